@@ -1,0 +1,46 @@
+cmake_minimum_required(VERSION 3.16)
+project(respiration_ros)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(sensor_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/RespiratorySignal.msg
+  msg/Subject.msg
+  msg/SubjectArray.msg
+  msg/VitalSigns.msg
+  DEPENDENCIES sensor_msgs std_msgs
+)
+
+# rosidl has already called ament_python_install_package for this name, and a second call fails.
+# The top __init__.py is rosidl's too.
+ament_get_python_install_dir(python_dir)
+install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir}
+  PATTERN "__pycache__" EXCLUDE
+  REGEX "/${PROJECT_NAME}/__init__\\.py$" EXCLUDE
+)
+# The bag writer embeds the definitions.
+install(DIRECTORY msg/ DESTINATION ${python_dir}/${PROJECT_NAME}/output/definitions)
+
+function(install_entry_point name module destination)
+  configure_file(scripts/entry_point.py.in entry_points/${name} @ONLY)
+  install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/entry_points/${name} DESTINATION ${destination})
+endfunction()
+
+foreach(node camera_driver detector signal_extractor rate_estimator pipeline)
+  install_entry_point(${node} nodes.${node} lib/${PROJECT_NAME})
+endforeach()
+install_entry_point(respiration cli.main bin)
+
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(pytest test TIMEOUT 900 WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

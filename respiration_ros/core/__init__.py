@@ -1,0 +1,1 @@
+"""The records, settings and errors that every stage shares."""

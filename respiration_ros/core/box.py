@@ -1,0 +1,78 @@
+"""Rectangles in pixels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Box:
+    """Whole pixels, as in sensor_msgs/RegionOfInterest. An empty box is false: not seen."""
+
+    x: int = 0
+    y: int = 0
+    width: int = 0
+    height: int = 0
+
+    @staticmethod
+    def from_corners(left: float, top: float, right: float, bottom: float) -> Box:
+        x, y = round(left), round(top)
+        width, height = round(right) - x, round(bottom) - y
+        return Box(x, y, width, height) if width > 0 and height > 0 else Box()
+
+    @staticmethod
+    def around(points: np.ndarray) -> Box:
+        return Box.from_corners(*map(float, points.min(axis=0)), *map(float, points.max(axis=0)))
+
+    def __bool__(self) -> bool:
+        return self.area > 0
+
+    @property
+    def right(self) -> int:
+        return self.x + self.width
+
+    @property
+    def bottom(self) -> int:
+        return self.y + self.height
+
+    @property
+    def area(self) -> int:
+        return self.width * self.height
+
+    @property
+    def size(self) -> float:
+        """The side of a square of the same area."""
+        return float(self.area**0.5)
+
+    @property
+    def centre(self) -> np.ndarray:
+        return np.array([self.x + self.width / 2, self.y + self.height / 2])
+
+    def intersection(self, other: Box) -> Box:
+        return Box.from_corners(
+            max(self.x, other.x),
+            max(self.y, other.y),
+            min(self.right, other.right),
+            min(self.bottom, other.bottom),
+        )
+
+    def iou(self, other: Box) -> float:
+        shared = self.intersection(other).area
+        return shared / (self.area + other.area - shared) if shared else 0.0
+
+    def clipped(self, shape: tuple[int, ...]) -> Box:
+        return self.intersection(Box(0, 0, shape[1], shape[0]))
+
+    def scaled(self, factor: float) -> Box:
+        half = np.array([self.width, self.height]) * factor / 2
+        return Box.around(np.array([self.centre - half, self.centre + half]))
+
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        x, y = points[..., 0], points[..., 1]
+        return (x >= self.x) & (x < self.right) & (y >= self.y) & (y < self.bottom)
+
+    def crop(self, image: np.ndarray) -> np.ndarray:
+        inside = self.clipped(image.shape)
+        return image[inside.y : inside.bottom, inside.x : inside.right]

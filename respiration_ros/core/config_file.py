@@ -1,0 +1,121 @@
+"""Reads a ROS parameter file, or the same keys with nothing around them."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from respiration_ros.core.errors import RespirationError, unknown_name
+from respiration_ros.core.settings import NODE_NAMES, PARAMETERS, Settings
+from respiration_ros.core.text_file import read_text
+
+_SECTION = "ros__parameters"
+_OWNED_BY_ROS = ("use_sim_time", "qos_overrides", "start_type_description_service")
+
+
+class _TextLoader(yaml.BaseLoader):
+    """Keeps scalars as text, so that a zone named `no` or `01` stays so; refuses repeated keys."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                problem = f"the key {key.value!r} is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+def load_settings(path: str | Path) -> Settings:
+    """The settings in a configuration file; those it leaves out keep their defaults."""
+    ours, _ = read_parameters(Path(path))
+    return Settings().updated(ours)
+
+
+def read_parameters(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The file's checked parameters: ours, and those that belong to ROS itself."""
+    text = read_text(path)
+    try:
+        values, ros = split_parameters(_merged(_parsed(text)))
+        settings = Settings().updated(values)
+    except RespirationError as error:
+        raise RespirationError(f"{path}: {error}") from None
+    return {name: getattr(settings, name) for name in values}, ros
+
+
+def split_parameters(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Ours, with ROS's dotted zone names nested again, and those that belong to ROS itself."""
+    ours: dict[str, Any] = {}
+    ros: dict[str, Any] = {}
+    zones: dict[str, Any] = {}
+    for name, value in given.items():
+        if name.startswith(_OWNED_BY_ROS):
+            ros[name] = value
+        elif name.startswith("zones."):
+            zone, _, key = name.removeprefix("zones.").rpartition(".")
+            zones.setdefault(zone or key, {})[key if zone else "region"] = value
+        else:
+            ours[name] = value
+    return ({**ours, "zones": zones} if zones else ours), ros
+
+
+def flat_parameters(settings: Settings) -> dict[str, Any]:
+    """Every setting as a ROS parameter."""
+    values = {name: getattr(settings, name) for name in PARAMETERS}
+    for zone in settings.zones:
+        values[f"zones.{zone.name}.region"] = ",".join(map(str, zone.region))
+        values[f"zones.{zone.name}.watch"] = zone.watch
+    return values
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        document = yaml.load(text, _TextLoader) or {}
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f"line {mark.line + 1}: " if mark else ""
+        problem = getattr(error, "problem", None) or "it is not text"
+        raise RespirationError(f"{where}{problem}. Correct the YAML; indent with spaces.") from None
+    if not isinstance(document, dict):
+        raise RespirationError("expected lines of `name: value`. See the files in config/.")
+    return document
+
+
+def _merged(document: dict[str, Any]) -> dict[str, Any]:
+    sections = list(_sections(document, "")) if _has_section(document) else [("", document)]
+    ours = [(node, entries) for node, entries in sections if _is_ours(node, entries)]
+    if not ours:
+        raise unknown_name("node", sections[0][0], ("/**", *NODE_NAMES))
+    values: dict[str, Any] = {}
+    # A node's own section wins over a wildcard.
+    for _, entries in sorted(ours, key=lambda section: "*" not in section[0]):
+        values |= {key if "." in key else key.strip().lower(): v for key, v in entries.items()}
+    return values
+
+
+def _is_ours(node: str, entries: dict[str, Any]) -> bool:
+    """A robot's parameter file may also hold sections for its other nodes."""
+    if not node or "*" in node or node in NODE_NAMES:
+        return True
+    if entries and all(key in (*PARAMETERS, "zones") for key in entries):
+        raise unknown_name("node", node, ("/**", *NODE_NAMES))
+    return False
+
+
+def _has_section(tree: Any) -> bool:
+    return isinstance(tree, dict) and any(
+        key.lower() == _SECTION or _has_section(value) for key, value in tree.items()
+    )
+
+
+def _sections(tree: dict[str, Any], node: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    for key, value in tree.items():
+        if key.lower() == _SECTION:
+            if value and not isinstance(value, dict):
+                raise RespirationError(f"{_SECTION} must hold lines of `name: value`.")
+            yield node, value or {}
+        elif _has_section(value):
+            yield from _sections(value, key.rsplit("/", 1)[-1].lower())
+        else:
+            raise RespirationError(f"{key!r} stands outside {_SECTION}. Indent it under that key.")

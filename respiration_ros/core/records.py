@@ -1,0 +1,120 @@
+"""What flows between the stages. Stamps are in seconds, and unknown numbers are NaN."""
+
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum
+from math import nan
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A camera image: height x width of any number type, or height x width x 3 in RGB order."""
+
+    stamp: float
+    image: np.ndarray
+
+
+class Modality(Enum):
+    THERMAL = "thermal"
+    VISIBLE = "visible"
+    GREY = "grey"  # 8 bits of either kind; only a face in it can tell which
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A frame made ready to measure: cropped, upright and with one plane of intensity."""
+
+    stamp: float
+    intensity: np.ndarray
+    modality: Modality
+    colour: np.ndarray | None = None
+    to_celsius: tuple[float, float] | None = None  # scale and offset, on radiometric input
+    restarted: bool = False  # time or format broke here, so earlier pictures do not compare
+
+
+class Role(IntEnum):
+    MONITORED = 0
+    ATTENDANT = 1
+
+
+@dataclass(frozen=True)
+class Subject:
+    """See msg/Subject.msg."""
+
+    id: int
+    zone: str = ""
+    role: Role = Role.MONITORED
+    confidence: float = nan
+    body: Box = field(default_factory=Box)
+    face: Box = field(default_factory=Box)
+    nose: Box = field(default_factory=Box)
+    chest: Box = field(default_factory=Box)
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """See msg/SubjectArray.msg."""
+
+    stamp: float
+    subjects: tuple[Subject, ...] = ()
+
+    @property
+    def monitored(self) -> list[Subject]:
+        return [subject for subject in self.subjects if subject.role is Role.MONITORED]
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """See msg/RespiratorySignal.msg."""
+
+    stamp: float
+    subject_id: int
+    method: str
+    sample_rate_hz: float
+    samples: np.ndarray
+    unit: str = ""
+    quality: float = nan
+    noise: float = nan
+    reason: str = ""
+    skin_temperature_c: float = nan
+    ambient_temperature_c: float = nan
+
+
+class State(str, Enum):
+    WARMING_UP = "warming_up"
+    BREATHING = "breathing"
+    APNEA = "apnea"
+    NO_BREATH_FOUND = "no_breath_found"
+    UNRELIABLE = "unreliable"
+    NO_SUBJECT = "no_subject"
+    NO_IMAGE = "no_image"
+
+
+class Pattern(IntEnum):
+    UNKNOWN = 0
+    NORMAL = 1
+    SHALLOW = 2
+    DEEP = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vitals:
+    """See msg/VitalSigns.msg."""
+
+    stamp: float
+    subject_id: int = 0
+    zone: str = ""
+    state: State
+    reason: str = ""
+    method: str = ""
+    rate_bpm: float = nan
+    confidence: float = nan
+    depth: float = nan
+    pattern: Pattern = Pattern.UNKNOWN
+    seconds_since_breath: float = nan
+    skin_temperature_c: float = nan
+    temperature_trend_k: float = nan
+    attendant_present: bool = False

@@ -1,0 +1,14 @@
+"""Keeps the secrets in stream URLs out of anything we print."""
+
+import re
+
+# A password may hold any character, so everything up to the last @ goes.
+_LOGIN = re.compile(r"(\w+://).*@", re.DOTALL)
+_QUERY = re.compile(r"(\w+://[^?]*\?).*", re.DOTALL)
+_IN_PATH = re.compile(r"(?i)((?:password|passwd|pass|pwd|token|key)=)[^&/;]*")
+
+
+def redacted(source: str) -> str:
+    if "://" not in source:
+        return source
+    return _IN_PATH.sub(r"\1***", _QUERY.sub(r"\1***", _LOGIN.sub(r"\1***@", source)))

@@ -1,0 +1,117 @@
+"""Every parameter of the product."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from respiration_ros.core.errors import RespirationError, unknown_name
+from respiration_ros.core.limits import MAX_FRAME_SIDE, MAX_SUBJECTS
+from respiration_ros.core.parameter import Parameter
+from respiration_ros.core.zones import Zone, parse_region, parse_zones
+
+_DRIVER = ("camera_driver",)
+_DETECTOR = ("detector",)
+_EXTRACTOR = ("signal_extractor",)
+_ESTIMATOR = ("rate_estimator",)
+_IMAGE_READERS = _DETECTOR + _EXTRACTOR
+NODE_NAMES = _DRIVER + _IMAGE_READERS + _ESTIMATOR
+
+
+def _parameter(default: Any, description: str, nodes: tuple[str, ...], **bounds: Any) -> Any:
+    definition = Parameter(default, description, nodes, **bounds)
+    return field(default=default, metadata={"definition": definition})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Checked on construction: a bad value raises RespirationError."""
+
+    source: str = _parameter(
+        "sim:cabin", "Camera, stream URL, video, image folder, array, bag or sim:NAME", _DRIVER
+    )
+    fps: float = _parameter(
+        0.0,
+        "Frames a second; needed for folders and arrays; 0 takes the source's own timing",
+        _DRIVER,
+        limits=(0, 1000),
+    )
+    topic: str = _parameter("", "Image topic to read from a bag that has several", _DRIVER)
+    loop: bool = _parameter(False, "Start a recording again when it ends", _DRIVER)
+    frame_id: str = _parameter("camera", "Frame of the published images", _DRIVER)
+    width: int = _parameter(
+        0, "Width to ask of a camera; 0 takes its default", _DRIVER, limits=(0, MAX_FRAME_SIDE)
+    )
+    height: int = _parameter(
+        0, "Height to ask of a camera; 0 takes its default", _DRIVER, limits=(0, MAX_FRAME_SIDE)
+    )
+    image_transport: str = _parameter(
+        "raw",
+        "Read image_raw, or image_raw/compressed",
+        _IMAGE_READERS,
+        choices=("raw", "compressed"),
+    )
+    camera_profile: str = _parameter(
+        "generic",
+        "Camera model, for its pixel format and temperature scale",
+        _DRIVER + _IMAGE_READERS,
+        choices=("generic", "lepton", "boson", "optris", "tc001", "p2pro", "custom"),
+    )
+    temperature_scale: float = _parameter(
+        0.0,
+        "Profile custom: Celsius = value * temperature_scale + temperature_offset",
+        _DRIVER + _IMAGE_READERS,
+        limits=(0, 100),
+    )
+    temperature_offset: float = _parameter(
+        0.0, "Profile custom: Celsius at value 0", _DRIVER + _IMAGE_READERS, limits=(-10000, 10000)
+    )
+    rotate: int = _parameter(
+        0, "Degrees to turn the image clockwise", _IMAGE_READERS, choices=(0, 90, 180, 270)
+    )
+    modality: str = _parameter(
+        "auto",
+        "Kind of camera; night vision is visible",
+        _IMAGE_READERS,
+        choices=("auto", "thermal", "visible"),
+    )
+    detector: str = _parameter(
+        "pose", "How people are found; none watches zones only", _DETECTOR, choices=("pose", "none")
+    )
+    detection_period_s: float = _parameter(
+        1.0, "Seconds between looks for people", _DETECTOR, limits=(0.1, 1.5)
+    )
+    max_subjects: int = _parameter(
+        8, "Most people followed at once", _DETECTOR, limits=(1, MAX_SUBJECTS)
+    )
+    roi: str = _parameter(
+        "", "X,Y,W,H in shares of the image, watched with no detector and no zones", _DETECTOR
+    )
+    method: str = _parameter("fused", "How breathing is measured", _EXTRACTOR, choices=("fused",))
+    apnea_s: float = _parameter(
+        10.0, "Seconds without breathing that make an apnea", _ESTIMATOR, limits=(10, 30)
+    )
+    autostart: bool = _parameter(True, "Configure and activate on start", NODE_NAMES)
+    zones: tuple[Zone, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name, definition in PARAMETERS.items():
+            object.__setattr__(self, name, definition.checked(name, getattr(self, name)))
+        object.__setattr__(self, "zones", parse_zones(self.zones or ()))
+        if self.roi:
+            parse_region("roi", self.roi)
+        if (self.camera_profile == "custom") != (self.temperature_scale > 0):
+            raise RespirationError(
+                "camera_profile custom and a temperature_scale above 0 go together; "
+                "set both or neither."
+            )
+
+    def updated(self, values: Mapping[str, Any]) -> "Settings":
+        valid = [*PARAMETERS, "zones"]
+        for name in values.keys() - valid:
+            raise unknown_name("parameter", name, valid)
+        return replace(self, **values)
+
+
+PARAMETERS: dict[str, Parameter] = {
+    entry.name: entry.metadata["definition"] for entry in fields(Settings) if entry.metadata
+}

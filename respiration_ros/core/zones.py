@@ -1,0 +1,63 @@
+"""Named parts of the image, such as seats or a bed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.errors import RespirationError, unknown_name
+from respiration_ros.core.limits import MAX_ZONES
+from respiration_ros.core.values import to_bool
+
+Region = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Zone:
+    name: str
+    region: Region  # x, y, width and height, in shares of the image
+    watch: bool = False  # measure it even when no person is detected in it
+
+    def box(self, shape: tuple[int, ...]) -> Box:
+        x, y, width, height = self.region
+        rows, columns = shape[:2]
+        corners = (x * columns, y * rows, (x + width) * columns, (y + height) * rows)
+        return Box.from_corners(*corners).clipped(shape)
+
+
+def parse_region(name: str, value: Any) -> Region:
+    try:
+        parts = value.strip("[]() ").split(",") if isinstance(value, str) else list(value)
+        x, y, width, height = (float(part) for part in parts)
+        if min(x, y) >= 0 and min(width, height) > 0 and x + width < 1.001 and y + height < 1.001:
+            return x, y, width, height
+    except (TypeError, ValueError):
+        pass
+    raise RespirationError(
+        f"{name} is {value!r}; give X,Y,W,H as shares of the image that stay inside it, "
+        "such as 0.25,0.4,0.5,0.6 (0,0,1,1 is all of it)."
+    )
+
+
+def parse_zones(value: Any) -> tuple[Zone, ...]:
+    """Takes Zone objects, or the YAML form {name: {region: ..., watch: ...}}."""
+    if isinstance(value, Sequence) and all(isinstance(zone, Zone) for zone in value):
+        value = {zone.name: {"region": zone.region, "watch": zone.watch} for zone in value}
+    if not isinstance(value, Mapping):
+        raise RespirationError("zones must map names to regions: zones: {bed: {region: 0,0,1,1}}.")
+    if len(value) > MAX_ZONES:
+        raise RespirationError(f"There are {len(value)} zones; keep to {MAX_ZONES} or fewer.")
+    return tuple(_parse_zone(str(name), entry) for name, entry in value.items())
+
+
+def _parse_zone(name: str, entry: Any) -> Zone:
+    if not isinstance(entry, Mapping):
+        entry = {"region": entry}
+    entry = {str(key).strip().lower(): value for key, value in entry.items()}
+    for key in entry.keys() - {"region", "watch"}:
+        raise unknown_name(f"key in zone {name!r}:", key, ("region", "watch"))
+    return Zone(
+        name,
+        parse_region(f"The region of zone {name!r}", entry.get("region")),
+        to_bool(f"watch of zone {name!r}", entry.get("watch", False)),
+    )

@@ -1,0 +1,36 @@
+"""The pip wheel: the library and the `respiration` command. colcon uses CMakeLists.txt."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+from setuptools import find_packages, setup
+
+# The bag writer embeds the message definitions.
+DEFINITIONS = "respiration_ros.output.definitions"
+
+manifest = ElementTree.parse(Path(__file__).with_name("package.xml"))
+
+setup(
+    name="respiration_ros",
+    version=manifest.findtext("version"),
+    description=" ".join(manifest.findtext("description", "").split()),
+    license=manifest.findtext("license"),
+    python_requires=">=3.10,<3.13",
+    packages=[*find_packages(include=["respiration_ros*"]), DEFINITIONS],
+    package_dir={DEFINITIONS: "msg"},
+    package_data={DEFINITIONS: ["*.msg"]},
+    install_requires=[
+        "av>=12",
+        "mediapipe==0.10.21; platform_machine != 'aarch64'",
+        "mediapipe==0.10.18; platform_machine == 'aarch64'",
+        "numpy<2",
+        # mediapipe brings this build of cv2; later releases of it need NumPy 2.
+        "opencv-contrib-python<4.12",
+        "pyyaml",
+        "rosbags>=0.11",
+        "scipy",
+        "threadpoolctl",
+        "tqdm",
+    ],
+    entry_points={"console_scripts": ["respiration = respiration_ros.cli.main:main"]},
+)
