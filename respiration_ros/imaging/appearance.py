@@ -1,0 +1,57 @@
+"""Tells thermal from visible input."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Modality
+from respiration_ros.imaging.palettes import find_palette, looks_like_palette
+
+
+@dataclass(frozen=True)
+class Appearance:
+    modality: Modality
+    description: str
+    palette: str | None = None
+    coloured: bool = False  # the colours are the scene's own
+
+
+def classify(image: np.ndarray, wanted: str) -> Appearance:
+    """`wanted` is the `modality` parameter."""
+    forced = None if wanted == "auto" else Modality(wanted)
+    if image.ndim == 2 and image.dtype != np.uint8:
+        return Appearance(forced or Modality.THERMAL, "more than 8 bits a pixel")
+    if image.ndim == 2:
+        return Appearance(forced or Modality.GREY, "8-bit grey")
+    pixels = cv2.resize(image, (40, 30), interpolation=cv2.INTER_NEAREST).reshape(-1, 3)
+    # A coloured logo or cross-hair does not make a grey picture colour.
+    if np.percentile(np.ptp(pixels, axis=1), 95) <= 8:
+        return Appearance(forced or Modality.GREY, "8-bit grey")
+    if forced is not Modality.VISIBLE:
+        if palette := find_palette(pixels):
+            return Appearance(Modality.THERMAL, f"false colour, like {palette}", palette)
+        if forced or looks_like_palette(pixels):
+            return Appearance(Modality.THERMAL, "false colour, read by its brightness")
+    return Appearance(Modality.VISIBLE, "colour", coloured=True)
+
+
+def heat_polarity(intensity: np.ndarray, face: Box) -> int:
+    """For a grey picture with a face: 1 if white-hot, -1 if black-hot, 0 if lit by light.
+
+    A face is about the warmest thing in view, far from most of the scene, and smooth. Under light
+    it is not so extreme, and its eyes, brows and mouth stand out.
+    """
+    skin = face.scaled(0.7).crop(intensity).astype(np.float32)
+    if skin.size < 16:
+        return 0
+    step = max(1, min(intensity.shape) // 60)
+    low, middle, high = np.percentile(intensity[::step, ::step], [0.5, 50, 99.5])
+    span = max(high - low, 1.0)
+    detail = cv2.resize(skin, (16, 16), interpolation=cv2.INTER_AREA)
+    roughness = np.median(np.abs(detail - cv2.GaussianBlur(detail, (0, 0), 1.5))) / span
+    level = float(np.median(skin))
+    if roughness > 0.08 or abs(level - middle) < 0.44 * span:
+        return 0
+    return 1 if level > middle else -1

@@ -1,0 +1,93 @@
+"""False-colour palettes, and the way back from colour to temperature order."""
+
+from functools import cache
+
+import cv2
+import numpy as np
+
+_OPENCV = {
+    "inferno": cv2.COLORMAP_INFERNO,
+    "magma": cv2.COLORMAP_MAGMA,
+    "plasma": cv2.COLORMAP_PLASMA,
+    "viridis": cv2.COLORMAP_VIRIDIS,
+    "hot": cv2.COLORMAP_HOT,
+    "jet": cv2.COLORMAP_JET,
+    "turbo": cv2.COLORMAP_TURBO,
+}
+# Evenly spaced colours, cold to hot, of the kinds that camera makers' own software uses.
+_STOPS = {
+    "iron": "000000 20008c 91009c cf1c7c e9520e f58800 fdbf00 ffe84d ffffff",
+    "rainbow": "000040 0000ff 00ffff 00ff00 ffff00 ff0000 ffffff",
+    "spectrum": "a000ff 0000ff 00ffff 00ff00 ffff00 ff8000 ff0000",
+}
+PALETTES = (*_OPENCV, *_STOPS)
+
+_MIN_SATURATION = 40  # mean spread between a pixel's channels
+_MAX_DISTANCE = 20  # from the palette, for four pixels in five; compression accounts for this
+_MIN_SPAN = 90  # palette steps in use; one colour alone fits many palettes
+
+
+@cache
+def palette_colours(name: str) -> np.ndarray:
+    """256 x 3 RGB, cold to hot."""
+    if name in _OPENCV:
+        ramp = np.arange(256, dtype=np.uint8)[:, None]
+        return cv2.applyColorMap(ramp, _OPENCV[name])[:, 0, ::-1].copy()
+    stops = np.array([list(bytes.fromhex(stop)) for stop in _STOPS[name].split()])
+    at = np.linspace(0, len(stops) - 1, 256)
+    channels = [np.interp(at, np.arange(len(stops)), channel) for channel in stops.T]
+    return np.stack(channels, axis=1).round().astype(np.uint8)
+
+
+def find_palette(pixels: np.ndarray) -> str | None:
+    """The known palette that these RGB pixels lie on, if any."""
+    if np.ptp(pixels, axis=1).mean() < _MIN_SATURATION / 2:
+        return None
+    fits = {}
+    for name in PALETTES:
+        steps, distances = _nearest(pixels, name)
+        near = steps[distances < _MAX_DISTANCE]
+        if len(near) > 0.8 * len(pixels) and np.ptp(np.percentile(near, [1, 99])) > _MIN_SPAN:
+            fits[name] = float(distances.mean())
+    return min(fits, key=fits.__getitem__, default=None)
+
+
+def looks_like_palette(pixels: np.ndarray) -> bool:
+    """True for vivid colours of many hues that brightness alone predicts: an unlisted palette."""
+    colours = pixels.astype(np.float32)
+    vivid = np.ptp(colours, axis=1) > 2 * _MIN_SATURATION
+    if vivid.mean() < 0.25:
+        return False
+    by_brightness = colours[np.argsort(colours @ [0.299, 0.587, 0.114])]
+    scatter = np.percentile(np.linalg.norm(np.diff(by_brightness, axis=0), axis=1), 80)
+    hue = cv2.cvtColor(colours[vivid][None], cv2.COLOR_RGB2HSV)[0, :, 0]
+    hue_agreement = abs(np.exp(1j * np.radians(hue)).mean())
+    return bool(scatter < _MAX_DISTANCE and hue_agreement < 0.93)
+
+
+def undo_palette(image: np.ndarray, name: str) -> np.ndarray:
+    """Each pixel's place on the palette, 0 to 255."""
+    if _brightens_steadily(name):
+        # Video keeps brightness far more exactly than colour.
+        return cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
+    packed = cv2.cvtColor(image, cv2.COLOR_RGB2BGR565).view(np.uint16)[..., 0]
+    return _steps_by_packed_colour(name).take(packed)
+
+
+@cache
+def _brightens_steadily(name: str) -> bool:
+    brightness = palette_colours(name)[::16] @ [0.299, 0.587, 0.114]
+    return bool((np.diff(brightness) > 0).all())
+
+
+@cache
+def _steps_by_packed_colour(name: str) -> np.ndarray:
+    packed = np.arange(65536, dtype=np.uint16).view(np.uint8).reshape(256, 256, 2)
+    colours = cv2.cvtColor(packed, cv2.COLOR_BGR5652RGB) + np.array([4, 2, 4])
+    return np.concatenate([_nearest(row, name)[0] for row in colours]).astype(np.uint8)
+
+
+def _nearest(pixels: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray]:
+    colours, points = palette_colours(name).astype(np.float32), pixels.astype(np.float32)
+    steps = ((colours**2).sum(axis=1) - 2 * points @ colours.T).argmin(axis=1)
+    return steps, np.linalg.norm(points - colours[steps], axis=1)

@@ -1,0 +1,53 @@
+"""Brings any array of pixels to the few forms that the stages take."""
+
+import cv2
+import numpy as np
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.limits import check_frame_size
+
+_MIN_SIDE = 16
+
+
+def standard_image(image: np.ndarray) -> np.ndarray:
+    """The image as 8-bit RGB, or as one plane of uint8, uint16 or float32."""
+    if image.ndim == 3 and image.shape[2] == 1:
+        image = image[..., 0]
+    has_colour = image.ndim == 3 and image.shape[2] in (3, 4)
+    if image.dtype.kind not in "uif" or not (image.ndim == 2 or has_colour):
+        raise RespirationError(
+            f"An image of shape {image.shape} and type {image.dtype} cannot be used; "
+            "give numbers as height x width, or height x width x 3."
+        )
+    check_frame_size(image.shape[1], image.shape[0])
+    if min(image.shape[:2]) < _MIN_SIDE:
+        raise RespirationError(
+            f"The image is {image.shape[1]}x{image.shape[0]}; give at least {_MIN_SIDE} pixels "
+            "on each side."
+        )
+    if has_colour:
+        return _as_rgb8(image[..., :3])
+    known = image.dtype in (np.dtype(np.uint8), np.dtype(np.uint16))
+    return np.ascontiguousarray(image, None if known else np.float32)
+
+
+def _as_rgb8(image: np.ndarray) -> np.ndarray:
+    if image.dtype != np.uint8:
+        image = np.nan_to_num(image.astype(np.float32), posinf=0, neginf=0)
+        top = float(image.max())
+        full_scale = 1 if top <= 1 else 255 if top <= 255 else 4095 if top <= 4095 else 65535
+        image = (image * (255 / full_scale)).round().clip(0, 255)
+    return np.ascontiguousarray(image, np.uint8)
+
+
+def without_holes(image: np.ndarray) -> np.ndarray:
+    """Fills dead pixels from their neighbours. Empty if there is too little to fill from."""
+    known = np.isfinite(image)
+    if known.all():
+        return image
+    if known.mean() < 0.5:
+        return image[:0]
+    values = np.where(known, image, np.float32(0))
+    count = cv2.blur(known.astype(np.float32), (3, 3))
+    nearby = cv2.blur(values, (3, 3)) / np.maximum(count, 0.05)
+    return np.where(known, image, np.where(count > 0.05, nearby, np.median(image[known])))

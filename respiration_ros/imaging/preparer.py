@@ -1,0 +1,124 @@
+"""Frame to Picture: checks the time, applies the camera profile and settles the modality."""
+
+import logging
+from math import inf
+
+import cv2
+import numpy as np
+
+from respiration_ros.core.records import Frame, Modality, Picture
+from respiration_ros.core.settings import Settings
+from respiration_ros.imaging.appearance import Appearance, classify
+from respiration_ros.imaging.palettes import undo_palette
+from respiration_ros.imaging.pixels import standard_image, without_holes
+from respiration_ros.imaging.profiles import camera_profile
+from respiration_ros.imaging.stamps import StampGuard, Verdict
+
+logger = logging.getLogger(__name__)
+
+_RECHECK_S = 2.0
+_STUCK_FRAMES = 100
+_PLAUSIBLE_SCENE_C = (-40.0, 70.0)
+
+
+class Preparer:
+    def __init__(self, settings: Settings) -> None:
+        self._profile = camera_profile(settings)
+        self._profile_name = settings.camera_profile
+        self._turns = settings.rotate // 90
+        thermal = self._profile.thermal and settings.modality == "auto"
+        self._wanted = "thermal" if thermal else settings.modality
+        self._stamps = StampGuard()
+        self._format: tuple[object, ...] = ()
+        self._rows = slice(None)
+        self._appearance: Appearance | None = None
+        self._proposed: Appearance | None = None
+        self._checked = -inf
+        self._dropped_in_a_row = 0
+        self._warned: set[str] = set()
+
+    @property
+    def description(self) -> str:
+        """What kind of input this is taken to be."""
+        if self._appearance is None:
+            return "unknown"
+        return f"{self._appearance.modality.value} ({self._appearance.description})"
+
+    def prepare(self, frame: Frame) -> Picture | None:
+        """None for a frame that cannot be used: out of order, repeated or without any value."""
+        image = standard_image(frame.image)
+        verdict = self._stamps.check(frame.stamp)
+        self._dropped_in_a_row = self._dropped_in_a_row + 1 if verdict is Verdict.DROP else 0
+        if self._dropped_in_a_row == _STUCK_FRAMES:
+            self._warn("The frames' stamps do not advance. Fix the camera driver, or give fps.")
+        if verdict is Verdict.DROP:
+            return None
+
+        restarted = verdict is Verdict.RESTART
+        if (image.shape, image.dtype) != self._format:
+            restarted = bool(self._format)
+            self._start_format(image)
+        image = image[self._rows]
+        if self._turns:
+            image = np.ascontiguousarray(np.rot90(image, -self._turns))
+        if image.dtype == np.float32 and (image := without_holes(image)).size == 0:
+            return None
+
+        look = self._look(image, frame.stamp)
+        if image.ndim == 2:
+            intensity = image
+        elif look.palette:
+            intensity = undo_palette(image, look.palette)
+        else:
+            intensity = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
+        scale = self._to_celsius(image) if look.modality is Modality.THERMAL else None
+        colour = image if look.coloured else None
+        return Picture(frame.stamp, intensity, look.modality, colour, scale, restarted)
+
+    def _start_format(self, image: np.ndarray) -> None:
+        self._format = (image.shape, image.dtype)
+        self._rows = self._profile.image_rows(image)
+        self._appearance = None
+        if self._profile.thermal and image.dtype == np.uint8:
+            self._warn(
+                f"camera_profile {self._profile_name} expects 16 bits a pixel, but 8 arrived, so "
+                "there is no temperature. Set the driver to its raw (Y16) format, without JPEG."
+            )
+
+    def _look(self, image: np.ndarray, stamp: float) -> Appearance:
+        """Looks again now and then, since cameras start on blank frames and switch at dusk."""
+        if self._appearance is None or abs(stamp - self._checked) >= _RECHECK_S:
+            self._checked = stamp
+            look = classify(image, self._wanted)
+            if self._appearance is None or look == self._proposed:
+                self._appearance = look
+            self._proposed = look
+        return self._appearance
+
+    def _to_celsius(self, image: np.ndarray) -> tuple[float, float] | None:
+        if image.dtype == np.uint8 and self._profile_name != "custom":
+            return None
+        sample = image[::8, ::8]
+        typical = float(np.median(sample))
+        low, high = _PLAUSIBLE_SCENE_C
+        if scale := self._profile.to_celsius:
+            if low < typical * scale[0] + scale[1] < high:
+                return scale
+            if image.dtype != np.float32:
+                self._warn(
+                    f"By camera_profile {self._profile_name} the scene is at "
+                    f"{typical * scale[0] + scale[1]:.0f} C, so no temperature is given. "
+                    "Check the profile, and that the camera is in its radiometric mode."
+                )
+        # Fractions in the range of a room are temperatures; whole numbers may be any counts.
+        if image.dtype != np.float32 or (sample == sample.round()).all():
+            return None
+        if low < typical - 273.15 < high:
+            return 1.0, -273.15
+        return (1.0, 0.0) if low < typical < high and 20 < np.percentile(sample, 98) < 100 else None
+
+    def _warn(self, message: str) -> None:
+        topic = message[:20]
+        if topic not in self._warned:
+            self._warned.add(topic)
+            logger.warning(message)

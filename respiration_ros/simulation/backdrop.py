@@ -1,0 +1,54 @@
+"""Paints what stands behind the people. The unit is the image's height."""
+
+import numpy as np
+
+from respiration_ros.simulation.painter import Material, Painter, smooth_noise
+from respiration_ros.simulation.scene import Scene
+
+AMBIENT_C = 22.0
+
+
+def paint_backdrop(scene: Scene, random: np.random.Generator) -> np.ndarray:
+    camera = scene.camera
+    wide = camera.width / camera.height
+    canvas = Painter(camera.kind, (0, 0, wide, 1), camera.height)
+    wall = Material(random.uniform(0.35, 0.7) + random.uniform(-0.05, 0.05, 3), AMBIENT_C)
+    canvas.fill(np.ones(canvas.shape, np.float32), wall)
+    canvas.shade(smooth_noise(random, canvas.shape, camera.height / 2), light=0.06, kelvin=0.25)
+    if scene.setting != "bare":
+        _paint_furniture(canvas, wide, random)
+        canvas.shade(
+            smooth_noise(random, canvas.shape, camera.height / 30), light=0.025, kelvin=0.08
+        )
+    if scene.setting == "bed":
+        canvas.fill(canvas.rectangle(0.05, 0.2, wide - 0.05, 0.85), Material((0.8, 0.8, 0.85), 23))
+        canvas.shade(
+            smooth_noise(random, canvas.shape, camera.height / 14), light=0.04, kelvin=0.15
+        )
+    if scene.setting == "cabin":
+        seats = [(p.x * wide, p.y, p.head) for p in scene.people if p.walks_to is None]
+        for x, y, head in seats or [(wide / 2, 0.27, 0.26)]:
+            _paint_seat(canvas, x, y, head, random)
+    return canvas.values
+
+
+def _paint_furniture(canvas: Painter, wide: float, random: np.random.Generator) -> None:
+    for _ in range(12):
+        x, y = random.uniform(-0.1, wide), random.uniform(-0.1, 1)
+        thing = canvas.rectangle(x, y, x + random.uniform(0.03, 0.4), y + random.uniform(0.03, 0.4))
+        colour = random.uniform(0.15, 0.8) + random.uniform(-0.1, 0.1, 3)
+        canvas.fill(thing, Material(colour, AMBIENT_C + random.normal(0, 1.2)))
+
+
+def _paint_seat(
+    canvas: Painter, x: float, y: float, head: float, random: np.random.Generator
+) -> None:
+    cover = Material(np.full(3, random.uniform(0.1, 0.3)), AMBIENT_C + random.uniform(1, 3))
+    for half, top, bottom in ((0.65, -0.55, 0.6), (1.4, 0.65, 5)):
+        corners = np.array([(-half, top), (0, top), (half, top), (half, bottom), (-half, bottom)])
+        part = canvas.polygon(corners * head + (x, y), rounded=2)
+        canvas.fill(part, cover)
+        canvas.round_off(part, 0.1 * head, light=0.3, kelvin=0.6)
+    for seam in (-0.6, 0.6):
+        line = np.array([(seam, 0.8), (seam, 4)]) * head + (x, y)
+        canvas.shade(canvas.stroke(line, 0.04 * head), light=-0.4, kelvin=-0.5)

@@ -1,0 +1,69 @@
+"""A person's true breathing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import lfilter
+
+from respiration_ros.simulation.scene import Breathing, Scene, Span
+
+_STEP_S = 0.02
+_NOSTRIL_LAG_S = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Breaths:
+    times: np.ndarray
+    volume: np.ndarray  # 0 at rest, 1 at the top of a normal breath
+    onsets: np.ndarray
+    depths: np.ndarray  # of the spell that each breath belongs to
+    holds: tuple[Span, ...] = ()  # start and end
+
+    def nostril_warmth(self) -> np.ndarray:
+        """Inhaling cools the nostrils and exhaling warms them, with a lag; 1 peak to peak."""
+        keep = np.exp(-_STEP_S / _NOSTRIL_LAG_S)
+        warmth = lfilter([1 - keep], [1, -keep], -np.gradient(self.volume))
+        return warmth / max(np.ptp(np.percentile(warmth, [3, 97])), 1e-9)
+
+
+def true_breaths(scene: Scene, index: int) -> Breaths:
+    plan = scene.people[index].breathing
+    times = np.arange(0, scene.duration_s + 1, _STEP_S)
+    if plan.recorded is not None:
+        volume = np.interp(times, *plan.recorded)
+        low, high = np.percentile(volume, [5, 95])
+        return Breaths(times, (volume - low) / max(high - low, 1e-9), np.empty(0), np.empty(0))
+    if plan.rate_bpm == 0:
+        return Breaths(times, np.zeros_like(times), np.empty(0), np.empty(0))
+    return _generated(plan, times, scene.random(1, index))
+
+
+def _generated(plan: Breathing, times: np.ndarray, random: np.random.Generator) -> Breaths:
+    volume = np.zeros_like(times)
+    onsets, depths, holds, waiting = [], [], [], sorted(plan.holds)
+    inhale = random.uniform(0.36, 0.48) * (1 - plan.pause)
+    start, length = -random.uniform(0, 60 / plan.rate_bpm), 0.0
+    while start < times[-1]:
+        if waiting and start >= waiting[0][0]:
+            still_from = start - plan.pause * length
+            start = still_from + waiting.pop(0)[1]
+            holds.append((still_from, start))
+        spell = _latest(plan.depth_changes, start, 1.0)
+        length = 60 / _latest(plan.rate_changes, start, plan.rate_bpm)
+        length *= np.exp(random.normal(0, plan.unevenness))
+        depth = spell * np.exp(random.normal(0, 2 * plan.unevenness))
+        if random.random() < plan.sigh_chance:
+            depth, length = 2.4 * depth, 1.4 * length
+        inside = slice(*np.searchsorted(times, [start, start + length]))
+        phase = (times[inside] - start) / length
+        rising = np.clip(phase / inhale, 0, 1)
+        falling = np.clip((phase - inhale) / (1 - plan.pause - inhale), 0, 1) ** 0.8
+        volume[inside] = depth * (np.cos(np.pi * falling) - np.cos(np.pi * rising)) / 2
+        onsets.append(start)
+        depths.append(spell)
+        start += length
+    return Breaths(times, volume, np.array(onsets), np.array(depths), tuple(holds))
+
+
+def _latest(changes: tuple[tuple[float, float], ...], time: float, initial: float) -> float:
+    return next((value for since, value in sorted(changes)[::-1] if since <= time), initial)

@@ -1,0 +1,34 @@
+"""Random movements, as functions of time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+Motion = Callable[[float], float]
+
+
+def wobble(random: np.random.Generator, low_hz: float, high_hz: float, tones: int = 8) -> Motion:
+    """A sum of tones within a band, with the energy of one sine of amplitude 1."""
+    turns = 2 * np.pi * np.exp(random.uniform(np.log(low_hz), np.log(high_hz), tones))
+    phases = random.uniform(0, 2 * np.pi, tones)
+    return lambda time: float(np.sin(turns * time + phases).sum() / np.sqrt(tones))
+
+
+def eased(progress: float) -> float:
+    return float(1 - np.cos(np.pi * np.clip(progress, 0, 1))) / 2
+
+
+def episodes(
+    random: np.random.Generator, duration_s: float, *, every_s: float, lasting_s: float
+) -> Callable[[float], tuple[float, float]]:
+    """For now-and-then events: the progress through the latest (past 1 when over) and its side."""
+    count = int(duration_s / every_s * 2) + 2
+    starts = np.cumsum(random.uniform(0.7, 1.3, count) * every_s)
+    lengths = random.uniform(0.7, 1.3, count) * lasting_s
+    sides = random.choice([-1.0, 1.0], count)
+
+    def at(time: float) -> tuple[float, float]:
+        latest = max(int(np.searchsorted(starts, time)) - 1, 0)
+        return float((time - starts[latest]) / lengths[latest]), float(sides[latest])
+
+    return at

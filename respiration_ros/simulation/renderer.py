@@ -1,0 +1,56 @@
+"""Turns a scene into frames. Only pixels and stamps leave here; the truth does not."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from respiration_ros.core.records import Frame
+from respiration_ros.simulation.actor import Actor
+from respiration_ros.simulation.animated_still import AnimatedStill
+from respiration_ros.simulation.backdrop import paint_backdrop
+from respiration_ros.simulation.motions import eased, episodes
+from respiration_ros.simulation.painter import Material, Painter
+from respiration_ros.simulation.scene import Scene
+from respiration_ros.simulation.sensor import Sensor
+from respiration_ros.simulation.sprite import Sprite, rigid
+
+
+class Renderer:
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self._backdrop = paint_backdrop(scene, scene.random(5))
+        self._layers: list[Actor | AnimatedStill | _HotDrink] = []
+        if scene.still:
+            self._layers.append(AnimatedStill(scene, scene.still))
+        else:
+            self._layers += [Actor(scene, index) for index in range(len(scene.people))]
+        if scene.hot_drink:
+            self._layers.append(_HotDrink(scene))
+
+    def frames(self) -> Iterator[Frame]:
+        sensor, image = Sensor(self._scene), None
+        for time in sensor.stamps():
+            if image is None or not sensor.is_frozen(time):
+                values = self._backdrop.copy()
+                for layer in self._layers:
+                    layer.draw(values, time)
+                image = sensor.capture(values, time)
+            yield Frame(time, image)
+
+
+class _HotDrink:
+    """Rises into a corner now and then, which makes automatic gain jump."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._camera = scene.camera
+        cup = Painter(scene.camera.kind, (-1, -1, 1, 1), 24)
+        outline = [(-0.7, -0.9), (0.7, -0.9), (0.5, 0.9), (-0.5, 0.9)]
+        cup.fill(cup.polygon(outline), Material((0.9, 0.9, 0.9), 58))
+        self._cup = Sprite(cup, 0.07 * scene.camera.height)
+        self._sips = episodes(scene.random(6), scene.duration_s, every_s=16, lasting_s=8)
+
+    def draw(self, image: np.ndarray, time: float) -> None:
+        progress, _ = self._sips(time)
+        raised = eased(8 * progress) - eased(8 * progress - 7)
+        at = (0.92 * self._camera.width, (1.1 - 0.3 * raised) * self._camera.height)
+        self._cup.draw(image, rigid(shift=at))

@@ -1,0 +1,1 @@
+"""Cameras, videos, image folders, arrays, bags and the simulator, as frames."""

@@ -1,0 +1,23 @@
+"""What every source offers."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.records import Frame
+
+
+@dataclass(frozen=True)
+class Source:
+    frames: Callable[[], Iterator[Frame]]  # each call starts over
+    duration_s: float | None = None
+    live: bool = False  # frames come at the camera's pace, and a break is worth retrying
+
+
+def require_fps(fps: float, path: Path) -> None:
+    if fps <= 0:
+        raise RespirationError(
+            f"{path} does not say when its frames were taken. "
+            "Give the frame rate with --fps (in ROS, the parameter fps)."
+        )

@@ -1,0 +1,126 @@
+"""Video files and network streams, with their own timestamps."""
+
+import logging
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import av
+import numpy as np
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.limits import check_frame_size
+from respiration_ros.core.records import Frame
+from respiration_ros.core.redaction import redacted
+from respiration_ros.sources.source import Source, require_fps
+
+logger = logging.getLogger(__name__)
+
+_STREAM_TIMEOUT_S = 5.0
+# FFmpeg would show these kinds of text file as a video of a terminal.
+_TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}
+
+
+def open_video(path: Path, fps: float) -> Source:
+    with _open_file(path) as container:
+        stream = container.streams.video[0]
+        check_frame_size(stream.width or 1, stream.height or 1)
+        if not _has_timestamps(container):
+            require_fps(fps, path)
+        declared_s = _declared_duration(container)
+        duration_s = (stream.frames / fps or None) if fps else declared_s
+
+    def frames() -> Iterator[Frame]:
+        count, first, last, damage = 0, None, 0.0, list[str]()
+        with _open_file(path) as container:
+            for decoded in _decode(container, damage):
+                if decoded.time is None and not fps:
+                    continue
+                first = (decoded.time or 0.0) if first is None else first
+                last = (decoded.time or 0.0) - first
+                yield Frame(count / fps if fps else last, _pixels(decoded))
+                count += 1
+        if count == 0:
+            raise RespirationError(f"No frame of {path} could be decoded. Copy or export it again.")
+        if damage or (declared_s and last + 2 * last / count + 0.5 < declared_s):
+            logger.warning(
+                f"{path} is damaged or cut short. The results cover what could be read, "
+                f"up to {last:.1f} s."
+            )
+
+    return Source(frames, duration_s)
+
+
+def open_stream(url: str) -> Source:
+    def frames() -> Iterator[Frame]:
+        try:
+            with av.open(url, timeout=_STREAM_TIMEOUT_S) as container:
+                timed, offset = _has_timestamps(container), None
+                for decoded in container.decode(video=0) if container.streams.video else ():
+                    stamp = time.monotonic()
+                    if timed and decoded.time is not None:
+                        offset = stamp - decoded.time if offset is None else offset
+                        stamp = decoded.time + offset
+                    yield Frame(stamp, _pixels(decoded))
+        except av.FFmpegError as error:
+            # The exception's own text holds the whole URL, password included.
+            raise RespirationError(
+                f"Cannot read the stream {redacted(url)}: {error.strerror}. "
+                "Check the address and the login."
+            ) from None
+
+    return Source(frames, live=True)
+
+
+def _open_file(path: Path) -> Any:
+    try:
+        # An absolute path, so that a name with a colon is not taken for a protocol.
+        container = av.open(str(path.absolute()), metadata_errors="ignore")
+    except av.FFmpegError as error:
+        raise RespirationError(
+            f"{path} is not a video that can be read ({error.strerror}). "
+            "If the recording was interrupted, repair it or export it again."
+        ) from None
+    if not container.streams.video or container.format.name in _TEXT_FORMATS:
+        container.close()
+        raise RespirationError(f"{path} holds no video. Give a recording such as an .mp4 file.")
+    return container
+
+
+def _has_timestamps(container: Any) -> bool:
+    """FFmpeg makes up 25 fps for bare streams of frames."""
+    name = container.format.name
+    return not (name in ("h264", "hevc", "mjpeg", "mpjpeg", "image2") or name.endswith("_pipe"))
+
+
+def _declared_duration(container: Any) -> float | None:
+    stream = container.streams.video[0]
+    if container.format.name == "avi" and stream.frames:
+        return float(stream.frames * stream.time_base)
+    if stream.duration:
+        return float(stream.duration * stream.time_base)
+    alone = len(container.streams) == 1
+    return container.duration / av.time_base if container.duration and alone else None
+
+
+def _decode(container: Any, damage: list[str]) -> Iterator[Any]:
+    """Every frame that decodes. What goes wrong on the way is added to `damage`."""
+    try:
+        for packet in container.demux(video=0):
+            if packet.is_corrupt:
+                damage[:] = ["corrupt packet"]
+            try:
+                yield from packet.decode()
+            except av.FFmpegError as error:
+                damage[:] = [str(error)]
+    except av.FFmpegError as error:
+        damage[:] = [str(error)]
+
+
+def _pixels(decoded: Any) -> np.ndarray:
+    name = decoded.format.name
+    target = "gray" if name == "gray" else "gray16le" if name.startswith("gray") else "rgb24"
+    image = decoded.to_ndarray(format=target)
+    # The tag is counter-clockwise, as rot90 is.
+    return np.rot90(image, round(decoded.rotation / 90))
