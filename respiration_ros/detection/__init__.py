@@ -1,0 +1,1 @@
+"""Finds people and follows them: pictures in, subjects out."""

@@ -1,0 +1,62 @@
+"""Face, nose and chest from BlazePose's landmarks, whichever way the person lies."""
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.detection.detector import Detection
+
+_NOSE, _EYES, _EARS, _MOUTH = 0, [2, 5], [7, 8], [9, 10]
+_SHOULDERS, _HIPS = [11, 12], [23, 24]
+
+
+def regions(landmarks: np.ndarray, confidence: float, shape: tuple[int, ...]) -> Detection:
+    points = landmarks[:, :2]
+    eyes, mouth, neck = (points[part].mean(axis=0) for part in (_EYES, _MOUTH, _SHOULDERS))
+    face_width = max(1.05 * _length(points[_EARS]), 2.2 * float(np.linalg.norm(eyes - mouth)), 4)
+    face_centre = points[[_NOSE, *_EYES, *_EARS]].mean(axis=0)
+    # Seen from the side the shoulders coincide, but the chest is still there.
+    span = max(_length(points[_SHOULDERS]), 1.5 * face_width)
+
+    trunk = points[_HIPS].mean(axis=0) - neck
+    if landmarks[_HIPS, 2].min() < 0.5 or np.linalg.norm(trunk) < 0.6 * span:
+        trunk = 1.25 * span * _away_from_head(points[_SHOULDERS], neck - face_centre)
+    length = float(np.linalg.norm(trunk))
+    down = trunk / length
+
+    face = upright_box(face_centre, down, face_width, 1.3 * face_width)
+    # The shoulders' outline is often the only texture that moves, so the chest starts above it.
+    above = 0.2 * span
+    chest = upright_box(neck + down * (length - above) / 2, down, 1.15 * span, length + above)
+    nose = upright_box(points[_NOSE], down, 0.4 * face_width, 0.4 * face_width)
+    return clipped_detection(confidence, face, nose, chest, shape)
+
+
+def clipped_detection(
+    confidence: float, face: Box, nose: Box, chest: Box, shape: tuple[int, ...]
+) -> Detection:
+    parts = [box for box in (face.scaled(1.35), chest.scaled(1.2)) if box]
+    corners = np.array([corner for b in parts for corner in ((b.x, b.y), (b.right, b.bottom))])
+    body, face, nose, chest = (
+        box.clipped(shape) for box in (Box.around(corners), face, nose, chest)
+    )
+    return Detection(
+        confidence, body, face, nose, chest if min(chest.width, chest.height) >= 6 else Box()
+    )
+
+
+def upright_box(centre: np.ndarray, down: np.ndarray, across: float, along: float) -> Box:
+    """The image-aligned box that best stands in for a turned one."""
+    sideways = down[0] ** 2
+    half = np.array([across + sideways * (along - across), along + sideways * (across - along)]) / 2
+    return Box.around(np.array([centre - half, centre + half]))
+
+
+def _length(pair: np.ndarray) -> float:
+    return float(np.linalg.norm(pair[0] - pair[1]))
+
+
+def _away_from_head(shoulders: np.ndarray, head_to_neck: np.ndarray) -> np.ndarray:
+    line = shoulders[0] - shoulders[1]
+    normal = np.array([-line[1], line[0]])
+    direction = normal * np.sign(normal @ head_to_neck) + head_to_neck
+    return direction / max(float(np.linalg.norm(direction)), 1e-6)

@@ -1,0 +1,80 @@
+"""Pictures in, subjects out."""
+
+from collections.abc import Callable, Iterator
+from itertools import count
+
+from respiration_ros.core.metronome import Metronome
+from respiration_ros.core.records import Picture, Role, Subject, Subjects
+from respiration_ros.core.settings import Settings
+from respiration_ros.core.zones import Zone, parse_region
+from respiration_ros.detection.detector import Detector
+from respiration_ros.detection.pose import PoseDetector
+from respiration_ros.detection.tracker import Track, Tracker
+
+DETECTORS: dict[str, Callable[[Settings], Detector | None]] = {
+    "pose": lambda _: PoseDetector(),
+    "none": lambda _: None,
+}
+
+
+class DetectionStage:
+    def __init__(self, settings: Settings, ids: Iterator[int] | None = None) -> None:
+        """`ids` lets a node that is reconfigured go on counting."""
+        self._zones = settings.zones
+        if settings.roi:
+            self._zones = (Zone("", parse_region("roi", settings.roi), watch=True),)
+        self._detector = None if settings.roi else DETECTORS[settings.detector](settings)
+        self._ids = ids or count(1)
+        self._settings = settings
+        self.reset()
+
+    def reset(self) -> None:
+        self._tracker = Tracker(self._ids, self._settings.max_subjects)
+        self._metronome = Metronome(self._settings.detection_period_s)
+        self._watched_ids: dict[str, int] = {}
+
+    def is_due(self, picture: Picture) -> bool:
+        return self._metronome.due(picture.stamp) or picture.restarted
+
+    def update(self, picture: Picture) -> Subjects:
+        if picture.restarted:
+            self._watched_ids = {}
+        detections = self._detector.detect(picture) if self._detector else []
+        shape = picture.intensity.shape
+        people = [
+            self._subject(track, shape) for track in self._tracker.update(picture, detections)
+        ]
+        taken = {person.zone for person in people if person.role is Role.MONITORED}
+        watched = [zone for zone in self._zones if zone.watch and zone.name not in taken]
+        self._watched_ids = {
+            z.name: self._watched_ids.get(z.name) or next(self._ids) for z in watched
+        }
+        regions = [
+            Subject(
+                self._watched_ids[zone.name], zone.name, body=zone.box(shape), chest=zone.box(shape)
+            )
+            for zone in watched
+        ]
+        return Subjects(picture.stamp, tuple(sorted(people + regions, key=lambda one: one.id)))
+
+    def _subject(self, track: Track, shape: tuple[int, ...]) -> Subject:
+        held = track.held
+        trunk = held.chest or held.face or held.body
+        share, zone = max(
+            (
+                (zone.box(shape).intersection(trunk).area / trunk.area, zone.name)
+                for zone in self._zones
+            ),
+            default=(1.0, ""),
+        )
+        inside = share >= 0.5
+        return Subject(
+            id=track.id,
+            zone=zone if inside else "",
+            role=held.role if inside else Role.ATTENDANT,
+            confidence=held.confidence if track.in_sight else 0.0,
+            body=held.body,
+            face=held.face,
+            nose=held.nose,
+            chest=held.chest,
+        )

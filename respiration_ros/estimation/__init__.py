@@ -1,0 +1,1 @@
+"""Finds breaths, rate, depth and apnea: signals in, vital signs out."""

@@ -1,0 +1,164 @@
+"""One subject's signals in, vital signs out."""
+
+from math import inf, isnan, nan
+
+import numpy as np
+
+from respiration_ros.core.ramp import ramp
+from respiration_ros.core.records import Pattern, Signal, State, Vitals
+from respiration_ros.estimation.breaths import Stroke, filled, find_strokes
+from respiration_ros.estimation.depth import Depth
+from respiration_ros.estimation.period import rough_period
+from respiration_ros.estimation.rate import Rate, count_rate, is_steady
+from respiration_ros.estimation.stillness import excursion, largest_swing, own_noise
+from respiration_ros.estimation.trend import TemperatureTrend
+
+_MIN_SIGNAL_S = 6.0
+_WARM_UP_S = 30.0  # two breaths at the slowest rate
+_MIN_QUALITY = 0.35
+_RIPPLE_SHARE = 0.2  # of the recent large breaths
+_APNEA_SHARE = 0.1  # of the baseline
+_RESUMED_SHARE = 0.25  # ends an apnea; more than starts one, so that a flicker does not
+_NOISE_SWING = 4.0  # what noise alone can swing, in standard deviations
+
+
+def _still_limit(baseline: float, noise_swing: float) -> float:
+    """Noise widens the limit, but never so far that shallow breathing would fit under it."""
+    return float(
+        np.clip(_APNEA_SHARE * baseline + noise_swing / 2, 0, 0.8 * _RESUMED_SHARE * baseline)
+    )
+
+
+class Estimator:
+    def __init__(self, apnea_s: float = 10.0) -> None:
+        self._apnea_s = apnea_s
+        self._depth = Depth()
+        self._trend = TemperatureTrend()
+        self._first_seen = nan
+        self._period_s = 4.0  # of the breathing when last it was found
+        self._last_onset = nan
+        self._last_counted = -inf
+        self._rated_seconds = 0
+        self._in_apnea = False
+        self._previous = (-inf, "", 0)
+
+    def continues(self, signal: Signal) -> bool:
+        """False if the extractor has started over, so that its scale is a new one."""
+        stamp, method, length = self._previous
+        return signal.stamp >= stamp and signal.method == method and len(signal.samples) >= length
+
+    def update(self, signal: Signal) -> Vitals:
+        self._previous = (signal.stamp, signal.method, int(0.9 * len(signal.samples)))
+        if isnan(self._first_seen):
+            self._first_seen = signal.stamp - len(signal.samples) / signal.sample_rate_hz
+        state, reason, rate = self._judge(signal)
+        breathing = state is State.BREATHING
+        return Vitals(
+            stamp=signal.stamp,
+            subject_id=signal.subject_id,
+            state=state,
+            reason=reason,
+            method=signal.method,
+            rate_bpm=rate.bpm if rate else nan,
+            confidence=rate.confidence if rate else nan,
+            depth=self._depth.latest if breathing else nan,
+            pattern=self._depth.pattern if breathing else Pattern.UNKNOWN,
+            seconds_since_breath=nan if signal.reason else signal.stamp - self._last_onset,
+            skin_temperature_c=signal.skin_temperature_c,
+            temperature_trend_k=self._trend.update(
+                signal.skin_temperature_c, signal.ambient_temperature_c
+            ),
+        )
+
+    def _judge(self, signal: Signal) -> tuple[State, str, Rate | None]:
+        if signal.reason:
+            return State.UNRELIABLE, signal.reason, None
+        young = signal.stamp - self._first_seen < _WARM_UP_S and not self._rated_seconds
+        if np.isfinite(signal.samples).sum() < _MIN_SIGNAL_S * signal.sample_rate_hz:
+            return (State.WARMING_UP, "", None) if young else (State.UNRELIABLE, "movement", None)
+        noise_swing = _NOISE_SWING * (
+            own_noise(signal.samples) if isnan(signal.noise) else signal.noise
+        )
+
+        rate, reason = self._rate(signal, noise_swing)
+        if rate:
+            self._rated_seconds += 1
+            self._in_apnea = False
+            return State.BREATHING, "", rate
+        if self._rated_seconds >= 2 and self._has_stopped(signal, noise_swing):
+            return State.APNEA, "", None
+        if young:
+            return State.WARMING_UP, "", None
+        if not self._rated_seconds and self._excursion(signal, 20.0) < 2 * noise_swing:
+            return State.NO_BREATH_FOUND, "", None
+        return State.UNRELIABLE, reason, None
+
+    def _excursion(self, signal: Signal, seconds: float) -> float:
+        return excursion(signal.samples, signal.sample_rate_hz, self._period_s, seconds)
+
+    def _has_stopped(self, signal: Signal, noise_swing: float) -> bool:
+        baseline = self._depth.reference
+        swing = self._excursion(signal, self._apnea_s)
+        limit = _RESUMED_SHARE * baseline if self._in_apnea else _still_limit(baseline, noise_swing)
+        if not self._in_apnea and swing < limit and self._may_be_panting(signal, noise_swing):
+            return False
+        if not isnan(swing):
+            self._in_apnea = bool(swing < limit)
+        return bool(swing < limit)
+
+    def _may_be_panting(self, signal: Signal, noise_swing: float) -> bool:
+        """A steady ripple of some size is panting or a strong heartbeat, and we cannot tell
+        which.
+        """
+        samples = signal.samples[-round(self._apnea_s * signal.sample_rate_hz) :]
+        period_s = rough_period(filled(samples), signal.sample_rate_hz)
+        least = max(noise_swing, 0.5 * _APNEA_SHARE * self._depth.baseline)
+        strokes = find_strokes(samples, signal.sample_rate_hz, period_s, least)
+        return len(strokes) * period_s > 1.3 * self._apnea_s and is_steady(strokes[-9:])
+
+    def _rate(self, signal: Signal, noise_swing: float) -> tuple[Rate | None, str]:
+        """The rate, or why there is none."""
+        samples, rate_hz = signal.samples, signal.sample_rate_hz
+        quality = 1.0 if isnan(signal.quality) else signal.quality
+        least = float(np.fmax(noise_swing, _APNEA_SHARE * self._depth.baseline))
+        pause_s = max(0.9 * self._period_s, 0.5 * self._period_s + 2.5)
+        paused = self._excursion(signal, pause_s) < 1.3 * _still_limit(
+            self._depth.baseline, noise_swing
+        )
+        if quality < _MIN_QUALITY:
+            return None, "pause in breathing" if paused else "no clear breathing"
+        period_s = rough_period(filled(samples), rate_hz)
+        # Panting is far shallower than the breaths before it, but moves as much air.
+        panting = float(np.clip(period_s / self._period_s, 0.5, 1))
+        strokes = find_strokes(samples, rate_hz, period_s, max(noise_swing, least * panting))
+        rate = count_rate(strokes, samples, rate_hz, period_s)
+        confidence = (
+            rate.confidence * (0.5 + 0.5 * ramp(quality, _MIN_QUALITY, 0.9)) if rate else 0.0
+        )
+        if paused and not (
+            rate and period_s < 0.6 * self._period_s and strokes[-1].middle > -2 * period_s
+        ):
+            return None, "pause in breathing"
+        # In a hold between gasps, the heartbeat's ripple can look like uneven, shallow breaths.
+        if rate:
+            newest = max(stroke.size for stroke in strokes[-4:])
+            if newest < _RIPPLE_SHARE * largest_swing(samples) and not is_steady(strokes):
+                return None, "no clear breathing"
+        if self._rated_seconds or rate:
+            self._note_breaths(strokes, signal.stamp, period_s, count=rate is not None)
+        if rate is None:
+            return None, "irregular breathing or movement"
+        self._period_s = 60 / rate.bpm
+        return Rate(rate.bpm, confidence), ""
+
+    def _note_breaths(
+        self, strokes: list[Stroke], stamp: float, period_s: float, *, count: bool
+    ) -> None:
+        for stroke in strokes:
+            if not stroke.inhaling:
+                continue
+            self._last_onset = float(np.fmax(self._last_onset, stamp + stroke.start))
+            is_new = stamp + stroke.middle > self._last_counted + 0.4 * period_s
+            if is_new and stroke.finished and stroke.measured:
+                self._last_counted = stamp + stroke.middle
+                self._depth.add(stroke.size, period_s if count else 0.0)

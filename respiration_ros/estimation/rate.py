@@ -1,0 +1,107 @@
+"""The rate, and how far to trust it, from the times of the strokes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from respiration_ros.core.ramp import ramp
+from respiration_ros.estimation.breaths import Stroke
+
+_RATES_BPM = (4.5, 85.0)
+_HORIZON_S, _STEADY_HORIZON_S = 17.5, 28.0
+_MIN_BREATHS_IN_HORIZON = 3.5
+_BRIDGED_GAP_S = 0.5
+
+
+@dataclass(frozen=True)
+class Rate:
+    bpm: float
+    confidence: float
+
+
+def count_rate(
+    strokes: list[Stroke], samples: np.ndarray, rate_hz: float, period_s: float
+) -> Rate | None:
+    """None without at least two similar breaths."""
+    ends, lengths, clean = _breath_lengths(strokes, samples, rate_hz)
+    keep = ends - lengths > -max(_STEADY_HORIZON_S, _MIN_BREATHS_IN_HORIZON * period_s)
+    keep[-4:] = True
+    # Longer ones are holds, or breaths that went unseen.
+    keep &= lengths < max(2.3 * period_s, 3.0)
+    if (keep & clean).sum() >= 2:
+        # A gap may hide a breath or a leap of the clock, so a breath across one must look usual.
+        keep &= clean | (np.abs(np.log(lengths / np.median(lengths[keep & clean]))) < 0.12)
+    ends, lengths = ends[keep], lengths[keep]
+    if len(lengths) < 2 or ends[-1] < -1.25 * period_s - 1 - min(
+        _unmeasured_s(samples, rate_hz, period_s), period_s + 3
+    ):
+        return None
+    # Older breaths sharpen the rate only while they agree with the newer ones.
+    newer = ends - lengths > -max(_HORIZON_S, _MIN_BREATHS_IN_HORIZON * period_s)
+    if (
+        3 < newer.sum() < len(lengths)
+        and abs(lengths[newer].mean() / lengths.mean() - 1) * 60 / lengths.mean() > 0.7
+    ):
+        lengths = lengths[newer]
+    lengths = _since_last_change(lengths)
+    bpm = 60 / float(lengths.mean())
+    if not _RATES_BPM[0] <= bpm <= _RATES_BPM[1]:
+        return None
+
+    scatter = float(np.log(lengths).std())
+    sizes = np.log([stroke.size for stroke in strokes[-len(lengths) - 2 :]])
+    similar = ramp(np.median(np.abs(np.diff(sizes))), 0.8, 0.35)
+    regular = ramp(
+        scatter, min(0.08 + 0.05 * len(lengths), 0.45), min(0.04 + 0.015 * len(lengths), 0.15)
+    )
+    # The likely error: the mean's own, and how far the newest breaths and the spectrum are from it.
+    newest = 60 / float(lengths[-max(3, len(lengths) // 3) :].mean())
+    error = np.linalg.norm(
+        [
+            bpm * (scatter + 0.02) / np.sqrt(len(lengths) / 2),
+            0.5 * (newest - bpm),
+            0.25 * (60 / period_s - bpm),
+        ]
+    )
+    if min(similar, regular) < 0.25 or error > max(2.2, 0.09 * bpm):
+        return None
+    return Rate(bpm, float(min(similar, regular) ** 0.5 / (1 + (error / 2) ** 2)))
+
+
+def _unmeasured_s(samples: np.ndarray, rate_hz: float, period_s: float) -> float:
+    """What a recent gap has cost: itself, and the strokes that it cut."""
+    lost_s = np.isnan(samples[-round((2 * period_s + 3) * rate_hz) :]).sum() / rate_hz
+    return float(lost_s + 0.7 * period_s) if lost_s else 0.0
+
+
+def _breath_lengths(
+    strokes: list[Stroke], samples: np.ndarray, rate_hz: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From each stroke to the next of its kind: the end, the length, and whether it is gap-free."""
+    middles = np.array([stroke.middle for stroke in strokes])
+    measured = np.array([stroke.measured for stroke in strokes], bool)
+    times = (np.arange(len(samples)) + 1 - len(samples)) / rate_hz
+    lost = np.interp(middles, times, np.cumsum(np.isnan(samples))) / rate_hz
+    both = measured[2:] & measured[:-2]
+    lengths, gaps = middles[2:] - middles[:-2], lost[2:] - lost[:-2]
+    both &= gaps < 0.4 * lengths
+    return middles[2:][both], lengths[both], (gaps < _BRIDGED_GAP_S)[both]
+
+
+def _since_last_change(lengths: np.ndarray) -> np.ndarray:
+    """Averaging across a change of rate gives a rate that the person never had."""
+    logs, count = np.log(lengths), len(lengths)
+    best, cut = 4.0, 0
+    for split in range(1, count - 3):
+        before, after = logs[:split], logs[split:]
+        step = abs(before.mean() - after.mean())
+        score = step / ((after.std() + 0.03) * np.sqrt(2 / len(before) + 2 / len(after)))
+        if step > 0.33 and score > best:
+            best, cut = score, split
+    return _since_last_change(lengths[cut:]) if cut else lengths
+
+
+def is_steady(strokes: list[Stroke]) -> bool:
+    """Whether the last five breaths are about equally long."""
+    middles = np.array([stroke.middle for stroke in strokes[-11:]])
+    return len(middles) >= 7 and bool(np.log(middles[2:] - middles[:-2]).std() < 0.12)

@@ -1,0 +1,40 @@
+"""How long the waveform has been still."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from respiration_ros.estimation.breaths import filled
+
+_BRIDGED_GAP_S = 3.3  # a camera's shutter
+
+
+def excursion(samples: np.ndarray, rate_hz: float, period_s: float, seconds: float) -> float:
+    """The largest swing at the pace of a breath in the last `seconds`; NaN if that is not known."""
+    count = round(seconds * rate_hz)
+    unknown = np.isnan(samples[-count:])
+    if len(samples) < count or unknown.sum() > min(_BRIDGED_GAP_S * rate_hz, 0.4 * count):
+        return np.nan
+    wave = filled(samples)
+    # Panting is far faster than the breaths before it; it counts for less, as does a heartbeat.
+    return max(
+        _swing(wave, count, period_s * rate_hz),
+        0.6 * _swing(wave, count, min(period_s, 1.0) * rate_hz),
+    )
+
+
+def _swing(wave: np.ndarray, count: int, period: float) -> float:
+    """Over half a period at most, and without the steady part, so that drift does not count."""
+    wave = gaussian_filter1d(wave, min(0.07 * period, 3.0), mode="reflect")[-count:]
+    half = int(np.clip(period / 2, 2, count / 2))
+    swings = [wave[lag:] - wave[:-lag] for lag in (half, half // 2)]
+    return max(float(np.abs(swing - np.median(swing)).max()) for swing in swings)
+
+
+def largest_swing(samples: np.ndarray) -> float:
+    return float(np.ptp(np.nanpercentile(samples, [1, 99])))
+
+
+def own_noise(samples: np.ndarray) -> float:
+    """For a signal that does not state its noise: what smoothing takes out of it."""
+    wave = filled(samples)
+    return float(np.median(np.abs(wave - gaussian_filter1d(wave, 2.0))) / 0.6745)

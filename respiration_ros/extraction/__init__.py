@@ -1,0 +1,1 @@
+"""Measures each subject's breathing waveform: pictures and subjects in, signals out."""

@@ -1,0 +1,173 @@
+"""Sub-pixel motion in each cell of a grid."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from respiration_ros.core.box import Box
+
+_BLUR_PX = 1.0
+_SHADING_PX = 9  # anything smoother is lighting, not texture
+# Gradient energy that noise alone gives, as a share of the squared difference of two samples.
+_NOISE_GRADIENT = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class CellStep:
+    shift: np.ndarray  # cells x 2, in image pixels
+    valid: np.ndarray  # the cell still shows the same thing
+    before: np.ndarray  # the patch at the previous sample, moved by whole pixels to match
+    after: np.ndarray
+    remainder: np.ndarray  # cells x 2: the shift from `before` to `after`, in patch pixels
+
+
+class CellGrid:
+    """The crop lies on whole pixels and never moves: resampling would swamp the breathing."""
+
+    def __init__(
+        self, box: Box, shape: tuple[int, ...], grid: tuple[int, int], cell_px: int = 10
+    ) -> None:
+        """`grid` is columns and rows; `cell_px` is about the size that cells are shrunk to."""
+        self.grid = grid
+        sizes = np.array([box.width, box.height]) / grid
+        self.scale = max(1, round(min(np.sqrt(sizes.prod()) / cell_px, sizes.min() / 4)))
+        room = np.array(shape[1::-1])
+        largest = room // (2 * self.scale * np.array(grid))
+        self._cell = 2 * np.minimum(
+            np.maximum((sizes / self.scale / 2).round(), 2), largest
+        ).astype(int)
+        self._size = self._cell * grid
+        extent = self._size * self.scale
+        corner = np.clip((box.centre - extent / 2).round(), 0, room - extent)
+        self.box = Box(*map(int, corner), *map(int, extent))
+        self.centres = self.cell_centres(1)
+        count = len(self.centres)
+        # How a true shift shows in each cell: along an edge, for one, it does not.
+        self.response = np.zeros((count, 2, 2))
+        self.texture = np.zeros(count)  # gradient energy over that of noise
+        self.detail: np.ndarray | None = None
+        self._patch = np.empty(0)
+        self._structure = np.zeros((count, 2, 2))
+        self._misfit = np.zeros(count)
+        self._steps = 0
+
+    def cell_centres(self, split: int) -> np.ndarray:
+        """In image pixels, row by row, with each cell split in `split` each way."""
+        rows, columns = (
+            np.indices((self.grid[1] * split, self.grid[0] * split)).reshape(2, -1) + 0.5
+        )
+        return np.c_[columns, rows] * self._cell * self.scale / split + (self.box.x, self.box.y)
+
+    def by_cell(self, planes: np.ndarray) -> np.ndarray:
+        """planes x height x width, as cells x planes x pixels."""
+        (columns, rows), (width, height) = self.grid, self._cell
+        blocks = planes.reshape(len(planes), rows, height, columns, width).transpose(1, 3, 0, 2, 4)
+        return blocks.reshape(rows * columns, len(planes), -1)
+
+    def step(self, image: np.ndarray) -> CellStep | None:
+        """None on the first image."""
+        patch = self.box.crop(image)
+        if self.scale > 1:
+            patch = cv2.resize(patch, tuple(self._size), interpolation=cv2.INTER_AREA)
+        # Without its level, a 16-bit picture keeps its precision in float32.
+        level = float(patch[0, 0])
+        smooth = cv2.GaussianBlur(patch - level, (5, 5), _BLUR_PX)
+        detail = smooth - cv2.blur(smooth, (_SHADING_PX, _SHADING_PX))
+        before, earlier = self._patch, self.detail
+        self._patch, self.detail = smooth + level, detail
+        if earlier is None:
+            return None
+
+        # One step is exact only within a pixel or so; beyond that, line up by whole pixels first.
+        whole = np.zeros(2)
+        shift, structure, misfit = self._solve(earlier, detail)
+        for _ in range(3):
+            overall = self._overall(shift, structure)
+            if np.abs(overall).max() < 0.6:
+                break
+            whole += overall.round().clip(-3, 3)
+            shift, structure, misfit = self._solve(moved(earlier, whole), detail)
+
+        valid = self._learn(structure, misfit)
+        seen = self.response @ whole if whole.any() else 0.0
+        return CellStep(
+            (shift + seen) * self.scale, valid, moved(before, whole), self._patch, shift
+        )
+
+    def _solve(
+        self, before: np.ndarray, after: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Lucas-Kanade with a free gain, so that light and gain changes are not motion."""
+        planes = np.empty((4, *after.shape), np.float32)
+        mean = cv2.addWeighted(before, 0.5, after, 0.5, 0, dst=planes[3])
+        cv2.Sobel(mean, -1, 1, 0, dst=planes[0], ksize=1, scale=0.5)
+        cv2.Sobel(mean, -1, 0, 1, dst=planes[1], ksize=1, scale=0.5)
+        cv2.subtract(before, after, dst=planes[2])
+        cells = self.by_cell(planes)
+        sums = (cells @ cells.transpose(0, 2, 1)).astype(float)
+        with_gain = sums[:, :3, 3:]
+        sums = sums[:, :3, :3] - with_gain * with_gain.transpose(0, 2, 1) / (
+            sums[:, 3:, 3:] + 1e-12
+        )
+        structure, drive = sums[:, :2, :2], sums[:, :2, 2:]
+        shift = _damped_inverse(structure) @ drive
+        misfit = sums[:, 2, 2] - (shift * (2 * drive - structure @ shift)).sum(axis=(1, 2))
+        return shift[..., 0], structure, np.maximum(misfit, 0)
+
+    def _overall(self, shift: np.ndarray, structure: np.ndarray) -> np.ndarray:
+        """The shift that most of the textured cells share."""
+        if np.abs(shift).max() < 0.6:
+            return np.zeros(2)
+        weight = np.minimum(self.texture, 30) + 0.1
+        weighted = structure * (weight / (_trace(structure) + 1e-12))[:, None, None]
+        return np.linalg.solve(
+            weighted.sum(axis=0) + 1e-3 * np.eye(2), (weighted @ shift[..., None]).sum(axis=0)
+        )[:, 0]
+
+    def _learn(self, structure: np.ndarray, misfit: np.ndarray) -> np.ndarray:
+        """Updates each cell's texture and noise, and returns which cells fitted."""
+        self._steps += 1
+        pace = max(1 / self._steps, 0.05)
+        if self._steps == 1:
+            self._misfit = misfit
+        energy = (
+            np.minimum(_trace(structure), _trace(self._structure))
+            if self._steps > 1
+            else _trace(structure)
+        )
+        valid = misfit <= 8 * self._misfit + 0.06 * energy
+        self._misfit = self._misfit + pace * (
+            np.minimum(misfit, 3 * self._misfit + 1e-3 * energy) - self._misfit
+        )
+        self._structure += pace * (structure - self._structure)
+        if self._steps < 10 or self._steps % 5 == 0:
+            noise = _NOISE_GRADIENT * self._misfit + 1e-12
+            self.texture = _trace(self._structure) / (2 * noise)
+            real = self._structure - np.minimum(noise, _trace(self._structure) / 2)[
+                :, None, None
+            ] * np.eye(2)
+            self.response = _damped_inverse(self._structure) @ real
+        return valid
+
+
+def moved(patch: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    if not whole.any():
+        return patch
+    matrix = np.array([[1, 0, whole[0]], [0, 1, whole[1]]], float)
+    return cv2.warpAffine(
+        patch, matrix, patch.shape[::-1], flags=cv2.INTER_NEAREST, borderMode=cv2.BORDER_REPLICATE
+    )
+
+
+def _trace(structure: np.ndarray) -> np.ndarray:
+    return structure[:, 0, 0] + structure[:, 1, 1]
+
+
+def _damped_inverse(structure: np.ndarray) -> np.ndarray:
+    """Damping keeps a cell that holds one straight edge from inventing motion along it."""
+    damping = 0.03 * _trace(structure) + 1e-9
+    xx, yy, xy = structure[:, 0, 0] + damping, structure[:, 1, 1] + damping, structure[:, 0, 1]
+    inverse = np.empty_like(structure)
+    inverse[:, 0, 0], inverse[:, 1, 1], inverse[:, 0, 1], inverse[:, 1, 0] = yy, xx, -xy, -xy
+    return inverse / (xx * yy - xy * xy)[:, None, None]

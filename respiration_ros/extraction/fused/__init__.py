@@ -1,0 +1,1 @@
+"""The default method: many cells of motion and temperature, combined into one waveform."""

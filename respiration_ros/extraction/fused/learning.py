@@ -1,0 +1,173 @@
+"""Finds a person's breathing signature, and keeps it up to date."""
+
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from respiration_ros.extraction.fused.channels import Channels
+from respiration_ros.extraction.fused.cleaning import Table, body_gains
+from respiration_ros.extraction.fused.origin import Origin, origin_of
+from respiration_ros.extraction.fused.search import Rhythm, Search
+from respiration_ros.extraction.fused.signature import Signature
+from respiration_ros.extraction.fused.spectrum import band
+
+_SPANS = (120, 200, 340)  # steps: short follows changes; long holds slow and faint breathing
+_MIN_STEPS = 75
+_NEWEST_STEPS = 40
+_RHYTHMS_TRIED = 4
+_SAME_RHYTHM = 0.7
+_PLAIN_EVIDENCE = 9.0
+_SHAKING = 0.003  # body sizes of jitter from step to step
+_CLEAR_MARGIN = 0.1
+# A heartbeat shows in a still chest. Nothing this much smaller than the breathing replaces it.
+_MIN_SIZE_RATIO = 0.2
+
+
+@dataclass
+class Learner:
+    """One attempt, on one window."""
+
+    channels: Channels
+    known: Signature | None
+    agreement: float  # of the window with the known signature
+    faded: bool  # its waveform has died away: a hold, or breathing of another shape
+    heat_polarity: int
+    disturbance: str = ""  # what was found to repeat, if it was not breathing
+    known_is_disturbed: bool = False  # and it shows in the known signature's waveform
+    _rocking: bool = False
+    _sway_hertz: float = 0.0
+
+    def learn(self, table: Table) -> Signature | None:
+        settled = self.known is not None and self.agreement > 0.8 and not self.faded
+        if settled and len(table.change) >= _SPANS[0] + _NEWEST_STEPS:
+            # The newest steps may be the start of a hold, which must not shape the weights.
+            table = table.rows(slice(-_NEWEST_STEPS))
+        longest = len(table.change) // 5 * 5
+        since_movement = (
+            (len(table.change) - 1 - np.flatnonzero(np.r_[True, table.moving])[-1] + 1) // 5 * 5
+        )
+        spans = sorted({min(span, longest) for span in _SPANS} | {min(since_movement, _SPANS[0])})
+        if self.faded:
+            spans = [min(span, longest) for span in (80, _SPANS[0])]
+        # While the signature fits, the longest span refines it best.
+        for span in spans[::-1] if settled else spans:
+            if span >= _MIN_STEPS and (found := self._in_span(table.last(span))):
+                return found
+        return None
+
+    def _in_span(self, table: Table) -> Signature | None:
+        if table.moving.mean() > 0.25:
+            return None
+        lost = 1 - table.trusted[~table.moving].mean(axis=0)
+        usable = (
+            table.usable & (lost <= np.percentile(lost[table.usable], 30) + 0.04) & (lost < 0.4)
+        )
+        if usable.sum() < 6:
+            return None
+        table = replace(table, usable=usable)
+        plain = Search(table.change * table.trusted, usable, self.channels)
+        sway = plain.sway()
+        if sway and origin_of(sway, self.channels, table, steadied=False).rigid:
+            self._rocking, self._sway_hertz = True, sway.hertz
+        # Where no background tells of shake or sway, the body's own shift and turn must.
+        steadied = self.known is not None and self.known.body_gains is not None
+        shaking = (
+            np.median(np.abs(np.diff(table.body[:, :2], 2, axis=0)))
+            > _SHAKING * self.channels.size_px
+        )
+        first = self._sway_hertz > 0 or (steadied and shaking)
+        if first and (found := self._search_steadied(table)):
+            return found
+        if found := self._search(plain, table, None):
+            return found
+        return (
+            self._search_steadied(table)
+            if not first and (steadied or shaking or self._rocking)
+            else None
+        )
+
+    def _search_steadied(self, table: Table) -> Signature | None:
+        gains = body_gains(table, self.channels)
+        return self._search(
+            Search(table.steadied(gains) * table.trusted, table.usable, self.channels), table, gains
+        )
+
+    def _search(self, search: Search, table: Table, gains: np.ndarray | None) -> Signature | None:
+        current = band(len(table.change))[1] @ self.known.combine(table)[0] if self.known else None
+        for rhythm in islice(search.rhythms(current), _RHYTHMS_TRIED):
+            origin = origin_of(rhythm, self.channels, table, steadied=gains is not None)
+            self.disturbance = self.disturbance or origin.disturbance
+            self.known_is_disturbed |= rhythm.is_current and bool(origin.disturbance)
+            self._rocking |= origin.rigid and rhythm.margin > _CLEAR_MARGIN
+            # What is left of a sway repeats at its rate, or at twice that.
+            echo = (
+                min(abs(rhythm.hertz - n * self._sway_hertz) for n in (1, 2)) * len(table.change)
+                < 4
+            )
+            if (
+                origin
+                and not echo
+                and (
+                    size := self._size(rhythm, origin, current, origin.motion_px * (gains is None))
+                )
+            ):
+                learnt = Signature.learnt(
+                    rhythm, *search.weights(rhythm, self._columns(rhythm, origin)), size
+                )
+                earlier = self.known.units if self.known else (0.0, 0.0)
+                units = (
+                    origin.motion_px / abs(size) or earlier[0],
+                    origin.heat / abs(size) or earlier[1],
+                )
+                return replace(learnt, units=units, body_gains=gains)
+        return None
+
+    def _columns(self, rhythm: Rhythm, origin: Origin) -> slice:
+        """The chest alone where it suffices: heads fidget, and heat lags and fades with fast
+        breaths.
+        """
+        chest = slice(0, 2 * int(self.channels.on_chest.sum()))
+        if origin.motion_px and (rhythm.evidence[chest] > _PLAIN_EVIDENCE).sum() >= 8:
+            return chest
+        return self.channels.measured if origin.heat else self.channels.motion
+
+    def _size(
+        self, rhythm: Rhythm, origin: Origin, current: np.ndarray | None, in_pixels: float
+    ) -> float:
+        """The size that keeps the waveform's scale and sense; 0 to leave the rhythm alone."""
+        known, sign = self.known, self._inhalation_sign(rhythm, origin)
+        if known is None or current is None:
+            return float(np.copysign(origin.motion_px or 20 * origin.heat, sign))
+        length = float(np.linalg.norm(current)) + 1e-18
+        likeness = float(current @ rhythm.waveform) / length
+        follows = abs(likeness) > _SAME_RHYTHM
+        # The last breaths before a hold are still in the window, and are nothing new.
+        same_rate = abs(np.log(rhythm.hertz / known.hertz)) < 0.35
+        if self.faded and same_rate and (follows or length * rhythm.to_rms > 0.3 * known.size):
+            return 0.0
+        doubted = self.agreement <= 0.8 or self.known_is_disturbed or self.faded
+        if rhythm.margin < (
+            _CLEAR_MARGIN * self.faded if follows else _CLEAR_MARGIN if doubted else 0.3
+        ):
+            return 0.0
+        if follows:
+            size = length * abs(likeness) ** 0.5 * rhythm.to_rms
+            sign = sign if abs(sign) > 0.5 else likeness
+        else:
+            pairs = zip((origin.motion_px, origin.heat), known.units, strict=True)
+            size = next((now / unit for now, unit in pairs if now and unit), known.size)
+        if in_pixels:
+            # Small errors would add up from one signature to the next, but for this anchor.
+            size = float(np.clip(size**0.9 * in_pixels**0.1, in_pixels / 1.4, in_pixels * 1.4))
+        return float(np.copysign(size, sign)) if size > _MIN_SIZE_RATIO * known.size else 0.0
+
+    def _inhalation_sign(self, rhythm: Rhythm, origin: Origin) -> float:
+        """Inhaling lifts the chest toward the head, and cools the nostrils. Near 0 if unclear."""
+        channels = self.channels
+        weighted = np.sign(rhythm.loading) * np.minimum(rhythm.evidence, 25) ** 2
+        if origin.motion_px:
+            chest = weighted[channels.motion].reshape(-1, 2)[channels.on_chest]
+            return float((chest @ channels.up).sum() / (np.abs(chest).sum() + 1e-9))
+        heat = weighted[channels.heat]
+        return float(-0.4 * self.heat_polarity * heat.sum() / (np.abs(heat).sum() + 1e-9))

@@ -1,0 +1,66 @@
+"""Averages frames down to the sampling rate, leaving out frozen and corrupt ones."""
+
+from collections import deque
+from statistics import median
+
+import cv2
+import numpy as np
+
+from respiration_ros.core.metronome import Metronome
+from respiration_ros.core.records import Picture
+from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Sample
+
+_FROZEN_SHARE = 0.03  # of the usual change; a codec keeps refining a frozen picture a little
+_SUSPECT_FACTOR = 4.0
+
+
+class Sampler:
+    def __init__(self) -> None:
+        self._metronome = Metronome(1 / SAMPLE_RATE_HZ)
+        self._previous: np.ndarray | None = None
+        self._changes: deque[float] = deque(maxlen=60)
+        self._suspect: tuple[Picture, np.ndarray] | None = None
+        self._pending: list[Picture] = []
+
+    def add(self, picture: Picture) -> Sample | None:
+        if self._pending and picture.stamp - self._pending[0].stamp > 3 / SAMPLE_RATE_HZ:
+            self._pending = []
+        self._sift(picture)
+        if not self._pending or not self._metronome.due(picture.stamp):
+            return None
+        pictures, self._pending = self._pending, []
+        total = pictures[0].intensity.astype(np.float32)
+        for other in pictures[1:]:
+            cv2.accumulate(other.intensity, total)
+        if len(pictures) > 1:
+            total *= 1 / len(pictures)
+        stamp = sum(one.stamp - picture.stamp for one in pictures) / len(pictures) + picture.stamp
+        return Sample(stamp, total, picture.modality)
+
+    def _sift(self, picture: Picture) -> None:
+        step = max(1, min(picture.intensity.shape) // 100)
+        pixels = picture.intensity[::step, ::step].astype(np.float32)
+        if self._previous is None:
+            self._keep(picture, pixels)
+            return
+        change = _change(pixels, self._previous)
+        usual = median(self._changes) if self._changes else 0.0
+        if change <= _FROZEN_SHARE * usual:
+            return
+        self._changes.append(change)
+        suspect, self._suspect = self._suspect, None
+        if suspect is None and usual and change > _SUSPECT_FACTOR * usual:
+            # Corrupt, or a real jump: the next frame tells which.
+            self._suspect = picture, pixels
+            return
+        if suspect is not None and change > 0.5 * _change(suspect[1], self._previous):
+            self._keep(*suspect)
+        self._keep(picture, pixels)
+
+    def _keep(self, picture: Picture, pixels: np.ndarray) -> None:
+        self._previous = pixels
+        self._pending.append(picture)
+
+
+def _change(pixels: np.ndarray, earlier: np.ndarray) -> float:
+    return float(cv2.norm(pixels, earlier, cv2.NORM_L1)) / pixels.size
