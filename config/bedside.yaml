@@ -1,0 +1,10 @@
+# A fixed camera above or beside one bed. Anybody outside the bed is an attendant.
+# The region is X,Y,W,H in shares of the image: move it to where the bed is in yours.
+/**:
+  ros__parameters:
+    max_subjects: 4
+    zones:
+      bed:
+        region: 0.1,0.2,0.8,0.65
+        # A sleeper under a duvet may show no face.
+        watch: true

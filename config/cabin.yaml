@@ -1,0 +1,14 @@
+# A camera on the dashboard or the mirror, looking back at two front seats and the rear bench.
+# Regions are X,Y,W,H in shares of the image: move them to where the seats are in yours.
+/**:
+  ros__parameters:
+    max_subjects: 5
+    zones:
+      left_seat:
+        region: 0.0,0.1,0.38,0.9
+      right_seat:
+        region: 0.62,0.1,0.38,0.9
+      rear_bench:
+        region: 0.38,0.2,0.24,0.7
+        # Measured even when nobody is detected, so that a child under a blanket is found.
+        watch: true

@@ -1,0 +1,1 @@
+"""The `respiration` command."""

@@ -1,0 +1,113 @@
+"""Measure breathing in a recording or from a camera."""
+
+import logging
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack
+from itertools import chain, islice
+from pathlib import Path
+
+from tqdm import tqdm
+from tqdm.contrib.logging import logging_redirect_tqdm
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.options import add_settings_options, settings_from
+from respiration_ros.core.records import Frame
+from respiration_ros.core.settings import PARAMETERS, Settings
+from respiration_ros.output.destination import check_destination, completing
+from respiration_ros.output.tables import Sink, csv_sink, json_lines_sink
+from respiration_ros.output.text import NOTICE, Summary
+from respiration_ros.pipeline import Pipeline, Step
+from respiration_ros.sources.opening import open_source
+
+logger = logging.getLogger(__name__)
+
+_SHORTEST_S = 10
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", help=PARAMETERS["source"].description)
+    parser.add_argument(
+        "--output",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="F",
+        help="F.csv, F.jsonl, F.mcap, or a name without a suffix for a rosbag2 folder; may be "
+        "repeated",
+    )
+    add_settings_options(parser)
+
+
+def run(arguments: Namespace) -> None:
+    settings = settings_from(arguments)
+    source = open_source(settings)
+    outputs = list(dict.fromkeys(arguments.output))
+    for path in outputs:
+        if path.suffix.lower() not in ("", ".csv", ".jsonl", ".mcap"):
+            raise RespirationError(
+                f"Cannot tell what to write to {path}. End it in .csv, .jsonl or .mcap, or in "
+                "nothing for a rosbag2 folder."
+            )
+        check_destination(path, (settings.source, arguments.config))
+    # The first frame is read before any output is made, in case there is none.
+    frames = source.frames()
+    frames = chain(list(islice(frames, 1)), frames)
+    pipeline, summary, time_s = Pipeline(settings), Summary(), 0.0
+
+    with ExitStack() as stack:
+        sinks = [
+            stack.enter_context(_sink(stack.enter_context(completing(path)), settings))
+            for path in outputs
+        ]
+        progress = stack.enter_context(
+            tqdm(
+                total=source.duration_s and round(source.duration_s),
+                unit="s",
+                disable=None,
+                leave=False,
+            )
+        )
+        stack.enter_context(logging_redirect_tqdm())
+        try:
+            for step, time_s in _timed_steps(pipeline, frames):
+                for sink in sinks:
+                    sink(step, time_s)
+                for vitals in step.vitals:
+                    summary.add(vitals)
+                progress.update(int(time_s) - progress.n)
+        except (KeyboardInterrupt, RespirationError) as error:
+            # These are the only ways in which a camera ends.
+            if not (source.live and time_s):
+                raise
+            logger.warning(str(error) or "Stopped.")
+
+    print(f"{time_s:.1f} s of input, taken as {pipeline.modality}")
+    print(*summary.lines(), sep="\n")
+    if time_s < _SHORTEST_S:
+        print(f"This is too short: a first rate takes about {_SHORTEST_S} s of warming_up.")
+    for path in outputs:
+        print(f"wrote {path}")
+    print(NOTICE)
+
+
+def _timed_steps(pipeline: Pipeline, frames: Iterator[Frame]) -> Iterator[tuple[Step, float]]:
+    """With the seconds since the first frame, which go on rising when the stamps start over."""
+    time_s, previous = 0.0, None
+    for frame in frames:
+        step = pipeline.step(frame)
+        if step.picture is not None:
+            if previous is not None:
+                time_s += frame.stamp - previous if frame.stamp > previous else 1.0
+            previous = frame.stamp
+            yield step, time_s
+
+
+def _sink(path: Path, settings: Settings) -> AbstractContextManager[Sink]:
+    if path.suffix.lower() == ".csv":
+        return csv_sink(path)
+    if path.suffix.lower() == ".jsonl":
+        return json_lines_sink(path)
+    from respiration_ros.output.bag import bag_sink  # slow to import
+
+    return bag_sink(path, settings.frame_id)

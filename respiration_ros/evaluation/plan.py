@@ -1,0 +1,105 @@
+"""Works out what to evaluate, and runs it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+from tqdm import tqdm
+
+from respiration_ros.core.errors import RespirationError, unknown_name
+from respiration_ros.core.settings import Settings
+from respiration_ros.core.threads import use_one_thread
+from respiration_ros.evaluation.recorded import score_recording, score_waveform
+from respiration_ros.evaluation.reference_csv import read_references
+from respiration_ros.evaluation.scoring import Score
+from respiration_ros.evaluation.simulated import score_scene
+from respiration_ros.simulation.catalogue import GROUPS, SCENES
+
+# Scores by name and then by method.
+Results = dict[str, dict[str, Score]]
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str  # tasks of one name are scored together
+    run: Callable[[], dict[str, Score]]
+
+
+def scene_tasks(
+    names: Sequence[str], seeds: Sequence[int], settings: Settings, methods: Sequence[str]
+) -> list[Task]:
+    """`names` are scenes, groups of scenes, or `all`."""
+    sets = (
+        {"all": list(SCENES)}
+        | {name: list(group) for name, group in GROUPS.items()}
+        | {name: [name] for name in SCENES}
+    )
+    for name in set(names) - sets.keys():
+        raise unknown_name("scene or group", name, sets)
+    scenes = dict.fromkeys(scene for name in names for scene in sets[name])
+    return [
+        Task(scene, partial(score_scene, f"{scene}:{seed}", settings, methods))
+        for scene in scenes
+        for seed in seeds
+    ]
+
+
+def recording_tasks(
+    reference_path: Path, sources: Sequence[str], settings: Settings, methods: Sequence[str]
+) -> list[Task]:
+    """Files that the reference names lie beside it, unless `sources` says where."""
+    references = read_references(reference_path)
+    if "" in references and len(sources) != 1:
+        raise RespirationError(
+            f"{reference_path} has no column `file`, so give exactly one SOURCE with it."
+        )
+    by_name = {Path(name).name.lower(): reference for name, reference in references.items()}
+    chosen = (
+        {}
+        if sources
+        else {str(reference_path.parent / name): one for name, one in references.items()}
+    )
+    for source in sources:
+        reference = by_name.get("") or by_name.get(Path(source).name.lower())
+        if reference is None:
+            raise unknown_name(f"file in {reference_path}:", Path(source).name, references)
+        chosen[source] = reference
+    return [
+        Task(Path(source).name, partial(score_recording, source, one, settings, methods))
+        for source, one in chosen.items()
+    ]
+
+
+def waveform_tasks(folder: Path) -> list[Task]:
+    paths = sorted(folder.glob("*.npz")) if folder.is_dir() else [folder]
+    if not paths:
+        raise RespirationError(f"{folder} holds no .npz waveforms.")
+    return [Task(folder.name, partial(score_waveform, path)) for path in paths]
+
+
+def run_tasks(tasks: Sequence[Task], jobs: int) -> Results:
+    progress = partial(tqdm, total=len(tasks), unit="run", disable=None, leave=False)
+    if jobs == 1 or len(tasks) < 2:
+        scores = list(progress(map(_run, tasks)))
+    else:
+        with ProcessPoolExecutor(jobs, get_context("spawn"), use_one_thread) as pool:
+            scores = list(progress(pool.map(_run, tasks)))
+    grouped = defaultdict(list)
+    for task, by_method in zip(tasks, scores, strict=True):
+        grouped[task.name].append(by_method)
+    return {name: combined(runs) for name, runs in grouped.items()}
+
+
+def combined(runs: Sequence[dict[str, Score]]) -> dict[str, Score]:
+    methods = dict.fromkeys(method for run in runs for method in run)
+    return {
+        method: Score.joined(run[method] for run in runs if method in run) for method in methods
+    }
+
+
+def _run(task: Task) -> dict[str, Score]:
+    return task.run()

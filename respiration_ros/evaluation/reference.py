@@ -1,0 +1,65 @@
+"""What is known about one person's breathing, in whatever form it came."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from respiration_ros.core.records import Pattern
+from respiration_ros.estimation.breaths import find_strokes
+from respiration_ros.estimation.period import rough_period
+
+WINDOW_S = 30.0
+_LONGEST_BREATH_S = 14.0  # anything longer is a hold
+_BELT_RATE_HZ = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """Times are seconds since the first frame."""
+
+    intervals: tuple[tuple[float, float, float], ...] = ()  # start, end and rate
+    breath_times: np.ndarray = field(default_factory=lambda: np.empty(0))
+    waveform: tuple[np.ndarray, np.ndarray] | None = None  # times and values
+    holds: tuple[tuple[float, float], ...] | None = None  # None where they are not known
+    patterns: tuple[Pattern, ...] = ()  # one for each breath
+    not_breathing: bool = False  # a dummy or an empty seat
+
+    @staticmethod
+    def from_breaths(
+        times: np.ndarray, waveform: tuple[np.ndarray, np.ndarray] | None = None
+    ) -> "Reference":
+        """A hold is taken to start one usual breath after the last breath did."""
+        lengths = np.diff(times)
+        usual = float(np.median(lengths)) if len(lengths) else 0.0
+        gaps = np.flatnonzero(lengths > max(_LONGEST_BREATH_S, usual + 10))
+        holds = tuple((float(times[gap] + usual), float(times[gap + 1])) for gap in gaps)
+        return Reference(breath_times=times, waveform=waveform, holds=holds)
+
+    @staticmethod
+    def from_belt(times: np.ndarray, values: np.ndarray) -> "Reference":
+        """Finds the breaths half a minute at a time, since the rate may change."""
+        even = np.arange(times[0], times[-1], 1 / _BELT_RATE_HZ)
+        # Each step's mean, so that a fast belt's noise is averaged and not sampled.
+        area = np.r_[0, np.cumsum(np.diff(times) * (values[1:] + values[:-1]) / 2)]
+        wave = np.gradient(np.interp(even, times, area), even)
+        least, onsets = 0.1 * np.ptp(np.percentile(wave, [5, 95])), [-np.inf]
+        for start in range(0, len(wave), 100):
+            part = wave[max(0, start - 150) : start + 250]
+            end = even[min(start + 250, len(wave)) - 1]
+            period_s = rough_period(wave[max(0, start - 100) : start + 150], _BELT_RATE_HZ)
+            for stroke in find_strokes(part, _BELT_RATE_HZ, period_s, least):
+                at = end + stroke.middle
+                if stroke.inhaling and onsets[-1] + 0.5 * period_s < at < even[start] + 10:
+                    onsets.append(at)
+        return Reference.from_breaths(np.array(onsets[1:]), (even, wave))
+
+    def rate_at(self, time_s: float) -> float:
+        """Over the window that ends here. NaN without a breath in it, and during a hold."""
+        if any(start <= time_s <= end for start, end in self.holds or ()):
+            return np.nan
+        times = self.breath_times
+        if not len(times) or time_s > times[-1] + _LONGEST_BREATH_S:
+            return np.nan
+        lengths = np.diff(times[(times > time_s - WINDOW_S) & (times <= time_s)])
+        lengths = lengths[lengths < _LONGEST_BREATH_S]
+        return 60 / float(lengths.mean()) if len(lengths) else np.nan

@@ -1,0 +1,160 @@
+"""Compares one person's results with their reference."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from respiration_ros.core.records import Signal, State, Vitals
+from respiration_ros.evaluation.metrics import agreement, max_cross_correlation, mean
+from respiration_ros.evaluation.reference import Reference
+
+_INTERVAL_END_S = 3.0
+_WARM_UP_S = 12.0
+_WARM_UP_BREATHS = 3
+_CLEARS_WITHIN_S = 8.0
+_CLEAR_HOLD_S = 15.0  # shorter holds may or may not raise an apnea
+
+
+@dataclass
+class Score:
+    """Lists, so that scores add up by joining them."""
+
+    pairs: list[tuple[float, float, float]] = field(
+        default_factory=list
+    )  # estimate, reference, confidence
+    correlations: list[float] = field(default_factory=list)
+    first_rates_s: list[float] = field(default_factory=list)
+    apnea_delays_s: list[float] = field(default_factory=list)  # NaN for a hold that was missed
+    apnea_clears_s: list[float] = field(default_factory=list)
+    apnea_held: list[bool] = field(default_factory=list)  # each second from the alarm to the breath
+    false_apneas: list[bool] = field(default_factory=list)  # each second without a hold: one began
+    false_breathing: list[bool] = field(
+        default_factory=list
+    )  # each second of a dummy or empty seat
+    depths_named: list[bool] = field(default_factory=list)
+    frame_ms: list[float] = field(default_factory=list)
+
+    @staticmethod
+    def joined(scores: Iterable["Score"]) -> "Score":
+        total = Score()
+        for score in scores:
+            for entry in fields(Score):
+                getattr(total, entry.name).extend(getattr(score, entry.name))
+        return total
+
+    def figures(self) -> dict[str, float]:
+        found = [delay for delay in self.apnea_delays_s if np.isfinite(delay)]
+        return agreement(*np.array(self.pairs).reshape(-1, 3).T) | {
+            "max_cross_correlation": mean(self.correlations),
+            "first_rate_s": mean(self.first_rates_s),
+            "holds": len(self.apnea_delays_s),
+            "holds_found": len(found),
+            "apnea_delay_s": mean(found),
+            "worst_apnea_delay_s": max(found, default=np.nan),
+            "worst_apnea_clear_s": max(self.apnea_clears_s, default=np.nan),
+            "apnea_held": mean(self.apnea_held),
+            "false_apneas": sum(self.false_apneas),
+            "breathing_seconds": len(self.false_apneas),
+            "false_breathing": sum(self.false_breathing),
+            "nobody_seconds": len(self.false_breathing),
+            "depth_named": mean(self.depths_named),
+            "frame_ms": mean(self.frame_ms),
+        }
+
+
+def score(
+    vitals: Sequence[Vitals],
+    signals: Sequence[Signal],
+    reference: Reference,
+    seen: Sequence[tuple[float, float]],
+) -> Score:
+    """`seen` is when the person could be measured. Stamps are seconds since the first frame."""
+    result = Score()
+    if reference.not_breathing:
+        breathing = {round(one.stamp) for one in vitals if one.state is State.BREATHING}
+        result.false_breathing = [second in breathing for second in range(round(seen[-1][1]))]
+        return result
+    result.pairs = _interval_pairs(vitals, reference) or _second_pairs(vitals, reference, seen)
+    result.first_rates_s = [
+        one.stamp - seen[0][0] for one in vitals if one.state is State.BREATHING
+    ][:1]
+    if reference.holds is not None:
+        _score_apnea(vitals, reference.holds, result)
+    if reference.waveform is not None:
+        result.correlations = _correlations(signals, reference.waveform)
+    # A breath's depth is known once it has peaked, so it is read as the next one begins.
+    for ending, pattern in zip(reference.breath_times[1:], reference.patterns, strict=False):
+        before = [one for one in vitals if ending - 1 < one.stamp <= ending]
+        if before and ending > seen[0][0] + _WARM_UP_S:
+            result.depths_named.append(before[-1].pattern is pattern)
+    return result
+
+
+def _interval_pairs(
+    vitals: Sequence[Vitals], reference: Reference
+) -> list[tuple[float, float, float]]:
+    """An interval is judged at its end, when the estimator has seen it."""
+    pairs = []
+    for _, end, rate in reference.intervals:
+        rated = [
+            (v.rate_bpm, v.confidence)
+            for v in vitals
+            if end - _INTERVAL_END_S <= v.stamp <= end and v.state is State.BREATHING
+        ]
+        estimate, confidence = np.median(rated, axis=0) if rated else (np.nan, np.nan)
+        pairs.append((float(estimate), rate, float(confidence)))
+    return pairs
+
+
+def _second_pairs(
+    vitals: Sequence[Vitals], reference: Reference, seen: Sequence[tuple[float, float]]
+) -> list[tuple[float, float, float]]:
+    """Every second counts, also when the person was not found, once there was time to warm up."""
+    by_second = {
+        round(one.stamp): one
+        for one in sorted(vitals, key=lambda one: one.state is State.BREATHING)
+    }
+    restarts = [start for start, _ in seen] + [end for _, end in reference.holds or ()]
+    pairs = []
+    for second in (second for start, end in seen for second in range(int(start) + 1, int(end))):
+        rate, one = reference.rate_at(second), by_second.get(second)
+        since = second - max(start for start in restarts if start <= second)
+        rated = one is not None and one.state is State.BREATHING
+        if np.isfinite(rate) and (rated or since > max(_WARM_UP_S, _WARM_UP_BREATHS * 60 / rate)):
+            pairs.append((one.rate_bpm, rate, one.confidence) if one else (np.nan, rate, np.nan))
+    return pairs
+
+
+def _score_apnea(
+    vitals: Sequence[Vitals], holds: Sequence[tuple[float, float]], result: Score
+) -> None:
+    times = np.array([one.stamp for one in vitals])
+    alarm = np.array([one.state is State.APNEA for one in vitals], bool)
+    excused = np.zeros(len(times), bool)
+    for start, end in holds:
+        excused |= (times >= start) & (times <= end + _CLEARS_WITHIN_S)
+        during = (times >= start) & (times <= end)
+        if end - start < _CLEAR_HOLD_S - 0.01:
+            continue
+        raised = times[during & alarm]
+        result.apnea_delays_s.append(float(raised[0] - start) if len(raised) else np.nan)
+        if len(raised):
+            result.apnea_held += alarm[during & (times >= raised[0])].tolist()
+            result.apnea_clears_s += (times[(times > end) & ~alarm][:1] - end).tolist()
+    false = alarm & ~excused
+    result.false_apneas = (false & ~np.r_[False, false[:-1]][: len(false)])[~excused].tolist()
+
+
+def _correlations(
+    signals: Sequence[Signal], waveform: tuple[np.ndarray, np.ndarray]
+) -> list[float]:
+    """Of the last 15 s of every tenth signal, at lags up to a second."""
+    values = []
+    for signal in signals[15::10]:
+        rate_hz = signal.sample_rate_hz
+        samples = signal.samples[-round(15 * rate_hz) :]
+        times = signal.stamp - np.arange(len(samples))[::-1] / rate_hz
+        truth = np.interp(times, *waveform, left=np.nan, right=np.nan)
+        values.append(max_cross_correlation(samples, truth, round(rate_hz)))
+    return [value for value in values if np.isfinite(value)]

@@ -1,0 +1,74 @@
+"""Scores methods on a simulated scene."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from respiration_ros.core.records import Pattern, Subject
+from respiration_ros.core.settings import Settings
+from respiration_ros.evaluation.reference import Reference
+from respiration_ros.evaluation.scoring import Score, score
+from respiration_ros.evaluation.trial import run_trial
+from respiration_ros.simulation.breaths import true_breaths
+from respiration_ros.simulation.catalogue import named_scene
+from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.scene import Person, Scene
+
+
+def score_scene(spec: str, settings: Settings, methods: Sequence[str]) -> dict[str, Score]:
+    scene = named_scene(spec)
+    trial = run_trial(Renderer(scene).frames(), replace(settings, zones=scene.zones), methods)
+    owners = {id_: _owner(scene, subject) for id_, subject in trial.subjects.items()}
+    scores = {}
+    for method, outcome in trial.outcomes.items():
+        parts = [Score(frame_ms=[1000 * outcome.cpu_s / trial.frames])]
+        for index, person in enumerate(scene.people):
+            if _is_monitored(scene, person):
+                results = outcome.of(id_ for id_, owner in owners.items() if owner == index)
+                parts.append(score(*results, true_reference(scene, index), _seen(scene, person)))
+        if not scene.people:
+            parts.append(
+                score(*outcome.of(owners), Reference(not_breathing=True), [(0, scene.duration_s)])
+            )
+        scores[method] = Score.joined(parts)
+    return scores
+
+
+def true_reference(scene: Scene, index: int) -> Reference:
+    breaths, plan = true_breaths(scene, index), scene.people[index].breathing
+    if plan.recorded is not None:
+        return Reference.from_belt(breaths.times, breaths.volume)
+    patterns = [
+        Pattern.SHALLOW if depth < 1 else Pattern.DEEP if depth > 1 else Pattern.NORMAL
+        for depth in breaths.depths
+    ]
+    return Reference(
+        breath_times=breaths.onsets,
+        waveform=(breaths.times, breaths.volume),
+        holds=breaths.holds,
+        patterns=tuple(patterns) if plan.depth_changes else (),
+        not_breathing=plan.rate_bpm == 0,
+    )
+
+
+def _owner(scene: Scene, subject: Subject) -> int | None:
+    """The person nearest to the subject, going by where people sit."""
+    x = (subject.face or subject.body).centre[0] / scene.camera.width
+    distances = [
+        abs(person.x - x) if person.walks_to is None else np.inf for person in scene.people
+    ]
+    return int(np.argmin(distances)) if distances else None
+
+
+def _is_monitored(scene: Scene, person: Person) -> bool:
+    inside = any(
+        zone.region[0] <= person.x <= zone.region[0] + zone.region[2] for zone in scene.zones
+    )
+    return person.walks_to is None and (inside or not scene.zones)
+
+
+def _seen(scene: Scene, person: Person) -> list[tuple[float, float]]:
+    start, end = person.present[0], min(person.present[1], scene.duration_s)
+    hidden = person.covered or scene.camera.frozen
+    return [(start, hidden[0]), (hidden[1] + 1, end)] if hidden else [(start, end)]

@@ -1,0 +1,1 @@
+"""Thin ROS wrappers around the stages. The only package that imports rclpy."""

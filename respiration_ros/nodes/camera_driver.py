@@ -1,0 +1,92 @@
+"""The node `camera_driver`: publishes any SOURCE on image_raw."""
+
+import time
+from contextlib import ExitStack
+from threading import Event
+from typing import Any
+
+from sensor_msgs.msg import Image
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.records import Frame
+from respiration_ros.core.redaction import redacted
+from respiration_ros.imaging.pixels import standard_image
+from respiration_ros.nodes.conversions import image_message
+from respiration_ros.nodes.hosting import host
+from respiration_ros.nodes.image_input import FrameListener
+from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.output.text import printable
+from respiration_ros.sources.opening import open_source
+
+_RETRY_S = 1.0
+_AUDIENCE_WAIT_S = 8.0
+_LONGEST_PAUSE_S = 10.0
+
+
+class CameraDriver(StageNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("camera_driver", **options)
+        self.listeners: list[FrameListener] = []
+        self.ended = False
+        self._publisher = self.create_publisher(Image, "image_raw", 10)
+
+    def configure(self) -> None:
+        self._source = open_source(self.settings)
+        self.health.notes["source"] = redacted(self.settings.source)
+
+    def start(self, running: ExitStack) -> None:
+        self.ended = False
+        self.in_background(running, self._stream if self._source.live else self._replay)
+
+    def _stream(self, stopping: Event) -> None:
+        while not stopping.is_set():
+            try:
+                self._play(stopping)
+                problem = f"The stream {redacted(self.settings.source)} has ended."
+            except RespirationError as error:
+                problem = printable(str(error))
+            if not stopping.is_set() and problem != self.health.problem:
+                self.health.problem = problem
+                self.get_logger().error(f"{problem} Trying again every second.")
+            stopping.wait(_RETRY_S)
+
+    def _replay(self, stopping: Event) -> None:
+        # A recording's first seconds would be lost on nodes that are still starting.
+        deadline = time.monotonic() + _AUDIENCE_WAIT_S
+        while len(self.listeners) + self._publisher.get_subscription_count() < 2:
+            if time.monotonic() > deadline or stopping.wait(0.1):
+                break
+        self._play(stopping)
+        while self.settings.loop and not stopping.wait(0.1):
+            self._play(stopping)
+        if not stopping.is_set():
+            self.get_logger().info("The source has ended.")
+            self.ended = True
+
+    def _play(self, stopping: Event) -> None:
+        """Keeps the source's own intervals, moved to the node's clock."""
+        offset = due = previous = None
+        for frame in self._source.frames():
+            if offset is None or due is None or previous is None:
+                offset, due, previous = self.now() - frame.stamp, time.monotonic(), frame.stamp
+            if not self._source.live:
+                # Stamps that start over set a new pace; one that is a little back does not.
+                step = frame.stamp - previous
+                if step > 0 or step < -2:
+                    due, previous = due + min(max(step, 0), _LONGEST_PAUSE_S), frame.stamp
+            if stopping.wait(due - time.monotonic()):
+                return
+            with self.health.working():
+                self._send(Frame(frame.stamp + offset, standard_image(frame.image)))
+
+    def _send(self, frame: Frame) -> None:
+        self.health.received += 1
+        self.health.problem = ""
+        for listener in list(self.listeners):
+            listener(frame, self.settings.frame_id)
+        if self._publisher.get_subscription_count():
+            self._publisher.publish(image_message(frame.image, frame.stamp, self.settings.frame_id))
+
+
+def main() -> int:
+    return host(lambda: [CameraDriver()])

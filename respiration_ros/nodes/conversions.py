@@ -1,0 +1,66 @@
+"""Between our records and rclpy's messages."""
+
+import array
+from dataclasses import fields
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from sensor_msgs.msg import Image
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Pattern, Role, Signal, State, Subject, Subjects, Vitals
+from respiration_ros.output.messages import MessageBuilder
+from respiration_ros.sources.encodings import encoding_of
+
+
+@cache
+def _class_named(name: str) -> Any:
+    package, _, message = name.split("/")
+    return getattr(import_module(f"{package}.msg"), message)
+
+
+build = MessageBuilder(_class_named, lambda samples: array.array("f", samples.tobytes()))
+
+
+def image_message(image: np.ndarray, stamp: float, frame_id: str) -> Image:
+    encoding, pixels = encoding_of(image)
+    data = array.array("B")
+    data.frombytes(pixels.data.cast("B"))
+    height, width = pixels.shape[:2]
+    header = build.header(stamp, frame_id)
+    return Image(
+        header=header,
+        height=height,
+        width=width,
+        encoding=encoding,
+        step=len(data) // height,
+        data=data,
+    )
+
+
+def stamp_of(message: Any) -> float:
+    return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
+
+
+def to_subjects(message: Any) -> Subjects:
+    def subject(entry: Any) -> Subject:
+        regions = (entry.body, entry.face, entry.nose, entry.chest)
+        boxes = (Box(roi.x_offset, roi.y_offset, roi.width, roi.height) for roi in regions)
+        return Subject(entry.id, entry.zone, Role(bool(entry.role)), entry.confidence, *boxes)
+
+    return Subjects(stamp_of(message), tuple(map(subject, message.subjects)))
+
+
+def to_signal(message: Any) -> Signal:
+    return _record(Signal, message, samples=np.array(message.samples, np.float32))
+
+
+def to_vitals(message: Any) -> Vitals:
+    return _record(Vitals, message, state=State(message.state), pattern=Pattern(message.pattern))
+
+
+def _record(kind: Any, message: Any, **special: Any) -> Any:
+    plain = {field.name: getattr(message, field.name, None) for field in fields(kind)}
+    return kind(**{**plain, "stamp": stamp_of(message), **special})

@@ -1,0 +1,75 @@
+"""Starts the ROS graph on a source, and prints each person's vital signs."""
+
+import os
+import sys
+import time
+from argparse import ArgumentParser, Namespace
+from math import inf
+from typing import Any
+
+from rclpy.parameter import Parameter
+
+from respiration_ros.core.config_file import flat_parameters
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.options import add_settings_options, settings_from
+from respiration_ros.core.settings import PARAMETERS
+from respiration_ros.msg import VitalSigns
+from respiration_ros.nodes.conversions import to_vitals
+from respiration_ros.nodes.hosting import host
+from respiration_ros.nodes.pipeline import make_nodes
+from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.output.text import NOTICE, line
+
+_LAST_RESULTS_S = 0.7  # for the last frames to pass through the graph
+
+
+class Demo:
+    def __init__(self, arguments: Namespace) -> None:
+        self._arguments = arguments
+        self._first_stamp: float | None = None
+        self._deadline: float | None = None
+
+    def make_nodes(self) -> list[StageNode]:
+        if not self._arguments.seconds > 0:
+            raise RespirationError(f"--seconds is {self._arguments.seconds:g}; it must be above 0.")
+        values = flat_parameters(settings_from(self._arguments))
+        nodes = make_nodes(
+            parameter_overrides=[Parameter(name, value=value) for name, value in values.items()]
+        )
+        self._driver: Any = nodes[0]
+        self._driver.create_subscription(VitalSigns, "vital_signs", self._show, 50)
+        print(f"{NOTICE} A first rate takes about 10 s. Ctrl-C stops.", file=sys.stderr)
+        return nodes
+
+    def is_over(self) -> bool:
+        now = time.monotonic()
+        self._deadline = self._deadline or now + self._arguments.seconds
+        if self._driver.ended:
+            self._deadline = min(self._deadline, now + _LAST_RESULTS_S)
+        return now >= self._deadline
+
+    def _show(self, message: Any) -> None:
+        vitals = to_vitals(message)
+        self._first_stamp = self._first_stamp or vitals.stamp
+        try:
+            print(line(vitals, vitals.stamp - self._first_stamp), flush=True)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            self._deadline = time.monotonic()
+
+
+def main() -> int:
+    parser = ArgumentParser(prog="./run demo", description=__doc__)
+    parser.add_argument(
+        "source", nargs="?", metavar="SOURCE", help=PARAMETERS["source"].description
+    )
+    parser.add_argument(
+        "--seconds", type=float, default=inf, metavar="N", help="stop after this long"
+    )
+    add_settings_options(parser)
+    demo = Demo(parser.parse_args())
+    return host(demo.make_nodes, until=demo.is_over, args=[])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,35 @@
+"""The executable `pipeline`: every node in one process."""
+
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+from rclpy.utilities import remove_ros_args
+
+from respiration_ros.nodes.camera_driver import CameraDriver
+from respiration_ros.nodes.detector import Detector
+from respiration_ros.nodes.hosting import host
+from respiration_ros.nodes.rate_estimator import RateEstimator
+from respiration_ros.nodes.signal_extractor import SignalExtractor
+from respiration_ros.nodes.stage_node import StageNode
+
+
+def make_nodes(*, with_driver: bool = True, **options: Any) -> list[StageNode]:
+    """The driver comes first, and hands its frames over without serialising them."""
+    driver = CameraDriver(**options) if with_driver else None
+    local = driver.listeners if driver else None
+    stages = [
+        Detector(local, **options),
+        SignalExtractor(local, **options),
+        RateEstimator(**options),
+    ]
+    return [driver, *stages] if driver else stages
+
+
+def main() -> int:
+    parser = ArgumentParser(prog="pipeline", description=__doc__)
+    parser.add_argument(
+        "--no-driver", action="store_true", help="read image_raw from another driver"
+    )
+    arguments = parser.parse_args(remove_ros_args(sys.argv)[1:])
+    return host(lambda: make_nodes(with_driver=not arguments.no_driver))

@@ -1,0 +1,88 @@
+"""The node `signal_extractor`: image_raw and subjects to signal."""
+
+from collections import deque
+from contextlib import ExitStack
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from respiration_ros.core.metronome import Metronome
+from respiration_ros.core.records import Picture, Signal, Subjects
+from respiration_ros.extraction.method import SAMPLE_RATE_HZ
+from respiration_ros.extraction.stage import ExtractionStage
+from respiration_ros.msg import RespiratorySignal, SubjectArray
+from respiration_ros.nodes.conversions import build, to_subjects
+from respiration_ros.nodes.hosting import host
+from respiration_ros.nodes.image_input import FrameListener, ImageInput
+from respiration_ros.nodes.picture_queue import PictureQueue
+from respiration_ros.nodes.stage_node import StageNode
+
+_DETECTOR_SILENT_S = 2.3
+_LONGEST_FRAME_S = 0.3  # a gap in the images is no fault of the detector's
+
+
+class SignalExtractor(StageNode):
+    def __init__(self, local: list[FrameListener] | None = None, **options: Any) -> None:
+        super().__init__("signal_extractor", **options)
+        self._local = local
+        self._publisher = self.create_publisher(RespiratorySignal, "signal", 50)
+
+    def configure(self) -> None:
+        self._stage = ExtractionStage(self.settings)
+
+    def start(self, running: ExitStack) -> None:
+        self._stage.reset()
+        self._queue = PictureQueue(longest_wait_s=0.5)
+        self._news: deque[Subjects] = deque(maxlen=1)
+        self._stamp = self._unheard_s = 0.0
+        self._complaints = Metronome(1.0)
+        self._input = ImageInput(self, running, self._on_picture, self._local)
+        self.listen(running, SubjectArray, "subjects", lambda m: self._news.append(to_subjects(m)))
+        self.in_background(running, self._work)
+
+    def _on_picture(self, picture: Picture) -> None:
+        self.health.dropped += self._queue.put(picture)
+
+    def _work(self, stopping: Event) -> None:
+        for picture in self._queue.until(stopping):
+            with self.health.working():
+                signals = self._extract(picture)
+            for signal in signals:
+                self._publisher.publish(build.signal(signal, self._input.frame_id))
+            if signals:
+                self._announce(self._stage.describe(self._input.preparer.description))
+
+    def _extract(self, picture: Picture) -> list[Signal]:
+        if picture.restarted:
+            self._stage.reset()
+        self._unheard_s += min(max(picture.stamp - self._stamp, 0), _LONGEST_FRAME_S)
+        self._stamp = picture.stamp
+        if self._news:
+            self._stage.follow(self._news.pop())
+            self._unheard_s, self._complaints = 0.0, Metronome(1.0)
+        if self._unheard_s < _DETECTOR_SILENT_S:
+            return self._stage.update(picture)
+        if not self._complaints.due(picture.stamp):
+            return []
+        # A detector that comes back counts its ids from 1 again.
+        self._stage.reset()
+        return [
+            Signal(
+                picture.stamp,
+                0,
+                self.settings.method,
+                SAMPLE_RATE_HZ,
+                np.empty(0),
+                reason="detector silent",
+            )
+        ]
+
+    def _announce(self, modality: str) -> None:
+        if self.health.notes.get("modality") != modality:
+            self.health.notes["modality"] = modality
+            self.get_logger().info(f"Taking the images as {modality}.")
+
+
+def main() -> int:
+    return host(lambda: [SignalExtractor()])

@@ -1,0 +1,1 @@
+"""Writes vital signs to files and to the terminal."""

@@ -1,0 +1,59 @@
+"""Records as ROS messages, for rclpy's classes and for a bag writer's alike."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Signal, Subject, Subjects, Vitals
+
+_PLAIN: dict[Any, Callable[[Any], Any]] = {int: int, float: float, str: str, bool: bool}
+
+
+@dataclass(frozen=True)
+class MessageBuilder:
+    class_named: Callable[[str], Any]  # such as "std_msgs/msg/Header"
+    float_array: Callable[[np.ndarray], Any]
+
+    def header(self, stamp: float, frame_id: str) -> Any:
+        seconds = int(stamp // 1)
+        nanoseconds = min(round((stamp - seconds) * 1e9), 999_999_999)
+        time = self.class_named("builtin_interfaces/msg/Time")(sec=seconds, nanosec=nanoseconds)
+        return self.class_named("std_msgs/msg/Header")(stamp=time, frame_id=frame_id)
+
+    def subjects(self, record: Subjects, frame_id: str) -> Any:
+        subjects = [self._subject(subject) for subject in record.subjects]
+        return self._stamped("SubjectArray", record, frame_id, subjects=subjects)
+
+    def signal(self, record: Signal, frame_id: str) -> Any:
+        samples = self.float_array(record.samples.astype(np.float32))
+        return self._stamped("RespiratorySignal", record, frame_id, samples=samples)
+
+    def vitals(self, record: Vitals, frame_id: str) -> Any:
+        return self._stamped(
+            "VitalSigns", record, frame_id, state=record.state.value, pattern=int(record.pattern)
+        )
+
+    def _subject(self, record: Subject) -> Any:
+        regions = {
+            name: self._region(getattr(record, name)) for name in ("body", "face", "nose", "chest")
+        }
+        return self._build("Subject", record, role=int(record.role), **regions)
+
+    def _region(self, box: Box) -> Any:
+        return self.class_named("sensor_msgs/msg/RegionOfInterest")(
+            x_offset=box.x, y_offset=box.y, height=box.height, width=box.width, do_rectify=False
+        )
+
+    def _stamped(self, name: str, record: Any, frame_id: str, **special: Any) -> Any:
+        return self._build(name, record, header=self.header(record.stamp, frame_id), **special)
+
+    def _build(self, name: str, record: Any, **special: Any) -> Any:
+        plain = {
+            field.name: _PLAIN[field.type](getattr(record, field.name))
+            for field in fields(record)
+            if field.type in _PLAIN and field.name != "stamp"
+        }
+        return self.class_named(f"respiration_ros/msg/{name}")(**plain, **special)

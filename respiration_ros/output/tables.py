@@ -1,0 +1,59 @@
+"""Vital signs as CSV and JSON Lines."""
+
+import csv
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from enum import Enum
+from math import isnan
+from pathlib import Path
+from typing import Any
+
+from respiration_ros.core.records import Vitals
+from respiration_ros.pipeline import Step
+
+# Takes one frame's results and the seconds since the first frame.
+Sink = Callable[[Step, float], None]
+
+COLUMNS = ("time_s", *(field.name for field in fields(Vitals) if field.name != "stamp"))
+
+
+@contextmanager
+def csv_sink(path: Path) -> Iterator[Sink]:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(COLUMNS)
+        yield lambda step, time_s: writer.writerows(
+            map(_cell, _row(vitals, time_s)) for vitals in step.vitals
+        )
+
+
+@contextmanager
+def json_lines_sink(path: Path) -> Iterator[Sink]:
+    with path.open("w", encoding="utf-8") as file:
+        yield lambda step, time_s: file.writelines(
+            json.dumps(dict(zip(COLUMNS, _row(vitals, time_s), strict=True))) + "\n"
+            for vitals in step.vitals
+        )
+
+
+def _row(vitals: Vitals, time_s: float) -> list[Any]:
+    return [_plain(value) for value in (time_s, *(getattr(vitals, name) for name in COLUMNS[1:]))]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Enum):
+        return value.name.lower()
+    if isinstance(value, float):
+        return None if isnan(value) else round(value, 3)
+    return value
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    # A spreadsheet would run such a zone name as a formula.
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + value
+    return value

@@ -1,0 +1,64 @@
+"""Vital signs in words, for a terminal."""
+
+from collections import Counter, defaultdict
+from math import isnan
+
+import numpy as np
+
+from respiration_ros.core.records import State, Vitals
+
+NOTICE = "respiration_ros is not a medical device."
+
+
+def printable(text: str) -> str:
+    """Users' text cannot start a new line or steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def who(vitals: Vitals) -> str:
+    if not vitals.subject_id:
+        return "-"
+    return f"subject {vitals.subject_id}" + (f" ({printable(vitals.zone)})" if vitals.zone else "")
+
+
+def line(vitals: Vitals, time_s: float) -> str:
+    parts = [f"{time_s:6.1f} s", who(vitals), vitals.state.value]
+    if vitals.state is State.BREATHING:
+        parts += [f"{vitals.rate_bpm:.1f} /min", f"confidence {vitals.confidence:.2f}"]
+    if not isnan(vitals.depth):
+        parts.append(f"depth {vitals.depth:.2f} ({vitals.pattern.name.lower()})")
+    if vitals.state is State.APNEA:
+        parts.append(f"last breath {vitals.seconds_since_breath:.0f} s ago")
+    if not isnan(vitals.skin_temperature_c):
+        parts.append(f"skin {vitals.skin_temperature_c:.1f} C")
+    if vitals.reason:
+        parts.append(f"({vitals.reason})")
+    if vitals.attendant_present:
+        parts.append("attendant present")
+    return "  ".join(parts)
+
+
+class Summary:
+    def __init__(self) -> None:
+        self._states: dict[str, Counter[str]] = defaultdict(Counter)
+        self._rates: dict[str, Counter[float]] = defaultdict(Counter)
+
+    def add(self, vitals: Vitals) -> None:
+        label = vitals.state.value + (f" ({vitals.reason})" if vitals.reason else "")
+        self._states[who(vitals)][label] += 1
+        if vitals.state is State.BREATHING:
+            self._rates[who(vitals)][round(vitals.rate_bpm, 1)] += 1
+
+    def lines(self) -> list[str]:
+        lines = []
+        for name, states in self._states.items():
+            if name == "-":
+                lines.append(f"nobody in view for {states.total()} s")
+                continue
+            rate = "no rate"
+            if rates := list(self._rates[name].elements()):
+                low, middle, high = np.percentile(rates, [5, 50, 95])
+                rate = f"{middle:.1f} /min (median; mostly {low:.1f} to {high:.1f})"
+            spent = ", ".join(f"{state} {seconds} s" for state, seconds in states.most_common())
+            lines += [f"{name}: {rate}", f"  {spent}"]
+        return lines
