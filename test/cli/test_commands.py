@@ -1,0 +1,173 @@
+import csv
+import json
+
+import cv2
+import numpy as np
+import pytest
+from respiration_ros.msg import VitalSigns
+from support.bags import read_topic
+from support.clips import CHEST, clip, scene, the_clean_rate, write_video
+
+from respiration_ros.pipeline import Pipeline
+from respiration_ros.simulation.renderer import Renderer
+
+
+@pytest.fixture(scope="module")
+def video(tmp_path_factory):
+    return write_video(tmp_path_factory.mktemp("clips") / "a.mp4", clip(kind="colour"))
+
+
+def rows(path):
+    return list(csv.DictReader(path.open(newline="", encoding="utf-8")))
+
+
+def test_every_output_holds_the_same_vitals(respiration, video, tmp_path):
+    (tmp_path / "c.yaml").write_text(
+        f"detector: none\nzones:\n  '=A1, \"bed\"': {{region: '{CHEST}', watch: true}}"
+    )
+    outputs = [
+        part
+        for name in ("a.csv", "a.jsonl", "a.mcap", "bag")
+        for part in ("--output", tmp_path / name)
+    ]
+    assert respiration("analyze", video, "--config", tmp_path / "c.yaml", *outputs)[0] == 0
+
+    table = rows(tmp_path / "a.csv")
+    assert list(table[0]) == ["time_s", *list(VitalSigns.get_fields_and_field_types())[1:]]
+    assert [float(row["time_s"]) for row in table] == list(range(22))
+    assert (table[0]["state"], table[0]["rate_bpm"], table[0]["pattern"]) == (
+        "warming_up",
+        "",
+        "unknown",
+    )
+    assert table[0]["zone"] == '\'=A1, "bed"'
+    rate = float(table[-1]["rate_bpm"])
+    assert rate == the_clean_rate()
+    last = json.loads((tmp_path / "a.jsonl").read_text().splitlines()[-1])
+    assert (last["rate_bpm"], last["skin_temperature_c"], last["zone"]) == (
+        rate,
+        None,
+        '=A1, "bed"',
+    )
+    for bag in ("a.mcap", "bag"):
+        assert read_topic(tmp_path / bag, "/respiration/vital_signs")[-1].rate_bpm == pytest.approx(
+            rate, abs=0.001
+        )
+    assert not list(tmp_path.glob("*partial*"))
+
+
+def test_our_bags_hold_what_rclpy_reads(respiration, video, tmp_path):
+    from rclpy.serialization import deserialize_message
+    from rosbags.highlevel import AnyReader
+
+    from respiration_ros import msg
+
+    respiration("analyze", video, "--roi", CHEST, "--output", tmp_path / "bag")
+    with AnyReader([tmp_path / "bag"]) as reader:
+        last = {
+            one.topic: deserialize_message(bytes(data), getattr(msg, one.msgtype.split("/")[-1]))
+            for one, _, data in reader.messages()
+        }
+    assert last["/respiration/vital_signs"].rate_bpm == the_clean_rate()
+    assert last["/respiration/subjects"].subjects[0].chest.width == 64
+    assert len(last["/respiration/signal"].samples) > 200
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.mp4", None, "does not exist"),
+        ("a.mp4", b"", "is empty"),
+        ("a.mp4", b"hello" * 99, "not a video"),
+        ("a.txt", b"hello\n" * 999, "no video"),
+        ("a.mcap", b"hello", "not a bag"),
+        ("a.npz", b"PK\x03\x04", "cut short"),
+    ],
+)
+def test_bad_sources(respiration, tmp_path, name, content, message):
+    if content is not None:
+        (tmp_path / name).write_bytes(content)
+    code, text = respiration("analyze", tmp_path / name, "--output", tmp_path / "out.csv")
+    assert code == 2 and message in text
+    assert not list(tmp_path.glob("out*"))
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "message"),
+    [
+        ("--method", "fussed", "Did you mean 'fused'"),
+        ("--roi", "1,2,3", "X,Y,W,H"),
+        ("--fps", "-3", "from 0 to"),
+        ("--output", "a.xlsx", ".csv"),
+    ],
+)
+def test_bad_options(respiration, video, option, value, message):
+    code, text = respiration("analyze", video, option, value)
+    assert code == 2 and message in text
+
+
+def test_five_frames(respiration, tmp_path):
+    code, text = respiration("analyze", write_video(tmp_path / "a.mp4", clip(kind="colour")[:5]))
+    assert code == 0 and "too short" in text
+
+
+def test_an_input_is_never_overwritten(respiration, video, tmp_path):
+    (tmp_path / "link.csv").symlink_to(video)
+    code, text = respiration("analyze", video, "--output", tmp_path / "link.csv")
+    assert code == 2 and "is an input" in text
+
+
+def test_an_interrupted_run_leaves_the_old_output_and_a_partial_one(
+    respiration, video, tmp_path, monkeypatch
+):
+    step = Pipeline.step
+
+    def interrupt(self, frame):
+        if frame.stamp > 5.5:
+            raise KeyboardInterrupt
+        return step(self, frame)
+
+    monkeypatch.setattr(Pipeline, "step", interrupt)
+    (tmp_path / "a.csv").write_text("old")
+    assert respiration("analyze", video, "--roi", CHEST, "--output", tmp_path / "a.csv")[0] == 130
+    assert (tmp_path / "a.csv").read_text() == "old"
+    assert len(rows(tmp_path / "a.partial.csv")) == 6
+
+
+def test_a_still_breathes_a_recorded_waveform_and_is_scored_against_it(respiration, tmp_path):
+    still = next(
+        Renderer(scene(camera={"kind": "colour", "width": 320, "height": 240})).frames()
+    ).image
+    cv2.imwrite(str(tmp_path / "me.png"), still[..., ::-1])
+    times = np.arange(0, 45, 0.1)
+    np.savetxt(
+        tmp_path / "belt.csv",
+        np.c_[times, np.sin(2 * np.pi * times / 3)],
+        "%.3f",
+        ",",
+        header="time_s,belt",
+        comments="",
+    )
+    made = ["--output", tmp_path / "a.mp4", "--reference", tmp_path / "a.csv", "--seconds", 40]
+    assert (
+        respiration(
+            "simulate", "--still", tmp_path / "me.png", "--waveform", tmp_path / "belt.csv", *made
+        )[0]
+        == 0
+    )
+
+    code, text = respiration(
+        "evaluate",
+        tmp_path / "a.mp4",
+        "--reference",
+        tmp_path / "a.csv",
+        "--json",
+        tmp_path / "a.json",
+    )
+    (figures,) = json.loads((tmp_path / "a.json").read_text())["recorded"]
+    assert code == 0 and "| a.mp4" in text
+    assert (
+        figures["mae"] < 0.3
+        and figures["coverage"] > 0.9
+        and figures["max_cross_correlation"] > 0.9
+    )

@@ -1,0 +1,109 @@
+"""The whole pipeline on simulated scenes. docs/accuracy.md has the figures over more seeds."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.clips import CHEST, clip, final_rate, run, scene, the_clean_rate
+
+from respiration_ros.evaluation.metrics import max_cross_correlation
+from respiration_ros.evaluation.simulated import score_scene
+from respiration_ros.pipeline import Pipeline, Settings, State, analyze
+from respiration_ros.simulation.breaths import true_breaths
+from respiration_ros.simulation.catalogue import named_scene
+from respiration_ros.simulation.renderer import Renderer
+
+
+def figures(name):
+    return score_scene(f"{name}:50", Settings(), ["fused"])["fused"].figures()
+
+
+@pytest.mark.parametrize(
+    ("name", "error", "coverage"),
+    [
+        ("colour", 0.3, 0.9),
+        ("nostrils_only", 0.3, 0.9),
+        ("chest_only", 0.3, 0.9),
+        ("hands", 0.5, 0.75),
+        ("shake_thermal", 0.5, 0.75),
+        ("shutter", 0.5, 0.75),
+        ("slow", 0.6, 0.75),
+        ("fast", 0.6, 0.75),
+        ("two", 0.5, 0.75),
+        ("under_blanket", 0.5, 0.75),
+    ],
+)
+def test_rates(name, error, coverage):
+    result = figures(name)
+    assert result["mae"] <= error and result["coverage"] >= coverage
+    assert result["false_apneas"] == 0
+
+
+def test_first_rate_within_12_s_at_15_a_minute():
+    assert figures("cabin")["first_rate_s"] <= 12
+
+
+@pytest.mark.parametrize("name", ["dummy", "dummy_swaying", "empty", "beside_dummy"])
+def test_what_does_not_breathe_is_never_breathing(name):
+    result = figures(name)
+    assert result["nobody_seconds"] == 90 and result["false_breathing"] == 0
+
+
+def test_holds_raise_apnea_in_time():
+    result = figures("apnea")
+    assert result["holds_found"] == result["holds"] == 2
+    assert result["worst_apnea_delay_s"] <= 13 and result["worst_apnea_clear_s"] <= 8
+    assert result["apnea_held"] == 1
+
+
+def test_depths_are_named():
+    assert figures("depths")["depth_named"] >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("staged", "reason"),
+    [(scene(60, covered=(20, 45)), "covered"), (scene(60, {"frozen": (20, 45)}), "frozen image")],
+)
+def test_a_lost_view_is_unreliable_and_recovers(staged, reason):
+    vitals = run(Renderer(staged).frames(), roi=CHEST)
+    assert {(one.state, one.reason) for one in vitals if 28 < one.stamp < 44} == {
+        (State.UNRELIABLE, reason)
+    }
+    assert {one.state for one in vitals if one.stamp > 56} == {State.BREATHING}
+
+
+def test_somebody_who_leaves_is_not_in_apnea():
+    states = [one.state for one in analyze("sim:leaves:50")]
+    assert State.BREATHING in states and State.APNEA not in states
+    assert states[-1] is State.NO_SUBJECT
+
+
+def test_an_attendant_is_reported_and_not_measured():
+    vitals = list(analyze("sim:attended:50", Settings(zones=named_scene("attended").zones)))
+    assert {one.zone for one in vitals if one.subject_id} == {"chair"}
+    assert all(one.attendant_present for one in vitals if 36 < one.stamp < 59)
+    assert not any(one.attendant_present for one in vitals if not 30 <= one.stamp < 70)
+
+
+def test_corrupt_frames_are_bridged():
+    assert final_rate(run(clip(corrupt_share=0.05))) == the_clean_rate()
+
+
+def test_inhalation_is_upward():
+    pipeline = Pipeline(Settings(roi=CHEST))
+    signal = [signal for frame in clip() for signal in pipeline.step(frame).signals][-1]
+    breaths = true_breaths(scene(), 0)
+    times = signal.stamp - np.arange(len(signal.samples))[::-1] / signal.sample_rate_hz
+    assert (
+        max_cross_correlation(signal.samples, np.interp(times, breaths.times, breaths.volume), 2)
+        > 0.95
+    )
+
+
+def test_skin_temperature_follows_the_camera_and_its_trend_does_not():
+    staged = scene(40, {"width": 320, "height": 240, "drift_k": 2.0})
+    vitals = run(Renderer(staged).frames(), replace(Settings(), camera_profile="lepton"))
+    assert vitals[-1].skin_temperature_c - vitals[4].skin_temperature_c == pytest.approx(
+        1.75, abs=0.25
+    )
+    assert vitals[-1].temperature_trend_k == pytest.approx(0, abs=0.15)

@@ -1,0 +1,98 @@
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from respiration_ros.msg import RespiratorySignal, SubjectArray
+from sensor_msgs.msg import Image
+from support.bags import read_topic, write_bag
+from support.clips import CHEST, RATE, clip, scene
+from support.graph import STAGES
+
+from respiration_ros.simulation.renderer import Renderer
+
+
+def test_a_replayed_bag_gives_the_recorded_vitals_through_four_processes(
+    graph, tmp_path, respiration
+):
+    bag = write_bag(
+        tmp_path / "images", list(Renderer(scene(20, {"width": 320, "height": 240})).frames())
+    )
+    assert respiration("analyze", bag, "--output", tmp_path / "results")[0] == 0
+    recorded = [
+        one
+        for one in read_topic(tmp_path / "results", "/respiration/vital_signs")
+        if one.rate_bpm > 0
+    ]
+    subjects, signals = (
+        graph.collect(SubjectArray, "subjects"),
+        graph.collect(RespiratorySignal, "signal"),
+    )
+
+    graph.start(*STAGES)
+    graph.wait_until_active(*STAGES)
+    graph.start("camera_driver", source=bag)
+    graph.wait(lambda: graph.rates() and graph.vitals[-1].state == "no_image")
+
+    assert np.median(graph.rates()[-5:]) == pytest.approx(
+        np.median([one.rate_bpm for one in recorded[-5:]]), abs=0.2
+    )
+    assert graph.rates()[-1] == pytest.approx(RATE, abs=0.3)
+    assert np.isnan(graph.vitals[-1].rate_bpm)
+    assert [one.id for one in subjects[-1].subjects] == [1]
+    assert subjects[-1].subjects[0].face.width > 0
+    assert (signals[-1].method, signals[-1].header.frame_id) == ("fused", "camera")
+    assert float(graph.status("signal_extractor")["stage_ms"]) >= 0
+    assert int(graph.status("signal_extractor")["received"]) > 190
+    for name, how in zip(graph.processes, [signal.SIGINT, signal.SIGTERM] * 2, strict=True):
+        assert graph.stop(name, how) == 0
+
+
+def test_the_pipeline_still_publishes_images_for_others(graph):
+    graph.start("pipeline", source="sim:lepton", roi=CHEST)
+    images = graph.collect(Image, "image_raw")
+    graph.wait(lambda: len(images) > 3 and ("warming_up", "") in graph.states())
+    assert (images[0].encoding, images[0].width) == ("mono16", 160)
+    assert graph.stop("pipeline", signal.SIGTERM) == 0
+
+
+@pytest.mark.parametrize(
+    ("victim", "reason"),
+    [("detector", "detector silent"), ("signal_extractor", "signal extractor silent")],
+)
+def test_vitals_name_a_dead_node_and_return_with_it(graph, victim, reason):
+    frames = clip()
+    graph.start(*STAGES, roi=CHEST)
+    camera = graph.camera()
+    graph.play(camera, frames[:130])
+    assert graph.rates()
+    graph.stop(victim, signal.SIGKILL)
+    graph.vitals.clear()
+    graph.play(camera, frames[130:162], speed=1)
+    assert graph.states()[-1] == ("unreliable", reason)
+
+    graph.start(victim, roi=CHEST)
+    graph.diagnostics.clear()
+    graph.wait_until_active(victim)
+    graph.vitals.clear()
+    graph.play(camera, frames)
+    assert graph.rates()[-1] == pytest.approx(RATE, abs=0.3)
+
+
+@pytest.mark.parametrize("source", ["/dev/video97", "rtsp://admin:hunter2@127.0.0.1:9/live"])
+def test_a_camera_that_is_not_there_is_retried(graph, source):
+    graph.start("pipeline", source=source, roi=CHEST)
+    graph.wait(lambda: graph.states().count(("no_image", "")) >= 2)
+    assert graph.processes["pipeline"].poll() is None
+    assert graph.log("pipeline").count("Trying again") == 1
+    assert "hunter2" not in graph.log("pipeline") + str(graph.diagnostics)
+
+
+def test_the_demo_prints_a_line_for_each_message():
+    command = [sys.executable, "-m", "respiration_ros.nodes.demo", "sim:lepton", "--seconds", "5"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0
+    assert "subject 1  warming_up" in done.stdout
+    assert "not a medical device" in done.stderr
+    assert "XNNPACK" not in done.stderr

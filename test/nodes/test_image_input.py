@@ -1,0 +1,78 @@
+import cv2
+import numpy as np
+import pytest
+from rclpy.qos import ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import CompressedImage
+from support.clips import CHEST, clip, the_clean_rate
+
+from respiration_ros.nodes.conversions import build, image_message
+
+
+def start(graph, **parameters):
+    graph.start("pipeline", flags=["--no-driver"], roi=CHEST, **parameters)
+
+
+def test_a_best_effort_camera_with_malformed_messages_among_its_frames(graph):
+    start(graph)
+    camera = graph.camera(reliability=ReliabilityPolicy.BEST_EFFORT)
+
+    def spoil(frame):
+        if frame.stamp % 2 == 0:
+            message = image_message(frame.image, 1000 + frame.stamp, "camera")
+            message.step -= 1 + int(frame.stamp)
+            camera.publish(message)
+
+    graph.play(camera, clip(), each=spoil)
+    assert graph.rates()[-1] == the_clean_rate()
+    assert graph.log("pipeline").count("Dropping images") == 2  # once by each node that reads them
+    graph.wait(lambda: int(graph.status("signal_extractor")["bad"]) >= 9)
+
+
+def test_compressed_16_bit_png(graph):
+    start(graph, image_transport="compressed")
+
+    def compress(frame):
+        data = cv2.imencode(".png", frame.image)[1].tobytes()
+        return CompressedImage(
+            header=build.header(1000 + frame.stamp, "camera"),
+            format="16UC1; png compressed",
+            data=data,
+        )
+
+    graph.play(graph.camera(CompressedImage, "image_raw/compressed"), clip(), make=compress)
+    assert graph.rates()[-1] == the_clean_rate()
+
+
+def test_stamps_of_zero_take_the_time_of_arrival(graph):
+    start(graph)
+    graph.play(
+        graph.camera(), clip()[:160], speed=1, make=lambda frame: image_message(frame.image, 0, "")
+    )
+    assert graph.rates()[-1] == the_clean_rate()
+    assert "do not advance" in graph.log("pipeline")
+
+
+def test_simulated_time_at_double_speed_with_a_pause(graph):
+    start(graph, use_sim_time="true")
+    camera, clock = graph.camera(), graph.node.create_publisher(Clock, "/clock", 10)
+
+    def tick(frame):
+        clock.publish(Clock(clock=build.header(1000 + frame.stamp, "").stamp))
+
+    graph.play(camera, clip()[:140], speed=2, each=tick)
+    heard = len(graph.vitals)
+    graph.spin(3.5)
+    assert len(graph.vitals) == heard
+    graph.play(camera, clip()[140:], speed=2, each=tick)
+    assert {one.state for one in graph.vitals[heard:]} == {"breathing"}
+    assert np.median(graph.rates()[-5:]) == the_clean_rate()
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "uint16", "float32"])
+def test_our_own_images_decode_to_themselves(dtype):
+    from respiration_ros.imaging.profiles import CameraProfile
+    from respiration_ros.sources.encodings import decode_message
+
+    image = np.arange(35, dtype=dtype).reshape(5, 7)
+    assert (decode_message(image_message(image, 1.5, ""), CameraProfile()) == image).all()

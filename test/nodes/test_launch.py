@@ -1,0 +1,95 @@
+"""These need the real `ros2 launch`, which the ROS wheels lack."""
+
+import os
+import shutil
+import signal
+import subprocess
+
+import pytest
+from support.clips import CHEST, ROOT, clip, the_clean_rate
+
+pytest.importorskip("launch_ros", reason="launch_ros is not installed")
+pytestmark = pytest.mark.skipif(
+    not shutil.which("ros2"), reason="the ros2 command is not installed"
+)
+
+LAUNCH = ["ros2", "launch", "respiration_ros", "respiration.launch.py"]
+
+
+def launch(graph, *arguments):
+    settings = graph.folder / "as typed.yaml"
+    settings.write_text(
+        f"apnea_s: 15\nzones:\n  Chair 1:\n    region: [{CHEST}]\n    watch: yes\ndetector: none\n",
+        "utf-16",
+    )
+    graph.spawn(
+        "launch", [*LAUNCH, f"namespace:={graph.namespace}", f"params_file:={settings}", *arguments]
+    )
+
+
+@pytest.mark.parametrize("composed", ["true", "false"])
+def test_with_another_drivers_topic(graph, composed):
+    launch(graph, f"image_topic:={graph.namespace}/theirs", f"composed:={composed}")
+    camera = graph.camera(topic="theirs")
+    graph.wait_until_active("rate_estimator")
+    graph.play(camera, clip())
+    assert graph.rates()[-1] == the_clean_rate()
+    assert graph.vitals[-1].zone == "Chair 1"
+    assert "camera_driver" not in graph.node.get_node_names()
+
+
+@pytest.mark.parametrize(
+    "victim", ["camera_driver", "detector", "signal_extractor", "rate_estimator"]
+)
+def test_a_killed_node_is_respawned_and_vitals_return(graph, victim):
+    launch(graph, "source:=sim:cabin", "composed:=false")
+    graph.wait(lambda: ("warming_up", "") in graph.states())
+    started = next(
+        line for line in graph.log("launch").splitlines() if f"[{victim}-" in line and "pid" in line
+    )
+    os.kill(int(started.rsplit("[", 1)[1].rstrip("]")), signal.SIGKILL)
+    graph.wait(
+        lambda: (
+            graph.log("launch").count("process started")
+            > len(graph.log("launch").split("has died")[0].split("process started")) - 1
+        )
+    )
+    graph.vitals.clear()
+    graph.wait(graph.rates)
+
+
+@pytest.mark.parametrize(
+    ("argument", "message"),
+    [
+        ("source:=missing.mp4", "does not exist"),
+        ("composed:=perhaps", "true or false"),
+        (f"record:={ROOT}", "already exists"),
+    ],
+)
+def test_bad_arguments_start_nothing(argument, message):
+    done = subprocess.run([*LAUNCH, argument], capture_output=True, text=True, timeout=60)
+    said = done.stdout + done.stderr
+    assert done.returncode != 0
+    assert message in said
+    assert "Traceback" not in said and "process started" not in said
+
+
+@pytest.mark.parametrize("images", [False, True])
+def test_images_are_recorded_only_when_asked(tmp_path, images):
+    from launch.launch_description_sources import get_launch_description_from_python_launch_file
+
+    from launch import LaunchContext
+
+    context = LaunchContext()
+    context.launch_configurations.update(record=str(tmp_path / "a bag"), record_images=str(images))
+    *declarations, build = get_launch_description_from_python_launch_file(
+        str(ROOT / "launch/respiration.launch.py")
+    ).entities
+    for declaration in declarations:
+        declaration.execute(context)
+    command = [
+        "".join(part.perform(context) for part in word) for word in build.execute(context)[-1].cmd
+    ]
+    assert command[:5] == ["ros2", "bag", "record", "--output", str(tmp_path / "a bag")]
+    assert "/respiration/vital_signs" in command
+    assert ("/respiration/image_raw" in command) == images

@@ -1,0 +1,89 @@
+"""One small recording, and ways to save and measure it."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+import av
+import numpy as np
+import pytest
+
+from respiration_ros.pipeline import Frame, Pipeline, Settings, State, analyze
+from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.scene import Breathing, Camera, Person, Scene
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT.parent / "shared" / "data"
+needs_recordings = pytest.mark.skipif(
+    not DATA.is_dir(), reason="no real recordings in ../shared/data"
+)
+
+RATE = 17.0
+FPS = 10
+CHEST = "0.3,0.42,0.4,0.55"
+WATCHING = Settings(roi=CHEST)
+
+
+def scene(seconds=22.0, camera=None, seed=3, **person):
+    camera = {"width": 160, "height": 120, "fps": FPS, **(camera or {})}
+    breathing = person.pop("breathing", Breathing(rate_bpm=RATE, unevenness=0.01))
+    return Scene(
+        seed=seed,
+        duration_s=seconds,
+        camera=Camera(**camera),
+        people=(Person(breathing=breathing, **person),),
+    )
+
+
+@cache
+def clip(**camera):
+    return tuple(Renderer(scene(camera=camera)).frames())
+
+
+def run(frames, settings=WATCHING, **changes):
+    pipeline = Pipeline(replace(settings, **changes))
+    return [vitals for frame in frames for vitals in pipeline.process(frame)]
+
+
+def rates(vitals):
+    return [one.rate_bpm for one in vitals if one.state is State.BREATHING]
+
+
+def final_rate(vitals):
+    found = rates(vitals)
+    assert len(found) >= 3, [(one.state.value, one.reason) for one in vitals]
+    return np.median(found[-5:])
+
+
+def rate_of(source, **changes):
+    return final_rate(list(analyze(source, replace(WATCHING, **changes))))
+
+
+def the_clean_rate():
+    return pytest.approx(RATE, abs=0.3)
+
+
+def changed(frames, change):
+    return [Frame(frame.stamp, change(frame.image)) for frame in frames]
+
+
+def write_video(path, frames, codec="libx264", rate=FPS, pix_fmt="yuv420p", rotation=0, **options):
+    with av.open(str(path), "w", options=options) as container:
+        stream = container.add_stream(codec, rate=rate, options={"crf": "12"})
+        stream.height, stream.width = frames[0].image.shape[:2]
+        stream.pix_fmt = pix_fmt
+        stream.codec_context.time_base = tick = Fraction(1, FPS if path.suffix == ".avi" else 1000)
+        if rotation:
+            stream.set_display_rotation(rotation)
+        for frame in frames:
+            layout = (
+                "rgb24"
+                if frame.image.ndim == 3
+                else {1: "gray", 2: "gray16le"}[frame.image.itemsize]
+            )
+            picture = av.VideoFrame.from_ndarray(np.ascontiguousarray(frame.image), format=layout)
+            picture.pts, picture.time_base = round(frame.stamp / tick), tick
+            container.mux(stream.encode(picture))
+        container.mux(stream.encode())
+    return path

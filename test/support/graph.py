@@ -1,0 +1,133 @@
+"""Starts the real executables as processes, and listens to them over DDS."""
+
+import signal
+import subprocess
+import time
+import uuid
+from pathlib import Path
+
+import rclpy
+from ament_index_python import get_package_prefix
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from respiration_ros.msg import VitalSigns
+from sensor_msgs.msg import Image
+
+from respiration_ros.nodes.conversions import image_message
+
+STAGES = ("detector", "signal_extractor", "rate_estimator")
+
+
+class Graph:
+    def __init__(self, folder):
+        self.namespace = f"/test_{uuid.uuid4().hex[:8]}"
+        self.folder, self.processes = folder, {}
+        self.context = rclpy.Context()
+        self.context.init()
+        self.node = rclpy.create_node("probe", namespace=self.namespace, context=self.context)
+        self.executor = SingleThreadedExecutor(context=self.context)
+        self.executor.add_node(self.node)
+        self.vitals = self.collect(VitalSigns, "vital_signs")
+        self.diagnostics = self.collect(DiagnosticArray, "/diagnostics")
+
+    def collect(self, kind, topic):
+        messages = []
+        self.node.create_subscription(kind, topic, messages.append, 200)
+        return messages
+
+    def start(self, *executables, prefix=(), flags=(), **parameters):
+        for name in executables:
+            path = Path(get_package_prefix("respiration_ros")) / "lib" / "respiration_ros" / name
+            command = [*prefix, path, *flags, "--ros-args", "-r", f"__ns:={self.namespace}"]
+            command += [
+                part for key, value in parameters.items() for part in ("-p", f"{key}:={value}")
+            ]
+            self.spawn(name, command)
+
+    def spawn(self, name, command):
+        with (self.folder / f"{name}.log").open("a") as log:
+            self.processes[name] = subprocess.Popen(command, stdout=log, stderr=log)
+
+    def log(self, name):
+        return (self.folder / f"{name}.log").read_text()
+
+    def status(self, name):
+        """The node's latest diagnostics, as a dictionary."""
+        for status in (one for array in self.diagnostics[::-1] for one in array.status):
+            if status.name == f"{self.namespace}/{name}":
+                return {"message": status.message} | {
+                    pair.key: pair.value for pair in status.values
+                }
+        return {}
+
+    def wait_until_active(self, *names):
+        self.wait(
+            lambda: all(
+                self.status(name).get("message", "not active") != "not active" for name in names
+            )
+        )
+
+    def wait(self, condition, seconds=90):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            logs = {name: self.log(name)[-1500:] for name in self.processes}
+            assert time.monotonic() < deadline, (self.states()[-20:], logs)
+            self.spin(0.05)
+
+    def spin(self, seconds):
+        deadline = time.monotonic() + seconds
+        while (left := deadline - time.monotonic()) > 0:
+            self.executor.spin_once(timeout_sec=left)
+
+    def states(self):
+        return [(one.state, one.reason) for one in self.vitals]
+
+    def rates(self):
+        return [one.rate_bpm for one in self.vitals if one.state == VitalSigns.BREATHING]
+
+    def camera(self, kind=Image, topic="image_raw", reliability=ReliabilityPolicy.RELIABLE):
+        publisher = self.node.create_publisher(
+            kind, topic, QoSProfile(depth=50, reliability=reliability)
+        )
+
+        def matched():
+            listeners = self.node.get_subscriptions_info_by_topic(publisher.topic_name)
+            return sum(one.qos_profile.reliability == reliability for one in listeners) >= 2
+
+        self.wait(lambda: matched() and publisher.get_subscription_count() >= 2)
+        return publisher
+
+    def play(self, publisher, frames, speed=3.0, make=None, each=None):
+        make = make or (lambda frame: image_message(frame.image, 1000 + frame.stamp, "camera"))
+        started = time.monotonic()
+        for frame in frames:
+            self.spin(started + (frame.stamp - frames[0].stamp) / speed - time.monotonic())
+            publisher.publish(make(frame))
+            if each:
+                each(frame)
+        self.spin(0.4)
+
+    def call(self, kind, service, **fields):
+        client = self.node.create_client(kind, service)
+        assert client.wait_for_service(30)
+        # A request can be lost while the two sides are still discovering each other.
+        self.spin(0.3)
+        future = client.call_async(kind.Request(**fields))
+        self.wait(future.done, 30)
+        return future.result()
+
+    def stop(self, name, how=signal.SIGINT):
+        self.processes[name].send_signal(how)
+        return self.processes[name].wait(20)
+
+    def close(self):
+        for process in self.processes.values():
+            process.send_signal(signal.SIGINT)
+        for process in self.processes.values():
+            try:
+                process.wait(15)
+            except subprocess.TimeoutExpired:
+                process.kill()
+        self.node.destroy_node()
+        self.context.try_shutdown()
