@@ -17,6 +17,7 @@ class Stroke:
 
     start: float
     middle: float  # when it was half done: far sharper than either end
+    end: float
     size: float
     inhaling: bool
     finished: bool
@@ -64,6 +65,7 @@ def find_strokes(
             Stroke(
                 (onset - newest) / rate_hz,
                 (middle - newest) / rate_hz,
+                (end - newest) / rate_hz,
                 size,
                 inhaling,
                 finished,

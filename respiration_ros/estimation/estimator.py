@@ -9,7 +9,8 @@ from respiration_ros.core.records import Pattern, Signal, State, Vitals
 from respiration_ros.estimation.breaths import Stroke, filled, find_strokes
 from respiration_ros.estimation.depth import Depth
 from respiration_ros.estimation.period import rough_period
-from respiration_ros.estimation.rate import Rate, count_rate, is_steady
+from respiration_ros.estimation.rate import Rate, by_rule, count_rate, is_steady
+from respiration_ros.estimation.rules import EXHALATION_DEPTH, RULES
 from respiration_ros.estimation.stillness import excursion, largest_swing, own_noise
 from respiration_ros.estimation.trend import TemperatureTrend
 
@@ -89,7 +90,11 @@ class Estimator:
             return State.APNEA, "", None
         if young:
             return State.WARMING_UP, "", None
-        if not self._rated_seconds and self._excursion(signal, 20.0) < 2 * noise_swing:
+        if (
+            not self._rated_seconds
+            and self._excursion(signal, min(20.0, len(signal.samples) / signal.sample_rate_hz))
+            < 2 * noise_swing
+        ):
             return State.NO_BREATH_FOUND, "", None
         return State.UNRELIABLE, reason, None
 
@@ -97,8 +102,14 @@ class Estimator:
         return excursion(signal.samples, signal.sample_rate_hz, self._period_s, seconds)
 
     def _has_stopped(self, signal: Signal, noise_swing: float) -> bool:
+        # A paper's method may just have lost the breathing; see extraction/supervision.py.
+        if signal.method in RULES and signal.quality > 0:
+            return False
         baseline = self._depth.reference
         swing = self._excursion(signal, self._apnea_s)
+        if isnan(signal.noise):
+            # A belt does not state its floor, and shows the heartbeat at about this size.
+            noise_swing = max(noise_swing, 2 * _APNEA_SHARE * baseline)
         limit = _RESUMED_SHARE * baseline if self._in_apnea else _still_limit(baseline, noise_swing)
         if not self._in_apnea and swing < limit and self._may_be_panting(signal, noise_swing):
             return False
@@ -132,6 +143,8 @@ class Estimator:
         panting = float(np.clip(period_s / self._period_s, 0.5, 1))
         strokes = find_strokes(samples, rate_hz, period_s, max(noise_swing, least * panting))
         rate = count_rate(strokes, samples, rate_hz, period_s)
+        if rule := RULES.get(signal.method):
+            rate = by_rule(rule(filled(samples), rate_hz, strokes), rate)
         confidence = (
             rate.confidence * (0.5 + 0.5 * ramp(quality, _MIN_QUALITY, 0.9)) if rate else 0.0
         )
@@ -145,20 +158,22 @@ class Estimator:
             if newest < _RIPPLE_SHARE * largest_swing(samples) and not is_steady(strokes):
                 return None, "no clear breathing"
         if self._rated_seconds or rate:
-            self._note_breaths(strokes, signal.stamp, period_s, count=rate is not None)
+            self._note_breaths(strokes, signal, period_s, count=rate is not None)
         if rate is None:
             return None, "irregular breathing or movement"
         self._period_s = 60 / rate.bpm
         return Rate(rate.bpm, confidence), ""
 
     def _note_breaths(
-        self, strokes: list[Stroke], stamp: float, period_s: float, *, count: bool
+        self, strokes: list[Stroke], signal: Signal, period_s: float, *, count: bool
     ) -> None:
+        stamp = signal.stamp
         for stroke in strokes:
-            if not stroke.inhaling:
+            if stroke.inhaling:
+                self._last_onset = float(np.fmax(self._last_onset, stamp + stroke.start))
+            elif signal.method not in EXHALATION_DEPTH:
                 continue
-            self._last_onset = float(np.fmax(self._last_onset, stamp + stroke.start))
-            is_new = stamp + stroke.middle > self._last_counted + 0.4 * period_s
+            is_new = stamp + stroke.middle > self._last_counted + 0.25 * period_s
             if is_new and stroke.finished and stroke.measured:
                 self._last_counted = stamp + stroke.middle
                 self._depth.add(stroke.size, period_s if count else 0.0)

@@ -36,6 +36,8 @@ def count_rate(
         _unmeasured_s(samples, rate_hz, period_s), period_s + 3
     ):
         return None
+    if len(lengths) > 4 and not strokes[-1].finished and ends[-1] == strokes[-1].middle:
+        ends, lengths = ends[:-1], lengths[:-1]
     # Older breaths sharpen the rate only while they agree with the newer ones.
     newer = ends - lengths > -max(_HORIZON_S, _MIN_BREATHS_IN_HORIZON * period_s)
     if (
@@ -105,3 +107,12 @@ def is_steady(strokes: list[Stroke]) -> bool:
     """Whether the last five breaths are about equally long."""
     middles = np.array([stroke.middle for stroke in strokes[-11:]])
     return len(middles) >= 7 and bool(np.log(middles[2:] - middles[:-2]).std() < 0.12)
+
+
+def by_rule(bpm: float, counted: Rate | None) -> Rate | None:
+    """A rate from a paper's rule, trusted as far as the count of its breaths bears it out."""
+    if not _RATES_BPM[0] <= bpm <= _RATES_BPM[1]:
+        return None
+    return Rate(
+        bpm, max(0.1, counted.confidence * ramp(abs(bpm - counted.bpm), 3, 0.5) if counted else 0)
+    )

@@ -35,6 +35,5 @@ def largest_swing(samples: np.ndarray) -> float:
 
 
 def own_noise(samples: np.ndarray) -> float:
-    """For a signal that does not state its noise: what smoothing takes out of it."""
-    wave = filled(samples)
-    return float(np.median(np.abs(wave - gaussian_filter1d(wave, 2.0))) / 0.6745)
+    """For a signal that does not state its noise: how rough it is from sample to sample."""
+    return float(np.median(np.abs(np.diff(filled(samples), 4))) / 0.6745 / np.sqrt(70))

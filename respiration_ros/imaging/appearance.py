@@ -47,11 +47,14 @@ def heat_polarity(intensity: np.ndarray, face: Box) -> int:
     if skin.size < 16:
         return 0
     step = max(1, min(intensity.shape) // 60)
-    low, middle, high = np.percentile(intensity[::step, ::step], [0.5, 50, 99.5])
-    span = max(high - low, 1.0)
+    scene, level = intensity[::step, ::step], float(np.median(skin))
+    low, middle, high = np.percentile(scene, [1, 50, 99])
+    polarity = 1 if level > middle else -1
+    # Measured from the cold end only: something hotter than a face may be in view.
+    span = max(level - low if polarity > 0 else high - level, 1.0)
     detail = cv2.resize(skin, (16, 16), interpolation=cv2.INTER_AREA)
     roughness = np.median(np.abs(detail - cv2.GaussianBlur(detail, (0, 0), 1.5))) / span
-    level = float(np.median(skin))
-    if roughness > 0.08 or abs(level - middle) < 0.44 * span:
-        return 0
-    return 1 if level > middle else -1
+    hotter = (polarity * (scene - level) > 0).mean()
+    return (
+        polarity if abs(level - middle) > 0.58 * span and roughness < 0.1 and hotter < 0.25 else 0
+    )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import av
+import av.logging
 import numpy as np
 
 from respiration_ros.core.errors import RespirationError
@@ -107,7 +108,7 @@ def _declared_duration(container: Any) -> float | None:
 def _decode(container: Any, damage: list[str]) -> Iterator[Any]:
     """Every frame that decodes. What goes wrong on the way is added to `damage`."""
     try:
-        for packet in container.demux(video=0):
+        for packet in _packets(container, damage):
             if packet.is_corrupt:
                 damage[:] = ["corrupt packet"]
             try:
@@ -116,6 +117,27 @@ def _decode(container: Any, damage: list[str]) -> Iterator[Any]:
                 damage[:] = [str(error)]
     except av.FFmpegError as error:
         damage[:] = [str(error)]
+
+
+def _packets(container: Any, damage: list[str]) -> Iterator[Any]:
+    """Matroska and WebM tell of an early end only in FFmpeg's log."""
+    packets = container.demux(video=0)
+    if "matroska" not in container.format.name:
+        yield from packets
+        return
+    while True:
+        level = av.logging.get_level()
+        av.logging.set_level(av.logging.ERROR)
+        av.logging.set_skip_repeated(False)
+        try:
+            with av.logging.Capture() as complaints:
+                packet = next(packets, None)
+        finally:
+            av.logging.set_level(level)
+        damage[:] = [message for _, _, message in complaints[-1:]] or damage
+        if packet is None:
+            return
+        yield packet
 
 
 def _pixels(decoded: Any) -> np.ndarray:

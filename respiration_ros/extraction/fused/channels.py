@@ -114,6 +114,12 @@ class Channels:
         lean = basis[..., :2] @ (self.up[::-1] * (1, -1))
         return np.dstack([lean, basis[..., 2], head]).reshape(-1, 5).T
 
+    def boxes(self, columns: np.ndarray) -> tuple[Box, ...]:
+        """The cells that these measured columns belong to."""
+        every = [box for grid in self.grids for box in grid.cell_boxes(1) for _ in "xy"]
+        every += self._heated.cell_boxes(SPLIT) if self._heated and columns[self.heat].any() else []
+        return tuple(dict.fromkeys(every[column] for column in np.flatnonzero(columns)))
+
     def unobstructed(self, others: tuple[Box, ...]) -> np.ndarray:
         """The measured columns that are this subject's alone."""
         centres = np.r_[np.repeat(self.centres, 2, axis=0), self._heat_centres]

@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
+from respiration_ros.core.ramp import ramp
 from respiration_ros.extraction.fused.channels import Channels
+from respiration_ros.extraction.fused.spectrum import band
 from respiration_ros.extraction.history import Steps
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ
 
 # A cell follows the camera by about its own shift. Without a bound, a trace of breathing in the
 # background would be scaled up until it cancelled the breathing itself.
 _MAX_GAIN = 1.5
+_SHAKE_PX = (0.03, 0.06)  # from ignored to fully taken out
 _MAX_TRAVEL = 0.045  # body sizes sideways in a second
 _MAX_SPEED = 0.3  # body sizes a second; faster than any breath
 _OUTLIER_FACTOR = 5.0
@@ -111,9 +114,15 @@ def _without_camera(steps: Steps, channels: Channels) -> np.ndarray:
     """The measured columns, less what follows the background's shift and turn."""
     change = steps.change[:, channels.measured]
     camera = steps.change[:, channels.camera] * np.array([1, 1, channels.size_px], np.float32)
+    # On a still camera the background gives only noise and traces of other people's breathing.
+    recent = camera[-(min(len(camera), 150) // 5 * 5) :]
+    shake_px = float(np.linalg.norm(band(len(recent))[1] @ recent[:, :2]) / np.sqrt(len(recent)))
+    share = ramp(shake_px, *_SHAKE_PX)
+    if not share:
+        return change
     gains = _gains(camera, change, steps.valid[:, channels.measured], channels)
     bound = np.r_[np.full(channels.motion.stop, _MAX_GAIN), channels.heat_slope].astype(np.float32)
-    return change - camera @ np.clip(gains, -bound, bound)
+    return change - camera @ (share * np.clip(gains, -bound, bound))
 
 
 def _calm_cells(

@@ -15,6 +15,7 @@ from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Sample, Surroundin
 _MIN_SIZE_PX = 10
 _MIN_STEPS = 20
 _FROZEN_S = 3.2  # a shutter is shorter, and is bridged
+_PROBATION_S = 8.0
 _FADED = 0.4
 _RELEARN_S = 3.0  # while the signature fits
 
@@ -27,6 +28,7 @@ class Fused:
         self._signature: Signature | None = None
         self._cover: Cover | None = None
         self._learnt_at = -np.inf
+        self._times_learnt = 0
         self._disturbance = ""
 
     def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
@@ -38,7 +40,7 @@ class Fused:
         if channels is None or not channels.layout.suits(layout):
             self._channels = channels = Channels(layout, subject, sample.image.shape)
             self._history = History(channels.count, sample.stamp)
-            self._signature = self._cover = None
+            self._signature, self._cover, self._times_learnt = None, None, 0
         elif (subject.chest, subject.face) != (channels.subject.chest, channels.subject.face):
             self._channels = channels = Channels(channels.layout, subject, sample.image.shape)
         self._history.add(sample.stamp, *channels.read(sample, surroundings))
@@ -85,7 +87,11 @@ class Fused:
             self._disturbance = learner.disturbance if disturbed else ""
             if learnt:
                 self._signature, self._learnt_at = learnt, stamp
+                self._times_learnt += 1
                 course, measured, quality = self._follow(table)
+            elif self._times_learnt == 1 and not faded and stamp - self._learnt_at > _PROBATION_S:
+                # Breathing is found again and again; what was found once was chance.
+                self._signature, self._cover, self._times_learnt, quality = None, None, 0, 0.0
         signature = self._signature
         if signature is None:
             signature = Signature.assumed(
@@ -104,7 +110,17 @@ class Fused:
         position[~(measured & steps.seen)] = np.nan
         samples = np.r_[position, np.full(steps.missing, np.nan)].astype(np.float32)
         return Waveform(
-            samples, quality=0.0 if reason else quality, noise=signature.noise, reason=reason
+            samples,
+            quality=0.0 if reason else quality,
+            noise=signature.noise,
+            reason=reason,
+            cells=channels.boxes(
+                (signature.importance > 0.1 * signature.importance.max()) & table.trusted[-1]
+            )
+            if self._signature
+            else (),
+            still=not self._signature
+            or signature.recent_size(course) < _FADED / 2 * signature.size,
         )
 
     def _follow(self, table: Table) -> tuple[np.ndarray, np.ndarray, float]:

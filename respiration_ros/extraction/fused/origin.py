@@ -22,7 +22,8 @@ _MIN_HEAT = 0.001  # of the face's contrast
 # Real chests move mostly as one piece, so along the body a little bending is enough.
 _MIN_BENDING, _MIN_BENDING_SIDEWAYS = 0.08, 0.28
 # Shares of a disturbance that survive its removal, in whatever rhythm.
-_MOTION_LEAK, _HEAT_LEAK = 0.02, 0.12
+_MOTION_LEAK, _STEADIED_LEAK, _HEAT_LEAK = 0.05, 0.02, 0.3
+_MIN_SMOOTHNESS = 0.6
 
 
 @dataclass(frozen=True)
@@ -68,9 +69,10 @@ def origin_of(rhythm: Rhythm, channels: Channels, table: Table, *, steadied: boo
     motion_px = _chest_motion(rhythm, channels)
     least = (
         max(_MIN_MOTION_PX, _MIN_MOTION_SHARE * channels.size_px)
-        + (2 if channels.face else 4) * channels.grids[0].scale * light
+        + (1 if channels.face else 3) * channels.grids[0].scale * light
     )
-    if motion_px < least + _MOTION_LEAK * max(jolts_px):
+    least += (_STEADIED_LEAK if steadied else _MOTION_LEAK) * max(jolts_px)
+    if motion_px < least or _smoothness(rhythm, channels) < _MIN_SMOOTHNESS:
         return Origin(heat=heat)
     if np.linalg.norm(in_step[channels.camera][:2]) > 2.5 * motion_px:
         return Origin(heat=heat, disturbance="" if heat else "camera shake")
@@ -109,6 +111,26 @@ def _chest_motion(rhythm: Rhythm, channels: Channels) -> float:
     return _typical(sizes[chest])
 
 
+def _smoothness(rhythm: Rhythm, channels: Channels) -> float:
+    """1 if neighbouring chest cells move alike. What light and noise do to cells has no such
+    order.
+    """
+    assert channels.chest
+    shape = (*channels.chest.grid[::-1], 2)
+    shift, evidence = (
+        one[: np.prod(shape)].reshape(shape) for one in (rhythm.loading, rhythm.evidence)
+    )
+    sureness = np.minimum(evidence.max(axis=2, keepdims=True), 2 * _MIN_EVIDENCE)
+    field = shift * sureness / (np.linalg.norm(shift, axis=2, keepdims=True) + 1e-12)
+    pairs = ((field[1:], field[:-1]), (field[:, 1:], field[:, :-1]))
+    alike = sum(float((one * other).sum()) for one, other in pairs)
+    most = sum(
+        float((np.linalg.norm(one, axis=2) * np.linalg.norm(other, axis=2)).sum())
+        for one, other in pairs
+    )
+    return alike / (most + 1e-12)
+
+
 def _heat(
     rhythm: Rhythm, channels: Channels, in_step: np.ndarray, motion_px: float, light: float
 ) -> float:
@@ -118,7 +140,7 @@ def _heat(
     elsewhere = 2.5 * np.percentile(np.abs(in_step[channels.heat]), 80)
     explained = _MIN_HEAT + 0.8 * channels.heat_slope * motion_px + 0.5 * light + elsewhere
     spot = (rhythm.evidence[channels.heat] > 1.5 * _MIN_EVIDENCE) & (warmth > explained)
-    return _typical(warmth[spot]) if spot.any() else 0.0
+    return _typical(warmth[spot]) if spot.sum() >= 2 or (spot.any() and motion_px < 0.05) else 0.0
 
 
 def _bending(
