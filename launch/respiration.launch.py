@@ -1,9 +1,11 @@
 """Starts the respiration graph. `ros2 launch ... --show-args` lists the arguments."""
 
+import posixpath
 from pathlib import Path
 from typing import Any
 
 import yaml
+from ament_index_python import get_package_share_path
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -27,6 +29,7 @@ ARGUMENTS = {
     "use_sim_time": ("false", "Follow /clock, as `ros2 bag play --clock` publishes it"),
     "record": ("", "Record the results to a bag in this new folder"),
     "record_images": ("false", "Record the images too; they show people"),
+    "rviz": ("false", "Start RViz with the overlay and the markers"),
 }
 
 
@@ -65,7 +68,10 @@ def _actions(context: LaunchContext) -> list[Any]:
             arguments=list(arguments),
             namespace=given["namespace"] or "/",
             parameters=[{**parameters, **for_ros}],
-            remappings=[("image_raw", image_topic)],
+            remappings=[
+                ("image_raw", image_topic),
+                ("camera_info", posixpath.join(posixpath.dirname(image_topic), "camera_info")),
+            ],
             output="screen",
             respawn=True,
             respawn_delay=1.0,
@@ -81,6 +87,17 @@ def _actions(context: LaunchContext) -> list[Any]:
         actions.append(
             _recorder(
                 given, image_topic + "/compressed" * (settings.image_transport == "compressed")
+            )
+        )
+    if to_bool("rviz", given["rviz"]):
+        layout = get_package_share_path("respiration_ros") / "config" / "respiration.rviz"
+        actions.append(
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                namespace=given["namespace"] or "/",
+                arguments=["-d", str(layout), "-f", settings.frame_id],
+                parameters=[{"use_sim_time": for_ros.get("use_sim_time", False)}],
             )
         )
     return actions

@@ -104,7 +104,7 @@ prepare_environment() {
 
   # The path is part of the stamp because a virtual environment cannot be moved.
   local wanted
-  wanted=$({ echo "$root" && cat "$root"/requirements/*.lock; } | sha256sum)
+  wanted=$({ echo "$root" && cat "$root"/requirements/{mediapipe,python,ros}.lock; } | sha256sum)
   if [[ ! -x $venv/bin/python || $(cat "$state/installed" 2>/dev/null) != "$wanted" ]]; then
     install_packages
     echo "$wanted" >"$state/installed"
@@ -126,4 +126,12 @@ prepare_environment() {
   # shellcheck disable=SC1091
   source "$state/install/local_setup.bash"
   set -u
+}
+
+prepare_training() {
+  cmp -s "$root/requirements/train.lock" "$venv/train.lock" && return
+  # With its dependencies, because they differ between torch's CPU and CUDA builds.
+  step "installing PyTorch" flock "$state/lock" python -m pip install --no-compile --disable-pip-version-check \
+    -c "$root/requirements/python.lock" -r "$root/requirements/train.lock"
+  cp "$root/requirements/train.lock" "$venv/train.lock"
 }

@@ -13,6 +13,7 @@ from tqdm.contrib.logging import logging_redirect_tqdm
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.options import add_settings_options, settings_from
 from respiration_ros.core.records import Frame
+from respiration_ros.core.redaction import redacted
 from respiration_ros.core.settings import PARAMETERS, Settings
 from respiration_ros.output.destination import check_destination, completing
 from respiration_ros.output.tables import Sink, csv_sink, json_lines_sink
@@ -36,19 +37,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="F.csv, F.jsonl, F.mcap, or a name without a suffix for a rosbag2 folder; may be "
         "repeated",
     )
+    parser.add_argument("--video", type=Path, metavar="F.mp4", help="write the overlay")
+    parser.add_argument(
+        "--report", type=Path, metavar="F.html", help="write a page with each person's plots"
+    )
     add_settings_options(parser)
 
 
 def run(arguments: Namespace) -> None:
     settings = settings_from(arguments)
     source = open_source(settings)
-    outputs = list(dict.fromkeys(arguments.output))
+    outputs = _outputs(arguments)
     for path in outputs:
-        if path.suffix.lower() not in ("", ".csv", ".jsonl", ".mcap"):
-            raise RespirationError(
-                f"Cannot tell what to write to {path}. End it in .csv, .jsonl or .mcap, or in "
-                "nothing for a rosbag2 folder."
-            )
         check_destination(path, (settings.source, arguments.config))
     # The first frame is read before any output is made, in case there is none.
     frames = source.frames()
@@ -103,11 +103,38 @@ def _timed_steps(pipeline: Pipeline, frames: Iterator[Frame]) -> Iterator[tuple[
             yield step, time_s
 
 
+def _outputs(arguments: Namespace) -> list[Path]:
+    for option, paths, suffixes in (
+        ("--output", arguments.output, (".csv", ".jsonl", ".mcap", "")),
+        ("--video", [arguments.video], (".mp4", ".mkv")),
+        ("--report", [arguments.report], (".html",)),
+    ):
+        for path in filter(None, paths):
+            if path.suffix.lower() not in suffixes:
+                endings = " or ".join(
+                    suffix or "nothing, for a rosbag2 folder" for suffix in suffixes
+                )
+                raise RespirationError(
+                    f"Cannot tell what to write to {path}. End {option} in {endings}."
+                )
+    return list(dict.fromkeys(filter(None, [*arguments.output, arguments.video, arguments.report])))
+
+
 def _sink(path: Path, settings: Settings) -> AbstractContextManager[Sink]:
-    if path.suffix.lower() == ".csv":
-        return csv_sink(path)
-    if path.suffix.lower() == ".jsonl":
-        return json_lines_sink(path)
-    from respiration_ros.output.bag import bag_sink  # slow to import
+    """The plotting and bag libraries are slow to import, so that waits until they are needed."""
+    match path.suffix.lower():
+        case ".csv":
+            return csv_sink(path)
+        case ".jsonl":
+            return json_lines_sink(path)
+        case ".html":
+            from respiration_ros.display.report import report_sink
+
+            return report_sink(path, Path(redacted(settings.source)).name)
+        case ".mp4" | ".mkv":
+            from respiration_ros.display.video import overlay_sink
+
+            return overlay_sink(path, settings.anonymize)
+    from respiration_ros.output.bag import bag_sink
 
     return bag_sink(path, settings.frame_id)

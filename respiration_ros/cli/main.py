@@ -9,12 +9,18 @@ from collections.abc import Sequence
 
 import cv2
 
-from respiration_ros.cli import analyze, evaluate, simulate
+from respiration_ros.cli import analyze, benchmark, evaluate, simulate, train
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.threads import use_one_thread
 from respiration_ros.output.text import NOTICE, printable
 
-_COMMANDS = {"analyze": analyze, "simulate": simulate, "evaluate": evaluate}
+_COMMANDS = {
+    "analyze": analyze,
+    "simulate": simulate,
+    "evaluate": evaluate,
+    "benchmark": benchmark,
+    "train": train,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 from respiration_ros.core.config_file import load_settings
 from respiration_ros.core.settings import PARAMETERS, Settings
 
-_GRAPH_ONLY = ("source", "loop", "frame_id", "autostart", "image_transport")
+_GRAPH_ONLY = ("source", "loop", "frame_id", "autostart", "image_transport", "field_of_view_deg")
 
 
 def add_settings_options(parser: ArgumentParser, without: Iterable[str] = ()) -> None:
@@ -19,14 +19,15 @@ def add_settings_options(parser: ArgumentParser, without: Iterable[str] = ()) ->
         help="the nodes' parameter file; options override it",
     )
     for name, definition in PARAMETERS.items():
-        if name not in (*_GRAPH_ONLY, *without):
-            choices = "|".join(map(str, definition.choices))
+        if name in (*_GRAPH_ONLY, *without):
+            continue
+        flag, text = "--" + name.replace("_", "-"), definition.description
+        if isinstance(definition.default, bool):
+            group.add_argument(flag, action="store_true", default=None, help=text)
+        else:
+            shown = "|".join(map(str, definition.choices)) or name.split("_")[-1].upper()
             default = f" (default: {definition.default})" if definition.default else ""
-            group.add_argument(
-                "--" + name.replace("_", "-"),
-                metavar=choices or name.split("_")[-1].upper(),
-                help=definition.description + default,
-            )
+            group.add_argument(flag, metavar=shown, help=text + default)
 
 
 def settings_from(arguments: Namespace) -> Settings:

@@ -81,6 +81,7 @@ class Signal:
     reason: str = ""
     skin_temperature_c: float = nan
     ambient_temperature_c: float = nan
+    cells: tuple[Box, ...] = ()  # those in use; for display, and not part of the message
 
 
 class State(str, Enum):

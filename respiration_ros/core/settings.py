@@ -13,7 +13,8 @@ _DRIVER = ("camera_driver",)
 _DETECTOR = ("detector",)
 _EXTRACTOR = ("signal_extractor",)
 _ESTIMATOR = ("rate_estimator",)
-_IMAGE_READERS = _DETECTOR + _EXTRACTOR
+_VISUALIZER = ("visualizer",)
+_IMAGE_READERS = _DETECTOR + _EXTRACTOR + _VISUALIZER
 NODE_NAMES = _DRIVER + _IMAGE_READERS + _ESTIMATOR
 
 
@@ -27,7 +28,7 @@ class Settings:
     """Checked on construction: a bad value raises RespirationError."""
 
     source: str = _parameter(
-        "sim:cabin", "Camera, stream URL, video, image folder, array, bag or sim:NAME", _DRIVER
+        "sim:passengers", "Camera, stream URL, video, image folder, array, bag or sim:NAME", _DRIVER
     )
     fps: float = _parameter(
         0.0,
@@ -37,7 +38,7 @@ class Settings:
     )
     topic: str = _parameter("", "Image topic to read from a bag that has several", _DRIVER)
     loop: bool = _parameter(False, "Start a recording again when it ends", _DRIVER)
-    frame_id: str = _parameter("camera", "Frame of the published images", _DRIVER)
+    frame_id: str = _parameter("camera", "Frame of the published images", _DRIVER + _VISUALIZER)
     width: int = _parameter(
         0, "Width to ask of a camera; 0 takes its default", _DRIVER, limits=(0, MAX_FRAME_SIDE)
     )
@@ -75,7 +76,13 @@ class Settings:
         choices=("auto", "thermal", "visible"),
     )
     detector: str = _parameter(
-        "pose", "How people are found; none watches zones only", _DETECTOR, choices=("pose", "none")
+        "auto",
+        "How people are found; none watches zones only",
+        _DETECTOR,
+        choices=("auto", "pose", "yolo", "detr", "none"),
+    )
+    detector_weights: str = _parameter(
+        "", "Your own ONNX file for yolo, detr or auto; empty takes the shipped one", _DETECTOR
     )
     detection_period_s: float = _parameter(
         1.0, "Seconds between looks for people", _DETECTOR, limits=(0.1, 1.5)
@@ -86,9 +93,33 @@ class Settings:
     roi: str = _parameter(
         "", "X,Y,W,H in shares of the image, watched with no detector and no zones", _DETECTOR
     )
-    method: str = _parameter("fused", "How breathing is measured", _EXTRACTOR, choices=("fused",))
+    method: str = _parameter(
+        "fused",
+        "How breathing is measured",
+        _EXTRACTOR,
+        choices=(
+            "fused",
+            "rqi",
+            "bpf",
+            "chest_flow",
+            "mean_intensity",
+            "median_flow",
+            "motion_cnn",
+            "cnn_lstm",
+        ),
+    )
+    weights: str = _parameter(
+        "", "Your own ONNX file for a learned method; empty takes the shipped one", _EXTRACTOR
+    )
     apnea_s: float = _parameter(
         10.0, "Seconds without breathing that make an apnea", _ESTIMATOR, limits=(10, 30)
+    )
+    anonymize: bool = _parameter(False, "Blur faces in the overlay", _VISUALIZER)
+    field_of_view_deg: float = _parameter(
+        57.0,
+        "Horizontal; places markers when there is no camera_info",
+        _VISUALIZER,
+        limits=(5, 170),
     )
     autostart: bool = _parameter(True, "Configure and activate on start", NODE_NAMES)
     zones: tuple[Zone, ...] = ()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from respiration_ros.core.box import Box
+from respiration_ros.core.records import Role
 from respiration_ros.detection.detector import Detection
 
 _NOSE, _EYES, _EARS, _MOUTH = 0, [2, 5], [7, 8], [9, 10]
@@ -32,7 +33,12 @@ def regions(landmarks: np.ndarray, confidence: float, shape: tuple[int, ...]) ->
 
 
 def clipped_detection(
-    confidence: float, face: Box, nose: Box, chest: Box, shape: tuple[int, ...]
+    confidence: float,
+    face: Box,
+    nose: Box,
+    chest: Box,
+    shape: tuple[int, ...],
+    role: Role = Role.MONITORED,
 ) -> Detection:
     parts = [box for box in (face.scaled(1.35), chest.scaled(1.2)) if box]
     corners = np.array([corner for b in parts for corner in ((b.x, b.y), (b.right, b.bottom))])
@@ -40,7 +46,7 @@ def clipped_detection(
         box.clipped(shape) for box in (Box.around(corners), face, nose, chest)
     )
     return Detection(
-        confidence, body, face, nose, chest if min(chest.width, chest.height) >= 6 else Box()
+        confidence, body, face, nose, chest if min(chest.width, chest.height) >= 6 else Box(), role
     )
 
 

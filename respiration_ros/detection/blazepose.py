@@ -8,6 +8,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -43,6 +45,7 @@ class Proposal:
 
 class BlazePose:
     def __init__(self) -> None:
+        self._busy = Lock()
         with _native_log_hidden():
             try:
                 from google.protobuf import text_format
@@ -65,7 +68,8 @@ class BlazePose:
             self.landmarks(blank, Proposal(1, np.array([(16, 16), (16, 0)])))
 
     def propose(self, image: np.ndarray) -> list[Proposal]:
-        found = self._proposer.process({"image": image}).detections or []
+        with self._busy:
+            found = self._proposer.process({"image": image}).detections or []
         return [_proposal(detection, np.array(image.shape[1::-1])) for detection in found]
 
     def landmarks(self, image: np.ndarray, proposal: Proposal) -> np.ndarray | None:
@@ -80,10 +84,17 @@ class BlazePose:
             height=side / height,
             rotation=np.arctan2(crown[0] - hips[0], hips[1] - crown[1]),
         )
-        found = self._landmarker.process({"image": image, "roi": roi}).landmarks
+        with self._busy:
+            found = self._landmarker.process({"image": image, "roi": roi}).landmarks
         if found is None:
             return None
         return np.array([(p.x * width, p.y * height, p.visibility) for p in found.landmark])
+
+
+@cache
+def shared_blazepose() -> BlazePose:
+    """One for the process: it keeps no state, and MediaPipe never gives its 100 MB back."""
+    return BlazePose()
 
 
 def _proposal(detection: Any, size: np.ndarray) -> Proposal:

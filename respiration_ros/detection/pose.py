@@ -1,15 +1,17 @@
 """The detector `pose`: BlazePose, with a search for people who lie down or sit far away."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import cycle
 
 import cv2
 import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Picture
+from respiration_ros.core.zones import Zone
 from respiration_ros.detection.anatomy import regions
-from respiration_ros.detection.blazepose import BlazePose, Proposal
+from respiration_ros.detection.blazepose import Proposal, shared_blazepose
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.eight_bit import shrunk, stretched
 
@@ -46,17 +48,27 @@ class _Sighting:
     detection: Detection
 
 
+# Finer tiles, for pictures with pixels to spare.
+_DISTANT = tuple(_View(tile=(x, y, x + 0.4, y + 0.58)) for y in (0.05, 0.38) for x in (0.3, 0, 0.6))
+
+
 class PoseDetector:
-    def __init__(self) -> None:
-        self._network = BlazePose()
-        self._search = cycle(_SEARCH)
+    def __init__(self, zones: Sequence[Zone] = ()) -> None:
+        self._network = shared_blazepose()
+        self._zones = [
+            _View(tile=(x, y, x + w, y + h)) for x, y, w, h in (zone.region for zone in zones)
+        ]
+        self._start_over()
+
+    def _start_over(self) -> None:
         self._useful: dict[_View, float] = {}
         self._sightings: list[_Sighting] = []
-        self._looks = 0
+        self._looks, self._turn = 0, itertools.count()
 
-    def detect(self, picture: Picture) -> list[Detection]:
+    def detect(self, picture: Picture, eager: bool = True) -> list[Detection]:
+        """Unless `eager`, finding nobody does not set off a wider search."""
         if picture.restarted:
-            self._useful, self._sightings = {}, []
+            self._start_over()
         self._looks += 1
         image = _as_rgb(picture)
         self._useful = {v: t for v, t in self._useful.items() if picture.stamp - t < _VIEW_KEEP_S}
@@ -65,15 +77,15 @@ class PoseDetector:
         for view in tried:
             self._look(picture, image, view, found)
         # Once somebody is found the search for others goes on, at a slower pace.
-        eager = not found or self._looks <= 2
-        for view in [
-            _View(),
-            *(
-                next(self._search)
-                for _ in range(_SEARCHES_WHEN_EMPTY if eager else self._looks % 2)
-            ),
-        ]:
-            if view not in tried and (picture.colour is None or view.tone == "plain"):
+        count = (
+            _SEARCHES_WHEN_EMPTY if eager and (not found or self._looks == 2) else self._looks % 2
+        )
+        views = [view for view in _SEARCH if picture.colour is None or view.tone == "plain"]
+        views += [*self._zones, *(_DISTANT if picture.intensity.shape[1] >= 640 else ())]
+        for view in dict.fromkeys(
+            [_View(), *(views[next(self._turn) % len(views)] for _ in range(count))]
+        ):
+            if view not in tried:
                 self._look(picture, image, view, found)
         self._sightings = found
         return [sighting.detection for sighting in found]
@@ -93,6 +105,8 @@ class PoseDetector:
 
     def _proposals(self, image: np.ndarray, view: _View) -> list[Proposal]:
         tile = Box.from_corners(*np.multiply(view.tile, image.shape[1::-1] * 2))
+        if min(tile.width, tile.height) < 16:
+            return []
         shown = np.ascontiguousarray(np.rot90(tile.crop(image), view.turns))
         proposals = []
         for proposal in self._network.propose(shown):
@@ -127,8 +141,8 @@ class PoseDetector:
 
 def _as_rgb(picture: Picture) -> np.ndarray:
     if picture.colour is not None:
-        return shrunk(picture.colour, 640)
-    return cv2.cvtColor(stretched(shrunk(picture.intensity, 640)), cv2.COLOR_GRAY2RGB)
+        return shrunk(picture.colour, 860)
+    return cv2.cvtColor(stretched(shrunk(picture.intensity, 860)), cv2.COLOR_GRAY2RGB)
 
 
 def _toned(image: np.ndarray, tone: str) -> np.ndarray:

@@ -1,20 +1,14 @@
 """Pictures in, subjects out."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
 
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Picture, Role, Subject, Subjects
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.zones import Zone, parse_region
-from respiration_ros.detection.detector import Detector
-from respiration_ros.detection.pose import PoseDetector
+from respiration_ros.detection.catalogue import DETECTORS
 from respiration_ros.detection.tracker import Track, Tracker
-
-DETECTORS: dict[str, Callable[[Settings], Detector | None]] = {
-    "pose": lambda _: PoseDetector(),
-    "none": lambda _: None,
-}
 
 
 class DetectionStage:

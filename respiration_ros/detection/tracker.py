@@ -49,7 +49,8 @@ class Track:
     def hit(self, detection: Detection, picture: Picture) -> None:
         self._recent.append(detection)
         self._hits += 1
-        usual = Detection(detection.confidence, *map(self._median, _PARTS))
+        body, face, nose, chest = map(self._median, _PARTS)
+        usual = Detection(detection.confidence, body, face, nose, chest)
         moved = [
             getattr(usual, part).iou(getattr(self.held, part)) < _STEADY_IOU
             for part in ("face", "chest")

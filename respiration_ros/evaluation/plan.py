@@ -17,6 +17,7 @@ from respiration_ros.evaluation.recorded import score_recording, score_waveform
 from respiration_ros.evaluation.reference_csv import read_references
 from respiration_ros.evaluation.scoring import Score
 from respiration_ros.evaluation.simulated import score_scene
+from respiration_ros.evaluation.tables import Row
 from respiration_ros.simulation.catalogue import GROUPS, SCENES
 
 # Scores by name and then by method.
@@ -99,6 +100,16 @@ def combined(runs: Sequence[dict[str, Score]]) -> dict[str, Score]:
     return {
         method: Score.joined(run[method] for run in runs if method in run) for method in methods
     }
+
+
+def rows_of(results: Results) -> list[Row]:
+    if len(results) > 1:
+        results = {**results, "all": combined(list(results.values()))}
+    return [
+        (name, method, score.figures())
+        for name, scores in results.items()
+        for method, score in scores.items()
+    ]
 
 
 def _run(task: Task) -> dict[str, Score]:

@@ -22,7 +22,7 @@ def score_recording(
     source: str, reference: Reference, settings: Settings, methods: Sequence[str]
 ) -> dict[str, Score]:
     """The reference is taken to be of whoever is in view the longest."""
-    settings = replace(settings, source=source)
+    settings = replace(settings, source=source, roi=reference.roi or settings.roi)
     opened = open_source(settings)
     if opened.live:
         raise RespirationError("A camera or a stream has no reference. Record it first.")

@@ -22,6 +22,7 @@ class Reference:
     waveform: tuple[np.ndarray, np.ndarray] | None = None  # times and values
     holds: tuple[tuple[float, float], ...] | None = None  # None where they are not known
     patterns: tuple[Pattern, ...] = ()  # one for each breath
+    roi: str = ""  # where to measure, if the detector is not to be used
     not_breathing: bool = False  # a dummy or an empty seat
 
     @staticmethod

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from math import isfinite
 from pathlib import Path
 
@@ -26,14 +27,18 @@ def read_references(path: Path) -> dict[str, Reference]:
         tables = _tables(read_text(path).split("\n"))
         if not tables:
             raise RespirationError("there are no rows under the header.")
-        return {name: _reference(np.array(rows)) for name, rows in tables.items()}
+        return {
+            name: replace(_reference(np.array(rows)), roi=roi)
+            for (name, roi), rows in tables.items()
+        }
     except (RespirationError, csv.Error) as error:
         raise RespirationError(
             str(error) if str(path) in str(error) else f"{path}: {error}"
         ) from None
 
 
-def _tables(lines: list[str]) -> dict[str, list[list[float]]]:
+def _tables(lines: list[str]) -> dict[tuple[str, str], list[list[float]]]:
+    """Rows of numbers, by file and region."""
     header_line, delimiter, names, form = _find_header(lines)
     tables = defaultdict(list)
     for number, cells in _rows(lines, header_line, delimiter):
@@ -55,7 +60,7 @@ def _tables(lines: list[str]) -> dict[str, list[list[float]]]:
             raise RespirationError(
                 f"line {number} names no file. Fill in the column `file` on every row."
             )
-        tables[row.get(_FILE, "")].append(values)
+        tables[row.get(_FILE, ""), row.get("roi", "")].append(values)
     return tables
 
 

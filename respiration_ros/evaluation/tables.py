@@ -40,19 +40,32 @@ EVENT_COLUMNS = {
     "depth named": _shown("{:.0%}", "depth_named"),
     "ms a frame": _shown("{:.2f}", "frame_ms"),
 }
+DETECTOR_COLUMNS = {
+    "faces located": _shown("{:.1%} of {count}", "located"),
+    "strays an image": _shown("{:.3f}", "strays"),
+    "face IoU": _shown("{:.2f}", "iou"),
+    "face AP": _shown("{:.2f}", "ap50"),
+    "mAP": _shown("{:.2f}", "map50"),
+    "F1": _shown("{:.2f}", "f1"),
+    "jitter": _shown("{:.1%}", "jitter"),
+    "ms a frame": _shown("{:.1f}", "frame_ms"),
+}
 
 
-def score_table(rows: Sequence[Row], columns: dict[str, Callable[[Figures], str]]) -> str:
-    """Without the rows and columns that would be empty."""
+def cells(
+    rows: Sequence[Row], columns: dict[str, Callable[[Figures], str]]
+) -> tuple[list[str], list[list[str]]]:
+    """The header and the lines, without those rows and columns that would be empty."""
     used = {title: cell for title, cell in columns.items() if any(cell(row[2]) for row in rows)}
     lines = [
         [name, method, *(cell(figures) for cell in used.values())] for name, method, figures in rows
     ]
-    return (
-        markdown(["input", "method", *used], [line for line in lines if any(line[2:])])
-        if used
-        else ""
-    )
+    return ["input", "method", *used], [line for line in lines if any(line[2:])]
+
+
+def score_table(rows: Sequence[Row], columns: dict[str, Callable[[Figures], str]]) -> str:
+    header, lines = cells(rows, columns)
+    return markdown(header, lines) if lines else ""
 
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

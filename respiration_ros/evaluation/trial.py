@@ -1,9 +1,8 @@
 """Runs several methods over one source in one pass."""
 
-import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from respiration_ros.core.records import Frame, Signal, Subject, Vitals
 from respiration_ros.core.settings import Settings
@@ -36,31 +35,29 @@ class Trial:
 
 
 def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str]) -> Trial:
-    """The methods share the decoding and the detector, as in Pipeline.step but for that."""
+    """As Pipeline.step, with the methods sharing the decoding and the detector."""
     trial = Trial({method: Outcome() for method in methods})
     preparer, detection = Preparer(settings), DetectionStage(settings)
-    chosen = {method: replace(settings, method=method) for method in methods}
-    stages = {
-        method: (ExtractionStage(one), EstimationStage(one)) for method, one in chosen.items()
-    }
+    extraction = ExtractionStage(settings, methods)
+    estimations = {method: EstimationStage(settings) for method in methods}
     first = None
     for frame in frames:
         first = frame.stamp if first is None else first
         if (picture := preparer.prepare(Frame(frame.stamp - first, frame.image))) is None:
             continue
         trial.frames, trial.duration_s = trial.frames + 1, picture.stamp
-        subjects = detection.update(picture) if detection.is_due(picture) else None
-        for subject in subjects.monitored if subjects else ():
-            trial.subjects.setdefault(subject.id, subject)
-        for method, (extraction, estimation) in stages.items():
-            outcome, started = trial.outcomes[method], time.thread_time()
-            if picture.restarted:
-                extraction.reset()
-            if subjects:
-                extraction.follow(subjects)
+        if picture.restarted:
+            extraction.reset()
+        if detection.is_due(picture):
+            subjects = detection.update(picture)
+            trial.subjects = {one.id: one for one in subjects.monitored} | trial.subjects
+            extraction.follow(subjects)
+            for estimation in estimations.values():
                 estimation.follow(subjects)
-            for signal in extraction.update(picture):
-                outcome.signals[signal.subject_id].append(signal)
-                outcome.vitals[signal.subject_id].append(estimation.update(signal))
-            outcome.cpu_s += time.thread_time() - started
+        for signal in extraction.update(picture):
+            outcome = trial.outcomes[signal.method]
+            outcome.signals[signal.subject_id].append(signal)
+            outcome.vitals[signal.subject_id].append(estimations[signal.method].update(signal))
+    for method, outcome in trial.outcomes.items():
+        outcome.cpu_s = extraction.cpu_ns[method] / 1e9
     return trial

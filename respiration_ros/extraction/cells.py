@@ -31,12 +31,17 @@ class CellGrid:
         """`grid` is columns and rows; `cell_px` is about the size that cells are shrunk to."""
         self.grid = grid
         sizes = np.array([box.width, box.height]) / grid
-        self.scale = max(1, round(min(np.sqrt(sizes.prod()) / cell_px, sizes.min() / 4)))
         room = np.array(shape[1::-1])
-        largest = room // (2 * self.scale * np.array(grid))
-        self._cell = 2 * np.minimum(
-            np.maximum((sizes / self.scale / 2).round(), 2), largest
-        ).astype(int)
+        coarsest = max(1, round(min(np.sqrt(sizes.prod()) / cell_px, sizes.min() / 4)))
+        # Cells are an even number of shrunk pixels; take a scale at which they still fill the box.
+        for scale in range(coarsest, 0, -1):
+            largest = room // (2 * scale * np.array(grid))
+            self._cell = 2 * np.minimum(np.maximum((sizes / scale / 2).round(), 2), largest).astype(
+                int
+            )
+            self.scale = scale
+            if (self._cell * scale >= 0.86 * sizes).all():
+                break
         self._size = self._cell * grid
         extent = self._size * self.scale
         corner = np.clip((box.centre - extent / 2).round(), 0, room - extent)
@@ -58,6 +63,14 @@ class CellGrid:
             np.indices((self.grid[1] * split, self.grid[0] * split)).reshape(2, -1) + 0.5
         )
         return np.c_[columns, rows] * self._cell * self.scale / split + (self.box.x, self.box.y)
+
+    def cell_boxes(self, split: int) -> list[Box]:
+        width, height = (self._cell * self.scale // split).tolist()
+        rows, columns = (
+            range(self.box.y, self.box.bottom, height),
+            range(self.box.x, self.box.right, width),
+        )
+        return [Box(x, y, width, height) for y in rows for x in columns]
 
     def by_cell(self, planes: np.ndarray) -> np.ndarray:
         """planes x height x width, as cells x planes x pixels."""

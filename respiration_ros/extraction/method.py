@@ -40,6 +40,9 @@ class Waveform:
     quality: float = 0.0
     noise: float = nan
     reason: str = ""
+    cells: tuple[Box, ...] = ()
+    still: bool = False  # the breathing that was there has stopped, or there never was any
+    has_scale: bool = True  # False if the scale is new in each window
 
 
 class Method(Protocol):

@@ -1,8 +1,10 @@
 """Pictures and subjects in, signals out."""
 
-from collections import deque
-from collections.abc import Callable
-from math import isnan
+import time
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from math import isnan, nan
 
 import numpy as np
 
@@ -11,98 +13,121 @@ from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Modality, Picture, Signal, Subject, Subjects
 from respiration_ros.core.settings import Settings
 from respiration_ros.extraction.background import Background
-from respiration_ros.extraction.fused.method import Fused
-from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Method, Surroundings
+from respiration_ros.extraction.catalogue import METHODS
+from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Method, Sample, Surroundings, Waveform
 from respiration_ros.extraction.sampler import Sampler
+from respiration_ros.extraction.supervision import SUPERVISOR, supervised
 from respiration_ros.extraction.temperature import ambient_temperature, skin_temperature
 from respiration_ros.imaging.appearance import heat_polarity
 
-METHODS: dict[str, Callable[[Settings], Method]] = {"fused": lambda _: Fused()}
+_GREY_KINDS = {
+    1: "thermal, white-hot",
+    -1: "thermal, black-hot",
+    0: "visible",
+    None: "thermal or visible",
+}
 
 
 class ExtractionStage:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, methods: Sequence[str] = ()) -> None:
+        """`methods` runs several side by side, for comparing them."""
+        self._reported = list(methods) or [settings.method]
+        self._makers = {name: METHODS[name](settings) for name in (SUPERVISOR, *self._reported)}
         self._polarities: deque[int] = deque(maxlen=15)
+        self._polarity: int | None = None  # what the faces in a grey picture have shown
+        self.cpu_ns: Counter[str] = Counter()
         self.reset()
 
     def reset(self) -> None:
         self._subjects = Subjects(0.0)
-        self._methods: dict[int, Method] = {}
+        self._methods: dict[int, dict[str, Method]] = {}
         self._announced: set[int] = set()
         self._sampler = Sampler()
         self._background: Background | None = None
         self._metronome = Metronome(1.0)
 
-    @property
-    def polarity(self) -> int | None:
-        """What the faces in a grey picture have shown (see heat_polarity); None if none has."""
-        return max((1, 0, -1), key=self._polarities.count) if self._polarities else None
-
     def describe(self, appearance: str) -> str:
-        """Completes the preparer's description of a grey picture with what its faces have shown."""
-        kinds = {
-            1: "thermal, white-hot",
-            -1: "thermal, black-hot",
-            0: "visible",
-            None: "thermal or visible",
-        }
-        return (
-            appearance.replace(Modality.GREY.value, kinds[self.polarity], 1)
-            if appearance.startswith(Modality.GREY.value)
-            else appearance
-        )
+        """Completes the preparer's description of a grey picture."""
+        rest = appearance.removeprefix(Modality.GREY.value)
+        return appearance if rest == appearance else _GREY_KINDS[self._polarity] + rest
 
     def follow(self, subjects: Subjects) -> None:
         self._subjects = subjects
         self._methods = {
             subject.id: self._methods.get(subject.id)
-            or METHODS[self._settings.method](self._settings)
+            or {name: make() for name, make in self._makers.items()}
             for subject in subjects.monitored
         }
         if self._background:
-            self._background.leave_out([subject.body for subject in subjects.subjects])
+            self._background.leave_out([_with_limbs(subject) for subject in subjects.subjects])
 
     def update(self, picture: Picture) -> list[Signal]:
         """Once a second, a signal for each monitored subject."""
         if self._methods and (sample := self._sampler.add(picture)):
-            if self._background is None:
-                self._background = Background(sample.image.shape)
-                self.follow(self._subjects)
-            camera_step = self._background.step(sample.image)
-            for subject in self._subjects.monitored:
-                surroundings = Surroundings(
-                    camera_step, self._in_the_way_of(subject), self.polarity or 1
-                )
-                self._methods[subject.id].add(sample, subject, surroundings)
+            self._add(sample)
         # Somebody new is announced at once, and then joins the beat.
-        monitored, due = self._subjects.monitored, self._metronome.due(picture.stamp)
-        reported = [one for one in monitored if due or one.id not in self._announced]
+        due = self._metronome.due(picture.stamp)
+        reported = [one for one in self._subjects.monitored if due or one.id not in self._announced]
         if not reported:
             return []
         self._announced = set(self._methods)
         people = [subject for subject in self._subjects.subjects if subject.face]
-        if picture.modality is Modality.GREY and people:
+        if (
+            picture.modality is not Modality.VISIBLE
+            and picture.intensity.dtype == np.uint8
+            and people
+        ):
             self._polarities.append(heat_polarity(picture.intensity, people[0].face))
+            self._polarity = max((1, 0, -1), key=self._polarities.count)
         ambient = ambient_temperature(picture, [person.body for person in people])
-        return [self._signal(picture, subject, ambient) for subject in reported]
+        return [
+            signal for subject in reported for signal in self._signals(picture, subject, ambient)
+        ]
 
-    def _signal(self, picture: Picture, subject: Subject, ambient: float) -> Signal:
-        waveform = self._methods[subject.id].waveform(picture.stamp)
+    def _add(self, sample: Sample) -> None:
+        if self._background is None:
+            self._background = Background(sample.image.shape)
+            self.follow(self._subjects)
+        with self._timing(SUPERVISOR):
+            camera_step = self._background.step(sample.image)
+        for subject in self._subjects.monitored:
+            # For a moment after the image has changed size, the regions are still the old ones.
+            if subject.body.clipped(sample.image.shape) != subject.body or not (
+                subject.face or subject.chest
+            ):
+                continue
+            surroundings = Surroundings(
+                camera_step, self._in_the_way_of(subject), self._polarity or 1
+            )
+            for name, method in self._methods[subject.id].items():
+                with self._timing(name):
+                    method.add(sample, subject, surroundings)
+
+    def _signals(self, picture: Picture, subject: Subject, ambient: float) -> Iterator[Signal]:
+        waveforms: dict[str, Waveform] = {}
         lost = subject.confidence == 0
-        return Signal(
-            stamp=picture.stamp,
-            subject_id=subject.id,
-            method=self._settings.method,
-            sample_rate_hz=SAMPLE_RATE_HZ,
-            samples=waveform.samples.astype(np.float32),
-            unit=waveform.unit,
-            quality=waveform.quality,
-            noise=waveform.noise,
-            reason="out of sight" if lost else waveform.reason,
-            skin_temperature_c=np.nan if lost else skin_temperature(picture, subject.face),
-            ambient_temperature_c=ambient,
-        )
+        for name, method in self._methods[subject.id].items():
+            with self._timing(name):
+                waveform = method.waveform(picture.stamp)
+            waveforms[name] = (
+                waveform if name == SUPERVISOR else supervised(waveform, waveforms[SUPERVISOR])
+            )
+        for name in self._reported:
+            waveform = waveforms[name]
+            yield Signal(
+                stamp=picture.stamp,
+                subject_id=subject.id,
+                method=name,
+                sample_rate_hz=SAMPLE_RATE_HZ,
+                samples=waveform.samples.astype(np.float32),
+                unit=waveform.unit,
+                quality=waveform.quality,
+                noise=waveform.noise,
+                reason="out of sight" if lost else waveform.reason,
+                skin_temperature_c=nan if lost else skin_temperature(picture, subject.face),
+                ambient_temperature_c=ambient,
+                cells=waveform.cells,
+            )
 
     def _in_the_way_of(self, subject: Subject) -> tuple[Box, ...]:
         """Other people, except those whose smaller face puts them behind this one."""
@@ -117,3 +142,19 @@ class ExtractionStage:
                 and other.role is subject.role
             )
         )
+
+    @contextmanager
+    def _timing(self, method: str) -> Iterator[None]:
+        started = time.thread_time_ns()
+        yield
+        self.cpu_ns[method] += time.thread_time_ns() - started
+
+
+def _with_limbs(subject: Subject) -> Box:
+    """Arms and belly breathe too, and must not pass for the camera's motion."""
+    if not (subject.face and subject.chest):
+        return subject.body
+    chest = subject.chest.scaled(1.45)
+    boxes = (subject.body, chest)
+    corners = np.array([corner for b in boxes for corner in ((b.x, b.y), (b.right, b.bottom))])
+    return Box.around(np.r_[corners, [2 * chest.centre - subject.face.centre]])

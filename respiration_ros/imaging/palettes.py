@@ -18,13 +18,16 @@ _OPENCV = {
 _STOPS = {
     "iron": "000000 20008c 91009c cf1c7c e9520e f58800 fdbf00 ffe84d ffffff",
     "rainbow": "000040 0000ff 00ffff 00ff00 ffff00 ff0000 ffffff",
+    "primaries": "300020 200070 0000f0 007f7f 00f000 7f7f00 f00000 f88040 fcf890 ffffff",
+    "high_contrast": "000000 800080 e000e8 6000d0 1010a0 0070d0 00e8e8 00a060 107010 80b000 "
+    "f0e800 e07000 c02010 e08080 ffffff",
     "spectrum": "a000ff 0000ff 00ffff 00ff00 ffff00 ff8000 ff0000",
 }
 PALETTES = (*_OPENCV, *_STOPS)
 
 _MIN_SATURATION = 40  # mean spread between a pixel's channels
-_MAX_DISTANCE = 20  # from the palette, for four pixels in five; compression accounts for this
-_MIN_SPAN = 90  # palette steps in use; one colour alone fits many palettes
+_MAX_DISTANCE = 25  # from the palette, for four pixels in five; compression accounts for this
+_MIN_SPAN = 70  # palette steps in use; one colour alone fits many palettes
 
 
 @cache

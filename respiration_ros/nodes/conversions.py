@@ -1,13 +1,14 @@
 """Between our records and rclpy's messages."""
 
 import array
-from dataclasses import fields
+from dataclasses import astuple, fields
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 from sensor_msgs.msg import Image
+from std_msgs.msg import UInt32MultiArray
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Pattern, Role, Signal, State, Subject, Subjects, Vitals
@@ -40,6 +41,18 @@ def image_message(image: np.ndarray, stamp: float, frame_id: str) -> Image:
     )
 
 
+def cells_message(signal: Signal) -> UInt32MultiArray:
+    """The subject's id, then x, y, width and height of each cell in use."""
+    return UInt32MultiArray(
+        data=[signal.subject_id, *(number for cell in signal.cells for number in astuple(cell))]
+    )
+
+
+def to_cells(message: Any) -> tuple[int, tuple[Box, ...]]:
+    subject_id, *numbers = message.data or [0]
+    return subject_id, tuple(Box(*numbers[at : at + 4]) for at in range(0, len(numbers), 4))
+
+
 def stamp_of(message: Any) -> float:
     return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
 
@@ -62,5 +75,5 @@ def to_vitals(message: Any) -> Vitals:
 
 
 def _record(kind: Any, message: Any, **special: Any) -> Any:
-    plain = {field.name: getattr(message, field.name, None) for field in fields(kind)}
+    plain = {f.name: getattr(message, f.name) for f in fields(kind) if hasattr(message, f.name)}
     return kind(**{**plain, "stamp": stamp_of(message), **special})

@@ -8,12 +8,16 @@ from math import inf
 from typing import Any
 
 from rclpy.parameter import Parameter
+from rich.live import Live
 
 from respiration_ros.core.config_file import flat_parameters
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.options import add_settings_options, settings_from
 from respiration_ros.core.settings import PARAMETERS
+from respiration_ros.display.board import Board
+from respiration_ros.display.terminal import vitals_table
 from respiration_ros.msg import VitalSigns
+from respiration_ros.nodes.board_input import board_topics
 from respiration_ros.nodes.conversions import to_vitals
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.pipeline import make_nodes
@@ -24,7 +28,9 @@ _LAST_RESULTS_S = 0.7  # for the last frames to pass through the graph
 
 
 class Demo:
-    def __init__(self, arguments: Namespace) -> None:
+    def __init__(self, arguments: Namespace, table: Live | None) -> None:
+        """Without a live table, prints a line for each message."""
+        self._table, self._board = table, Board()
         self._arguments = arguments
         self._first_stamp: float | None = None
         self._deadline: float | None = None
@@ -37,6 +43,9 @@ class Demo:
             parameter_overrides=[Parameter(name, value=value) for name, value in values.items()]
         )
         self._driver: Any = nodes[0]
+        if self._table:
+            for subscription in board_topics(self._board)[:2]:
+                self._driver.create_subscription(*subscription, 50)
         self._driver.create_subscription(VitalSigns, "vital_signs", self._show, 50)
         print(f"{NOTICE} A first rate takes about 10 s. Ctrl-C stops.", file=sys.stderr)
         return nodes
@@ -51,6 +60,13 @@ class Demo:
     def _show(self, message: Any) -> None:
         vitals = to_vitals(message)
         self._first_stamp = self._first_stamp or vitals.stamp
+        if self._table:
+            self._board.add_vitals(vitals)
+            self._table.start()
+            self._table.update(
+                vitals_table(self._board, vitals.stamp - self._first_stamp), refresh=True
+            )
+            return
         try:
             print(line(vitals, vitals.stamp - self._first_stamp), flush=True)
         except BrokenPipeError:
@@ -67,8 +83,18 @@ def main() -> int:
         "--seconds", type=float, default=inf, metavar="N", help="stop after this long"
     )
     add_settings_options(parser)
-    demo = Demo(parser.parse_args())
-    return host(demo.make_nodes, until=demo.is_over, args=[])
+    table = Live(auto_refresh=False) if sys.stdout.isatty() else None
+    demo = Demo(parser.parse_args(), table)
+    try:
+        # ROS writes its log past the table, so only what matters gets through.
+        return host(
+            demo.make_nodes,
+            until=demo.is_over,
+            args=["--ros-args", "--log-level", "warn" if table else "info"],
+        )
+    finally:
+        if table:
+            table.stop()
 
 
 if __name__ == "__main__":

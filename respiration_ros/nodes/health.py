@@ -10,6 +10,7 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 class Health:
     def __init__(self) -> None:
         self.problem = ""  # stands until the node clears it
+        self.idle = False  # having no input is in order
         self.notes: dict[str, str] = {}
         self.received = self.dropped = self.bad = 0
         self._busy_s, self._jobs = 0.0, 0
@@ -42,6 +43,7 @@ class Health:
                 (not active, DiagnosticStatus.WARN, "not active"),
                 (bad, DiagnosticStatus.WARN, "dropping bad input"),
                 (dropped, DiagnosticStatus.WARN, "overloaded: dropping frames"),
+                (self.idle, DiagnosticStatus.OK, "idle"),
                 (not received, DiagnosticStatus.WARN, "no input"),
                 (True, DiagnosticStatus.OK, "running"),
             )

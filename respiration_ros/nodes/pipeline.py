@@ -12,6 +12,7 @@ from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.rate_estimator import RateEstimator
 from respiration_ros.nodes.signal_extractor import SignalExtractor
 from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.nodes.visualizer import Visualizer
 
 
 def make_nodes(*, with_driver: bool = True, **options: Any) -> list[StageNode]:
@@ -22,6 +23,7 @@ def make_nodes(*, with_driver: bool = True, **options: Any) -> list[StageNode]:
         Detector(local, **options),
         SignalExtractor(local, **options),
         RateEstimator(**options),
+        Visualizer(local, **options),
     ]
     return [driver, *stages] if driver else stages
 

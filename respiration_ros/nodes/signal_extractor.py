@@ -6,13 +6,14 @@ from threading import Event
 from typing import Any
 
 import numpy as np
+from std_msgs.msg import UInt32MultiArray
 
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Picture, Signal, Subjects
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ
 from respiration_ros.extraction.stage import ExtractionStage
 from respiration_ros.msg import RespiratorySignal, SubjectArray
-from respiration_ros.nodes.conversions import build, to_subjects
+from respiration_ros.nodes.conversions import build, cells_message, to_subjects
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.image_input import FrameListener, ImageInput
 from respiration_ros.nodes.picture_queue import PictureQueue
@@ -27,6 +28,7 @@ class SignalExtractor(StageNode):
         super().__init__("signal_extractor", **options)
         self._local = local
         self._publisher = self.create_publisher(RespiratorySignal, "signal", 50)
+        self._cells_out = self.create_publisher(UInt32MultiArray, "cells", 50)
 
     def configure(self) -> None:
         self._stage = ExtractionStage(self.settings)
@@ -50,6 +52,8 @@ class SignalExtractor(StageNode):
                 signals = self._extract(picture)
             for signal in signals:
                 self._publisher.publish(build.signal(signal, self._input.frame_id))
+                if self._cells_out.get_subscription_count():
+                    self._cells_out.publish(cells_message(signal))
             if signals:
                 self._announce(self._stage.describe(self._input.preparer.description))
 

@@ -2,12 +2,25 @@
 
 import numpy as np
 
+from respiration_ros.core.box import Box
 from respiration_ros.simulation import body, head
 from respiration_ros.simulation.breaths import true_breaths
 from respiration_ros.simulation.motions import eased, episodes, wobble
 from respiration_ros.simulation.painter import Painter
 from respiration_ros.simulation.scene import Scene
 from respiration_ros.simulation.sprite import Sprite, bent, rigid
+
+
+def true_regions(placement: np.ndarray, unit_px: float, half_width: float) -> tuple[Box, Box]:
+    """The boxes around a drawn face and chest."""
+
+    def around(half: float, top: float, bottom: float) -> Box:
+        middle, slope = (top + bottom) / 2, np.abs(placement[:2, :2]) * unit_px
+        centre = placement[:2] @ (0, middle * unit_px, 1)
+        reach = np.hypot(*(slope * (half, bottom - middle)).T)
+        return Box.around(np.array([centre - reach, centre + reach]))
+
+    return around(0.4, -0.52, 0.54), around(1.1 * half_width, 0.6, body.HIP_Y)
 
 
 class Actor:
@@ -30,7 +43,7 @@ class Actor:
         # Nothing far below the image's edge is ever seen, and painting it is slow.
         reach = (1.2 - person.y) / person.head if person.angle_deg == 0 else np.inf
         trunk = canvas((*body.BODY_EXTENT[:3], min(body.BODY_EXTENT[3], max(reach, 1))), 48)
-        body.paint_body(trunk, person, skin, random)
+        self._half_width = body.paint_body(trunk, person, skin, random)
         self._body = Sprite(trunk, unit)
         hand, board = canvas(body.HAND_EXTENT, 48), canvas(body.BOARD_EXTENT, 24)
         body.paint_hand(hand, skin, random)
@@ -42,7 +55,7 @@ class Actor:
         self._chest_field = np.dstack([0.3 * x * rise, -rise]).astype(np.float32)
         x, y = self._head.coordinates()
         self._turn_field = np.dstack([np.exp(-((x / 0.3) ** 2)) * unit, 0 * x]).astype(np.float32)
-        self._head_follows = random.uniform(0, 0.3)
+        self._head_follows = random.uniform(0, person.head_follows)
         self._sway = wobble(random, 0.15, 0.45, tones=1)
         # Living people never hold quite still.
         alive = person.breathing.rate_bpm > 0
@@ -52,7 +65,7 @@ class Actor:
         self._reaches = episodes(random, scene.duration_s, every_s=9, lasting_s=3.5)
 
     def draw(self, image: np.ndarray, time: float) -> None:
-        person, unit = self._person, self._unit
+        person = self._person
         if not person.present[0] <= time < person.present[1]:
             return
         chest_px = person.chest_px * float(
@@ -62,6 +75,23 @@ class Actor:
         self._body.draw(image, placement, bent(self._body.layer, self._chest_field, chest_px))
         if not person.hidden:
             self._draw_head(image, placement, time, chest_px)
+        self._draw_before_chest(image, placement, time)
+
+    def regions(self, time: float) -> tuple[Box, Box]:
+        """The true face and chest, for training."""
+        return true_regions(self._placement(time), self._unit, self._half_width)
+
+    def torso_mask(self, time: float) -> np.ndarray:
+        """1 where the chest moves with the breath and nothing hides it, for training."""
+        mask = np.zeros((self._camera.height, self._camera.width, 1), np.float32)
+        moving = self._body.layer[..., -1] * (self._chest_field[..., 1] < -0.25)
+        self._body.draw(mask, self._placement(time), np.dstack([moving, moving]))
+        hidden = np.zeros((*mask.shape[:2], self._body.layer.shape[2] - 1), np.float32)
+        self._draw_before_chest(hidden, self._placement(time), time)
+        return mask[..., 0] * (hidden[..., 0] == 0)
+
+    def _draw_before_chest(self, image: np.ndarray, placement: np.ndarray, time: float) -> None:
+        person, unit = self._person, self._unit
         progress, side = self._reaches(time)
         if person.hands and 0 < progress < 1:
             out = np.sin(np.pi * progress)

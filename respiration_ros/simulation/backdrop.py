@@ -28,7 +28,7 @@ def paint_backdrop(scene: Scene, random: np.random.Generator) -> np.ndarray:
     if scene.setting == "cabin":
         seats = [(p.x * wide, p.y, p.head) for p in scene.people if p.walks_to is None]
         for x, y, head in seats or [(wide / 2, 0.27, 0.26)]:
-            _paint_seat(canvas, x, y, head, random)
+            paint_seat(canvas, x, y, head, random)
     return canvas.values
 
 
@@ -40,7 +40,7 @@ def _paint_furniture(canvas: Painter, wide: float, random: np.random.Generator) 
         canvas.fill(thing, Material(colour, AMBIENT_C + random.normal(0, 1.2)))
 
 
-def _paint_seat(
+def paint_seat(
     canvas: Painter, x: float, y: float, head: float, random: np.random.Generator
 ) -> None:
     cover = Material(np.full(3, random.uniform(0.1, 0.3)), AMBIENT_C + random.uniform(1, 3))

@@ -19,7 +19,11 @@ def random_cloth(random: np.random.Generator) -> Material:
 
 
 def paint_body(
-    canvas: Painter, person: Person, skin: Material, random: np.random.Generator
+    canvas: Painter,
+    person: Person,
+    skin: Material,
+    random: np.random.Generator,
+    gesturing: bool = False,
 ) -> float:
     """Returns half the width of the shoulders."""
     half, waist = random.uniform(0.76, 0.95), random.uniform(0.6, 0.8)
@@ -47,6 +51,8 @@ def paint_body(
         shoulder = (side * (half - 0.08), SHOULDER_Y + 0.13)
         elbow = (side * (half + random.uniform(0.1, 0.3)), 2.1)
         wrist = (side * random.uniform(0.5, 1.1), 3.05)
+        if gesturing:
+            wrist = (side * random.uniform(-0.4, 1.4), random.uniform(0.9, 3.0))
         upper, lower = canvas.stroke([shoulder, elbow], 0.4), canvas.stroke([elbow, wrist], 0.3)
         canvas.fill(lower, skin.toned(0.95, -1) if short_sleeves else shirt)
         canvas.fill(upper, shirt)

@@ -60,6 +60,15 @@ def _with_dummy(random: Random) -> Scene:
     )
 
 
+def _passengers(random: Random) -> Scene:
+    """The demo's story."""
+    stopping = _person(random, (18, 18), x=0.73, y=0.33, head=0.2, chest_px=0.9, holds=((20, 23),))
+    return Scene(
+        duration_s=65,
+        people=(_person(random, (13, 13), x=0.27, y=0.33, head=0.2, chest_px=0.8), stopping),
+    )
+
+
 def _passer_by(random: Random) -> Scene:
     walker = _person(random, x=-0.3, y=0.15, head=0.3, present=(40, 45), walks_to=1.3)
     return Scene(people=(_person(random), walker))
@@ -137,12 +146,66 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
         "under_blanket": _under_blanket,
     },
     "events": {
+        "passengers": _passengers,
         "apnea": _alone(THERMAL, seconds=150, holds=_HOLDS),
         "apnea_colour": _alone(COLOUR, seconds=150, holds=_HOLDS),
         "depths": _alone(THERMAL, seconds=165, depth_changes=_SPELLS),
         "covered": _alone(THERMAL, covered=(30, 60)),
         "frozen": _alone(replace(THERMAL, frozen=(30, 55))),
         "leaves": _alone(THERMAL, seconds=60, present=(0, 35)),
+    },
+    "distant": {
+        "lepton_far": lambda random: Scene(
+            # A 57 degree lens at 1.5 m gives a pixel a centimetre.
+            camera=LEPTON,
+            setting="room",
+            people=(_person(random, head=0.19, chest_px=random.uniform(0.2, 0.5)),),
+        ),
+        "distant": _alone(
+            replace(COLOUR, width=1280, height=720, fps=10),
+            "room",
+            seconds=45,
+            head=35 / 720,
+            x=0.62,
+            y=0.35,
+        ),
+    },
+    "papers": {
+        "takahashi": _alone(
+            Camera(height=256, fps=8.6),
+            "bed",
+            60,
+            rates=(15, 25),
+            unevenness=0.01,
+            head=0.45,
+            y=0.4,
+            nostril_k=1.5,
+        ),
+        "jeong": _alone(
+            THERMAL,
+            "bare",
+            165,
+            rates=(12, 18),
+            head=0.7,
+            y=0.42,
+            nostril_k=3.0,
+            depth_changes=_SPELLS,
+        ),
+        "lyra": _alone(Camera(width=382, height=288, fps=4), "bed", **_LYING),
+        "hwang": _alone(
+            replace(COLOUR, fps=20), "room", 60, rates=(10, 35), unevenness=0.01, chest_px=1.5
+        ),
+        "hwang_hands": _alone(
+            replace(COLOUR, fps=20),
+            "room",
+            60,
+            rates=(10, 35),
+            unevenness=0.01,
+            chest_px=1.5,
+            hands=True,
+        ),
+        "mozafari": _alone(replace(THERMAL, fps=10), "bare", 60, head=0.4, y=0.35),
+        "mozafari_mask": _alone(replace(THERMAL, fps=10), "bare", 60, head=0.4, y=0.35, mask=True),
     },
     "nobody": {
         "dummy": lambda _: Scene(camera=_disturbed(THERMAL), people=(DUMMY,)),

@@ -1,4 +1,4 @@
-"""Turns a scene into frames. Only pixels and stamps leave here; the truth does not."""
+"""Turns a scene into frames. A frame holds only pixels and a stamp, never the truth."""
 
 from collections.abc import Iterator
 
@@ -20,10 +20,8 @@ class Renderer:
         self._scene = scene
         self._backdrop = paint_backdrop(scene, scene.random(5))
         self._layers: list[Actor | AnimatedStill | _HotDrink] = []
-        if scene.still:
-            self._layers.append(AnimatedStill(scene, scene.still))
-        else:
-            self._layers += [Actor(scene, index) for index in range(len(scene.people))]
+        self.actors = [] if scene.still else [Actor(scene, n) for n in range(len(scene.people))]
+        self._layers += [AnimatedStill(scene, scene.still)] if scene.still else self.actors
         if scene.hot_drink:
             self._layers.append(_HotDrink(scene))
 

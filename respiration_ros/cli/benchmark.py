@@ -1,0 +1,114 @@
+"""Measure CPU time, memory and latency on this machine."""
+
+import json
+import subprocess
+import sys
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.options import add_settings_options, settings_from
+from respiration_ros.core.settings import Settings
+from respiration_ros.evaluation import benchmark
+from respiration_ros.evaluation.endurance import endurance
+from respiration_ros.evaluation.tables import markdown
+from respiration_ros.output.destination import check_destination, completing
+from respiration_ros.sources.opening import open_source
+
+Figures = dict[str, dict[str, float]]
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "recording",
+        nargs="?",
+        metavar="SOURCE",
+        help="by default, simulated 640x480 videos of one and of four people",
+    )
+    add("--seconds", type=float, default=40, metavar="N", help="length of the simulated videos")
+    add("--graph", action="store_true", help="also measure the live ROS graph; takes over a minute")
+    add(
+        "--hours",
+        type=float,
+        metavar="N",
+        help="instead, watch time and memory over so many simulated hours",
+    )
+    add("--json", type=Path, metavar="F.json", help="write every figure")
+    add_settings_options(parser, without=("anonymize",))
+
+
+def run(arguments: Namespace) -> None:
+    settings = settings_from(arguments)
+    if not (
+        1 <= arguments.seconds <= 3600
+        and (arguments.hours is None or 0.05 <= arguments.hours <= 1000)
+    ):
+        raise RespirationError("--seconds must be from 1 to 3600, and --hours from 0.05 to 1000.")
+    if arguments.json:
+        check_destination(arguments.json, (arguments.recording, arguments.config))
+    if arguments.hours:
+        sections = {
+            "endurance": {
+                f"{row.pop('minutes')} min": row for row in endurance(arguments.hours, settings)
+            }
+        }
+    else:
+        with TemporaryDirectory() as folder:
+            sections = _measure(arguments, settings, Path(folder))
+    for title, rows in sections.items():
+        columns = list(next(iter(rows.values())))
+        lines = [
+            [name, *(f"{row[column]:.3g}" for column in columns)] for name, row in rows.items()
+        ]
+        print(
+            markdown([title, *(column.replace("_", " ") for column in columns)], lines), end="\n\n"
+        )
+    if arguments.json:
+        with completing(arguments.json) as path:
+            path.write_text(json.dumps(sections, indent=1))
+
+
+def _measure(arguments: Namespace, settings: Settings, folder: Path) -> dict[str, Figures]:
+    sources = {"yours": arguments.recording}
+    if not arguments.recording:
+        print("Making the videos ...", file=sys.stderr)
+        sources = {
+            name: str(benchmark.write_clip(folder / f"{count}.mp4", count, arguments.seconds))
+            for name, count in (("one person", 1), ("four people", 4))
+        }
+    chosen = {name: replace(settings, source=source) for name, source in sources.items()}
+    first = next(iter(chosen.values()))
+    if open_source(first).live:
+        raise RespirationError("A camera or a stream never ends. Give a recording.")
+    print("Measuring ...", file=sys.stderr)
+    ours = {name: benchmark.pipeline_figures(one) for name, one in chosen.items()}
+    total_ms = next(iter(ours.values()))["total_ms"]
+    yardsticks = {
+        "decoding alone": benchmark.decoding_ms(first),
+        "the papers' way": benchmark.papers_way_ms(first),
+    }
+    sections = {
+        "CPU time a frame": ours,
+        "yardstick": {
+            name: {"total_ms": ms, "ours_over_it": total_ms / ms} for name, ms in yardsticks.items()
+        },
+    }
+    return sections | ({"live graph": _graph(first.source)} if arguments.graph else {})
+
+
+def _graph(source: str) -> Figures:
+    """In a process of its own, since only the nodes import ROS."""
+    done = subprocess.run(
+        [sys.executable, "-m", "respiration_ros.nodes.benchmark", source],
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        cause = (done.stderr.splitlines() or ["no message"])[-1]
+        raise RespirationError(
+            f"The graph could not be measured ({cause}). Use ./run, or source the workspace first."
+        )
+    return dict(json.loads(done.stdout))

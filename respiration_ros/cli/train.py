@@ -1,0 +1,83 @@
+"""Train a learned method or a detector, on the simulator or on your own data."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.options import add_settings_options, settings_from
+from respiration_ros.core.parameter import Parameter
+
+# Those of the weights that ship.
+_DEFAULTS = {
+    "motion_cnn": {"steps": 6000, "examples": 600, "size": 96},
+    "cnn_lstm": {"steps": 4000, "examples": 1000, "size": 64},
+    "yolo": {"steps": 12000, "examples": 28000, "size": 160},
+    "detr": {"steps": 5000, "examples": 14000, "size": 160},
+}
+_NUMBERS = {
+    "steps": Parameter(0, "batches to train on", (), limits=(1, 1e8)),
+    "examples": Parameter(0, "clips or frames to simulate", (), limits=(2, 1e6)),
+    "size": Parameter(0, "side of a method's input, in pixels", (), limits=(48, 256)),
+    "seed": Parameter(0, "for the data, the split and the first weights", (), limits=(0, 2**31)),
+    "held_out": Parameter(0.1, "share of the people kept for validation", (), limits=(0.01, 0.9)),
+    "threads": Parameter(1, "processor threads", (), limits=(1, 256)),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("kind", choices=_DEFAULTS)
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="DIR",
+        help="for the weights, checkpoint and curve; run again to resume (default: training/KIND)",
+    )
+    parser.add_argument(
+        "--data",
+        type=Path,
+        help="a method: a belt CSV that names recordings; a detector: a YOLO-format folder",
+    )
+    parser.add_argument(
+        "--start",
+        default="scratch",
+        metavar="scratch|shipped|F.onnx",
+        help="the weights to start from",
+    )
+    parser.add_argument(
+        "--lstm",
+        choices=("both", "forward", "none"),
+        default="both",
+        help="cnn_lstm: its directions",
+    )
+    parser.add_argument(
+        "--loss", choices=("paper", "rmse"), default="paper", help="cnn_lstm: its loss"
+    )
+    for name, option in _NUMBERS.items():
+        parser.add_argument("--" + name.replace("_", "-"), metavar="N", help=option.description)
+    add_settings_options(
+        parser, without=("method", "weights", "apnea_s", "width", "height", "anonymize")
+    )
+
+
+def run(arguments: Namespace) -> None:
+    numbers = {name: option.default for name, option in _NUMBERS.items()} | _DEFAULTS[
+        arguments.kind
+    ]
+    given = {name: getattr(arguments, name) for name in _NUMBERS}
+    values = {name: _NUMBERS[name].checked(name, given[name] or numbers[name]) for name in _NUMBERS}
+    settings, threads = settings_from(arguments), values.pop("threads")
+    try:
+        from respiration_ros.learning.run import Recipe, run_training
+    except ModuleNotFoundError as error:
+        raise RespirationError(
+            f"Training needs {error.name}. Install the extra: pip install '.[train]'."
+        ) from None
+    folder = arguments.output or Path("training", arguments.kind)
+    if Path(arguments.start).resolve() == (folder / f"{arguments.kind}.onnx").resolve():
+        raise RespirationError(f"{arguments.start} would be overwritten. Choose another --output.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise RespirationError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+    choices = {name: getattr(arguments, name) for name in ("kind", "data", "start", "lstm", "loss")}
+    run_training(Recipe(**choices, **values), folder, settings, threads)

@@ -1,0 +1,14 @@
+"""An image with boxes, for training and scoring detectors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    image: np.ndarray  # as a Frame's
+    boxes: tuple[tuple[str, Box], ...]  # each with its class
+    person: str  # images of one person stay on one side of a split

@@ -1,0 +1,56 @@
+"""Runs a trained network with ONNX Runtime."""
+
+from pathlib import Path
+
+import numpy as np
+
+from respiration_ros.core.errors import RespirationError
+
+FORMAT_VERSION = 1
+
+
+def weights_path(kind: str, given: str = "") -> Path:
+    return (
+        Path(given).expanduser()
+        if given
+        else Path(__file__).parents[1] / "weights" / f"{kind}.onnx"
+    )
+
+
+class Network:
+    def __init__(self, kind: str, given: str = "") -> None:
+        """`given` is a user's file; without one, the weights that ship."""
+        import onnxruntime  # slow to import, and the default method does without it
+
+        path = weights_path(kind, given)
+        if not path.is_file():
+            raise RespirationError(
+                f"The weights {path} do not exist. Give a file made by `respiration train {kind}`."
+            )
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.log_severity_level = 4
+        try:
+            self._session = onnxruntime.InferenceSession(
+                path.read_bytes(), options, ["CPUExecutionProvider"]
+            )
+        except Exception:  # ONNX Runtime's errors share no other base class
+            raise RespirationError(
+                f"{path} is not an ONNX file. Give one made by `respiration train {kind}`."
+            ) from None
+        self.description: dict[str, str] = self._session.get_modelmeta().custom_metadata_map
+        if self.description.get("kind") != kind:
+            raise RespirationError(
+                f"{path} holds weights for {self.description.get('kind', 'something else')}, not "
+                f"{kind}. Give a file made by `respiration train {kind}`."
+            )
+        if self.description.get("format") != str(FORMAT_VERSION):
+            raise RespirationError(
+                f"{path} is from a later release of respiration_ros. Upgrade to use it."
+            )
+        self.input_shape: list[int] = self._session.get_inputs()[0].shape
+
+    def run(self, values: np.ndarray) -> np.ndarray:
+        return np.asarray(
+            self._session.run(None, {"input": np.ascontiguousarray(values, np.float32)})[0]
+        )

@@ -1,0 +1,111 @@
+"""The detector `auto`: `pose` on colour, and `pose` and `yolo` together on the rest.
+
+On thermal input `yolo` finds people whom `pose` misses and vetoes its empty seats, while `pose`
+places the nose and the shoulders better.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Picture
+from respiration_ros.core.zones import Zone
+from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.learned import SURE, LearnedDetector
+from respiration_ros.detection.pose import PoseDetector
+
+_HINT = 0.12  # a yolo score that backs a pose
+_POSE_ALONE = 0.75
+_SURE_IN_TILE = 0.65
+_QUARTERS = [Zone("", (x, y, 0.56, 0.56)) for x in (0, 0.44) for y in (0, 0.44)]
+_SETTLING_LOOKS = 6
+_REST_S = 4.5
+
+
+class AutoDetector:
+    def __init__(self, zones: Sequence[Zone] = (), weights: str = "") -> None:
+        self._yolo, self._pose = LearnedDetector("yolo", weights), PoseDetector(zones)
+        self._tiles = [*zones, *_QUARTERS]
+        self._found: list[Detection] = []
+        self._scene = np.empty(0)
+        self._looked_at, self._looks = 0.0, 0
+
+    def detect(self, picture: Picture) -> list[Detection]:
+        # Most of the time nothing has moved, and the last answer stands.
+        scene = _thumbnail(picture.intensity)
+        same = (
+            not picture.restarted
+            and scene.shape == self._scene.shape
+            and np.abs(scene - self._scene).max() < 0.35
+        )
+        if (
+            same
+            and self._looks >= _SETTLING_LOOKS * (1 if self._found else 2)
+            and picture.stamp - self._looked_at < _REST_S
+        ):
+            return self._found
+        self._scene, self._looked_at, self._looks = (
+            scene,
+            picture.stamp,
+            self._looks + 1 if same else min(self._looks, _SETTLING_LOOKS - 2),
+        )
+        self._found = (
+            self._pose.detect(picture) if picture.colour is not None else self._both(picture)
+        )
+        return self._found
+
+    def _both(self, picture: Picture) -> list[Detection]:
+        heads = self._heads(picture.intensity)
+        found = []
+        for pose in self._pose.detect(
+            picture, eager=not any(head.confidence >= SURE for head in heads)
+        ):
+            backing = max(heads, key=pose.likeness, default=None)
+            if backing and pose.likeness(backing) > 0.25:
+                found.append(
+                    replace(
+                        pose, confidence=max(pose.confidence, backing.confidence), role=backing.role
+                    )
+                )
+            elif pose.confidence >= _POSE_ALONE and not any(
+                _overlap(pose, head) for head in heads if head.confidence >= SURE
+            ):
+                found.append(pose)
+        for head in heads:
+            if head.confidence >= SURE and not any(_overlap(head, other) for other in found):
+                found.append(head)
+        return [one for one in found if not any(_is_detail_of(one, other) for other in found)]
+
+    def _heads(self, intensity: np.ndarray) -> list[Detection]:
+        height, width = intensity.shape
+        heads = self._yolo.people_in(intensity, Box(0, 0, width, height), _HINT)
+        # A closer look helps only where the whole picture had to be shrunk, and only the small.
+        for tile in (zone.box(intensity.shape) for zone in self._tiles if width >= 300):
+            if min(tile.width, tile.height) >= 32:
+                closer = self._yolo.people_in(intensity, tile, _SURE_IN_TILE)
+                heads += [head for head in closer if head.face.size < width / 14]
+        return sorted(heads, key=lambda head: -head.confidence)
+
+
+def _overlap(one: Detection, other: Detection) -> bool:
+    return one.face.intersection(other.face).area > 0.3 * min(one.face.area, other.face.area)
+
+
+def _is_detail_of(one: Detection, other: Detection) -> bool:
+    """Hands, collars and folds can look like a small head; a child on a lap must be clearer."""
+    inside = other.chest.contains(one.face.centre) or other.face.scaled(1.5).contains(
+        one.face.centre
+    )
+    lesser = one.face.size < 0.5 * other.face.size or one.confidence < min(0.7, other.confidence)
+    return one is not other and bool(inside) and lesser and one.face.size < 1.5 * other.face.size
+
+
+def _thumbnail(intensity: np.ndarray) -> np.ndarray:
+    step = max(1, intensity.shape[1] // 160)
+    small = cv2.resize(
+        intensity[::step, ::step].astype(np.float32), (32, 24), interpolation=cv2.INTER_AREA
+    )
+    return np.asarray((small - small.mean()) / (small.std() + 1e-6))

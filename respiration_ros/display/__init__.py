@@ -1,0 +1,1 @@
+"""What people look at: the overlay, markers, the terminal table and reports."""

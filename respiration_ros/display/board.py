@@ -1,0 +1,104 @@
+"""The latest of everything about everyone, as every live view needs it."""
+
+from dataclasses import dataclass
+from math import isnan
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Signal, State, Subject, Subjects, Vitals
+from respiration_ros.estimation.breaths import find_strokes
+
+# Signals come once a second, so a smooth waveform is played this much late.
+PLAYBACK_DELAY_S = 1.2
+_STALE_S = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    subject: Subject
+    vitals: Vitals | None = None
+    signal: Signal | None = None
+    cells: tuple[Box, ...] = ()
+
+    def wave(self, seconds: float) -> tuple[np.ndarray, np.ndarray]:
+        """Stamps, and samples that usual breaths take from -1 to 1; a hold stays flat."""
+        if self.signal is None or not np.isfinite(self.signal.samples).any():
+            return np.empty(0), np.empty(0)
+        samples, rate_hz = self.signal.samples, self.signal.sample_rate_hz
+        low, high = np.nanpercentile(samples, [2, 98])
+        half = np.fmax((high - low) / 2, 12 * self.signal.noise) + 1e-12
+        shown = samples[-round(seconds * rate_hz) :]
+        return self.signal.stamp - np.arange(len(shown))[::-1] / rate_hz, np.clip(
+            (shown - (high + low) / 2) / half, -1.15, 1.15
+        )
+
+    def swell(self, stamp: float) -> float:
+        """The waveform as played at this stamp; NaN if there is none."""
+        stamps, values = self.wave(5)
+        return float(np.interp(stamp - PLAYBACK_DELAY_S, stamps, values)) if len(stamps) else np.nan
+
+    def breath_stamps(self) -> list[float]:
+        """The top of each breath."""
+        signal, vitals = self.signal, self.vitals
+        if (
+            signal is None
+            or vitals is None
+            or isnan(vitals.rate_bpm)
+            or not np.isfinite(signal.samples).any()
+        ):
+            return []
+        strokes = find_strokes(
+            signal.samples,
+            signal.sample_rate_hz,
+            60 / vitals.rate_bpm,
+            np.nanstd(signal.samples) / 2,
+        )
+        return [
+            signal.stamp + stroke.end for stroke in strokes if stroke.inhaling and stroke.finished
+        ]
+
+
+class Board:
+    def __init__(self) -> None:
+        self.subjects: Subjects | None = None
+        self.about_nobody: Vitals | None = None
+        self._vitals: dict[int, Vitals] = {}
+        self._signals: dict[int, Signal] = {}
+        self._cells: dict[int, tuple[Box, ...]] = {}
+
+    def follow(self, subjects: Subjects) -> None:
+        self.subjects = subjects
+        present = {subject.id for subject in subjects.subjects}
+        for latest in (self._vitals, self._signals, self._cells):
+            for gone in latest.keys() - present:
+                del latest[gone]
+
+    def add_signal(self, signal: Signal) -> None:
+        self._signals[signal.subject_id] = signal
+
+    def add_cells(self, subject_id: int, cells: tuple[Box, ...]) -> None:
+        self._cells[subject_id] = cells
+
+    def add_vitals(self, vitals: Vitals) -> None:
+        self._vitals[vitals.subject_id] = vitals
+        self.about_nobody = None if vitals.subject_id else vitals
+
+    def entries(self, stamp: float | None = None) -> list[Entry]:
+        """The monitored subjects. What is old at `stamp` is not shown as if it still held."""
+        entries = []
+        for subject in self.subjects.monitored if self.subjects else ():
+            vitals, signal = self._vitals.get(subject.id), self._signals.get(subject.id)
+            if vitals and stamp is not None and stamp - vitals.stamp > _STALE_S:
+                vitals = Vitals(
+                    stamp=stamp,
+                    subject_id=subject.id,
+                    state=State.UNRELIABLE,
+                    reason="no recent vital signs",
+                )
+            if signal and vitals and vitals.stamp - signal.stamp > _STALE_S / 2:
+                signal = None
+            entries.append(
+                Entry(subject, vitals, signal, self._cells.get(subject.id, ()) if signal else ())
+            )
+        return entries

@@ -1,0 +1,47 @@
+"""The words and colours for each state. Colour never carries the meaning alone."""
+
+from math import isnan
+
+from respiration_ros.core.records import State, Subject, Vitals
+from respiration_ros.output.text import printable
+
+Colour = tuple[int, int, int]
+
+COLOURS: dict[State, Colour] = {
+    State.WARMING_UP: (150, 175, 200),
+    State.BREATHING: (40, 200, 150),
+    State.APNEA: (215, 30, 40),
+    State.NO_BREATH_FOUND: (205, 120, 215),
+    State.UNRELIABLE: (240, 185, 40),
+    State.NO_SUBJECT: (140, 140, 140),
+    State.NO_IMAGE: (140, 140, 140),
+}
+
+
+def state_of(vitals: Vitals | None) -> State:
+    return vitals.state if vitals else State.WARMING_UP
+
+
+def name(subject: Subject) -> str:
+    return f"{subject.id} {printable(subject.zone)}".strip()
+
+
+def headline(vitals: Vitals | None) -> str:
+    if vitals and vitals.state is State.BREATHING:
+        return f"{vitals.rate_bpm:.1f} /min"
+    return (
+        "!! APNEA !!"
+        if state_of(vitals) is State.APNEA
+        else state_of(vitals).value.replace("_", " ")
+    )
+
+
+def detail(vitals: Vitals | None) -> str:
+    if vitals is None:
+        return ""
+    if vitals.state is State.APNEA and not isnan(vitals.seconds_since_breath):
+        return f"no breath for {vitals.seconds_since_breath:.0f} s"
+    if vitals.state is not State.BREATHING:
+        return printable(vitals.reason)
+    depth = "" if isnan(vitals.depth) else f", {vitals.pattern.name.lower()} depth"
+    return f"confidence {vitals.confidence:.2f}{depth}"

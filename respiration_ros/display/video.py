@@ -1,0 +1,34 @@
+"""The video of `analyze --video`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from respiration_ros.display.board import Board
+from respiration_ros.display.overlay import Overlay
+from respiration_ros.output.tables import Sink
+from respiration_ros.output.video import video_writer
+from respiration_ros.pipeline import Step
+
+
+@contextmanager
+def overlay_sink(path: Path, anonymize: bool) -> Iterator[Sink]:
+    board, overlay = Board(), Overlay(anonymize)
+    with video_writer(path, 30, crf=22) as write:
+
+        def draw(step: Step, time_s: float) -> None:
+            post(board, step)
+            if step.picture:
+                write(overlay.draw(step.picture, board, step.picture.stamp), time_s)
+
+        yield draw
+
+
+def post(board: Board, step: Step) -> None:
+    if step.subjects:
+        board.follow(step.subjects)
+    for signal in step.signals:
+        board.add_signal(signal)
+        board.add_cells(signal.subject_id, signal.cells)
+    for vitals in step.vitals:
+        board.add_vitals(vitals)

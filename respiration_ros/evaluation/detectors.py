@@ -1,0 +1,98 @@
+"""Scores detectors on labelled images."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.labels import Labelled
+from respiration_ros.core.records import Frame, Picture
+from respiration_ros.core.settings import Settings
+from respiration_ros.core.text_file import read_text
+from respiration_ros.detection.catalogue import DETECTORS
+from respiration_ros.detection.detector import Detection, Detector
+from respiration_ros.evaluation.box_metrics import average_precision, box_figures
+from respiration_ros.evaluation.metrics import mean
+from respiration_ros.imaging.preparer import Preparer
+from respiration_ros.simulation.crowds import labelled_frames
+from respiration_ros.sources.labelled import read_labelled
+
+_SIMULATED_IMAGES, _UNSEEN_SEEDS = 400, 1000
+_PARTS = {"head": "face", "chest": "chest", "person": "body"}
+_JITTER_IMAGES, _JITTER_LOOKS = 25, 3
+
+
+def labelled_images(name: str, seed: int, people_path: Path | None) -> list[Labelled]:
+    """Of a YOLO-format folder, or for `sim`, of people whom no shipped weights have seen."""
+    if name == "sim":
+        return list(labelled_frames(_SIMULATED_IMAGES, _UNSEEN_SEEDS + seed))
+    people = read_text(people_path).lower().split() if people_path else None
+    images = [one for one in read_labelled(Path(name)) if people is None or one.person in people]
+    if not images:
+        raise RespirationError(f"No image in {name} is of a person that {people_path} names.")
+    return images
+
+
+def score_detector(name: str, examples: Sequence[Labelled], settings: Settings) -> dict[str, float]:
+    """One look at each image, as at a new scene. mAP is over the labelled classes; the rest,
+    faces.
+    """
+    detector = DETECTORS[name](replace(settings, detector=name))
+    if detector is None:
+        raise RespirationError("The detector `none` finds nobody, so it cannot be scored.")
+    pictures = [_picture(example.image, settings) for example in examples]
+    started = time.process_time()
+    found = [detector.detect(picture) for picture in pictures]
+    frame_ms = 1000 * (time.process_time() - started) / len(pictures)
+
+    def boxes(label: str) -> tuple[list, list]:
+        part = _PARTS[label]
+        ours = [
+            [(one.confidence, getattr(one, part)) for one in people if getattr(one, part)]
+            for people in found
+        ]
+        return ours, [[box for name, box in example.boxes if name == label] for example in examples]
+
+    precisions = [average_precision(*boxes(label)) for label in _PARTS]
+    with_people = (
+        (picture, people[0]) for picture, people in zip(pictures, found, strict=True) if people
+    )
+    jitter = [
+        value for pair in islice(with_people, _JITTER_IMAGES) for value in _jitter(detector, *pair)
+    ]
+    return box_figures(*boxes("head")) | {
+        "map50": mean([value for value in precisions if np.isfinite(value)]),
+        "jitter": mean(jitter),
+        "frame_ms": frame_ms,
+    }
+
+
+def _picture(image: np.ndarray, settings: Settings) -> Picture:
+    picture = Preparer(settings).prepare(Frame(0, image))
+    if picture is None:
+        raise RespirationError("One of the images holds no values. Remove it.")
+    return replace(picture, restarted=True)
+
+
+def _jitter(detector: Detector, picture: Picture, person: Detection) -> Iterator[float]:
+    """How far the face's centre moves, in face sizes, when only the sensor's noise changes."""
+    random, last = np.random.default_rng(0), person.face
+
+    def noisy(image: np.ndarray) -> np.ndarray:
+        values = image + random.normal(0, 0.01 * np.ptp(image), image.shape)
+        return (
+            values.clip(0, 255).astype(np.uint8)
+            if image.dtype == np.uint8
+            else values.astype(np.float32)
+        )
+
+    for _ in range(_JITTER_LOOKS):
+        colour = None if picture.colour is None else noisy(picture.colour)
+        again = detector.detect(replace(picture, intensity=noisy(picture.intensity), colour=colour))
+        if (same := max(again, key=person.likeness, default=None)) and person.likeness(same) > 0.3:
+            yield float(np.linalg.norm(same.face.centre - last.centre) / last.size)
+            last = same.face

@@ -1,0 +1,50 @@
+"""Whether time and memory stay flat over hours of people coming and going."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from respiration_ros.core.records import Frame
+from respiration_ros.core.settings import Settings
+from respiration_ros.pipeline import Pipeline
+from respiration_ros.simulation.catalogue import named_scene
+from respiration_ros.simulation.renderer import Renderer
+
+_ROUND_S = 180
+_REPORTED_MINUTES = (3, 6, 30)
+
+
+def resident_mb(pid: int | str = "self") -> float:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(status.split("VmRSS:")[1].split()[0]) / 1024
+
+
+def endurance(hours: float, settings: Settings) -> Iterator[dict[str, float]]:
+    """The same three minutes again and again under rising stamps; each figure is of the last
+    three.
+    """
+    scene = named_scene("two")
+    visits = ((5, 85), (70, 140))
+    people = tuple(
+        replace(person, present=visit) for person, visit in zip(scene.people, visits, strict=True)
+    )
+    camera = replace(scene.camera, width=160, height=120, fps=5)
+    frames = list(
+        Renderer(replace(scene, people=people, duration_s=_ROUND_S, camera=camera)).frames()
+    )
+    pipeline, rounds, newest_id = Pipeline(settings), round(hours * 3600 / _ROUND_S), 0
+    for number in range(rounds):
+        started = time.process_time()
+        for frame in frames:
+            vitals = pipeline.process(Frame(frame.stamp + number * _ROUND_S, frame.image))
+            newest_id = max([newest_id, *(one.subject_id for one in vitals)])
+        minutes = (number + 1) * _ROUND_S // 60
+        if minutes in _REPORTED_MINUTES or minutes % 120 == 0 or number + 1 == rounds:
+            frame_ms = 1000 * (time.process_time() - started) / len(frames)
+            yield {
+                "minutes": minutes,
+                "frame_ms": frame_ms,
+                "resident_mb": resident_mb(),
+                "people_so_far": newest_id,
+            }

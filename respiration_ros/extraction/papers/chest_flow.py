@@ -1,0 +1,43 @@
+"""The method `chest_flow`: mean optical flow between three-frame means (Lyra et al. 2021)."""
+
+from collections import deque
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.metronome import Metronome
+from respiration_ros.core.records import Subject
+from respiration_ros.extraction.method import Sample, Surroundings, Waveform
+from respiration_ros.extraction.papers.flow import chest_crop, upward_flow
+from respiration_ros.extraction.papers.trace import (
+    Trace,
+    band_passed,
+)
+
+_RATE_HZ = 4.0
+_BAND_HZ = (0.15, 0.44)
+
+
+class ChestFlow:
+    def __init__(self) -> None:
+        self._trace, self._metronome = Trace(), Metronome(1 / _RATE_HZ)
+        self._crops: deque[np.ndarray] = deque(maxlen=4)
+        self._box = Box()
+
+    def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
+        if not self._metronome.due(sample.stamp):
+            return
+        if subject.chest != self._box:
+            self._box = subject.chest
+            self._crops.clear()
+        self._crops.append(chest_crop(sample.image, subject))
+        crops = np.array(self._crops)
+        flow = (
+            upward_flow(crops[:3].mean(axis=0), crops[1:].mean(axis=0)).mean()
+            if len(crops) == 4
+            else 0.0
+        )
+        self._trace.add_step(sample.stamp, flow)
+
+    def waveform(self, stamp: float) -> Waveform:
+        return Waveform(band_passed(self._trace.levels(stamp)[:, 0], 2, _BAND_HZ))

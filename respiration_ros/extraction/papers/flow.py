@@ -1,0 +1,24 @@
+"""Dense optical flow on the chest."""
+
+import cv2
+import numpy as np
+
+from respiration_ros.core.records import Subject
+from respiration_ros.imaging.crops import quarter_turns, upright_crop
+
+_SIDE = 96
+
+
+def chest_crop(image: np.ndarray, subject: Subject, side: int = _SIDE) -> np.ndarray:
+    return upright_crop(
+        image, subject.chest or subject.body, side, quarter_turns(subject.face, subject.chest)
+    )
+
+
+def upward_flow(before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """Farneback's, on a scale of 0 to 255, which its constants assume."""
+    low, gain = before.min(), 255 / (np.ptp(before) + 1e-6)
+    flow = cv2.calcOpticalFlowFarneback(
+        (before - low) * gain, (after - low) * gain, None, 0.5, 2, 15, 2, 5, 1.1, 0
+    )
+    return np.asarray(-flow[..., 1])

@@ -1,0 +1,1 @@
+"""Networks, losses, training and export. The only package that imports torch."""

@@ -1,0 +1,111 @@
+"""The training loop that all networks share."""
+
+import csv
+import time
+from math import cos, pi
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from tqdm import tqdm
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.learning.task import Task
+
+_CHECKPOINT_S = 60.0
+_CURVE_POINTS = 20
+
+
+def train(task: Task, folder: Path, steps: int, seed: int, recipe: str) -> dict[str, float]:
+    """Goes on from the folder's checkpoint, which must be of the same `recipe`.
+
+    Writes the learning curve, and returns its last row.
+    """
+    model, path = task.model, folder / "checkpoint.pt"
+    lay_out_for_speed(model)
+    optimiser = torch.optim.AdamW(model.parameters(), task.learning_rate, weight_decay=0.02)
+    state: dict[str, Any] = {"recipe": recipe, "step": 0, "seconds": 0.0, "curve": []}
+    if path.exists():
+        state = _resumed(path, recipe, model, optimiser)
+    losses, saved_at = [], time.monotonic()
+    started = saved_at - state["seconds"]
+    # Half precision doubles the speed where the processor has it, and is very slow elsewhere.
+    fast = torch.cpu._is_avx512_bf16_supported()
+
+    model.train()
+    for step in (
+        progress := tqdm(
+            range(state["step"], steps), initial=state["step"], total=steps, disable=None
+        )
+    ):
+        pace = min(1, (step + 1) / (0.04 * steps)) * (0.51 + 0.49 * cos(pi * step / steps))
+        optimiser.param_groups[0]["lr"] = task.learning_rate * pace
+        # Seeded by the step, so that a resumed run sees the batches it would have seen.
+        with torch.autocast("cpu", torch.bfloat16, enabled=fast):
+            loss = task.loss(np.random.default_rng([seed, step]))
+        optimiser.zero_grad()
+        loss.backward()
+        torch.nn.utils.clip_grad_norm_(model.parameters(), 5.0)
+        optimiser.step()
+        losses.append(loss.item())
+
+        state.update(step=step + 1, seconds=time.monotonic() - started)
+        at_point = (step + 1) % max(steps // _CURVE_POINTS, 10) == 0 or step + 1 == steps
+        if at_point:
+            with torch.no_grad():
+                model.eval()
+                row = {
+                    "step": step + 1,
+                    "seconds": state["seconds"],
+                    "loss": np.mean(losses),
+                    **task.validate(),
+                }
+            model.train()
+            losses.clear()
+            state["curve"].append({name: round(float(value), 4) for name, value in row.items()})
+            progress.write(
+                " ".join(f"{name} {value:g}" for name, value in state["curve"][-1].items())
+            )
+            _write_curve(folder / "curve.csv", state["curve"])
+        if at_point or time.monotonic() - saved_at > _CHECKPOINT_S:
+            torch.save(
+                {**state, "model": model.state_dict(), "optimiser": optimiser.state_dict()},
+                path.with_suffix(".new"),
+            )
+            path.with_suffix(".new").replace(path)
+            saved_at = time.monotonic()
+    model.eval()
+    return dict(state["curve"][-1])
+
+
+def lay_out_for_speed(model: torch.nn.Module) -> None:
+    """With channels last, convolutions need no reordering on a CPU."""
+    for parameter in model.parameters():
+        if layout := {4: torch.channels_last, 5: torch.channels_last_3d}.get(parameter.dim()):
+            parameter.data = parameter.data.to(memory_format=layout)
+
+
+def _resumed(
+    path: Path, recipe: str, model: torch.nn.Module, optimiser: torch.optim.Optimizer
+) -> dict[str, Any]:
+    try:
+        state: dict[str, Any] = torch.load(path, weights_only=True)
+    except Exception:  # torch has many errors for a file that is not its own
+        raise RespirationError(f"{path} is not a checkpoint. Delete it to start over.") from None
+    if state.get("recipe") != recipe:
+        raise RespirationError(
+            f"{path} is from another training ({state.get('recipe')}). Repeat that, or choose "
+            "another --output."
+        )
+    model.load_state_dict(state.pop("model"))
+    optimiser.load_state_dict(state.pop("optimiser"))
+    print(f"resuming at step {state['step']}")
+    return state
+
+
+def _write_curve(path: Path, rows: list[dict[str, float]]) -> None:
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, rows[0], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows({name: f"{value:g}" for name, value in row.items()} for row in rows)

@@ -1,0 +1,114 @@
+"""One training, from data to an ONNX file."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import cv2
+import torch
+from tqdm import tqdm
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.network import Network, weights_path
+from respiration_ros.core.settings import Settings
+from respiration_ros.learning.clips import recorded_clips, simulated_clips
+from respiration_ros.learning.cnn_lstm import CnnLstmTask
+from respiration_ros.learning.detection import DetectionTask, as_network_sees_it
+from respiration_ros.learning.export import export, load_parameters
+from respiration_ros.learning.grad_cam import grad_cam_sheet
+from respiration_ros.learning.loop import train
+from respiration_ros.learning.motion_cnn import MotionCnnTask
+from respiration_ros.learning.task import Split, Task
+from respiration_ros.output.destination import completing
+from respiration_ros.simulation.crowds import labelled_frames
+from respiration_ros.sources.labelled import read_classes, read_labelled
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    kind: str
+    steps: int
+    examples: int  # to simulate, without `data`
+    size: int
+    seed: int
+    held_out: float
+    data: Path | None
+    start: str  # scratch, shipped, or a file
+    lstm: str
+    loss: str
+
+
+def run_training(recipe: Recipe, folder: Path, settings: Settings, threads: int) -> None:
+    torch.set_num_threads(threads)
+    torch.manual_seed(recipe.seed)
+    start = None if recipe.start == "scratch" else "" if recipe.start == "shipped" else recipe.start
+    if start is not None:
+        Network(recipe.kind, start)
+    examples = _examples(recipe, settings)
+    split = Split.by_person(examples, recipe.held_out, recipe.seed)
+    print(
+        f"{len(examples)} examples; training on {len(split.trained)} people, holding out "
+        f"{len(split.held_out)}"
+    )
+    (folder / "held_out.txt").write_text("".join(f"{name}\n" for name in sorted(split.held_out)))
+    task = _task(recipe, *split.apply(examples))
+    if start is not None:
+        load_parameters(task.model, weights_path(recipe.kind, start))
+        task.learning_rate /= 4
+
+    # More steps may be asked for later, and go on from the same checkpoint.
+    train(task, folder, recipe.steps, recipe.seed, repr(replace(recipe, steps=0)))
+    with completing(folder / f"{recipe.kind}.onnx") as path:
+        difference = export(task, path)
+    print(f"wrote {folder / recipe.kind}.onnx; it differs from torch by at most {difference:.1g}")
+    if isinstance(task, CnnLstmTask):
+        (folder / "grad_cam.png").write_bytes(
+            cv2.imencode(".png", grad_cam_sheet(task.model, task.held_out[:8]))[1].tobytes()
+        )
+
+
+def _examples(recipe: Recipe, settings: Settings) -> list[Any]:
+    made: Iterable[Any]
+    if recipe.kind in ("yolo", "detr"):
+        made = map(
+            as_network_sees_it,
+            read_labelled(recipe.data)
+            if recipe.data
+            else labelled_frames(recipe.examples, recipe.seed),
+        )
+    else:
+        part = "face" if recipe.kind == "cnn_lstm" else "chest"
+        made = (
+            recorded_clips(part, recipe.data, recipe.size, settings)
+            if recipe.data
+            else simulated_clips(part, recipe.examples, recipe.size, recipe.seed)
+        )
+    examples = list(
+        tqdm(made, "preparing", None if recipe.data else recipe.examples, leave=False, disable=None)
+    )
+    if not examples:
+        raise RespirationError(
+            f"{recipe.data} gives no 12 s in which somebody keeps still and the belt has values. "
+            "Check them with `respiration evaluate`."
+        )
+    return examples
+
+
+def _task(recipe: Recipe, trained: list[Any], held_out: list[Any]) -> Task:
+    if recipe.kind == "motion_cnn":
+        return MotionCnnTask(trained, held_out)
+    if recipe.kind == "cnn_lstm":
+        return CnnLstmTask(trained, held_out, recipe.lstm, recipe.loss)
+    classes = ["person", "head", "chest"]
+    if recipe.data:
+        named = read_classes(recipe.data)
+        if "head" not in named and (
+            recipe.kind == "detr" or not {"person", "patient"} & set(named)
+        ):
+            raise RespirationError(
+                f"{recipe.data / 'classes.txt'} must name head or face; for yolo, person or "
+                "patient will also do."
+            )
+        classes = named
+    return DetectionTask(recipe.kind, classes, trained, held_out)

@@ -1,0 +1,96 @@
+"""Measures the live graph from outside. `respiration benchmark --graph` runs this."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rclpy
+from ament_index_python import get_package_prefix
+from diagnostic_msgs.msg import DiagnosticArray
+
+from respiration_ros.core.settings import NODE_NAMES
+from respiration_ros.evaluation.endurance import resident_mb
+from respiration_ros.msg import RespiratorySignal
+from respiration_ros.nodes.conversions import stamp_of
+
+_SETTLING_S, _MEASURED_S, _PATIENCE_S = 8.0, 20.0, 60.0
+
+
+def measure(executables: tuple[str, ...], source: str) -> dict[str, float]:
+    namespace = f"/benchmark_{os.getpid()}_{len(executables)}"
+    node = rclpy.create_node("probe", namespace=namespace)
+    delays: list[float] = []
+    counts: dict[str, tuple[float, dict[str, str]]] = {}
+
+    def on_diagnostics(array: Any) -> None:
+        counts.update(
+            {
+                one.name: (stamp_of(array), {pair.key: pair.value for pair in one.values})
+                for one in array.status
+            }
+        )
+
+    def spin(seconds: float, until_signal: bool = False) -> None:
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline and not (until_signal and delays):
+            rclpy.spin_once(node, timeout_sec=0.2)
+
+    def frames(name: str) -> np.ndarray:
+        stamp, values = counts[f"{namespace}/{name}"]
+        return np.array([stamp, int(values["received"]) - int(values["dropped"])])
+
+    node.create_subscription(
+        RespiratorySignal, "signal", lambda m: delays.append(time.time() - stamp_of(m)), 10
+    )
+    node.create_subscription(DiagnosticArray, "/diagnostics", on_diagnostics, 50)
+    with ExitStack() as running:
+        pids = [_start(name, namespace, source, running) for name in executables]
+        spin(_PATIENCE_S, until_signal=True)
+        spin(_SETTLING_S)
+        delays.clear()
+        cpu_s, sent, measured = _cpu_s(pids), frames("camera_driver"), frames("signal_extractor")
+        spin(_MEASURED_S)
+        sent, measured = frames("camera_driver") - sent, frames("signal_extractor") - measured
+        return {
+            "core_percent": 100 * (_cpu_s(pids) - cpu_s) / _MEASURED_S,
+            "resident_mb": sum(map(resident_mb, pids)),
+            "fps": sent[1] / sent[0],
+            "lost_percent": max(0.0, 100 * (1 - measured[1] / measured[0] / (sent[1] / sent[0]))),
+            "latency_p95_ms": 1000 * float(np.percentile(delays, 95)),
+        }
+
+
+def _start(name: str, namespace: str, source: str, running: ExitStack) -> int:
+    program = Path(get_package_prefix("respiration_ros"), "lib", "respiration_ros", name)
+    arguments = [
+        "--ros-args",
+        "-r",
+        f"__ns:={namespace}",
+        "-p",
+        f"source:={json.dumps(source)}",
+        "-p",
+        "loop:=true",
+        "--log-level",
+        "warn",
+    ]
+    process = running.enter_context(subprocess.Popen([str(program), *arguments], stdout=sys.stderr))
+    running.callback(process.terminate)
+    return process.pid
+
+
+def _cpu_s(pids: list[int]) -> float:
+    stats = [Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split() for pid in pids]
+    return sum(int(stat[11]) + int(stat[12]) for stat in stats) / os.sysconf("SC_CLK_TCK")
+
+
+if __name__ == "__main__":
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    rclpy.init(args=[])
+    layouts = {"one process": ("pipeline",), "separate processes": NODE_NAMES}
+    print(json.dumps({name: measure(names, sys.argv[1]) for name, names in layouts.items()}))

@@ -1,0 +1,20 @@
+"""Keeps a Board up to date from the graph's topics."""
+
+from collections.abc import Callable
+from typing import Any
+
+from std_msgs.msg import UInt32MultiArray
+
+from respiration_ros.display.board import Board
+from respiration_ros.msg import RespiratorySignal, SubjectArray, VitalSigns
+from respiration_ros.nodes.conversions import to_cells, to_signal, to_subjects, to_vitals
+
+
+def board_topics(board: Board) -> list[tuple[Any, str, Callable[[Any], None]]]:
+    """The type, topic and callback of each subscription."""
+    return [
+        (SubjectArray, "subjects", lambda message: board.follow(to_subjects(message))),
+        (RespiratorySignal, "signal", lambda message: board.add_signal(to_signal(message))),
+        (VitalSigns, "vital_signs", lambda message: board.add_vitals(to_vitals(message))),
+        (UInt32MultiArray, "cells", lambda message: board.add_cells(*to_cells(message))),
+    ]

@@ -1,0 +1,115 @@
+"""The node `visualizer`: the overlay, markers, and one person's waveform and rate for plotting."""
+
+from contextlib import ExitStack
+from math import nan
+from typing import Any
+
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import CameraInfo, Image
+from std_msgs.msg import Float32
+from visualization_msgs.msg import MarkerArray
+
+from respiration_ros.core.metronome import Metronome
+from respiration_ros.core.records import Picture
+from respiration_ros.display.board import Board
+from respiration_ros.display.placement import Lens
+from respiration_ros.nodes.board_input import board_topics
+from respiration_ros.nodes.conversions import build, image_message
+from respiration_ros.nodes.hosting import host
+from respiration_ros.nodes.image_input import FrameListener, ImageInput
+from respiration_ros.nodes.markers import Markers
+from respiration_ros.nodes.stage_node import StageNode
+
+_PERIOD_S = 0.1
+
+
+class Visualizer(StageNode):
+    def __init__(self, local: list[FrameListener] | None = None, **options: Any) -> None:
+        super().__init__("visualizer", **options)
+        self._local = local
+        self._overlay_out = self.create_publisher(Image, "overlay", 2)
+        self._markers_out = self.create_publisher(MarkerArray, "markers", 10)
+        self._waveform_out = self.create_publisher(Float32, "primary/waveform", 10)
+        self._rate_out = self.create_publisher(Float32, "primary/rate", 10)
+        self._showing: ExitStack | None = None
+
+    def start(self, running: ExitStack) -> None:
+        running.callback(self._stop_showing)
+        running.callback(self.destroy_timer, self.every(0.5, self._check_audience))
+
+    def _check_audience(self) -> None:
+        """Without an audience the node does not even listen."""
+        outputs = (self._overlay_out, self._markers_out, self._waveform_out, self._rate_out)
+        watched = any(output.get_subscription_count() for output in outputs)
+        self.health.idle = not watched
+        if not watched:
+            self._stop_showing()
+        elif self._showing is None:
+            self._start_showing()
+
+    def _start_showing(self) -> None:
+        from respiration_ros.display.overlay import (
+            Overlay,  # fonts cost memory until they are needed
+        )
+
+        self._showing = showing = ExitStack()
+        self._board, self._overlay = Board(), Overlay(self.settings.anonymize)
+        self._markers, self._metronome = Markers(self.settings.rotate), Metronome(1.0)
+        self._lens: Lens | None = None
+        self._latest: tuple[Picture, float] | None = None
+        self._drawn: Picture | None = None
+        for subscription in board_topics(self._board):
+            self.listen(showing, *subscription)
+        info = self.create_subscription(
+            CameraInfo, "camera_info", self._on_camera_info, qos_profile_sensor_data
+        )
+        showing.callback(self.destroy_subscription, info)
+        self._input = ImageInput(self, showing, self._on_picture, self._local)
+        showing.callback(self.destroy_timer, self.every(_PERIOD_S, self._show))
+
+    def _stop_showing(self) -> None:
+        showing, self._showing = self._showing, None
+        if showing is not None:
+            showing.close()
+
+    def _on_camera_info(self, info: Any) -> None:
+        # An uncalibrated camera sends zeros.
+        if info.k[0] > 0 and info.k[4] > 0:
+            self._lens = Lens(
+                (info.width, info.height), (info.k[0], info.k[4]), (info.k[2], info.k[5])
+            )
+
+    def _on_picture(self, picture: Picture) -> None:
+        self._latest = picture, self.now()
+
+    def _show(self) -> None:
+        if self._latest is None:
+            return
+        picture, arrived = self._latest
+        # When the camera stops, time goes on, so that the last rate does not stay on show.
+        stamp = picture.stamp + max(self.now() - arrived - _PERIOD_S, 0)
+        beat = self._metronome.due(stamp)
+        if picture is self._drawn and not beat:
+            return
+        self._drawn, entries = picture, self._board.entries(stamp)
+        with self.health.working():
+            if self._overlay_out.get_subscription_count():
+                image = self._overlay.draw(picture, self._board, stamp)
+                self._overlay_out.publish(image_message(image, picture.stamp, self._input.frame_id))
+            if self._markers_out.get_subscription_count():
+                size = picture.intensity.shape[:: 1 if self.settings.rotate % 180 else -1]
+                lens = self._lens or Lens.from_field_of_view(
+                    (size[0], size[1]), self.settings.field_of_view_deg
+                )
+                header = build.header(picture.stamp, self._input.frame_id or self.settings.frame_id)
+                self._markers_out.publish(self._markers.build(entries, lens, stamp, header))
+            primary = entries[0] if entries else None
+            self._waveform_out.publish(Float32(data=primary.swell(stamp) if primary else nan))
+            if beat:
+                self._rate_out.publish(
+                    Float32(data=primary.vitals.rate_bpm if primary and primary.vitals else nan)
+                )
+
+
+def main() -> int:
+    return host(lambda: [Visualizer()])
