@@ -11,14 +11,16 @@ import cv2
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.records import Picture
+from respiration_ros.core.records import Modality, Picture
 from respiration_ros.core.zones import Zone
 from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.learned import SURE, LearnedDetector
 from respiration_ros.detection.pose import PoseDetector
+from respiration_ros.imaging.appearance import heat_polarity
 
 _HINT = 0.12  # a yolo score that backs a pose
 _POSE_ALONE = 0.75
+_SURE_UNDER_LIGHT = 0.75
 _SURE_IN_TILE = 0.65
 _QUARTERS = [Zone("", (x, y, 0.56, 0.56)) for x in (0, 0.44) for y in (0, 0.44)]
 _SETTLING_LOOKS = 6
@@ -75,7 +77,7 @@ class AutoDetector:
             ):
                 found.append(pose)
         for head in heads:
-            if head.confidence >= SURE and not any(_overlap(head, other) for other in found):
+            if _stands_alone(head, picture) and not any(_overlap(head, other) for other in found):
                 found.append(head)
         return [one for one in found if not any(_is_detail_of(one, other) for other in found)]
 
@@ -88,6 +90,13 @@ class AutoDetector:
                 closer = self._yolo.people_in(intensity, tile, _SURE_IN_TILE)
                 heads += [head for head in closer if head.face.size < width / 14]
         return sorted(heads, key=lambda head: -head.confidence)
+
+
+def _stands_alone(head: Detection, picture: Picture) -> bool:
+    """`yolo` knows drawn people under light, but not the patterns of real rooms and clothes."""
+    if picture.modality is Modality.THERMAL or head.confidence >= _SURE_UNDER_LIGHT:
+        return head.confidence >= SURE
+    return head.confidence >= SURE and heat_polarity(picture.intensity, head.face) != 0
 
 
 def _overlap(one: Detection, other: Detection) -> bool:

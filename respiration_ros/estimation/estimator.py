@@ -1,5 +1,6 @@
 """One subject's signals in, vital signs out."""
 
+from itertools import takewhile
 from math import inf, isnan, nan
 
 import numpy as np
@@ -18,6 +19,8 @@ _MIN_SIGNAL_S = 6.0
 _WARM_UP_S = 30.0  # two breaths at the slowest rate
 _MIN_QUALITY = 0.35
 _RIPPLE_SHARE = 0.2  # of the recent large breaths
+_DOUBTFUL_SHARE = 0.33  # of the baseline
+_PANTING_S = 1.6
 _APNEA_SHARE = 0.1  # of the baseline
 _RESUMED_SHARE = 0.25  # ends an apnea; more than starts one, so that a flicker does not
 _NOISE_SWING = 4.0  # what noise alone can swing, in standard deviations
@@ -30,6 +33,12 @@ def _still_limit(baseline: float, noise_swing: float) -> float:
     )
 
 
+def _is_ripple(strokes: list[Stroke], doubtful_size: float, count: int) -> bool:
+    """In a hold, a heartbeat or a trace of shake looks like small breaths, but not steady ones."""
+    small = list(takewhile(lambda stroke: stroke.size < doubtful_size, reversed(strokes)))
+    return len(small) >= count and not is_steady(small[::-1])
+
+
 class Estimator:
     def __init__(self, apnea_s: float = 10.0) -> None:
         self._apnea_s = apnea_s
@@ -39,7 +48,7 @@ class Estimator:
         self._period_s = 4.0  # of the breathing when last it was found
         self._last_onset = nan
         self._last_counted = -inf
-        self._rated_seconds = 0
+        self._rated_seconds = self._sure_seconds = 0
         self._in_apnea = False
         self._previous = (-inf, "", 0)
 
@@ -84,6 +93,7 @@ class Estimator:
         rate, reason = self._rate(signal, noise_swing)
         if rate:
             self._rated_seconds += 1
+            self._sure_seconds += rate.confidence >= 0.8
             self._in_apnea = False
             return State.BREATHING, "", rate
         if self._rated_seconds >= 2 and self._has_stopped(signal, noise_swing):
@@ -105,7 +115,8 @@ class Estimator:
         # A paper's method may just have lost the breathing; see extraction/supervision.py.
         if signal.method in RULES and signal.quality > 0:
             return False
-        baseline = self._depth.reference
+        # Somebody who only ever gasps between holds has no true baseline.
+        baseline = self._depth.baseline if self._sure_seconds > 60 else self._depth.reference
         swing = self._excursion(signal, self._apnea_s)
         if isnan(signal.noise):
             # A belt does not state its floor, and shows the heartbeat at about this size.
@@ -152,11 +163,12 @@ class Estimator:
             rate and period_s < 0.6 * self._period_s and strokes[-1].middle > -2 * period_s
         ):
             return None, "pause in breathing"
-        # In a hold between gasps, the heartbeat's ripple can look like uneven, shallow breaths.
-        if rate:
-            newest = max(stroke.size for stroke in strokes[-4:])
-            if newest < _RIPPLE_SHARE * largest_swing(samples) and not is_steady(strokes):
-                return None, "no clear breathing"
+        shallow = _DOUBTFUL_SHARE * self._depth.baseline * (period_s > _PANTING_S)
+        if rate and (
+            _is_ripple(strokes, _RIPPLE_SHARE * largest_swing(samples), 4)
+            or _is_ripple(strokes, shallow, 2)
+        ):
+            return None, "no clear breathing"
         if self._rated_seconds or rate:
             self._note_breaths(strokes, signal, period_s, count=rate is not None)
         if rate is None:

@@ -87,6 +87,11 @@ def _breath_lengths(
     both = measured[2:] & measured[:-2]
     lengths, gaps = middles[2:] - middles[:-2], lost[2:] - lost[:-2]
     both &= gaps < 0.4 * lengths
+    if len(lengths):
+        # At the edge of a hold, taking out drift leaves a small, slow stroke that is no breath.
+        sizes = np.log([stroke.size for stroke in strokes])
+        lopsided = np.abs(sizes[2:] - sizes[:-2]) > np.log(2.5)
+        both &= ~(lopsided & (lengths > 1.15 * np.median(lengths)))
     return middles[2:][both], lengths[both], (gaps < _BRIDGED_GAP_S)[both]
 
 

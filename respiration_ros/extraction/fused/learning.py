@@ -17,7 +17,7 @@ _MIN_STEPS = 75
 _NEWEST_STEPS = 40
 _RHYTHMS_TRIED = 4
 _SAME_RHYTHM = 0.7
-_PLAIN_EVIDENCE = 9.0
+_PLAIN_EVIDENCE = 6.0
 _SHAKING = 0.003  # body sizes of jitter from step to step
 _CLEAR_MARGIN = 0.1
 # A heartbeat shows in a still chest. Nothing this much smaller than the breathing replaces it.
@@ -105,23 +105,22 @@ class Learner:
                 min(abs(rhythm.hertz - n * self._sway_hertz) for n in (1, 2)) * len(table.change)
                 < 4
             )
-            if (
-                origin
-                and not echo
-                and (
-                    size := self._size(rhythm, origin, current, origin.motion_px * (gains is None))
-                )
-            ):
-                learnt = Signature.learnt(
-                    rhythm, *search.weights(rhythm, self._columns(rhythm, origin)), size
-                )
-                earlier = self.known.units if self.known else (0.0, 0.0)
-                units = (
-                    origin.motion_px / abs(size) or earlier[0],
-                    origin.heat / abs(size) or earlier[1],
-                )
-                return replace(learnt, units=units, body_gains=gains)
+            if origin and not echo and (size := self._size(rhythm, origin, current, gains is None)):
+                return self._signature(search, rhythm, origin, size, gains)
         return None
+
+    def _signature(
+        self, search: Search, rhythm: Rhythm, origin: Origin, size: float, gains: np.ndarray | None
+    ) -> Signature:
+        learnt = Signature.learnt(
+            rhythm, *search.weights(rhythm, self._columns(rhythm, origin)), size
+        )
+        known = self.known or learnt
+        px, heat = origin.motion_px / abs(size), origin.heat / abs(size)
+        units = (px or known.units[0], heat or known.units[1])
+        return replace(
+            learnt, units=units, anchor=known.anchor or px * (gains is None), body_gains=gains
+        )
 
     def _columns(self, rhythm: Rhythm, origin: Origin) -> slice:
         """The chest alone where it suffices: heads fidget, and heat lags and fades with fast
@@ -133,7 +132,7 @@ class Learner:
         return self.channels.measured if origin.heat else self.channels.motion
 
     def _size(
-        self, rhythm: Rhythm, origin: Origin, current: np.ndarray | None, in_pixels: float
+        self, rhythm: Rhythm, origin: Origin, current: np.ndarray | None, plain: bool
     ) -> float:
         """The size that keeps the waveform's scale and sense; 0 to leave the rhythm alone."""
         known, sign = self.known, self._inhalation_sign(rhythm, origin)
@@ -142,10 +141,15 @@ class Learner:
         length = float(np.linalg.norm(current)) + 1e-18
         likeness = float(current @ rhythm.waveform) / length
         follows = abs(likeness) > _SAME_RHYTHM
+        in_pixels = origin.motion_px / known.anchor if plain and known.anchor else 0.0
         # The last breaths before a hold are still in the window, and are nothing new.
         same_rate = abs(np.log(rhythm.hertz / known.hertz)) < 0.35
         if self.faded and same_rate and (follows or length * rhythm.to_rms > 0.3 * known.size):
             return 0.0
+        # Heat lags the chest by a quarter of a breath, yet it is the same breathing.
+        by_heat = known.importance[self.channels.heat].sum() > 0.3
+        if same_rate and by_heat and origin.motion_px and not follows:
+            return float(np.copysign(known.size, sign))
         doubted = self.agreement <= 0.8 or self.known_is_disturbed or self.faded
         if rhythm.margin < (
             _CLEAR_MARGIN * self.faded if follows else _CLEAR_MARGIN if doubted else 0.3

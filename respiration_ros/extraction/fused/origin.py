@@ -22,7 +22,7 @@ _MIN_HEAT = 0.001  # of the face's contrast
 # Real chests move mostly as one piece, so along the body a little bending is enough.
 _MIN_BENDING, _MIN_BENDING_SIDEWAYS = 0.08, 0.28
 # Shares of a disturbance that survive its removal, in whatever rhythm.
-_MOTION_LEAK, _STEADIED_LEAK, _HEAT_LEAK = 0.05, 0.02, 0.3
+_MOTION_LEAK, _STEADIED_LEAK, _HEAT_LEAK = 0.05, 0.03, 0.3
 _MIN_SMOOTHNESS = 0.6
 
 
@@ -52,7 +52,8 @@ def origin_of(rhythm: Rhythm, channels: Channels, table: Table, *, steadied: boo
         overall(table.body[:, :2] * ~table.moving[:, None]),
         overall(raw[:, channels.camera][:, :2]),
     )
-    light = abs(in_step[channels.light]) + 0.3 * overall(raw[:, channels.light])
+    in_step_light, all_light = abs(in_step[channels.light]), overall(raw[:, channels.light])
+    light = in_step_light + 0.3 * all_light
     shift = in_step[channels.motion].reshape(-1, 2)
     heat = _heat(
         rhythm,
@@ -67,9 +68,8 @@ def origin_of(rhythm: Rhythm, channels: Channels, table: Table, *, steadied: boo
         heat = 0.0
 
     motion_px = _chest_motion(rhythm, channels)
-    least = (
-        max(_MIN_MOTION_PX, _MIN_MOTION_SHARE * channels.size_px)
-        + (1 if channels.face else 3) * channels.grids[0].scale * light
+    least = max(_MIN_MOTION_PX, _MIN_MOTION_SHARE * channels.size_px) + channels.grids[0].scale * (
+        2.5 * in_step_light + (0.1 if channels.face else 0.9) * all_light
     )
     least += (_STEADIED_LEAK if steadied else _MOTION_LEAK) * max(jolts_px)
     if motion_px < least or _smoothness(rhythm, channels) < _MIN_SMOOTHNESS:

@@ -65,7 +65,7 @@ class Search:
             if margin > (0 if expected else 0.06):
                 scored.append(
                     (
-                        margin + 0.15 * expected - 0.1 * (waveform is current),
+                        0.05 + margin if waveform is current else margin + expected,
                         margin,
                         centre,
                         waveform,

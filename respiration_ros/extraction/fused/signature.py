@@ -7,6 +7,7 @@ breaths and the waveform keeps its scale.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from respiration_ros.core.ramp import ramp
 from respiration_ros.extraction.fused.channels import Channels
@@ -28,6 +29,7 @@ class Signature:
     hertz: float = 0.25
     size: float = 0.0  # of the waveform when it was learnt
     units: tuple[float, float] = (0.0, 0.0)  # pixels, and heat, in one unit of the waveform
+    anchor: float = 0.0  # pixels in a unit when plain motion was first seen
     body_gains: np.ndarray | None = None  # where the body's shift and turn are taken out first
 
     @staticmethod
@@ -75,7 +77,9 @@ class Signature:
         rough = known @ vote.astype(np.float32) / np.maximum(share, 1e-6)
         lost = ~trusted @ (self.weights * self.loading).astype(np.float32)
         measured = share >= _MIN_SHARE
-        return (known @ self.weights.astype(np.float32) + lost * rough) * measured, measured
+        steps = known @ self.weights.astype(np.float32) + lost * rough
+        # Fast breathing is all jumps.
+        return (_without_jumps(steps) if self.hertz < 0.55 else steps) * measured, measured
 
     def recent_size(self, steps: np.ndarray) -> float:
         """Of the waveform over the last breath's length."""
@@ -98,3 +102,13 @@ class Signature:
         likeness = now @ learnt / (np.linalg.norm(now) * np.linalg.norm(learnt) + 1e-18)
         strength = (energy / len(steps)) ** 0.5 * position_gain(max(self.hertz, 0.3)) / self.noise
         return ramp(strength, 1.3, 3.0) * ramp(likeness, 0.35, 0.75)
+
+
+def _without_jumps(steps: np.ndarray) -> np.ndarray:
+    """A jolt or a shutter can leave one wrong step, which would stay in the waveform for good."""
+    usual = median_filter(steps, 5, mode="nearest")
+    error = steps - usual
+    # Noise comes straight back; what the next and the previous step do not undo is a jump.
+    lasting = np.abs(uniform_filter1d(error, 5)) * 5
+    typical = np.sort(np.abs(error))[len(error) * 4 // 5]
+    return np.where((np.abs(error) > 4 * typical) & (lasting > 0.6 * np.abs(error)), usual, steps)
