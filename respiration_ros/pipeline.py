@@ -58,6 +58,7 @@ class Pipeline:
         return self.step(frame).vitals
 
     def step(self, frame: Frame) -> Step:
+        """For the package's own displays and writers; not public."""
         step = Step(picture := self._preparer.prepare(frame))
         if picture is None:
             return step

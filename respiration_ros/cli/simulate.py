@@ -183,6 +183,6 @@ def _write(frames: Iterable[Frame], path: Path, fps: float) -> None:
         with path.open("wb") as file:
             np.savez(file, frames=np.stack(images), stamps=np.array(stamps))
         return
-    with video_writer(path, fps) as write:
+    with video_writer(path, fps, crf=12) as write:
         for frame in frames:
             write(frame.image, frame.stamp)

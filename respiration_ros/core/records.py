@@ -1,7 +1,9 @@
 """What flows between the stages. Stamps are in seconds, and unknown numbers are NaN."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum
+from functools import cached_property
 from math import nan
 
 import numpy as np
@@ -17,6 +19,22 @@ class Frame:
     image: np.ndarray
 
 
+class VideoFrame(Frame):
+    """A Frame whose colour is worked out only if somebody asks; most frames need only
+    brightness.
+    """
+
+    luma: np.ndarray
+    _to_rgb: Callable[[], np.ndarray]
+
+    def __init__(self, stamp: float, luma: np.ndarray, to_rgb: Callable[[], np.ndarray]) -> None:
+        vars(self).update(stamp=stamp, luma=luma, _to_rgb=to_rgb)
+
+    @cached_property
+    def image(self) -> np.ndarray:  # type: ignore[override]
+        return self._to_rgb()
+
+
 class Modality(Enum):
     THERMAL = "thermal"
     VISIBLE = "visible"
@@ -30,9 +48,13 @@ class Picture:
     stamp: float
     intensity: np.ndarray
     modality: Modality
-    colour: np.ndarray | None = None
+    in_colour: Frame | None = None  # where the colours are the scene's own
     to_celsius: tuple[float, float] | None = None  # scale and offset, on radiometric input
     restarted: bool = False  # time or format broke here, so earlier pictures do not compare
+
+    @property
+    def colour(self) -> np.ndarray | None:
+        return self.in_colour.image if self.in_colour else None
 
 
 class Role(IntEnum):

@@ -21,7 +21,9 @@ from respiration_ros.imaging.appearance import heat_polarity
 _HINT = 0.12  # a yolo score that backs a pose
 _POSE_ALONE = 0.75
 _SURE_UNDER_LIGHT = 0.75
-_SURE_IN_TILE = 0.65
+_SURE_IN_TILE = 0.4
+_SURE_WHEN_COARSE = 0.5  # with few pixels, more things look like a head
+_FINE_WIDTH = 300
 _QUARTERS = [Zone("", (x, y, 0.56, 0.56)) for x in (0, 0.44) for y in (0, 0.44)]
 _SETTLING_LOOKS = 6
 _REST_S = 4.5
@@ -54,49 +56,47 @@ class AutoDetector:
             picture.stamp,
             self._looks + 1 if same else min(self._looks, _SETTLING_LOOKS - 2),
         )
-        self._found = (
-            self._pose.detect(picture) if picture.colour is not None else self._both(picture)
-        )
+        self._found = self._pose.detect(picture) if picture.in_colour else self._both(picture)
         return self._found
 
     def _both(self, picture: Picture) -> list[Detection]:
         heads = self._heads(picture.intensity)
-        found = []
-        for pose in self._pose.detect(
-            picture, eager=not any(head.confidence >= SURE for head in heads)
+        least = SURE if picture.intensity.shape[1] >= _FINE_WIDTH else _SURE_WHEN_COARSE
+        sure = [head for head in heads if head.confidence >= least]
+        # `yolo` knows drawn people under light, but not the patterns of real rooms and clothes.
+        if picture.modality is not Modality.THERMAL and not any(
+            heat_polarity(picture.intensity, head.face) for head in sure
         ):
+            sure = [head for head in sure if head.confidence >= _SURE_UNDER_LIGHT]
+        found = []
+        for pose in self._pose.detect(picture, eager=not sure):
             backing = max(heads, key=pose.likeness, default=None)
             if backing and pose.likeness(backing) > 0.25:
+                face = backing.face if backing in sure else pose.face
                 found.append(
                     replace(
-                        pose, confidence=max(pose.confidence, backing.confidence), role=backing.role
+                        pose,
+                        confidence=max(pose.confidence, backing.confidence),
+                        face=face,
+                        role=backing.role,
                     )
                 )
-            elif pose.confidence >= _POSE_ALONE and not any(
-                _overlap(pose, head) for head in heads if head.confidence >= SURE
-            ):
+            elif pose.confidence >= _POSE_ALONE and not any(_overlap(pose, head) for head in sure):
                 found.append(pose)
-        for head in heads:
-            if _stands_alone(head, picture) and not any(_overlap(head, other) for other in found):
+        for head in sure:
+            if not any(_overlap(head, other) for other in found):
                 found.append(head)
         return [one for one in found if not any(_is_detail_of(one, other) for other in found)]
 
     def _heads(self, intensity: np.ndarray) -> list[Detection]:
         height, width = intensity.shape
-        heads = self._yolo.people_in(intensity, Box(0, 0, width, height), _HINT)
+        heads = self._yolo.people_in(intensity, Box(0, 0, width, height), _HINT, mirrored=True)
         # A closer look helps only where the whole picture had to be shrunk, and only the small.
-        for tile in (zone.box(intensity.shape) for zone in self._tiles if width >= 300):
+        for tile in (zone.box(intensity.shape) for zone in self._tiles if width >= _FINE_WIDTH):
             if min(tile.width, tile.height) >= 32:
-                closer = self._yolo.people_in(intensity, tile, _SURE_IN_TILE)
+                closer = self._yolo.people_in(intensity, tile, _SURE_IN_TILE, mirrored=True)
                 heads += [head for head in closer if head.face.size < width / 14]
         return sorted(heads, key=lambda head: -head.confidence)
-
-
-def _stands_alone(head: Detection, picture: Picture) -> bool:
-    """`yolo` knows drawn people under light, but not the patterns of real rooms and clothes."""
-    if picture.modality is Modality.THERMAL or head.confidence >= _SURE_UNDER_LIGHT:
-        return head.confidence >= SURE
-    return head.confidence >= SURE and heat_polarity(picture.intensity, head.face) != 0
 
 
 def _overlap(one: Detection, other: Detection) -> bool:
@@ -105,7 +105,7 @@ def _overlap(one: Detection, other: Detection) -> bool:
 
 def _is_detail_of(one: Detection, other: Detection) -> bool:
     """Hands, collars and folds can look like a small head; a child on a lap must be clearer."""
-    inside = other.chest.contains(one.face.centre) or other.face.scaled(1.5).contains(
+    inside = other.chest.scaled(0.8).contains(one.face.centre) or other.face.scaled(1.5).contains(
         one.face.centre
     )
     lesser = one.face.size < 0.5 * other.face.size or one.confidence < min(0.7, other.confidence)

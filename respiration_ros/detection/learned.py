@@ -14,6 +14,7 @@ from respiration_ros.imaging.crops import letterboxed
 from respiration_ros.imaging.eight_bit import shrunk, stretched
 
 SURE = 0.45
+_STRIDE = 8  # of yolo
 _SUPPORTING = 0.2  # for a chest or a body, once a head says that somebody is there
 _ROLES = {"person": Role.MONITORED, "patient": Role.MONITORED, "clinician": Role.ATTENDANT}
 
@@ -26,12 +27,19 @@ class LearnedDetector:
     def detect(self, picture: Picture) -> list[Detection]:
         return self.people_in(picture.intensity, Box(0, 0, *picture.intensity.shape[::-1]), SURE)
 
-    def people_in(self, intensity: np.ndarray, tile: Box, least: float) -> list[Detection]:
+    def people_in(
+        self, intensity: np.ndarray, tile: Box, least: float, mirrored: bool = False
+    ) -> list[Detection]:
         """Those whose score is at least `least`, in pixels of the whole picture."""
         height, width = self._network.input_shape[2:]
         small = shrunk(tile.crop(intensity), width)
-        grey, scale = letterboxed(stretched(small), width, height)
+        grey, scale = letterboxed(stretched(small, intensity), width, height)
         output = self._network.run(grey[None, None] / np.float32(255))[0]
+        if mirrored:
+            # A second opinion from the mirror image, cell for cell, steadies the scores.
+            other = self._network.run(grey[None, None, :, ::-1] / np.float32(255))[0]
+            scores = other[..., 0].reshape(height // _STRIDE, width // _STRIDE, -1)[:, ::-1]
+            output[..., 0] = (output[..., 0] + scores.reshape(output.shape[:2])) / 2
         output[..., 1:] = (
             output[..., 1:] * (tile.width / small.shape[1] / scale) + (tile.x, tile.y) * 2
         )

@@ -15,7 +15,7 @@ from respiration_ros.detection.blazepose import Proposal, shared_blazepose
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.eight_bit import shrunk, stretched
 
-_LANDMARKS_KEEP_S = 5.0
+_LANDMARKS_KEEP_S = 20.0
 _VIEW_KEEP_S = 10.0
 _SEARCHES_WHEN_EMPTY = 3
 
@@ -80,7 +80,7 @@ class PoseDetector:
         count = (
             _SEARCHES_WHEN_EMPTY if eager and (not found or self._looks == 2) else self._looks % 2
         )
-        views = [view for view in _SEARCH if picture.colour is None or view.tone == "plain"]
+        views = [view for view in _SEARCH if picture.in_colour is None or view.tone == "plain"]
         views += [*self._zones, *(_DISTANT if picture.intensity.shape[1] >= 640 else ())]
         for view in dict.fromkeys(
             [_View(), *(views[next(self._turn) % len(views)] for _ in range(count))]

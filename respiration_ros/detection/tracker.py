@@ -6,7 +6,6 @@ from dataclasses import astuple, replace
 
 import cv2
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Picture
@@ -106,10 +105,15 @@ class Tracker:
         """The confirmed tracks."""
         if picture.restarted:
             self._tracks = []
-        likeness = np.array([[t.likeness(d) for d in detections] for t in self._tracks])
-        likeness = likeness.reshape(len(self._tracks), len(detections))
-        pairs = zip(*linear_sum_assignment(likeness, maximize=True), strict=True)
-        matches = {row: column for row, column in pairs if likeness[row, column] > _MIN_LIKENESS}
+        pairs = [
+            (track.likeness(detection), row, column)
+            for row, track in enumerate(self._tracks)
+            for column, detection in enumerate(detections)
+        ]
+        matches: dict[int, int] = {}
+        for likeness, row, column in sorted(pairs, reverse=True):
+            if likeness > _MIN_LIKENESS and row not in matches and column not in matches.values():
+                matches[row] = column
         for row, track in enumerate(self._tracks):
             if row in matches:
                 track.hit(detections[matches[row]], picture)

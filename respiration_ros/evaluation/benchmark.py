@@ -32,15 +32,16 @@ _STAGES = {
 
 
 def write_clip(path: Path, people: int, seconds: float, size: tuple[int, int] = (640, 480)) -> Path:
-    """Colour at 30 fps, as H.264."""
+    """Colour at 30 fps, as H.264 that is fine enough to keep the breathing."""
     scene = named_scene("vga")
     seated = (
         scene.people
         if people == 1
         else tuple(replace(one, head=0.13) for one in named_scene("four").people)
     )
+    seated = tuple(replace(one, chest_px=1.5) for one in seated)
     camera = replace(scene.camera, width=size[0], height=size[1])
-    with video_writer(path, camera.fps, crf=23) as write:
+    with video_writer(path, camera.fps, crf=16) as write:
         for frame in Renderer(
             replace(scene, people=seated, duration_s=seconds, camera=camera)
         ).frames():
@@ -49,7 +50,8 @@ def write_clip(path: Path, people: int, seconds: float, size: tuple[int, int] = 
 
 
 def decoding_ms(settings: Settings) -> float:
-    return _cpu_ms_each(open_source(settings).frames(), lambda _: None)
+    """To arrays, as any reader of the video must."""
+    return _cpu_ms_each(open_source(settings).frames(), lambda frame: frame.image)
 
 
 def papers_way_ms(settings: Settings) -> float:
@@ -116,7 +118,7 @@ def _time_calls(pipeline: Pipeline, path: str, stage: str, spent: Counter[str]) 
     setattr(owner, method, timed)
 
 
-def _cpu_ms_each(frames: Iterable[Frame], work: Callable[[Frame], None]) -> float:
+def _cpu_ms_each(frames: Iterable[Frame], work: Callable[[Frame], object]) -> float:
     started, count = time.process_time(), 0
     for frame in frames:
         work(frame)

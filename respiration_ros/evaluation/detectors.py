@@ -91,8 +91,10 @@ def _jitter(detector: Detector, picture: Picture, person: Detection) -> Iterator
         )
 
     for _ in range(_JITTER_LOOKS):
-        colour = None if picture.colour is None else noisy(picture.colour)
-        again = detector.detect(replace(picture, intensity=noisy(picture.intensity), colour=colour))
+        colour = picture.in_colour and Frame(0, noisy(picture.in_colour.image))
+        again = detector.detect(
+            replace(picture, intensity=noisy(picture.intensity), in_colour=colour)
+        )
         if (same := max(again, key=person.likeness, default=None)) and person.likeness(same) > 0.3:
             yield float(np.linalg.norm(same.face.centre - last.centre) / last.size)
             last = same.face

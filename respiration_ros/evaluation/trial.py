@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from respiration_ros.core.records import Frame, Signal, Subject, Vitals
 from respiration_ros.core.settings import Settings
@@ -42,9 +42,10 @@ def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str
     estimations = {method: EstimationStage(settings) for method in methods}
     first = None
     for frame in frames:
-        first = frame.stamp if first is None else first
-        if (picture := preparer.prepare(Frame(frame.stamp - first, frame.image))) is None:
+        if (picture := preparer.prepare(frame)) is None:
             continue
+        first = frame.stamp if first is None else first
+        picture = replace(picture, stamp=frame.stamp - first)
         trial.frames, trial.duration_s = trial.frames + 1, picture.stamp
         if picture.restarted:
             extraction.reset()

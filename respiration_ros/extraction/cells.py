@@ -34,7 +34,7 @@ class CellGrid:
         room = np.array(shape[1::-1])
         coarsest = max(1, round(min(np.sqrt(sizes.prod()) / cell_px, sizes.min() / 4)))
         # Cells are an even number of shrunk pixels; take a scale at which they still fill the box.
-        for scale in range(coarsest, 0, -1):
+        for scale in range(coarsest - coarsest % 2 * (coarsest > 3), 0, -1):
             largest = room // (2 * scale * np.array(grid))
             self._cell = 2 * np.minimum(np.maximum((sizes / scale / 2).round(), 2), largest).astype(
                 int
@@ -81,7 +81,13 @@ class CellGrid:
     def step(self, image: np.ndarray) -> CellStep | None:
         """None on the first image."""
         patch = self.box.crop(image)
-        if self.scale > 1:
+        scale = self.scale
+        while scale % 2 == 0:  # halving is several times faster than any other factor
+            patch, scale = (
+                cv2.resize(patch, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA),
+                scale // 2,
+            )
+        if scale > 1:
             patch = cv2.resize(patch, tuple(self._size), interpolation=cv2.INTER_AREA)
         # Without its level, a 16-bit picture keeps its precision in float32.
         level = float(patch[0, 0])

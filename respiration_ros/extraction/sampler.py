@@ -1,6 +1,7 @@
 """Averages frames down to the sampling rate, leaving out frozen and corrupt ones."""
 
 from collections import deque
+from dataclasses import replace
 from statistics import median
 
 import cv2
@@ -25,7 +26,8 @@ class Sampler:
     def add(self, picture: Picture) -> Sample | None:
         if self._pending and picture.stamp - self._pending[0].stamp > 3 / SAMPLE_RATE_HZ:
             self._pending = []
-        self._sift(picture)
+        # A camera library may fill the same array again before the sample is complete.
+        self._sift(replace(picture, intensity=picture.intensity.copy()))
         if not self._pending or not self._metronome.due(picture.stamp):
             return None
         pictures, self._pending = self._pending, []
@@ -38,8 +40,7 @@ class Sampler:
         return Sample(stamp, total, picture.modality)
 
     def _sift(self, picture: Picture) -> None:
-        step = max(1, min(picture.intensity.shape) // 100)
-        pixels = picture.intensity[::step, ::step].astype(np.float32)
+        pixels = cv2.resize(picture.intensity, (128, 96), interpolation=cv2.INTER_NEAREST)
         if self._previous is None:
             self._keep(picture, pixels)
             return

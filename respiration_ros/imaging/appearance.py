@@ -25,7 +25,7 @@ def classify(image: np.ndarray, wanted: str) -> Appearance:
         return Appearance(forced or Modality.THERMAL, "more than 8 bits a pixel")
     if image.ndim == 2:
         return Appearance(forced or Modality.GREY, "8-bit grey")
-    pixels = cv2.resize(image, (40, 30), interpolation=cv2.INTER_NEAREST).reshape(-1, 3)
+    pixels = cv2.resize(image, (32, 24), interpolation=cv2.INTER_NEAREST).reshape(-1, 3)
     # A coloured logo or cross-hair does not make a grey picture colour.
     if np.percentile(np.ptp(pixels, axis=1), 95) <= 8:
         return Appearance(forced or Modality.GREY, "8-bit grey")

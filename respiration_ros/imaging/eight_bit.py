@@ -11,10 +11,14 @@ def shrunk(image: np.ndarray, longest_side: int) -> np.ndarray:
     return image
 
 
-def stretched(intensity: np.ndarray) -> np.ndarray:
-    """Spreads the scene over 0 to 255, letting a small hot or bright object saturate."""
-    step = max(1, min(intensity.shape) // 60)
-    low, body, top = np.percentile(intensity[::step, ::step], [1, 98.5, 99.9])
+def stretched(intensity: np.ndarray, scene: np.ndarray | None = None) -> np.ndarray:
+    """Spreads the scene over 0 to 255, letting a small hot or bright object saturate.
+
+    For a part of a picture, `scene` is the whole.
+    """
+    scene = intensity if scene is None else scene
+    step = max(1, min(scene.shape) // 60)
+    low, body, top = np.percentile(scene[::step, ::step], [1, 98.5, 99.9])
     high = min(top, body + 0.6 * (body - low))
     scaled = (intensity.astype(np.float32) - low) * (255 / max(high - low, 1e-6))
     return scaled.clip(0, 255).astype(np.uint8)

@@ -44,12 +44,18 @@ def palette_colours(name: str) -> np.ndarray:
 
 def find_palette(pixels: np.ndarray) -> str | None:
     """The known palette that these RGB pixels lie on, if any."""
-    if np.ptp(pixels, axis=1).mean() < _MIN_SATURATION / 2:
+    saturation = np.ptp(pixels, axis=1).mean()
+    if saturation < _MIN_SATURATION / 2:
         return None
+    # No real scene is this vivid, and compression blends a busy palette's colours most.
+    reach = _MAX_DISTANCE * (2 if saturation > 3 * _MIN_SATURATION else 1)
     fits = {}
     for name in PALETTES:
+        # A few pixels rule most palettes out.
+        if np.median(_nearest(pixels[::29], name)[1]) > reach:
+            continue
         steps, distances = _nearest(pixels, name)
-        near = steps[distances < _MAX_DISTANCE]
+        near = steps[distances < reach]
         if len(near) > 0.8 * len(pixels) and np.ptp(np.percentile(near, [1, 99])) > _MIN_SPAN:
             fits[name] = float(distances.mean())
     return min(fits, key=fits.__getitem__, default=None)
@@ -70,15 +76,12 @@ def looks_like_palette(pixels: np.ndarray) -> bool:
 
 def undo_palette(image: np.ndarray, name: str) -> np.ndarray:
     """Each pixel's place on the palette, 0 to 255."""
-    if _brightens_steadily(name):
-        # Video keeps brightness far more exactly than colour.
-        return cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
     packed = cv2.cvtColor(image, cv2.COLOR_RGB2BGR565).view(np.uint16)[..., 0]
     return _steps_by_packed_colour(name).take(packed)
 
 
 @cache
-def _brightens_steadily(name: str) -> bool:
+def brightens_steadily(name: str) -> bool:
     brightness = palette_colours(name)[::16] @ [0.299, 0.587, 0.114]
     return bool((np.diff(brightness) > 0).all())
 

@@ -6,17 +6,17 @@ from math import inf
 import cv2
 import numpy as np
 
-from respiration_ros.core.records import Frame, Modality, Picture
+from respiration_ros.core.records import Frame, Modality, Picture, VideoFrame
 from respiration_ros.core.settings import Settings
 from respiration_ros.imaging.appearance import Appearance, classify
-from respiration_ros.imaging.palettes import undo_palette
+from respiration_ros.imaging.palettes import brightens_steadily, undo_palette
 from respiration_ros.imaging.pixels import standard_image, without_holes
 from respiration_ros.imaging.profiles import camera_profile
 from respiration_ros.imaging.stamps import StampGuard, Verdict
 
 logger = logging.getLogger(__name__)
 
-_RECHECK_S = 2.0
+_RECHECK_S = 3.0
 _STUCK_FRAMES = 100
 _PLAUSIBLE_SCENE_C = (-40.0, 70.0)
 
@@ -46,7 +46,8 @@ class Preparer:
 
     def prepare(self, frame: Frame) -> Picture | None:
         """None for a frame that cannot be used: out of order, repeated or without any value."""
-        image = standard_image(frame.image)
+        luma = frame.luma if isinstance(frame, VideoFrame) else None
+        image = standard_image(frame.image if luma is None else luma)
         verdict = self._stamps.check(frame.stamp)
         self._dropped_in_a_row = self._dropped_in_a_row + 1 if verdict is Verdict.DROP else 0
         if self._dropped_in_a_row == _STUCK_FRAMES:
@@ -58,22 +59,28 @@ class Preparer:
         if (image.shape, image.dtype) != self._format:
             restarted = bool(self._format)
             self._start_format(image)
-        image = image[self._rows]
-        if self._turns:
-            image = np.ascontiguousarray(np.rot90(image, -self._turns))
+        image = self._upright(image)
         if image.dtype == np.float32 and (image := without_holes(image)).size == 0:
             return None
+        full = (
+            Frame(frame.stamp, image)
+            if luma is None
+            else VideoFrame(frame.stamp, image, lambda: self._upright(frame.image))
+        )
 
-        look = self._look(image, frame.stamp)
-        if image.ndim == 2:
-            intensity = image
-        elif look.palette:
-            intensity = undo_palette(image, look.palette)
-        else:
-            intensity = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
+        look = self._look(full)
+        if look.palette and not brightens_steadily(look.palette):
+            image = undo_palette(full.image, look.palette)
+        elif image.ndim == 3:
+            # Also for palettes that only get brighter: video keeps brightness best.
+            image = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
         scale = self._to_celsius(image) if look.modality is Modality.THERMAL else None
-        colour = image if look.coloured else None
-        return Picture(frame.stamp, intensity, look.modality, colour, scale, restarted)
+        return Picture(
+            frame.stamp, image, look.modality, full if look.coloured else None, scale, restarted
+        )
+
+    def _upright(self, image: np.ndarray) -> np.ndarray:
+        return np.ascontiguousarray(np.rot90(image[self._rows], -self._turns))
 
     def _start_format(self, image: np.ndarray) -> None:
         self._format = (image.shape, image.dtype)
@@ -85,11 +92,11 @@ class Preparer:
                 "there is no temperature. Set the driver to its raw (Y16) format, without JPEG."
             )
 
-    def _look(self, image: np.ndarray, stamp: float) -> Appearance:
+    def _look(self, frame: Frame) -> Appearance:
         """Looks again now and then, since cameras start on blank frames and switch at dusk."""
-        if self._appearance is None or abs(stamp - self._checked) >= _RECHECK_S:
-            self._checked = stamp
-            look = classify(image, self._wanted)
+        if self._appearance is None or abs(frame.stamp - self._checked) >= _RECHECK_S:
+            self._checked = frame.stamp
+            look = classify(frame.image, self._wanted)
             if self._appearance is None or look == self._proposed:
                 self._appearance = look
             self._proposed = look

@@ -8,7 +8,7 @@ from typing import Any
 from sensor_msgs.msg import Image
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records import Frame, VideoFrame
 from respiration_ros.core.redaction import redacted
 from respiration_ros.imaging.pixels import standard_image
 from respiration_ros.nodes.conversions import image_message
@@ -77,7 +77,7 @@ class CameraDriver(StageNode):
             if stopping.wait(due - time.monotonic()):
                 return
             with self.health.working():
-                self._send(Frame(frame.stamp + offset, standard_image(frame.image)))
+                self._send(_moved(frame, offset))
 
     def _send(self, frame: Frame) -> None:
         self.health.received += 1
@@ -86,6 +86,12 @@ class CameraDriver(StageNode):
             listener(frame, self.settings.frame_id)
         if self._publisher.get_subscription_count():
             self._publisher.publish(image_message(frame.image, frame.stamp, self.settings.frame_id))
+
+
+def _moved(frame: Frame, offset_s: float) -> Frame:
+    if isinstance(frame, VideoFrame):
+        return VideoFrame(frame.stamp + offset_s, frame.luma, lambda: frame.image)
+    return Frame(frame.stamp + offset_s, standard_image(frame.image))
 
 
 def main() -> int:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
 
 from respiration_ros.simulation.scene import Breathing, Scene, Span
 
@@ -21,8 +20,8 @@ class Breaths:
 
     def nostril_warmth(self) -> np.ndarray:
         """Inhaling cools the nostrils and exhaling warms them, with a lag; 1 peak to peak."""
-        keep = np.exp(-_STEP_S / _NOSTRIL_LAG_S)
-        warmth = lfilter([1 - keep], [1, -keep], -np.gradient(self.volume))
+        memory = np.exp(-np.arange(0, 10, _STEP_S / _NOSTRIL_LAG_S))
+        warmth = np.convolve(-np.gradient(self.volume), memory)[: len(self.volume)]
         return warmth / max(np.ptp(np.percentile(warmth, [3, 97])), 1e-9)
 
 

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,13 @@ import numpy as np
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.limits import check_frame_size
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records import Frame, VideoFrame
 from respiration_ros.core.redaction import redacted
 from respiration_ros.sources.source import Source, require_fps
 
 logger = logging.getLogger(__name__)
 
+_PLANAR_8_BIT = {f"yuv{full}{chroma}p" for full in ("", "j") for chroma in (420, 422, 444)}
 _STREAM_TIMEOUT_S = 5.0
 # FFmpeg would show these kinds of text file as a video of a terminal.
 _TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}
@@ -40,7 +42,7 @@ def open_video(path: Path, fps: float) -> Source:
                     continue
                 first = (decoded.time or 0.0) if first is None else first
                 last = (decoded.time or 0.0) - first
-                yield Frame(count / fps if fps else last, _pixels(decoded))
+                yield _frame(count / fps if fps else last, decoded)
                 count += 1
         if count == 0:
             raise RespirationError(f"No frame of {path} could be decoded. Copy or export it again.")
@@ -63,7 +65,7 @@ def open_stream(url: str) -> Source:
                     if timed and decoded.time is not None:
                         offset = stamp - decoded.time if offset is None else offset
                         stamp = decoded.time + offset
-                    yield Frame(stamp, _pixels(decoded))
+                    yield _frame(stamp, decoded)
         except av.FFmpegError as error:
             # The exception's own text holds the whole URL, password included.
             raise RespirationError(
@@ -138,6 +140,16 @@ def _packets(container: Any, damage: list[str]) -> Iterator[Any]:
         if packet is None:
             return
         yield packet
+
+
+def _frame(stamp: float, decoded: Any) -> Frame:
+    if decoded.rotation or decoded.format.name not in _PLANAR_8_BIT:
+        return Frame(stamp, _pixels(decoded))
+    plane = decoded.planes[0]
+    luma = np.frombuffer(plane, np.uint8).reshape(-1, plane.line_size)[
+        : decoded.height, : decoded.width
+    ]
+    return VideoFrame(stamp, luma, partial(_pixels, decoded))
 
 
 def _pixels(decoded: Any) -> np.ndarray:

@@ -171,3 +171,12 @@ def test_a_still_breathes_a_recorded_waveform_and_is_scored_against_it(respirati
         and figures["coverage"] > 0.9
         and figures["max_cross_correlation"] > 0.9
     )
+
+
+def test_benchmark_reports_stages_and_yardsticks(respiration, video, tmp_path):
+    assert respiration("benchmark", video, "--json", tmp_path / "a.json")[0] == 0
+    figures = json.loads((tmp_path / "a.json").read_text())
+    ours = figures["CPU time a frame"]["yours"]
+    assert ours["people_breathing"] == 1
+    assert 0 < ours["detect_ms"] + ours["extract_ms"] < ours["total_ms"]
+    assert list(figures["yardstick"]) == ["decoding alone", "the papers' way"]

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from support.clips import DATA, needs_recordings, scene
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.network import weights_path
+from respiration_ros.detection.catalogue import DETECTORS
+from respiration_ros.evaluation.box_metrics import average_precision, box_figures
+from respiration_ros.evaluation.detectors import labelled_images, score_detector
+from respiration_ros.evaluation.simulated import score_scene
+from respiration_ros.imaging.preparer import Preparer
+from respiration_ros.pipeline import Settings, State, analyze
+from respiration_ros.simulation.renderer import Renderer
+
+
+@pytest.mark.parametrize("name", ["yolo", "detr", "auto"])
+def test_a_small_thermal_person_is_found_and_grouped(name):
+    renderer = Renderer(scene(head=0.19))
+    (person,) = DETECTORS[name](Settings()).detect(
+        Preparer(Settings()).prepare(next(renderer.frames()))
+    )
+    face, chest = renderer.actors[0].regions(0)
+    assert person.face.iou(face) > 0.5 and person.chest.iou(chest) > 0.5
+
+
+@pytest.mark.parametrize("name", ["lepton_far", "distant"])
+def test_far_people_from_end_to_end(name):
+    figures = score_scene(f"{name}:50", Settings(), ["fused"])["fused"].figures()
+    assert figures["mae"] <= 0.7 and figures["coverage"] >= 0.8
+
+
+@pytest.mark.parametrize("kind", ["yolo", "detr", "motion_cnn", "cnn_lstm"])
+def test_the_weights_are_small_and_have_a_card(kind):
+    assert weights_path(kind).stat().st_size < 6e6
+    assert f"respiration train {kind}" in weights_path(kind).with_suffix(".md").read_text()
+
+
+def test_box_metrics_by_hand():
+    one, other, stray = Box(0, 0, 10, 10), Box(50, 0, 10, 10), Box(0, 50, 10, 10)
+    found, truth = (
+        [[(0.9, one), (0.8, stray), (0.7, Box(52, 0, 10, 10))], []],
+        [[one, other], [one]],
+    )
+    assert average_precision(found, truth) == pytest.approx((1 + 2 / 3) / 3)
+    wanted = {"located": 2 / 3, "strays": 0.5, "iou": np.mean([1, 8 / 12]), "f1": 2 / 3}
+    assert {key: box_figures(found, truth)[key] for key in wanted} == pytest.approx(wanted)
+
+
+@needs_recordings
+@pytest.mark.parametrize(("folder", "share"), [("topdon", 0.9), ("lepton", 0.7)])
+def test_real_thermal_stills(folder, share):
+    figures = score_detector(
+        "auto", labelled_images(str(DATA / "thermal_boxes" / folder), 0, None), Settings()
+    )
+    assert figures["located"] >= share and figures["strays"] <= 0.05
+
+
+@needs_recordings
+@pytest.mark.parametrize("number", [1, 2])
+def test_nobody_is_found_outdoors(number):
+    assert {
+        one.state for one in analyze(DATA / f"clips/nobody_lepton_{number}.npz", Settings(fps=9))
+    } == {State.NO_SUBJECT}

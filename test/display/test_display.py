@@ -1,0 +1,206 @@
+import os
+import shutil
+import subprocess
+
+import av
+import cv2
+import numpy as np
+import pytest
+from rich.console import Console
+from support.clips import CHEST, clip, write_video
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import (
+    Frame,
+    Modality,
+    Picture,
+    Signal,
+    State,
+    Subject,
+    Subjects,
+    Vitals,
+)
+from respiration_ros.display.board import Board
+from respiration_ros.display.overlay import Overlay
+from respiration_ros.display.panel import WIDTH
+from respiration_ros.display.placement import Lens
+from respiration_ros.display.record import Record
+from respiration_ros.display.report import report
+from respiration_ros.display.terminal import vitals_table
+
+HOSTILE = "<script>document.title='run'</script>[red]$x^$"
+PERSON = Subject(
+    1,
+    HOSTILE,
+    confidence=0.9,
+    body=Box(40, 10, 80, 110),
+    face=Box(60, 15, 40, 45),
+    chest=Box(45, 60, 70, 60),
+)
+NOISE = np.random.default_rng(0).integers(0, 255, (120, 160, 3), np.uint8)
+
+
+def board(state=State.BREATHING):
+    board = Board()
+    board.follow(Subjects(50, (PERSON,)))
+    board.add_signal(Signal(50, 1, "fused", 10, np.sin(np.arange(450) / 6), noise=0.01))
+    board.add_vitals(
+        Vitals(
+            stamp=50,
+            subject_id=1,
+            state=state,
+            rate_bpm=15.9 if state is State.BREATHING else np.nan,
+            confidence=0.9,
+        )
+    )
+    return board
+
+
+def overlay(board, **options):
+    return Overlay(**options).draw(
+        Picture(50, NOISE[..., 0], Modality.VISIBLE, Frame(50, NOISE)), board, 50
+    )
+
+
+def test_a_small_image_is_enlarged_and_apnea_shows_without_colour():
+    calm, alarm = overlay(board()), overlay(board(State.APNEA))
+    assert calm.shape == (480, 640 + WIDTH, 3)
+    white = [(image.min(axis=2) > 250).sum() for image in (calm, alarm)]
+    assert white[1] > 5 * white[0]
+
+
+def test_anonymize_blurs_the_face_and_everything_when_faces_are_unknown():
+    face, corner = np.s_[80:220, 260:380], np.s_[:100, :100]
+    blurred = overlay(board(), anonymize=True)
+    assert blurred[face].std() < 0.3 * overlay(board())[face].std()
+    assert blurred[corner].std() > 40 > 4 * overlay(Board(), anonymize=True)[corner].std()
+
+
+def test_the_thermal_palette_does_not_jump_with_a_hot_drink():
+    drawing, scene = Overlay(), clip()[0].image
+    with_drink = scene.copy()
+    with_drink[:15, :15] = 33000
+    before, after = (
+        drawing.draw(Picture(n / 9, image, Modality.THERMAL), Board(), 0)
+        for n, image in enumerate((scene, with_drink))
+    )
+    assert np.abs(before[100:].astype(int) - after[100:]).mean() < 4
+
+
+def test_an_old_rate_is_not_shown():
+    assert board().entries(51)[0].vitals.state is State.BREATHING
+    assert board().entries(55)[0].vitals.state is State.UNRELIABLE
+
+
+def test_placement_follows_the_lens_and_the_rotation():
+    person = Subject(1, body=Box(0, 0, 50, 50), face=Box(0, 0, 18, 18), chest=Box(120, 50, 20, 20))
+    assert Lens((160, 120), (100, 100), (80, 60)).place(person, 0)[0] == pytest.approx([0.5, 0, 1])
+    assert Lens((120, 160), (100, 100), (60, 80)).place(person, 90)[0] == pytest.approx(
+        [0, -0.5, 1]
+    )
+
+
+def test_the_table_has_a_rate_a_waveform_and_plain_text():
+    console = Console(width=80, record=True, file=None)
+    console.print(vitals_table(board(), 3))
+    text = console.export_text()
+    assert "15.9 /min" in text and "█" in text and "1 <scrip" in text
+
+
+def test_analyze_writes_the_video_and_a_report(respiration, tmp_path):
+    source = write_video(tmp_path / "a.mp4", clip(kind="colour")[:130])
+    assert (
+        respiration(
+            "analyze",
+            source,
+            "--roi",
+            CHEST,
+            "--video",
+            tmp_path / "o.mp4",
+            "--report",
+            tmp_path / "o.html",
+        )[0]
+        == 0
+    )
+    with av.open(str(tmp_path / "o.mp4")) as video:
+        assert [frame.time for frame in video.decode(video=0)] == pytest.approx(np.arange(130) / 10)
+    page = (tmp_path / "o.html").read_text()
+    assert "17.0 /min" in page and "http" not in page.split("base64")[0]
+    assert respiration("analyze", source, "--video", source)[0] == 2
+
+
+def test_evaluate_writes_its_report_and_the_comparison(respiration, tmp_path):
+    outputs = ["--report", tmp_path / "a.html", "--markdown", tmp_path / "a.md"]
+    assert (
+        respiration(
+            "evaluate",
+            "--scenes",
+            "tiny",
+            "--method",
+            "fused",
+            "rqi",
+            "--detector",
+            "yolo",
+            *outputs,
+        )[0]
+        == 0
+    )
+    assert (tmp_path / "a.html").read_text().count("<img") == 2
+    assert "| cameras |" in (tmp_path / "a.md").read_text()
+
+
+@pytest.fixture(scope="module")
+def night(tmp_path_factory):
+    record = Record()
+    for second in range(8 * 3600):
+        apnea = second % 3600 > 3580
+        record.add_vitals(
+            Vitals(
+                stamp=second,
+                zone=HOSTILE,
+                state=State.APNEA if apnea else State.BREATHING,
+                rate_bpm=np.nan if apnea else 14,
+            ),
+            second,
+        )
+        record.add_signal(
+            Signal(
+                second,
+                1,
+                "fused",
+                10,
+                np.sin(np.arange(second * 10 - 19, second * 10 + 1) / 7) * (not apnea),
+            ),
+            second,
+        )
+    path = tmp_path_factory.mktemp("report") / "night.html"
+    path.write_text(report(HOSTILE, {1: record}))
+    return path
+
+
+def test_a_night_makes_a_small_page(night):
+    assert night.stat().st_size < 500_000
+    assert "<td>7:59:41</td><td>7:59:59</td>" in night.read_text()
+    assert "<script" not in night.read_text()
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
+def test_the_page_in_a_browser(night, tmp_path):
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync "
+    flags += "--disable-background-networking --disable-component-update"
+    command = [
+        "chromium",
+        *flags.split(),
+        *["--no-sandbox"] * (os.geteuid() == 0),
+        f"--user-data-dir={tmp_path}",
+        "--window-size=1000,900",
+    ]
+    done = subprocess.run(
+        [*command, f"--screenshot={tmp_path / 'a.png'}", "--dump-dom", night.as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=90,
+    )
+    assert "<title>Breathing in &lt;script&gt;" in done.stdout
+    breathing_bar = (cv2.imread(str(tmp_path / "a.png")) == (150, 200, 40)).all(axis=2)
+    assert breathing_bar.sum() > 3000

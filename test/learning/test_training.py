@@ -1,0 +1,120 @@
+import subprocess
+import sys
+
+import cv2
+import numpy as np
+import pytest
+import torch
+from support.clips import clip, scene, write_video
+
+from respiration_ros.core.network import Network, weights_path
+from respiration_ros.core.records import Role
+from respiration_ros.detection.learned import LearnedDetector
+from respiration_ros.imaging.preparer import Preparer
+from respiration_ros.learning.cnn_lstm import CnnLstm
+from respiration_ros.learning.detr import Detr
+from respiration_ros.learning.export import load_parameters
+from respiration_ros.learning.motion_cnn import MotionCnn
+from respiration_ros.learning.yolo import Yolo
+from respiration_ros.pipeline import Settings
+from respiration_ros.simulation.breaths import true_breaths
+from respiration_ros.simulation.renderer import Renderer
+
+MODELS = {"motion_cnn": MotionCnn, "cnn_lstm": CnnLstm, "yolo": lambda: Yolo(3), "detr": Detr}
+
+
+@pytest.mark.parametrize("kind", MODELS)
+def test_torch_and_onnx_runtime_agree_on_the_shipped_weights(kind):
+    model, network = MODELS[kind](), Network(kind)
+    load_parameters(model, weights_path(kind))
+    example = np.random.default_rng(0).random(network.input_shape, np.float32)
+    with torch.no_grad():
+        assert network.run(example) == pytest.approx(
+            model.eval()(torch.tensor(example)).numpy(), rel=1e-3, abs=1e-3
+        )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["motion_cnn"],
+        ["detr", "--examples", 80],
+        ["cnn_lstm", "--lstm", "forward"],
+        ["cnn_lstm", "--lstm", "none", "--loss", "rmse"],
+    ],
+)
+def test_training_exports_and_resumes(respiration, tmp_path, options):
+    command = ["train", "--examples", 2, "--size", 48, "--output", tmp_path, *options]
+    assert respiration(*command, "--steps", 1)[0] == 0
+    code, text = respiration(*command, "--steps", 2)
+    assert code == 0 and "resuming at step 1" in text and "differs from torch" in text
+    assert len((tmp_path / "curve.csv").read_text().splitlines()) == 3
+    assert Network(options[0], str(tmp_path / f"{options[0]}.onnx"))
+    assert (tmp_path / "grad_cam.png").exists() == (options[0] == "cnn_lstm")
+    code, text = respiration(*command, "--seed", 5)
+    assert code == 2 and "another training" in text
+
+
+def test_training_on_recordings_with_a_belt_splits_by_person(respiration, tmp_path):
+    breaths, rows = true_breaths(scene(), 0), ["file,time_s,belt"]
+    for name in ("anna_1.mp4", "anna_2.mp4", "ben_1.mp4"):
+        write_video(tmp_path / name, clip(auto_gain=True)[:160])
+        rows += [
+            f"{name},{time},{value}"
+            for time, value in zip(breaths.times[::5], breaths.volume[::5], strict=True)
+        ]
+    (tmp_path / "belt.csv").write_text("\n".join(rows))
+    code, text = respiration(
+        "train",
+        "motion_cnn",
+        "--data",
+        tmp_path / "belt.csv",
+        "--start",
+        "shipped",
+        "--steps",
+        1,
+        "--output",
+        tmp_path / "out",
+        "--detector",
+        "yolo",
+    )
+    assert code == 0 and "3 examples; training on 1 people, holding out 1" in text
+
+
+def test_a_users_classes_set_the_role(respiration, tmp_path):
+    for part in ("images", "labels"):
+        (tmp_path / part).mkdir()
+    (tmp_path / "classes.txt").write_text("Clinician\nface\nchest\n")
+    for seed in (1, 2):
+        renderer = Renderer(scene(seed=seed, camera={"auto_gain": True}))
+        cv2.imwrite(str(tmp_path / f"images/p{seed}_0.png"), next(renderer.frames()).image)
+        rows = ["0 0.5 0.55 0.45 0.9", "1 0.5 0.27 0.16 0.28", "2 0.5 0.72 0.37 0.56"]
+        (tmp_path / f"labels/p{seed}_0.txt").write_text("\n".join(rows))
+    assert (
+        respiration(
+            "train",
+            "yolo",
+            "--data",
+            tmp_path,
+            "--start",
+            "shipped",
+            "--steps",
+            3,
+            "--output",
+            tmp_path / "out",
+        )[0]
+        == 0
+    )
+    picture = Preparer(Settings()).prepare(clip()[0])
+    assert [
+        one.role for one in LearnedDetector("yolo", str(tmp_path / "out/yolo.onnx")).detect(picture)
+    ] == [Role.ATTENDANT]
+
+
+def test_running_never_imports_torch():
+    program = (
+        "import sys, respiration_ros.nodes.pipeline; from respiration_ros.pipeline import *; "
+        "next(analyze('sim:lepton', Settings(method='cnn_lstm', detector='yolo'))); "
+        "sys.exit('torch' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

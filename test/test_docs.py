@@ -1,0 +1,37 @@
+import re
+
+import pytest
+from support.clips import ROOT
+
+from respiration_ros import pipeline
+from respiration_ros.core.settings import PARAMETERS
+
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("respiration_ros/weights/*.md")]
+
+
+def parameter_row(name, definition):
+    allowed = ", ".join(map(str, definition.choices)) or " to ".join(
+        f"{limit:g}" for limit in definition.limits or ()
+    )
+    default = str(definition.default).lower() if definition.default != "" else '""'
+    nodes = ", ".join(definition.nodes)
+    return f"| `{name}` | `{default}` | {allowed} | {nodes} | {definition.description} |"
+
+
+def test_the_parameter_table_is_the_definitions():
+    page = (ROOT / "docs/nodes.md").read_text()
+    table = page.split("## Parameters")[1].split("\n## ")[0]
+    assert [line for line in table.splitlines() if line.startswith("| `")] == [
+        parameter_row(*entry) for entry in PARAMETERS.items()
+    ]
+
+
+def test_the_public_names_are_listed():
+    page = (ROOT / "docs/interfaces.md").read_text()
+    assert [name for name in pipeline.__all__ if f"`{name}" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
