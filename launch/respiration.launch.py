@@ -13,8 +13,10 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import LaunchContext, LaunchDescription
 from respiration_ros.core.config_file import flat_parameters, read_parameters
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.network import Network
 from respiration_ros.core.settings import NODE_NAMES, PARAMETERS, Settings
 from respiration_ros.core.values import to_bool
+from respiration_ros.extraction.stage import ExtractionStage
 from respiration_ros.sources.opening import open_source
 
 ARGUMENTS = {
@@ -49,8 +51,12 @@ def _actions(context: LaunchContext) -> list[Any]:
     if image_topic.endswith("/compressed"):
         image_topic = image_topic.removesuffix("/compressed")
         settings = settings.updated({"image_transport": "compressed"})
-    if not given["image_topic"]:
-        open_source(settings)
+    if not given["image_topic"] and not (source := open_source(settings)).live:
+        next(source.frames(), None)
+    if settings.weights:
+        ExtractionStage(settings)
+    if settings.detector_weights:
+        Network("detr" if settings.detector == "detr" else "yolo", settings.detector_weights)
 
     # Typed, so that launch does not read the text "0" or "no" as something else.
     parameters = {

@@ -1,5 +1,6 @@
 """The `respiration` command."""
 
+import io
 import logging
 import os
 import signal
@@ -35,6 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
 
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     cv2.setLogLevel(0)
     use_one_thread()
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,6 +1,7 @@
 """Reads a ROS parameter file, or the same keys with nothing around them."""
 
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +58,10 @@ def split_parameters(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str
             zones.setdefault(zone or key, {})[key if zone else "region"] = value
         else:
             ours[name] = value
-    return ({**ours, "zones": zones} if zones else ours), ros
+    nested = ours.get("zones")
+    if zones:
+        ours["zones"] = {**nested, **zones} if isinstance(nested, dict) else zones
+    return ours, ros
 
 
 def flat_parameters(settings: Settings) -> dict[str, Any]:
@@ -84,21 +88,30 @@ def _parsed(text: str) -> dict[str, Any]:
 
 def _merged(document: dict[str, Any]) -> dict[str, Any]:
     sections = list(_sections(document, "")) if _has_section(document) else [("", document)]
-    ours = [(node, entries) for node, entries in sections if _is_ours(node, entries)]
+    ours = [(node, entries) for node, entries in sections if _is_ours(node)]
     if not ours:
         raise unknown_name("node", sections[0][0], ("/**", *NODE_NAMES))
-    values: dict[str, Any] = {}
-    # A node's own section wins over a wildcard.
-    for _, entries in sorted(ours, key=lambda section: "*" not in section[0]):
-        values |= {key if "." in key else key.strip().lower(): v for key, v in entries.items()}
-    return values
+    shared: dict[str, Any] = {}
+    named: dict[str, Any] = {}
+    for node, entries in ours:
+        values = named if node in NODE_NAMES else shared
+        for key, value in entries.items():
+            name = key if "." in key else key.strip().lower()
+            if values.setdefault(name, value) != value:
+                raise RespirationError(
+                    f"{name} has two values. The nodes share one set of parameters; give each "
+                    "camera a file of its own."
+                )
+    return {
+        name: "" if value in ("null", "~") else value for name, value in (shared | named).items()
+    }
 
 
-def _is_ours(node: str, entries: dict[str, Any]) -> bool:
+def _is_ours(node: str) -> bool:
     """A robot's parameter file may also hold sections for its other nodes."""
     if not node or "*" in node or node in NODE_NAMES:
         return True
-    if entries and all(key in (*PARAMETERS, "zones") for key in entries):
+    if get_close_matches(node, NODE_NAMES, cutoff=0.85):
         raise unknown_name("node", node, ("/**", *NODE_NAMES))
     return False
 

@@ -31,7 +31,7 @@ class VideoFrame(Frame):
         vars(self).update(stamp=stamp, luma=luma, _to_rgb=to_rgb)
 
     @cached_property
-    def image(self) -> np.ndarray:  # type: ignore[override]
+    def image(self) -> np.ndarray:
         return self._to_rgb()
 
 

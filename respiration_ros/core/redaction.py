@@ -3,12 +3,15 @@
 import re
 
 # A password may hold any character, so everything up to the last @ goes.
-_LOGIN = re.compile(r"(\w+://).*@", re.DOTALL)
+_LOGIN = re.compile(r"^(\w+:/+)?.*:.*@|^(\w+://).*@", re.DOTALL)
 _QUERY = re.compile(r"(\w+://[^?]*\?).*", re.DOTALL)
 _IN_PATH = re.compile(r"(?i)((?:password|passwd|pass|pwd|token|key)=)[^&/;]*")
 
 
 def redacted(source: str) -> str:
-    if "://" not in source:
-        return source
-    return _IN_PATH.sub(r"\1***", _QUERY.sub(r"\1***", _LOGIN.sub(r"\1***@", source)))
+    """Also of a mistyped URL."""
+    if re.search(r"://.*[?=].*@", source):
+        # There is no telling where the secret ends.
+        return source.split("://")[0] + "://***"
+    source = _LOGIN.sub(r"\1\2***@", source)
+    return _IN_PATH.sub(r"\1***", _QUERY.sub(r"\1***", source)) if "://" in source else source

@@ -130,10 +130,9 @@ class Settings:
         object.__setattr__(self, "zones", parse_zones(self.zones or ()))
         if self.roi:
             parse_region("roi", self.roi)
-        if (self.camera_profile == "custom") != (self.temperature_scale > 0):
+        if self.camera_profile == "custom" and not self.temperature_scale:
             raise RespirationError(
-                "camera_profile custom and a temperature_scale above 0 go together; "
-                "set both or neither."
+                "camera_profile custom needs a temperature_scale above 0. Set that first."
             )
 
     def updated(self, values: Mapping[str, Any]) -> "Settings":

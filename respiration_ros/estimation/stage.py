@@ -7,6 +7,8 @@ from respiration_ros.core.records import Role, Signal, State, Subjects, Vitals
 from respiration_ros.core.settings import Settings
 from respiration_ros.estimation.estimator import Estimator
 
+_ATTENDANCE_S = 2.0  # nobody is known to be attending for longer than this after the last look
+
 
 class EstimationStage:
     def __init__(self, settings: Settings) -> None:
@@ -32,6 +34,8 @@ class EstimationStage:
 
     def silence(self, stamp: float, state: State, reason: str) -> list[Vitals]:
         """What to say of everyone when input has stopped."""
+        if abs(stamp - self._subjects.stamp) > _ATTENDANCE_S:
+            self._subjects = replace(self._subjects, subjects=tuple(self._subjects.monitored))
         ids = [subject.id for subject in self._subjects.monitored] or [0]
         return [
             self._placed(Vitals(stamp=stamp, subject_id=id_, state=state, reason=reason))

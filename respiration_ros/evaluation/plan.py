@@ -1,7 +1,7 @@
 """Works out what to evaluate, and runs it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -58,21 +58,25 @@ def recording_tasks(
         raise RespirationError(
             f"{reference_path} has no column `file`, so give exactly one SOURCE with it."
         )
-    by_name = {Path(name).name.lower(): reference for name, reference in references.items()}
-    chosen = (
-        {}
-        if sources
-        else {str(reference_path.parent / name): one for name, one in references.items()}
-    )
-    for source in sources:
-        reference = by_name.get("") or by_name.get(Path(source).name.lower())
-        if reference is None:
-            raise unknown_name(f"file in {reference_path}:", Path(source).name, references)
-        chosen[source] = reference
+    folder = reference_path.parent
+    chosen = [(_row_name(source, folder, references), source) for source in sources]
     return [
-        Task(Path(source).name, partial(score_recording, source, one, settings, methods))
-        for source, one in chosen.items()
+        Task(
+            name or Path(source).name,
+            partial(score_recording, source, references[name], settings, methods),
+        )
+        for name, source in chosen or [(name, str(folder / name)) for name in references]
     ]
+
+
+def _row_name(source: str, folder: Path, names: Collection[str]) -> str:
+    """The `file` cell that means this source: the same path, or else the only one of its name."""
+    path = Path(source)
+    same_path = [name for name in names if not name or (folder / name).resolve() == path.resolve()]
+    matches = same_path or [name for name in names if Path(name).name.lower() == path.name.lower()]
+    if len(matches) != 1:
+        raise unknown_name("file in the reference:", source, names)
+    return matches[0]
 
 
 def waveform_tasks(folder: Path) -> list[Task]:

@@ -24,12 +24,12 @@ _FILE = "file"
 def read_references(path: Path) -> dict[str, Reference]:
     """By the `file` column, or under "" if there is none."""
     try:
-        tables = _tables(read_text(path).split("\n"))
+        tables, rois = _tables(read_text(path).split("\n"))
         if not tables:
             raise RespirationError("there are no rows under the header.")
         return {
-            name: replace(_reference(np.array(rows)), roi=roi)
-            for (name, roi), rows in tables.items()
+            name: replace(_reference(np.array(rows)), roi=rois.get(name, ""))
+            for name, rows in tables.items()
         }
     except (RespirationError, csv.Error) as error:
         raise RespirationError(
@@ -37,10 +37,11 @@ def read_references(path: Path) -> dict[str, Reference]:
         ) from None
 
 
-def _tables(lines: list[str]) -> dict[tuple[str, str], list[list[float]]]:
-    """Rows of numbers, by file and region."""
+def _tables(lines: list[str]) -> tuple[dict[str, list[list[float]]], dict[str, str]]:
+    """Rows of numbers, and regions, by file."""
     header_line, delimiter, names, form = _find_header(lines)
     tables = defaultdict(list)
+    rois: dict[str, str] = {}
     for number, cells in _rows(lines, header_line, delimiter):
         if [_name(cell) for cell in cells] == names:
             continue
@@ -60,8 +61,11 @@ def _tables(lines: list[str]) -> dict[tuple[str, str], list[list[float]]]:
             raise RespirationError(
                 f"line {number} names no file. Fill in the column `file` on every row."
             )
-        tables[row.get(_FILE, ""), row.get("roi", "")].append(values)
-    return tables
+        name, roi = row.get(_FILE, ""), row.get("roi", "")
+        if roi and rois.setdefault(name, roi) != roi:
+            raise RespirationError(f"line {number} gives its file a second roi. Keep to one.")
+        tables[name].append(values)
+    return tables, rois
 
 
 def _find_header(lines: list[str]) -> tuple[int, str, list[str], tuple[str, ...]]:
@@ -122,4 +126,6 @@ def _reference(rows: np.ndarray) -> Reference:
         raise RespirationError(
             "a belt needs 10 s or more, at 2 samples a second or more, with time_s in seconds."
         )
+    if np.ptp(rows[:, 1]) == 0:
+        raise RespirationError("the belt never changes. Check that the sensor was connected.")
     return Reference.from_belt(rows[:, 0], rows[:, 1])

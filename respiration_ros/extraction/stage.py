@@ -123,7 +123,11 @@ class ExtractionStage:
                 unit=waveform.unit,
                 quality=waveform.quality,
                 noise=waveform.noise,
-                reason="out of sight" if lost else waveform.reason,
+                reason="out of sight"
+                if lost
+                else waveform.reason
+                if subject.face or subject.chest
+                else "too small",
                 skin_temperature_c=nan if lost else skin_temperature(picture, subject.face),
                 ambient_temperature_c=ambient,
                 cells=waveform.cells,

@@ -25,7 +25,9 @@ def standard_image(image: np.ndarray) -> np.ndarray:
             f"The image is {image.shape[1]}x{image.shape[0]}; give at least {_MIN_SIDE} pixels "
             "on each side."
         )
-    if has_colour:
+    if has_colour and image.dtype != np.uint8 and (image[::4, ::4, 0] == image[::4, ::4, 2]).all():
+        image = image[..., 0]
+    elif has_colour:
         return _as_rgb8(image[..., :3])
     known = image.dtype in (np.dtype(np.uint8), np.dtype(np.uint16))
     return np.ascontiguousarray(image, None if known else np.float32)
@@ -34,8 +36,9 @@ def standard_image(image: np.ndarray) -> np.ndarray:
 def _as_rgb8(image: np.ndarray) -> np.ndarray:
     if image.dtype != np.uint8:
         image = np.nan_to_num(image.astype(np.float32), posinf=0, neginf=0)
-        top = float(image.max())
-        full_scale = 1 if top <= 1 else 255 if top <= 255 else 4095 if top <= 4095 else 65535
+        # The range is not stated. A wrong guess is only a change of gain, which is cancelled.
+        top = float(np.percentile(image[::4, ::4], 99))
+        full_scale = 1 if top <= 2 else 255 if top <= 300 else 4095 if top <= 4095 else 65535
         image = (image * (255 / full_scale)).round().clip(0, 255)
     return np.ascontiguousarray(image, np.uint8)
 

@@ -1,6 +1,8 @@
 """Frame to Picture: checks the time, applies the camera profile and settles the modality."""
 
 import logging
+from collections import deque
+from itertools import pairwise
 from math import inf
 
 import cv2
@@ -17,7 +19,8 @@ from respiration_ros.imaging.stamps import StampGuard, Verdict
 logger = logging.getLogger(__name__)
 
 _RECHECK_S = 3.0
-_STUCK_FRAMES = 100
+_STAMPS_JUDGED = 60
+_SLOWEST_STEP_S = 0.65
 _PLAUSIBLE_SCENE_C = (-40.0, 70.0)
 
 
@@ -34,7 +37,8 @@ class Preparer:
         self._appearance: Appearance | None = None
         self._proposed: Appearance | None = None
         self._checked = -inf
-        self._dropped_in_a_row = 0
+        self._lately_dropped: deque[bool] = deque(maxlen=_STAMPS_JUDGED)
+        self._lately_kept: deque[float] = deque(maxlen=8)
         self._warned: set[str] = set()
 
     @property
@@ -49,11 +53,24 @@ class Preparer:
         luma = frame.luma if isinstance(frame, VideoFrame) else None
         image = standard_image(frame.image if luma is None else luma)
         verdict = self._stamps.check(frame.stamp)
-        self._dropped_in_a_row = self._dropped_in_a_row + 1 if verdict is Verdict.DROP else 0
-        if self._dropped_in_a_row == _STUCK_FRAMES:
-            self._warn("The frames' stamps do not advance. Fix the camera driver, or give fps.")
+        self._lately_dropped.append(verdict is Verdict.DROP)
+        if sum(self._lately_dropped) > 0.6 * _STAMPS_JUDGED:
+            self._warn(
+                "Most frames' stamps do not advance, so those frames are dropped. Fix the "
+                "camera driver, or give fps."
+            )
         if verdict is Verdict.DROP:
             return None
+
+        self._lately_kept.append(frame.stamp)
+        if (
+            len(self._lately_kept) == 8
+            and min(b - a for a, b in pairwise(self._lately_kept)) > _SLOWEST_STEP_S
+        ):
+            self._warn(
+                "Frames are too far apart to measure breathing. Use 4 a second or more, stamped "
+                "in seconds."
+            )
 
         restarted = verdict is Verdict.RESTART
         if (image.shape, image.dtype) != self._format:

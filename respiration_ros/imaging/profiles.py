@@ -46,7 +46,7 @@ _PROFILES = {
 
 
 def camera_profile(settings: Settings) -> CameraProfile:
-    if settings.camera_profile == "custom":
+    if settings.temperature_scale and settings.camera_profile in ("generic", "custom"):
         scale = (settings.temperature_scale, settings.temperature_offset)
         return CameraProfile(thermal=True, to_celsius=scale, telemetry=True)
     return _PROFILES[settings.camera_profile]

@@ -5,7 +5,7 @@ from math import inf, isfinite
 
 _LEAP_S = 1.0
 # After a longer gap nothing says that the same people are still in the same places.
-_RESTART_GAP_S = 6.0
+RESTART_GAP_S = 6.0
 
 
 class Verdict(Enum):
@@ -38,7 +38,7 @@ class StampGuard:
         if step > _LEAP_S and stamp <= self._ahead:
             self._ahead = stamp
             return Verdict.DROP
-        return self._accept(stamp, Verdict.RESTART if step > _RESTART_GAP_S else Verdict.ACCEPT)
+        return self._accept(stamp, Verdict.RESTART if step > RESTART_GAP_S else Verdict.ACCEPT)
 
     def _accept(self, stamp: float, verdict: Verdict) -> Verdict:
         self._last, self._ahead, self._behind = stamp, inf, None

@@ -11,6 +11,7 @@ from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records import Frame, VideoFrame
 from respiration_ros.core.redaction import redacted
 from respiration_ros.imaging.pixels import standard_image
+from respiration_ros.imaging.stamps import RESTART_GAP_S, StampGuard, Verdict
 from respiration_ros.nodes.conversions import image_message
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.image_input import FrameListener
@@ -20,7 +21,6 @@ from respiration_ros.sources.opening import open_source
 
 _RETRY_S = 1.0
 _AUDIENCE_WAIT_S = 8.0
-_LONGEST_PAUSE_S = 10.0
 
 
 class CameraDriver(StageNode):
@@ -65,15 +65,26 @@ class CameraDriver(StageNode):
 
     def _play(self, stopping: Event) -> None:
         """Keeps the source's own intervals, moved to the node's clock."""
-        offset = due = previous = None
+        guard, offset, due, previous = StampGuard(), 0.0, 0.0, None
         for frame in self._source.frames():
-            if offset is None or due is None or previous is None:
-                offset, due, previous = self.now() - frame.stamp, time.monotonic(), frame.stamp
-            if not self._source.live:
-                # Stamps that start over set a new pace; one that is a little back does not.
-                step = frame.stamp - previous
-                if step > 0 or step < -2:
-                    due, previous = due + min(max(step, 0), _LONGEST_PAUSE_S), frame.stamp
+            verdict = guard.check(frame.stamp)
+            if verdict is Verdict.DROP:
+                self.health.bad += 1
+                if stopping.is_set():
+                    return
+                continue
+            if previous is None or verdict is Verdict.RESTART:
+                # The pause tells the other nodes that this is a new start.
+                if (
+                    previous is not None
+                    and not self._source.live
+                    and stopping.wait(RESTART_GAP_S + 0.1)
+                ):
+                    return
+                offset, due = self.now() - frame.stamp, time.monotonic()
+            elif not self._source.live:
+                due += frame.stamp - previous
+            previous = frame.stamp
             if stopping.wait(due - time.monotonic()):
                 return
             with self.health.working():

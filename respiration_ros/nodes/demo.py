@@ -82,6 +82,9 @@ def main() -> int:
     parser.add_argument(
         "--seconds", type=float, default=inf, metavar="N", help="stop after this long"
     )
+    parser.add_argument(
+        "--loop", action="store_true", default=None, help=PARAMETERS["loop"].description
+    )
     add_settings_options(parser)
     table = Live(auto_refresh=False) if sys.stdout.isatty() else None
     demo = Demo(parser.parse_args(), table)

@@ -1,6 +1,6 @@
 """Declares a node's parameters from their definitions, and keeps its Settings."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 from rcl_interfaces.msg import (
@@ -33,8 +33,14 @@ class Parameters:
                 node.declare_parameter(name, value, descriptor, ignore_override=True)
         node.add_on_set_parameters_callback(self._on_set)
 
-    def _on_set(self, changes: Iterable[Any]) -> SetParametersResult:
+    def _on_set(self, changes: Sequence[Any]) -> SetParametersResult:
         values = {**self._values, **{change.name: change.value for change in changes}}
+        if any(
+            change.name == "source" and redacted(str(change.value)) != str(change.value)
+            for change in changes
+        ):
+            reason = "Anybody could read it if set now. Give a URL with a login at start."
+            return SetParametersResult(successful=False, reason=reason)
         try:
             self.settings = Settings().updated(split_parameters(values)[0])
         except RespirationError as error:

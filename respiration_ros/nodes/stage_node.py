@@ -26,6 +26,7 @@ class StageNode(LifecycleNode):
         self.failure: BaseException | None = None  # ends the process
         self._declared = Parameters(self, role)
         self.settings: Settings = self._declared.settings
+        self._configured = False
         self._running: ExitStack | None = None
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.every(1.0, self._each_second)
@@ -85,10 +86,12 @@ class StageNode(LifecycleNode):
 
     def _configure(self) -> None:
         self.settings = self._declared.settings
+        self._configured = False
         self.configure()
+        self._configured = True
 
     def _start(self) -> None:
-        if self.settings != self._declared.settings:
+        if not self._configured or self.settings != self._declared.settings:
             self._configure()
         self._running = ExitStack()
         self.start(self._running)

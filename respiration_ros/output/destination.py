@@ -11,11 +11,7 @@ from respiration_ros.core.errors import RespirationError
 def check_destination(path: Path, inputs: Iterable[str | Path | None]) -> None:
     for given in (Path(name).expanduser() for name in inputs if name):
         for target in (path, _partial(path)):
-            if (
-                given.exists()
-                and target.exists()
-                and (target.samefile(given) or target.resolve() in given.resolve().parents)
-            ):
+            if given.exists() and target.exists() and _overlaps(target.resolve(), given.resolve()):
                 raise RespirationError(f"{target} is an input. Choose another name for the output.")
     if not path.parent.is_dir():
         raise RespirationError(f"The folder {path.parent} does not exist. Make it first.")
@@ -38,6 +34,17 @@ def completing(path: Path) -> Iterator[Path]:
         raise RespirationError(
             f"Cannot write {path}: {error.strerror}. Choose another place."
         ) from None
+
+
+def _overlaps(target: Path, given: Path) -> bool:
+    """Results may lie in a recording's folder, but must not replace a part of the recording."""
+    part_of_it = given in target.parents and target.suffix.lower() not in (
+        ".csv",
+        ".jsonl",
+        ".json",
+        ".html",
+    )
+    return target.samefile(given) or target in given.parents or part_of_it
 
 
 def _partial(path: Path) -> Path:

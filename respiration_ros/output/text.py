@@ -53,7 +53,7 @@ class Summary:
         lines = []
         for name, states in self._states.items():
             if name == "-":
-                lines.append(f"nobody in view for {states.total()} s")
+                lines.append(f"nobody in view in {states.total()} of the reports")
                 continue
             rate = "no rate"
             if rates := list(self._rates[name].elements()):

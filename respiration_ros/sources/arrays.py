@@ -26,6 +26,10 @@ def open_array(path: Path, fps: float) -> Source:
     if stamps.shape != (len(stack),) or stamps.dtype.kind not in "uif":
         raise RespirationError(f"`stamps` in {path} must hold one time in seconds for each frame.")
     times = stamps.astype(float)
+    if not (np.abs(times) < 2**31).all() or (len(times) > 1 and np.median(np.diff(times)) > 5):
+        raise RespirationError(
+            f"`stamps` in {path} must be in seconds. Correct them, or give --fps."
+        )
 
     def frames() -> Iterator[Frame]:
         for stamp, image in zip(times, stack, strict=True):

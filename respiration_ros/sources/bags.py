@@ -113,7 +113,7 @@ def _stamped(messages: Iterator[tuple[float, Any]]) -> Iterator[tuple[float, Any
         return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
 
     first = list(islice(messages, 10))
-    unstamped = len(first) > 1 and len({own_stamp(message) for _, message in first}) == 1
+    unstamped = 2 * len({own_stamp(message) for _, message in first}) < len(first)
     if unstamped:
         logger.warning("The images' stamps do not advance; using the times they were recorded.")
     for received, message in chain(first, messages):

@@ -4,6 +4,7 @@ import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from decimal import Decimal
 from pathlib import Path
 
 import cv2
@@ -17,6 +18,7 @@ from respiration_ros.sources.source import Source, require_fps
 logger = logging.getLogger(__name__)
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".pgm", ".ppm", ".webp")
+_DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _NUMBER = re.compile(r"[0-9]+")
 
 
@@ -79,17 +81,31 @@ def _sequence(folder: Path) -> list[Path]:
         )
     if others:
         logger.warning(f"Reading {pattern}; left out other images, such as {others[0][1][0].name}.")
-    return sorted(paths, key=_numbers)
+    paths.sort(key=_numbers)
+    last = [_numbers(path)[-1:] for path in paths]
+    if (
+        len(paths) > 8
+        and len(_numbers(paths[0])) > 1
+        and 1 < len(set(map(tuple, last))) <= 4
+        and last[0] != last[1]
+    ):
+        raise RespirationError(
+            f"{folder} holds more than one series of images ({paths[0].name} and {paths[1].name}). "
+            "Put one numbered series in a folder of its own."
+        )
+    return paths
 
 
-def _numbers(path: Path) -> list[int]:
-    return [int(number) for number in _NUMBER.findall(path.stem)]
+def _numbers(path: Path) -> list[Decimal]:
+    """A single dot between digits is a decimal point, as in a name made of a time."""
+    pattern = _DECIMAL if len(re.findall(r"[0-9]\.(?=[0-9])", path.stem)) == 1 else _NUMBER
+    return [Decimal(number) for number in pattern.findall(path.stem)]
 
 
 def _positions(paths: list[Path]) -> list[int]:
     """Where files count up by one, a missing number is a lost frame and keeps its time."""
-    counters = [(_numbers(path) or [0])[-1] for path in paths]
+    counters = [(_numbers(path) or [Decimal()])[-1] for path in paths]
     steps = np.diff(np.array(counters, dtype=float))
     if len(steps) and steps.min() == 1 and steps.mean() < 3:
-        return [counter - counters[0] for counter in counters]
+        return [int(counter - counters[0]) for counter in counters]
     return list(range(len(paths)))

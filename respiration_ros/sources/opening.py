@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.redaction import redacted
 from respiration_ros.core.settings import Settings
 from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
@@ -16,7 +17,7 @@ from respiration_ros.sources.video import open_stream, open_video
 
 
 def open_source(settings: Settings) -> Source:
-    name = settings.source
+    name = settings.source.removeprefix("file://")
     if name.startswith("sim:"):
         scene = named_scene(name.removeprefix("sim:"))
         return Source(lambda: Renderer(scene).frames(), scene.duration_s)
@@ -25,17 +26,20 @@ def open_source(settings: Settings) -> Source:
     if name.startswith(("/dev/video", "/dev/v4l/")):
         return open_camera(name, settings)
     if "://" in name:
-        return open_stream(name)
+        return open_stream(name, settings.fps)
     try:
         return _open_path(Path(name).expanduser(), settings)
     except OSError as error:
-        raise RespirationError(f"Cannot read {name}: {error.strerror}. Check the path.") from None
+        raise RespirationError(
+            f"Cannot read {redacted(name)}: {error.strerror}. Check the path."
+        ) from None
 
 
 def _open_path(path: Path, settings: Settings) -> Source:
     if not settings.source or not path.exists():
         raise RespirationError(
-            f"The source '{settings.source}' does not exist. Give a camera (0, /dev/video2), a "
+            f"The source '{redacted(settings.source)}' does not exist. Give a camera (0, "
+            "/dev/video2), a "
             "stream URL, a video, a folder of images, an .npy or .npz stack, a bag or sim:cabin."
         )
     if path.is_file() and path.stat().st_size == 0:

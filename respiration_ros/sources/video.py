@@ -55,16 +55,20 @@ def open_video(path: Path, fps: float) -> Source:
     return Source(frames, duration_s)
 
 
-def open_stream(url: str) -> Source:
+def open_stream(url: str, fps: float) -> Source:
     def frames() -> Iterator[Frame]:
         try:
-            with av.open(url, timeout=_STREAM_TIMEOUT_S) as container:
+            with av.open(url, timeout=_STREAM_TIMEOUT_S, metadata_errors="ignore") as container:
                 timed, offset = _has_timestamps(container), None
-                for decoded in container.decode(video=0) if container.streams.video else ():
-                    stamp = time.monotonic()
-                    if timed and decoded.time is not None:
-                        offset = stamp - decoded.time if offset is None else offset
-                        stamp = decoded.time + offset
+                if not container.streams.video:
+                    raise RespirationError(
+                        f"The stream {redacted(url)} holds no video. Check the address."
+                    )
+                for index, decoded in enumerate(container.decode(video=0)):
+                    stamp, own = time.monotonic(), index / fps if fps else decoded.time
+                    if (timed or fps) and own is not None:
+                        offset = stamp - own if offset is None else offset
+                        stamp = own + offset
                     yield _frame(stamp, decoded)
         except av.FFmpegError as error:
             # The exception's own text holds the whole URL, password included.

@@ -5,7 +5,7 @@ import cv2
 import numpy as np
 import pytest
 from respiration_ros.msg import VitalSigns
-from support.bags import read_topic
+from support.bags import read_topic, write_bag
 from support.clips import CHEST, clip, scene, the_clean_rate, write_video
 
 from respiration_ros.pipeline import Pipeline
@@ -115,6 +115,9 @@ def test_an_input_is_never_overwritten(respiration, video, tmp_path):
     (tmp_path / "link.csv").symlink_to(video)
     code, text = respiration("analyze", video, "--output", tmp_path / "link.csv")
     assert code == 2 and "is an input" in text
+    bag = write_bag(tmp_path / "night", clip()[:2])
+    code, text = respiration("analyze", bag, "--output", bag / "night.mcap")
+    assert code == 2 and "night.mcap is an input" in text
 
 
 def test_an_interrupted_run_leaves_the_old_output_and_a_partial_one(

@@ -26,7 +26,7 @@ EXPECTED = Settings(apnea_s=15.0, zones=(Zone("Bébé", (0, 0, 0.5, 1)),))
         ROS_FORM.encode("utf-16-le"),
         ROS_FORM.replace("\n", "\r\n\r\n").encode(),
         ROS_FORM.replace("apnea_s", "Apnea_S").replace("region", "REGION").encode(),
-        (ROS_FORM + "lidar:\n  ros__parameters:\n    range: 3\n").encode(),
+        (ROS_FORM + "lidar:\n  ros__parameters:\n    frame_id: laser\n").encode(),
         "apnea_s: '15.0'\nzones:\n  Bébé: 0,0,0.5,1\n".encode(),
         "a: {detector: {ros__parameters: {apnea_s: 15, zones.Bébé.region: '0,0,.5,1'}}}".encode(),
     ],
@@ -47,6 +47,10 @@ def test_configuration_as_people_save_it(tmp_path, data):
         (b"zones:\n  bed: 10,10,300,200", "shares of the image"),
         (b"zones:\n\tbed: 0,0,1,1", "line 2"),
         (b"detecter:\n  ros__parameters:\n    max_subjects: 2", "Did you mean 'detector'"),
+        (
+            b"a/detector: {ros__parameters: {fps: 0}}\nb/detector: {ros__parameters: {fps: 9}}",
+            "two values",
+        ),
         (b"camera_profile: custom", "temperature_scale"),
         (ROS_FORM.encode("cp1252"), "Save the file as UTF-8"),
         (b"zones:\n" + b"".join(b"  z%d: 0,0,1,1\n" % n for n in range(33)), "32 or fewer"),
@@ -56,6 +60,19 @@ def test_bad_configuration_names_the_cause(tmp_path, data, message):
     (tmp_path / "c.yaml").write_bytes(data)
     with pytest.raises(RespirationError, match=message):
         load_settings(tmp_path / "c.yaml")
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "http://c/v?user=a@b.c&pw=secret",
+        "http://c/?password=p@secret",
+        "rtsp:/me:secret@cam",
+        "me:secret@cam",
+    ],
+)
+def test_passwords_in_odd_urls_are_hidden(url):
+    assert "secret" not in redacted(url)
 
 
 def test_zone_names_that_look_like_other_types_stay_text(tmp_path):

@@ -6,10 +6,11 @@ from respiration_ros.evaluation.metrics import (
     intraclass_correlation,
     max_cross_correlation,
 )
+from respiration_ros.evaluation.plan import recording_tasks
 from respiration_ros.evaluation.reference import Reference
 from respiration_ros.evaluation.reference_csv import read_references
 from respiration_ros.evaluation.scoring import score
-from respiration_ros.pipeline import RespirationError, State, Vitals
+from respiration_ros.pipeline import RespirationError, Settings, State, Vitals
 
 PLAIN = "file,start_s,end_s,rate_bpm\né.mp4,2.5,20,15\n"
 
@@ -105,3 +106,16 @@ def test_apnea_delay_misses_and_false_alarms():
         "false_apneas": 1,
     }
     assert {key: figures[key] for key in wanted} == wanted
+
+
+def test_files_of_one_name_keep_their_own_references(tmp_path):
+    read(
+        tmp_path,
+        'file,start_s,end_s,rate_bpm,roi\na/v.mp4,0,9,10,"0,0,1,1"\na/v.mp4,9,20,11,\nb/v.mp4,0,9,20,',
+    )
+    sources = [str(tmp_path / "b/v.mp4"), str(tmp_path / "a/v.mp4")]
+    tasks = recording_tasks(tmp_path / "r.csv", sources, Settings(), ["fused"])
+    assert [(task.name, len(task.run.args[1].intervals)) for task in tasks] == [
+        ("b/v.mp4", 1),
+        ("a/v.mp4", 2),
+    ]

@@ -86,6 +86,18 @@ def test_a_folder_in_number_order_with_strays_and_a_lost_frame(tmp_path, suffix)
         rate_of(folder)
 
 
+def test_names_made_of_times_sort_as_numbers(tmp_path):
+    for shade, name in enumerate(["9.75", "10.05", "10.125", "10.5"]):
+        cv2.imwrite(str(tmp_path / f"{name}.png"), np.full((16, 16), shade, np.uint8))
+    assert [frame.image[0, 0] for frame in frames_of(tmp_path, fps=9)] == [0, 1, 2, 3]
+
+
+def test_stamps_in_milliseconds_are_refused(tmp_path):
+    np.savez(tmp_path / "a.npz", frames=np.zeros((9, 16, 16)), stamps=np.arange(9) * 100)
+    with pytest.raises(RespirationError, match="in seconds"):
+        frames_of(tmp_path / "a.npz")
+
+
 def test_two_series_in_one_folder_are_refused(tmp_path):
     for name in ("left1", "left2", "right1", "right2"):
         cv2.imwrite(str(tmp_path / f"{name}.png"), clip()[0].image)
