@@ -9,10 +9,11 @@ from respiration_ros.core.ramp import ramp
 from respiration_ros.core.records import Pattern, Signal, State, Vitals
 from respiration_ros.estimation.breaths import Stroke, filled, find_strokes
 from respiration_ros.estimation.depth import Depth
+from respiration_ros.estimation.holds import APNEA_SHARE, Holds
 from respiration_ros.estimation.period import rough_period
 from respiration_ros.estimation.rate import Rate, by_rule, count_rate, is_steady
 from respiration_ros.estimation.rules import EXHALATION_DEPTH, RULES
-from respiration_ros.estimation.stillness import excursion, largest_swing, own_noise
+from respiration_ros.estimation.stillness import excursion, largest_swing, noise_swing
 from respiration_ros.estimation.trend import TemperatureTrend
 
 _MIN_SIGNAL_S = 6.0
@@ -21,16 +22,7 @@ _MIN_QUALITY = 0.35
 _RIPPLE_SHARE = 0.2  # of the recent large breaths
 _DOUBTFUL_SHARE = 0.33  # of the baseline
 _PANTING_S = 1.6
-_APNEA_SHARE = 0.1  # of the baseline
-_RESUMED_SHARE = 0.25  # ends an apnea; more than starts one, so that a flicker does not
-_NOISE_SWING = 4.0  # what noise alone can swing, in standard deviations
-
-
-def _still_limit(baseline: float, noise_swing: float) -> float:
-    """Noise widens the limit, but never so far that shallow breathing would fit under it."""
-    return float(
-        np.clip(_APNEA_SHARE * baseline + noise_swing / 2, 0, 0.8 * _RESUMED_SHARE * baseline)
-    )
+_SURE_SECONDS_FOR_BASELINE = 60
 
 
 def _is_ripple(strokes: list[Stroke], doubtful_size: float, count: int) -> bool:
@@ -41,7 +33,7 @@ def _is_ripple(strokes: list[Stroke], doubtful_size: float, count: int) -> bool:
 
 class Estimator:
     def __init__(self, apnea_s: float = 10.0) -> None:
-        self._apnea_s = apnea_s
+        self._holds = Holds(apnea_s)
         self._depth = Depth()
         self._trend = TemperatureTrend()
         self._first_seen = nan
@@ -49,7 +41,6 @@ class Estimator:
         self._last_onset = nan
         self._last_counted = -inf
         self._rated_seconds = self._sure_seconds = 0
-        self._in_apnea = False
         self._previous = (-inf, "", 0)
 
     def continues(self, signal: Signal) -> bool:
@@ -86,95 +77,62 @@ class Estimator:
         young = signal.stamp - self._first_seen < _WARM_UP_S and not self._rated_seconds
         if np.isfinite(signal.samples).sum() < _MIN_SIGNAL_S * signal.sample_rate_hz:
             return (State.WARMING_UP, "", None) if young else (State.UNRELIABLE, "movement", None)
-        noise_swing = _NOISE_SWING * (
-            own_noise(signal.samples) if isnan(signal.noise) else signal.noise
-        )
 
-        rate, reason = self._rate(signal, noise_swing)
+        rate, reason = self._rate(signal)
         if rate:
             self._rated_seconds += 1
             self._sure_seconds += rate.confidence >= 0.8
-            self._in_apnea = False
+            self._holds.breathing_found()
             return State.BREATHING, "", rate
-        if self._rated_seconds >= 2 and self._has_stopped(signal, noise_swing):
+        if self._rated_seconds >= 2 and self._has_stopped(signal):
             return State.APNEA, "", None
         if young:
             return State.WARMING_UP, "", None
-        if (
-            not self._rated_seconds
-            and self._excursion(signal, min(20.0, len(signal.samples) / signal.sample_rate_hz))
-            < 2 * noise_swing
+        seconds = min(20.0, len(signal.samples) / signal.sample_rate_hz)
+        if not self._rated_seconds and excursion(signal, self._period_s, seconds) < 2 * noise_swing(
+            signal
         ):
             return State.NO_BREATH_FOUND, "", None
         return State.UNRELIABLE, reason, None
 
-    def _excursion(self, signal: Signal, seconds: float) -> float:
-        return excursion(signal.samples, signal.sample_rate_hz, self._period_s, seconds)
-
-    def _has_stopped(self, signal: Signal, noise_swing: float) -> bool:
+    def _has_stopped(self, signal: Signal) -> bool:
         # A paper's method may just have lost the breathing; see extraction/supervision.py.
         if signal.method in RULES and signal.quality > 0:
             return False
         # Somebody who only ever gasps between holds has no true baseline.
-        baseline = self._depth.baseline if self._sure_seconds > 60 else self._depth.reference
-        swing = self._excursion(signal, self._apnea_s)
-        if isnan(signal.noise):
-            # A belt does not state its floor, and shows the heartbeat at about this size.
-            noise_swing = max(noise_swing, 2 * _APNEA_SHARE * baseline)
-        limit = _RESUMED_SHARE * baseline if self._in_apnea else _still_limit(baseline, noise_swing)
-        if not self._in_apnea and swing < limit and self._may_be_panting(signal, noise_swing):
-            return False
-        if not isnan(swing):
-            self._in_apnea = bool(swing < limit)
-        return bool(swing < limit)
+        settled = self._sure_seconds > _SURE_SECONDS_FOR_BASELINE
+        baseline = self._depth.baseline if settled else self._depth.reference
+        return self._holds.is_apnea(signal, self._period_s, baseline)
 
-    def _may_be_panting(self, signal: Signal, noise_swing: float) -> bool:
-        """A steady ripple of some size is panting or a strong heartbeat, and we cannot tell
-        which.
-        """
-        samples = signal.samples[-round(self._apnea_s * signal.sample_rate_hz) :]
-        period_s = rough_period(filled(samples), signal.sample_rate_hz)
-        least = max(noise_swing, 0.5 * _APNEA_SHARE * self._depth.baseline)
-        strokes = find_strokes(samples, signal.sample_rate_hz, period_s, least)
-        return len(strokes) * period_s > 1.3 * self._apnea_s and is_steady(strokes[-9:])
-
-    def _rate(self, signal: Signal, noise_swing: float) -> tuple[Rate | None, str]:
+    def _rate(self, signal: Signal) -> tuple[Rate | None, str]:
         """The rate, or why there is none."""
-        samples, rate_hz = signal.samples, signal.sample_rate_hz
+        samples, rate_hz, baseline = signal.samples, signal.sample_rate_hz, self._depth.baseline
         quality = 1.0 if isnan(signal.quality) else signal.quality
-        least = float(np.fmax(noise_swing, _APNEA_SHARE * self._depth.baseline))
-        pause_s = max(0.9 * self._period_s, 0.5 * self._period_s + 2.5)
-        paused = self._excursion(signal, pause_s) < 1.3 * _still_limit(
-            self._depth.baseline, noise_swing
-        )
+        paused = not isnan(baseline) and self._holds.is_pause(signal, self._period_s, baseline)
         if quality < _MIN_QUALITY:
             return None, "pause in breathing" if paused else "no clear breathing"
+
         period_s = rough_period(filled(samples), rate_hz)
         # Panting is far shallower than the breaths before it, but moves as much air.
-        panting = float(np.clip(period_s / self._period_s, 0.5, 1))
-        strokes = find_strokes(samples, rate_hz, period_s, max(noise_swing, least * panting))
+        least = APNEA_SHARE * baseline * np.clip(period_s / self._period_s, 0.5, 1)
+        strokes = find_strokes(samples, rate_hz, period_s, np.fmax(noise_swing(signal), least))
         rate = count_rate(strokes, samples, rate_hz, period_s)
+        quickened = rate and period_s < 0.6 * self._period_s and strokes[-1].middle > -2 * period_s
+        if paused and not quickened:
+            return None, "pause in breathing"
         if rule := RULES.get(signal.method):
             rate = by_rule(rule(filled(samples), rate_hz, strokes), rate)
-        confidence = (
-            rate.confidence * (0.5 + 0.5 * ramp(quality, _MIN_QUALITY, 0.9)) if rate else 0.0
-        )
-        if paused and not (
-            rate and period_s < 0.6 * self._period_s and strokes[-1].middle > -2 * period_s
-        ):
-            return None, "pause in breathing"
-        shallow = _DOUBTFUL_SHARE * self._depth.baseline * (period_s > _PANTING_S)
-        if rate and (
-            _is_ripple(strokes, _RIPPLE_SHARE * largest_swing(samples), 4)
-            or _is_ripple(strokes, shallow, 2)
-        ):
+        tiny = _is_ripple(strokes, _RIPPLE_SHARE * largest_swing(samples), 4)
+        shallow = period_s > _PANTING_S and _is_ripple(strokes, _DOUBTFUL_SHARE * baseline, 2)
+        if rate and (tiny or shallow):
             return None, "no clear breathing"
+
         if self._rated_seconds or rate:
             self._note_breaths(strokes, signal, period_s, count=rate is not None)
         if rate is None:
             return None, "irregular breathing or movement"
         self._period_s = 60 / rate.bpm
-        return Rate(rate.bpm, confidence), ""
+        return Rate(rate.bpm, rate.confidence * (0.5 + 0.5 * ramp(quality, _MIN_QUALITY, 0.9))), ""
 
     def _note_breaths(
         self, strokes: list[Stroke], signal: Signal, period_s: float, *, count: bool

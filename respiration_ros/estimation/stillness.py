@@ -1,15 +1,17 @@
-"""How long the waveform has been still."""
+"""How much a waveform moves."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from respiration_ros.core.records import Signal
 from respiration_ros.estimation.breaths import filled
 
 _BRIDGED_GAP_S = 3.3  # a camera's shutter
 
 
-def excursion(samples: np.ndarray, rate_hz: float, period_s: float, seconds: float) -> float:
+def excursion(signal: Signal, period_s: float, seconds: float) -> float:
     """The largest swing at the pace of a breath in the last `seconds`; NaN if that is not known."""
+    samples, rate_hz = signal.samples, signal.sample_rate_hz
     count = round(seconds * rate_hz)
     unknown = np.isnan(samples[-count:])
     if len(samples) < count or unknown.sum() > min(_BRIDGED_GAP_S * rate_hz, 0.4 * count):
@@ -34,6 +36,9 @@ def largest_swing(samples: np.ndarray) -> float:
     return float(np.ptp(np.nanpercentile(samples, [1, 99])))
 
 
-def own_noise(samples: np.ndarray) -> float:
-    """For a signal that does not state its noise: how rough it is from sample to sample."""
-    return float(np.median(np.abs(np.diff(filled(samples), 4))) / 0.6745 / np.sqrt(70))
+def noise_swing(signal: Signal) -> float:
+    """What noise alone can swing. If not stated, noise is judged by the samples' roughness."""
+    noise = signal.noise
+    if np.isnan(noise):
+        noise = np.median(np.abs(np.diff(filled(signal.samples), 4))) / 0.6745 / np.sqrt(70)
+    return 4 * float(noise)

@@ -7,7 +7,7 @@ import numpy as np
 
 from respiration_ros.core.ramp import ramp
 from respiration_ros.extraction.fused.channels import Channels
-from respiration_ros.extraction.fused.spectrum import band
+from respiration_ros.extraction.fused.spectrum import band_size, round_length
 from respiration_ros.extraction.history import Steps
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ
 
@@ -115,9 +115,7 @@ def _without_camera(steps: Steps, channels: Channels) -> np.ndarray:
     change = steps.change[:, channels.measured]
     camera = steps.change[:, channels.camera] * np.array([1, 1, channels.size_px], np.float32)
     # On a still camera the background gives only noise and traces of other people's breathing.
-    recent = camera[-(min(len(camera), 150) // 5 * 5) :]
-    shake_px = float(np.linalg.norm(band(len(recent))[1] @ recent[:, :2]) / np.sqrt(len(recent)))
-    share = ramp(shake_px, *_SHAKE_PX)
+    share = ramp(band_size(camera[-round_length(min(len(camera), 150)) :, :2]), *_SHAKE_PX)
     if not share:
         return change
     gains = _gains(camera, change, steps.valid[:, channels.measured], channels)

@@ -10,18 +10,21 @@ from respiration_ros.extraction.fused.cleaning import Table, body_gains
 from respiration_ros.extraction.fused.origin import Origin, origin_of
 from respiration_ros.extraction.fused.search import Rhythm, Search
 from respiration_ros.extraction.fused.signature import Signature
-from respiration_ros.extraction.fused.spectrum import band
+from respiration_ros.extraction.fused.spectrum import band, round_length
+from respiration_ros.extraction.fused.succession import (
+    CLEAR_MARGIN,
+    Incumbent,
+    first_size,
+    inhalation_sign,
+    next_size,
+)
 
 _SPANS = (120, 200, 340)  # steps: short follows changes; long holds slow and faint breathing
 _MIN_STEPS = 75
 _NEWEST_STEPS = 40
 _RHYTHMS_TRIED = 4
-_SAME_RHYTHM = 0.7
 _PLAIN_EVIDENCE = 6.0
 _SHAKING = 0.003  # body sizes of jitter from step to step
-_CLEAR_MARGIN = 0.1
-# A heartbeat shows in a still chest. Nothing this much smaller than the breathing replaces it.
-_MIN_SIZE_RATIO = 0.2
 
 
 @dataclass
@@ -31,7 +34,7 @@ class Learner:
     channels: Channels
     known: Signature | None
     agreement: float  # of the window with the known signature
-    faded: bool  # its waveform has died away: a hold, or breathing of another shape
+    faded: bool
     heat_polarity: int
     disturbance: str = ""  # what was found to repeat, if it was not breathing
     known_is_disturbed: bool = False  # and it shows in the known signature's waveform
@@ -43,10 +46,8 @@ class Learner:
         if settled and len(table.change) >= _SPANS[0] + _NEWEST_STEPS:
             # The newest steps may be the start of a hold, which must not shape the weights.
             table = table.rows(slice(-_NEWEST_STEPS))
-        longest = len(table.change) // 5 * 5
-        since_movement = (
-            (len(table.change) - 1 - np.flatnonzero(np.r_[True, table.moving])[-1] + 1) // 5 * 5
-        )
+        longest = round_length(len(table.change))
+        since_movement = round_length(int(np.argmax(np.r_[table.moving[::-1], True])))
         spans = sorted({min(span, longest) for span in _SPANS} | {min(since_movement, _SPANS[0])})
         if self.faded:
             spans = [min(span, longest) for span in (80, _SPANS[0])]
@@ -94,20 +95,25 @@ class Learner:
         )
 
     def _search(self, search: Search, table: Table, gains: np.ndarray | None) -> Signature | None:
+        steadied = gains is not None
         current = band(len(table.change))[1] @ self.known.combine(table)[0] if self.known else None
         for rhythm in islice(search.rhythms(current), _RHYTHMS_TRIED):
-            origin = origin_of(rhythm, self.channels, table, steadied=gains is not None)
+            origin = origin_of(rhythm, self.channels, table, steadied=steadied)
             self.disturbance = self.disturbance or origin.disturbance
             self.known_is_disturbed |= rhythm.is_current and bool(origin.disturbance)
-            self._rocking |= origin.rigid and rhythm.margin > _CLEAR_MARGIN
-            # What is left of a sway repeats at its rate, or at twice that.
-            echo = (
-                min(abs(rhythm.hertz - n * self._sway_hertz) for n in (1, 2)) * len(table.change)
-                < 4
-            )
-            if origin and not echo and (size := self._size(rhythm, origin, current, gains is None)):
+            self._rocking |= origin.rigid and rhythm.margin > CLEAR_MARGIN
+            if (
+                origin
+                and not self._echoes_sway(rhythm, table)
+                and (size := self._size(rhythm, origin, current, steadied))
+            ):
                 return self._signature(search, rhythm, origin, size, gains)
         return None
+
+    def _echoes_sway(self, rhythm: Rhythm, table: Table) -> bool:
+        """What is left of a sway repeats at its rate, or at twice that."""
+        apart_hz = min(abs(rhythm.hertz - multiple * self._sway_hertz) for multiple in (1, 2))
+        return apart_hz * len(table.change) < 4
 
     def _signature(
         self, search: Search, rhythm: Rhythm, origin: Origin, size: float, gains: np.ndarray | None
@@ -123,55 +129,19 @@ class Learner:
         )
 
     def _columns(self, rhythm: Rhythm, origin: Origin) -> slice:
-        """The chest alone where it suffices: heads fidget, and heat lags and fades with fast
-        breaths.
-        """
+        """The chest alone if it will do: heads fidget, and heat lags and fades when panting."""
         chest = slice(0, 2 * int(self.channels.on_chest.sum()))
         if origin.motion_px and (rhythm.evidence[chest] > _PLAIN_EVIDENCE).sum() >= 8:
             return chest
         return self.channels.measured if origin.heat else self.channels.motion
 
     def _size(
-        self, rhythm: Rhythm, origin: Origin, current: np.ndarray | None, plain: bool
+        self, rhythm: Rhythm, origin: Origin, current: np.ndarray | None, steadied: bool
     ) -> float:
-        """The size that keeps the waveform's scale and sense; 0 to leave the rhythm alone."""
-        known, sign = self.known, self._inhalation_sign(rhythm, origin)
-        if known is None or current is None:
-            return float(np.copysign(origin.motion_px or 20 * origin.heat, sign))
-        length = float(np.linalg.norm(current)) + 1e-18
-        likeness = float(current @ rhythm.waveform) / length
-        follows = abs(likeness) > _SAME_RHYTHM
-        in_pixels = origin.motion_px / known.anchor if plain and known.anchor else 0.0
-        # The last breaths before a hold are still in the window, and are nothing new.
-        same_rate = abs(np.log(rhythm.hertz / known.hertz)) < 0.35
-        if self.faded and same_rate and (follows or length * rhythm.to_rms > 0.3 * known.size):
-            return 0.0
-        # Heat lags the chest by a quarter of a breath, yet it is the same breathing.
-        by_heat = known.importance[self.channels.heat].sum() > 0.3
-        if same_rate and by_heat and origin.motion_px and not follows:
-            return float(np.copysign(known.size, sign))
-        doubted = self.agreement <= 0.8 or self.known_is_disturbed or self.faded
-        if rhythm.margin < (
-            _CLEAR_MARGIN * self.faded if follows else _CLEAR_MARGIN if doubted else 0.3
-        ):
-            return 0.0
-        if follows:
-            size = length * abs(likeness) ** 0.5 * rhythm.to_rms
-            sign = sign if abs(sign) > 0.5 else likeness
-        else:
-            pairs = zip((origin.motion_px, origin.heat), known.units, strict=True)
-            size = next((now / unit for now, unit in pairs if now and unit), known.size)
-        if in_pixels:
-            # Small errors would add up from one signature to the next, but for this anchor.
-            size = float(np.clip(size**0.9 * in_pixels**0.1, in_pixels / 1.4, in_pixels * 1.4))
-        return float(np.copysign(size, sign)) if size > _MIN_SIZE_RATIO * known.size else 0.0
-
-    def _inhalation_sign(self, rhythm: Rhythm, origin: Origin) -> float:
-        """Inhaling lifts the chest toward the head, and cools the nostrils. Near 0 if unclear."""
-        channels = self.channels
-        weighted = np.sign(rhythm.loading) * np.minimum(rhythm.evidence, 25) ** 2
-        if origin.motion_px:
-            chest = weighted[channels.motion].reshape(-1, 2)[channels.on_chest]
-            return float((chest @ channels.up).sum() / (np.abs(chest).sum() + 1e-9))
-        heat = weighted[channels.heat]
-        return float(-0.4 * self.heat_polarity * heat.sum() / (np.abs(heat).sum() + 1e-9))
+        sign = inhalation_sign(rhythm, origin, self.channels, self.heat_polarity)
+        if self.known is None or current is None:
+            return first_size(origin, sign)
+        doubted = self.agreement <= 0.8 or self.known_is_disturbed
+        by_heat = self.known.importance[self.channels.heat].sum() > 0.3
+        incumbent = Incumbent(self.known, current, self.faded, doubted, by_heat)
+        return next_size(rhythm, origin, sign, incumbent, steadied=steadied)

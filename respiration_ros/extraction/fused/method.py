@@ -5,10 +5,10 @@ import numpy as np
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.fused.channels import Channels, Layout
 from respiration_ros.extraction.fused.cleaning import Table, clean
-from respiration_ros.extraction.fused.cover import Cover
 from respiration_ros.extraction.fused.learning import Learner
-from respiration_ros.extraction.fused.signature import Signature
-from respiration_ros.extraction.fused.spectrum import band
+from respiration_ros.extraction.fused.signature import Course, Signature
+from respiration_ros.extraction.fused.spectrum import round_length
+from respiration_ros.extraction.fused.view import View
 from respiration_ros.extraction.history import History, Steps
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Sample, Surroundings, Waveform
 
@@ -16,7 +16,6 @@ _MIN_SIZE_PX = 10
 _MIN_STEPS = 20
 _FROZEN_S = 3.2  # a shutter is shorter, and is bridged
 _PROBATION_S = 8.0
-_FADED = 0.4
 _RELEARN_S = 3.0  # while the signature fits
 
 
@@ -26,7 +25,7 @@ class Fused:
         self._history = History(0, 0.0)
         self._surroundings = Surroundings(np.zeros((2, 3)))
         self._signature: Signature | None = None
-        self._cover: Cover | None = None
+        self._view = View()
         self._learnt_at = -np.inf
         self._times_learnt = 0
         self._disturbance = ""
@@ -40,7 +39,8 @@ class Fused:
         if channels is None or not channels.layout.suits(layout):
             self._channels = channels = Channels(layout, subject, sample.image.shape)
             self._history = History(channels.count, sample.stamp)
-            self._signature, self._cover, self._times_learnt = None, None, 0
+            self._learnt_at = -np.inf
+            self._forget()
         elif (subject.chest, subject.face) != (channels.subject.chest, channels.subject.face):
             self._channels = channels = Channels(channels.layout, subject, sample.image.shape)
         self._history.add(sample.stamp, *channels.read(sample, surroundings))
@@ -67,108 +67,74 @@ class Fused:
     def _measure(
         self, stamp: float, steps: Steps, channels: Channels, usable: np.ndarray, frozen: str
     ) -> Waveform:
-        known = self._signature
-        reach = (
-            None
-            if known is None
-            else np.abs(known.loading) * known.size * 2 * np.pi * known.hertz / SAMPLE_RATE_HZ
-        )
+        reach = self._signature.reach if self._signature else None
         table = clean(
             steps, channels, usable, channels.unobstructed(self._surroundings.others), reach
         )
-        course, measured, quality = self._follow(table)
-        faded = known is not None and known.recent_size(course) < _FADED * known.size
-        if not steps.missing and (
-            quality < 0.8 or faded or self._disturbance or stamp - self._learnt_at >= _RELEARN_S
-        ):
-            learner = Learner(channels, known, quality, faded, self._surroundings.heat_polarity)
-            learnt = learner.learn(table)
-            disturbed = learnt is None and (known is None or learner.known_is_disturbed)
-            self._disturbance = learner.disturbance if disturbed else ""
-            if learnt:
-                self._signature, self._learnt_at = learnt, stamp
-                self._times_learnt += 1
-                course, measured, quality = self._follow(table)
-            elif self._times_learnt == 1 and not faded and stamp - self._learnt_at > _PROBATION_S:
-                # Breathing is found again and again; what was found once was chance.
-                self._signature, self._cover, self._times_learnt, quality = None, None, 0, 0.0
-        signature = self._signature
-        if signature is None:
-            signature = Signature.assumed(
-                table.change[-(len(table.change) // 5 * 5) :], channels, usable
-            )
-            course, measured = signature.combine(table)
+        course = self._signature.follow(table) if self._signature else None
+        if not steps.missing and self._relearn(stamp, channels, table, course):
+            course = self._signature.follow(table) if self._signature else None
 
-        reason = (
-            frozen
-            or self._obstacle(signature, channels, table, course, measured, quality)
-            or self._disturbance
-        )
-        position = np.cumsum(course)
-        position -= np.linspace(0, position[-1], len(position))
-        position -= position.mean()
-        position[~(measured & steps.seen)] = np.nan
-        samples = np.r_[position, np.full(steps.missing, np.nan)].astype(np.float32)
+        signature = self._signature
+        if signature is None or course is None:
+            signature = Signature.assumed(
+                table.change[-round_length(len(table.change)) :], channels, usable
+            )
+            course = Course(*signature.combine(table))
+        reason = frozen or ("movement" if course.measured[-15:].mean() < 0.3 else "")
+        if self._signature:
+            reason = reason or self._view.obstacle(signature, channels, table, course)
+        elif self._learnt_at > -np.inf:
+            # The estimator has seen breaths, and would take what follows for their end.
+            reason = reason or "no clear breathing"
+        reason = reason or self._disturbance
+
+        in_use = (signature.importance > 0.1 * signature.importance.max()) & table.trusted[-1]
         return Waveform(
-            samples,
-            quality=0.0 if reason else quality,
+            _positions(course, steps),
+            quality=0.0 if reason else course.quality,
             noise=signature.noise,
             reason=reason,
-            cells=channels.boxes(
-                (signature.importance > 0.1 * signature.importance.max()) & table.trusted[-1]
-            )
-            if self._signature
-            else (),
-            still=not self._signature
-            or signature.recent_size(course) < _FADED / 2 * signature.size,
+            cells=channels.boxes(in_use) if self._signature else (),
+            still=course.still,
         )
 
-    def _follow(self, table: Table) -> tuple[np.ndarray, np.ndarray, float]:
-        """The waveform's steps, which of them were measured, and the recent agreement."""
-        if self._signature is None:
-            return np.empty(0), np.empty(0, bool), 0.0
-        course, measured = self._signature.combine(table)
-        span = min(80 if self._signature.hertz > 0.2 else 140, len(course) // 5 * 5)
-        return course, measured, self._signature.agreement(table.last(span), course[-span:])
-
-    def _obstacle(
-        self,
-        signature: Signature,
-        channels: Channels,
-        table: Table,
-        course: np.ndarray,
-        measured: np.ndarray,
-        quality: float,
-    ) -> str:
-        if measured[-15:].mean() < 0.3:
-            return "movement"
-        if self._signature is None:
-            return ""
-        undisturbed = table.trusted[-140:].all(axis=0) @ signature.importance
-        if self._cover is None or (quality > 0.7 and undisturbed > 0.5):
-            self._cover = Cover(channels)
-        breathing_now = (
-            quality > 0.5
-            and course[-30:].std() > 0.25 * course[-140:].std()
-            and measured[-60:].all()
+    def _relearn(
+        self, stamp: float, channels: Channels, table: Table, course: Course | None
+    ) -> bool:
+        """Returns whether the signature has changed."""
+        age_s, faded = stamp - self._learnt_at, course is not None and course.faded
+        if (
+            course
+            and course.quality >= 0.8
+            and not (faded or self._disturbance)
+            and age_s < _RELEARN_S
+        ):
+            return False
+        quality = course.quality if course else 0.0
+        learner = Learner(
+            channels, self._signature, quality, faded, self._surroundings.heat_polarity
         )
-        if not breathing_now and self._cover.changed(channels) @ signature.importance > 0.55:
-            return "covered"
-        return "movement" if _chest_moves_unexplained(signature, channels, table, course) else ""
-
-
-def _chest_moves_unexplained(
-    signature: Signature, channels: Channels, table: Table, course: np.ndarray
-) -> bool:
-    """A flat waveform is no hold while the chest heaves in some way that the signature misses."""
-    recent, px_a_unit = table.last(50), signature.units[0]
-    size = signature.recent_size(course)
-    if size > _FADED * signature.size or signature.body_gains is not None:
+        learnt = learner.learn(table)
+        disturbed = learnt is None and (self._signature is None or learner.known_is_disturbed)
+        self._disturbance = learner.disturbance if disturbed else ""
+        if learnt:
+            self._signature, self._learnt_at = learnt, stamp
+            self._times_learnt += 1
+            return True
+        # Breathing is found again and again; what was found once was chance.
+        if self._times_learnt == 1 and not faded and age_s > _PROBATION_S:
+            self._forget()
+            return True
         return False
-    lift = Signature.assumed(recent.change, channels, table.usable).combine(recent)[0]
-    camera = recent.raw[:, channels.camera][:, :2]
-    lift_px, camera_px = (
-        np.linalg.norm(band(50)[1] @ steps) / np.sqrt(50) for steps in (lift, camera)
-    )
-    least = max(0.2 * px_a_unit * signature.size, 0.0004 * channels.size_px)
-    return bool(lift_px > 2 * px_a_unit * size + least + 0.1 * camera_px)
+
+    def _forget(self) -> None:
+        self._signature, self._view, self._times_learnt = None, View(), 0
+
+
+def _positions(course: Course, steps: Steps) -> np.ndarray:
+    position = np.cumsum(course.steps)
+    position -= np.linspace(0, position[-1], len(position))
+    position -= position.mean()
+    position[~(course.measured & steps.seen)] = np.nan
+    return np.r_[position, np.full(steps.missing, np.nan)].astype(np.float32)

@@ -11,7 +11,7 @@ import numpy as np
 from respiration_ros.extraction.fused.channels import Channels
 from respiration_ros.extraction.fused.cleaning import Table
 from respiration_ros.extraction.fused.search import Rhythm
-from respiration_ros.extraction.fused.spectrum import band, position_gain
+from respiration_ros.extraction.fused.spectrum import band, band_size, position_gain
 from respiration_ros.extraction.rigid import fit_rigid
 
 _MIN_EVIDENCE = 6.0
@@ -46,7 +46,7 @@ def origin_of(rhythm: Rhythm, channels: Channels, table: Table, *, steadied: boo
     in_step = (rhythm.waveform @ matrix) @ raw * rhythm.to_rms
 
     def overall(columns: np.ndarray) -> float:
-        return float(np.linalg.norm(matrix @ columns) * position_gain(0.4) / np.sqrt(len(raw)))
+        return band_size(columns) * position_gain(0.4)
 
     jolts_px = (
         overall(table.body[:, :2] * ~table.moving[:, None]),

@@ -13,10 +13,30 @@ from respiration_ros.core.ramp import ramp
 from respiration_ros.extraction.fused.channels import Channels
 from respiration_ros.extraction.fused.cleaning import Table
 from respiration_ros.extraction.fused.search import MAX_EVIDENCE, Rhythm
-from respiration_ros.extraction.fused.spectrum import band, noise_level, position_gain
+from respiration_ros.extraction.fused.spectrum import band, noise_level, position_gain, round_length
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ
 
+_FADED = 0.4
 _MIN_SHARE = 0.3  # of the evidence; with less in view, a step is unmeasured
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """A window's waveform, as a signature sees it."""
+
+    steps: np.ndarray
+    measured: np.ndarray
+    quality: float = 0.0
+    strength: float = 0.0  # of the last breath's length, against the breathing that was learnt
+
+    @property
+    def faded(self) -> bool:
+        """A hold, or breathing of another shape."""
+        return self.strength < _FADED
+
+    @property
+    def still(self) -> bool:
+        return self.strength < _FADED / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +101,19 @@ class Signature:
         # Fast breathing is all jumps.
         return (_without_jumps(steps) if self.hertz < 0.55 else steps) * measured, measured
 
-    def recent_size(self, steps: np.ndarray) -> float:
-        """Of the waveform over the last breath's length."""
-        return float(np.cumsum(steps[-round(max(3.0, 1 / self.hertz) * SAMPLE_RATE_HZ) :]).std())
+    @property
+    def reach(self) -> np.ndarray:
+        """Each column's usual step in a breath."""
+        return np.abs(self.loading) * self.size * 2 * np.pi * self.hertz / SAMPLE_RATE_HZ
 
-    def agreement(self, table: Table, steps: np.ndarray) -> float:
+    def follow(self, table: Table) -> Course:
+        steps, measured = self.combine(table)
+        span = min(80 if self.hertz > 0.2 else 140, round_length(len(steps)))
+        last_breath = np.cumsum(steps[-round(max(3.0, 1 / self.hertz) * SAMPLE_RATE_HZ) :])
+        quality = self._agreement(table.last(span), steps[-span:])
+        return Course(steps, measured, quality, float(last_breath.std()) / self.size)
+
+    def _agreement(self, table: Table, steps: np.ndarray) -> float:
         """0 to 1: the waveform stands above its noise, and the cells move as they did when
         learnt.
         """

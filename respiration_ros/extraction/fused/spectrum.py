@@ -31,3 +31,13 @@ def noise_level(coefficients: np.ndarray) -> np.ndarray:
 def position_gain(hertz: float) -> float:
     """From the size of a tone in the band's weighting to its size in position."""
     return float(np.hypot(hertz, _DRIFT_HZ) / hertz)
+
+
+def band_size(steps: np.ndarray) -> float:
+    """The root mean square, in the band's weighting, of one or more columns together."""
+    return float(np.linalg.norm(band(len(steps))[1] @ steps) / np.sqrt(len(steps)))
+
+
+def round_length(count: int) -> int:
+    """Windows come in steps of five, so that their matrices can be reused."""
+    return count // 5 * 5
