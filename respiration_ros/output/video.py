@@ -22,7 +22,7 @@ def video_writer(
         stream = container.add_stream(
             "libx264", rate=Fraction(fps).limit_denominator(1001), options=options
         )
-        stream.pix_fmt, stream.codec_context.time_base = "yuv420p", _TICK
+        stream.codec_context.pix_fmt, stream.codec_context.time_base = "yuv420p", _TICK
         last_tick = -1
 
         def write(image: np.ndarray, time_s: float) -> None:
@@ -30,7 +30,7 @@ def video_writer(
             # H.264 needs even sides.
             image = image[: len(image) // 2 * 2, : image.shape[1] // 2 * 2]
             if last_tick < 0:
-                stream.height, stream.width = image.shape[:2]
+                stream.codec_context.height, stream.codec_context.width = image.shape[:2]
             rgb = image if image.ndim == 3 else cv2.cvtColor(image, cv2.COLOR_GRAY2RGB)
             frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(rgb), format="rgb24")
             frame.pts = last_tick = max(round(time_s / _TICK), last_tick + 1)

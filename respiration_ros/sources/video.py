@@ -20,6 +20,8 @@ from respiration_ros.sources.source import Source, require_fps
 logger = logging.getLogger(__name__)
 
 _PLANAR_8_BIT = {f"yuv{full}{chroma}p" for full in ("", "j") for chroma in (420, 422, 444)}
+# Before PyAV 19, a tag that is not UTF-8 is an error unless we say otherwise.
+_LENIENT_TAGS = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
 _STREAM_TIMEOUT_S = 5.0
 # FFmpeg would show these kinds of text file as a video of a terminal.
 _TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}
@@ -28,7 +30,7 @@ _TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}
 def open_video(path: Path, fps: float) -> Source:
     with _open_file(path) as container:
         stream = container.streams.video[0]
-        check_frame_size(stream.width or 1, stream.height or 1)
+        check_frame_size(stream.codec_context.width or 1, stream.codec_context.height or 1)
         if not _has_timestamps(container):
             require_fps(fps, path)
         declared_s = _declared_duration(container)
@@ -58,7 +60,7 @@ def open_video(path: Path, fps: float) -> Source:
 def open_stream(url: str, fps: float) -> Source:
     def frames() -> Iterator[Frame]:
         try:
-            with av.open(url, timeout=_STREAM_TIMEOUT_S, metadata_errors="ignore") as container:
+            with av.open(url, timeout=_STREAM_TIMEOUT_S, **_LENIENT_TAGS) as container:
                 timed, offset = _has_timestamps(container), None
                 if not container.streams.video:
                     raise RespirationError(
@@ -83,7 +85,7 @@ def open_stream(url: str, fps: float) -> Source:
 def _open_file(path: Path) -> Any:
     try:
         # An absolute path, so that a name with a colon is not taken for a protocol.
-        container = av.open(str(path.absolute()), metadata_errors="ignore")
+        container = av.open(str(path.absolute()), **_LENIENT_TAGS)
     except av.FFmpegError as error:
         raise RespirationError(
             f"{path} is not a video that can be read ({error.strerror}). "

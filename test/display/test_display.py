@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 
@@ -7,7 +8,7 @@ import cv2
 import numpy as np
 import pytest
 from rich.console import Console
-from support.clips import CHEST, clip, write_video
+from support.clips import CHEST, clip, the_clean_rate, write_video
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import (
@@ -125,7 +126,8 @@ def test_analyze_writes_the_video_and_a_report(respiration, tmp_path):
     with av.open(str(tmp_path / "o.mp4")) as video:
         assert [frame.time for frame in video.decode(video=0)] == pytest.approx(np.arange(130) / 10)
     page = (tmp_path / "o.html").read_text()
-    assert "17.0 /min" in page and "http" not in page.split("base64")[0]
+    assert float(re.search(r"([\d.]+) /min", page)[1]) == the_clean_rate()
+    assert "http" not in page.split("base64")[0]
     assert respiration("analyze", source, "--video", source)[0] == 2
 
 

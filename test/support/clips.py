@@ -71,8 +71,8 @@ def changed(frames, change):
 def write_video(path, frames, codec="libx264", rate=FPS, pix_fmt="yuv420p", rotation=0, **options):
     with av.open(str(path), "w", options=options) as container:
         stream = container.add_stream(codec, rate=rate, options={"crf": "12"})
-        stream.height, stream.width = frames[0].image.shape[:2]
-        stream.pix_fmt = pix_fmt
+        stream.codec_context.height, stream.codec_context.width = frames[0].image.shape[:2]
+        stream.codec_context.pix_fmt = pix_fmt
         stream.codec_context.time_base = tick = Fraction(1, FPS if path.suffix == ".avi" else 1000)
         if rotation:
             stream.set_display_rotation(rotation)
