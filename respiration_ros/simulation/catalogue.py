@@ -154,7 +154,7 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
         "frozen": _alone(replace(THERMAL, frozen=(30, 55))),
         "leaves": _alone(THERMAL, seconds=60, present=(0, 35)),
     },
-    "distant": {
+    "far": {
         "lepton_far": lambda random: Scene(
             # A 57 degree lens at 1.5 m gives a pixel a centimetre.
             camera=LEPTON,
@@ -188,7 +188,8 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
             rates=(12, 18),
             head=0.7,
             y=0.42,
-            nostril_k=3.0,
+            nostril_k=4.0,
+            coldest_nose_k=1.0,
             depth_changes=_SPELLS,
         ),
         "lyra": _alone(Camera(width=382, height=288, fps=4), "bed", **_LYING),

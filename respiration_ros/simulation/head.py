@@ -49,7 +49,7 @@ def paint_head(
     )
 
     _paint_eyes(canvas, skin, hair, facing, random)
-    breath = _paint_nose_and_mouth(canvas, skin, facing, random)
+    breath = _paint_nose_and_mouth(canvas, person, skin, facing, random)
     if random.random() < 0.15:
         beard = canvas.ellipse(facing, 0.47, 0.27, 0.11, 0.03)
         canvas.shade(beard * face, light=-0.55, kelvin=-2.5)
@@ -92,11 +92,11 @@ def _paint_eyes(
 
 
 def _paint_nose_and_mouth(
-    canvas: Painter, skin: Material, facing: float, random: np.random.Generator
+    canvas: Painter, person: Person, skin: Material, facing: float, random: np.random.Generator
 ) -> np.ndarray:
     x = 1.3 * facing
     ridge = canvas.polygon([(facing, -0.04), (x + 0.075, NOSE_Y), (x - 0.075, NOSE_Y)], soft=0.02)
-    canvas.shade(ridge, light=0.18, kelvin=-random.uniform(0.8, 4.5))
+    canvas.shade(ridge, light=0.18, kelvin=-random.uniform(0.8, person.coldest_nose_k))
     nostrils = np.zeros(canvas.shape, np.float32)
     for side in (-1, 1):
         flank = [(facing + side * 0.05, 0.02), (x + side * 0.09, NOSE_Y - 0.01)]

@@ -31,6 +31,7 @@ class Person:
     breathing: Breathing = field(default_factory=Breathing)
     chest_px: float = 0.7  # peak to peak
     nostril_k: float = 0.6  # peak to peak
+    coldest_nose_k: float = 4.5  # below the skin; each nose is between 0.8 and this
     head_follows: float = 0.3  # the head makes up to this share of the chest's movement
     mask: bool = False
     glasses: bool = False

@@ -18,6 +18,7 @@ _MIN_EVIDENCE = 6.0
 _MIN_CELLS = 6
 _MIN_MOTION_PX = 0.008
 _MIN_MOTION_SHARE = 0.00015  # of the body's size
+_MIN_SWAY = 0.0008  # of the body's size
 _MIN_HEAT = 0.001  # of the face's contrast
 # Real chests move mostly as one piece, so along the body a little bending is enough.
 _MIN_BENDING, _MIN_BENDING_SIDEWAYS = 0.08, 0.28
@@ -33,7 +34,7 @@ class Origin:
     motion_px: float = 0.0
     heat: float = 0.0
     disturbance: str = ""
-    rigid: bool = False  # the disturbance moves the body as one piece
+    rigid: bool = False  # the disturbance is strong, and moves the body as one piece
 
     def __bool__(self) -> bool:
         return self.motion_px > 0 or self.heat > 0
@@ -82,12 +83,16 @@ def origin_of(rhythm: Rhythm, channels: Channels, table: Table, *, steadied: boo
         > 3 * motion_px
     ):
         return Origin(heat=heat)
+    # Everybody leans a little, slowly; the weights deal with that.
+    strong = motion_px / position_gain(rhythm.hertz) > _MIN_SWAY * channels.size_px
     share, along = _bending(shift, rhythm, channels, table.usable)
     if steadied or (
         share > _MIN_BENDING_SIDEWAYS if along < 0.35 else heat or share > _MIN_BENDING
     ):
         return Origin(motion_px, heat)
-    return Origin(disturbance="movement" if channels.face else "camera shake", rigid=share < 0.17)
+    return Origin(
+        disturbance="movement" if channels.face else "camera shake", rigid=share < 0.17 and strong
+    )
 
 
 def _typical(sizes: np.ndarray) -> float:

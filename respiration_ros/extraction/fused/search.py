@@ -31,6 +31,7 @@ class Rhythm:
     loading: np.ndarray  # waveform to columns
     scatter: np.ndarray  # of each column's coefficients, about the waveform
     to_rms: float  # from coefficients' length to the root mean square of position
+    cycles: float  # in the window
     is_current: bool  # it is the waveform so far
 
     @property
@@ -163,6 +164,7 @@ class Search:
             loading,
             scatter,
             position_gain(hertz) * self._length**-0.5,
+            hertz * self._length / SAMPLE_RATE_HZ,
             is_current,
         )
 

@@ -44,6 +44,17 @@ def next_size(
     # Heat lags the chest by a quarter of a breath, yet it is the same breathing.
     if same_rate and old.by_heat and origin.motion_px and not follows:
         return float(np.copysign(known.size, sign))
+    # The nostrils go on changing for a while after the chest has stopped.
+    if (
+        not (origin.motion_px or old.by_heat)
+        and (not old.doubted or old.faded)
+        and rhythm.margin < _USURPING_MARGIN
+    ):
+        return 0.0
+    # In a hold, two or three wobbles of a still body are no breathing.
+    slight = origin.motion_px < 0.5 * known.units[0] * known.size
+    if old.faded and rhythm.cycles < 3.5 and slight:
+        return 0.0
 
     if follows:
         needed = CLEAR_MARGIN if old.faded else 0.0

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from respiration_ros.core.box import Box
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.method import Sample, Surroundings, Waveform
 from respiration_ros.extraction.papers.trace import (
     Trace,
 )
+from respiration_ros.imaging.crops import quarter_turns
 
 
 class Bpf:
@@ -14,8 +16,17 @@ class Bpf:
         self._trace = Trace()
 
     def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
-        box = subject.nose or subject.face or subject.chest
+        box = _nostrils(subject, sample.image.shape) or subject.face or subject.chest
         self._trace.add_level(sample.stamp, float(np.ptp(box.crop(sample.image))), box)
 
     def waveform(self, stamp: float) -> Waveform:
         return Waveform(self._trace.levels(stamp)[:, 0])
+
+
+def _nostrils(subject: Subject, shape: tuple[int, ...]) -> Box:
+    """The paper's 7 x 5 cm, just below the nose's tip."""
+    turns = quarter_turns(subject.face, subject.chest)
+    down = np.array([(0, 1), (-1, 0), (0, -1), (1, 0)][turns])
+    half = subject.nose.size / 2 * (1 - 2 / 7 * np.abs(down))
+    centre = subject.nose.centre + 0.35 * subject.nose.size * down
+    return Box.around(np.array([centre - half, centre + half])).clipped(shape)

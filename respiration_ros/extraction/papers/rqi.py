@@ -49,6 +49,9 @@ def quality_index(wave: np.ndarray) -> float:
     power, hertz = np.abs(np.fft.rfft(wave, size)) ** 2, np.fft.rfftfreq(size, 1 / SAMPLE_RATE_HZ)
     breath, high = (hertz >= _BREATH_HZ[0]) & (hertz <= _BREATH_HZ[1]), hertz > _BREATH_HZ[1]
     peak = power[breath].max()
+    # Drift leaks into the band's lower edge, where it would look like the narrowest peak of all.
+    if power[hertz < 1.15 * _BREATH_HZ[0]].max() >= 0.25 * peak:
+        return 0.0
     spectrum_index = (
         1 - ((power[breath] >= 0.25 * peak).mean() + (power[high] >= 0.1 * peak).mean()) / 2
     )
