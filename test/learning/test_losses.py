@@ -21,7 +21,7 @@ def test_each_term_has_a_gradient_that_helps(term):
 
 
 def test_the_loss_ignores_a_lag_and_rmse_does_not():
-    same, lagged = (losses.paper_loss(tone(0.3, lag), tone(0.3), 5) for lag in (0, 1.0))
+    same, lagged = (float(losses.paper_loss(tone(0.3, lag), tone(0.3), 5)) for lag in (0, 1.0))
     assert same == pytest.approx(-0.5, abs=0.001)
     assert lagged == pytest.approx(same, abs=0.02)
     assert losses.paper_loss(tone(0.5), tone(0.3), 5) > 0.4

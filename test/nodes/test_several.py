@@ -50,12 +50,8 @@ def hosts():
     try:
         if any(subprocess.run(["ip", *command.split()]).returncode for command in commands):
             pytest.skip("network namespaces cannot be made here")
-        # Each host gets shared memory of its own, or the frames would not cross the wire.
-        private = (
-            "mount -t tmpfs none /dev/shm && "
-            'ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET ROS_LOCALHOST_ONLY=0 exec "$@"'
-        )
-        yield [["ip", "netns", "exec", name, "sh", "-c", private, "sh"] for name in names]
+        discovery = ["ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET", "ROS_LOCALHOST_ONLY=0"]
+        yield [["ip", "netns", "exec", name, "env", *discovery] for name in names]
     finally:
         for name in names:
             subprocess.run(["ip", "netns", "delete", name])

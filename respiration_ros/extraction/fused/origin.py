@@ -19,6 +19,8 @@ _MIN_CELLS = 6
 _MIN_MOTION_PX = 0.008
 _MIN_MOTION_SHARE = 0.00015  # of the body's size
 _MIN_SWAY = 0.0008  # of the body's size
+_CALM = 0.004  # of the body's size
+_MIN_BENDING_UNSEEN = 0.17  # in a watched region, which may hold anything
 _MIN_HEAT = 0.001  # of the face's contrast
 # Real chests move mostly as one piece, so along the body a little bending is enough.
 _MIN_BENDING, _MIN_BENDING_SIDEWAYS = 0.08, 0.28
@@ -64,8 +66,9 @@ def origin_of(rhythm: Rhythm, channels: Channels, table: Table, *, steadied: boo
         + _HEAT_LEAK * sum(jolts_px),
         light,
     )
-    # Without a face to say where breath should show, a warm spot counts only in a calm picture.
-    if not channels.face and (max(jolts_px) > 0.15 or light > 0.003):
+    # A jolting picture warms and cools spots by itself, the more so with no face to say where.
+    calm = max(jolts_px) < (_CALM * channels.size_px if channels.face else 0.15)
+    if not calm or (not channels.face and light > 0.003):
         heat = 0.0
 
     motion_px = _chest_motion(rhythm, channels)
@@ -83,11 +86,12 @@ def origin_of(rhythm: Rhythm, channels: Channels, table: Table, *, steadied: boo
         > 3 * motion_px
     ):
         return Origin(heat=heat)
+    least_bending = _MIN_BENDING if channels.face else _MIN_BENDING_UNSEEN
     # Everybody leans a little, slowly; the weights deal with that.
     strong = motion_px / position_gain(rhythm.hertz) > _MIN_SWAY * channels.size_px
     share, along = _bending(shift, rhythm, channels, table.usable)
     if steadied or (
-        share > _MIN_BENDING_SIDEWAYS if along < 0.35 else heat or share > _MIN_BENDING
+        share > _MIN_BENDING_SIDEWAYS if along < 0.35 else heat or share > least_bending
     ):
         return Origin(motion_px, heat)
     return Origin(
