@@ -29,6 +29,8 @@ def negative_max_cross_correlation(
 
 def soft_peak_bpm(waves: torch.Tensor, rate_hz: float) -> torch.Tensor:
     """An arg-max has no gradient; this has, and nears it as the peak stands out."""
+    # Without a taper, the peak of a few breaths shifts with their phase.
+    waves = (waves - waves.mean(dim=1, keepdim=True)) * torch.hann_window(waves.shape[1], False)
     spectrum, hertz = _band_spectrum(waves, rate_hz, 8 * waves.shape[1])
     power = spectrum.real**2 + spectrum.imag**2
     return 60 * (torch.softmax(_SHARPNESS * torch.log(power + 1e-9), dim=1) * hertz).sum(dim=1)
