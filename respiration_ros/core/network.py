@@ -1,5 +1,6 @@
 """Runs a trained network with ONNX Runtime."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,9 @@ def weights_path(kind: str, given: str = "") -> Path:
 class Network:
     def __init__(self, kind: str, given: str = "") -> None:
         """`given` is a user's file; without one, the weights that ship."""
-        import onnxruntime  # slow to import, and the default method does without it
+        # ONNX Runtime otherwise keeps a device id and uploads usage events. It reads this on import.
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+        import onnxruntime  # slow to import
 
         path = weights_path(kind, given)
         if not path.is_file():

@@ -1,0 +1,17 @@
+import os
+import subprocess
+import sys
+
+
+def test_running_a_network_leaves_no_telemetry_store(tmp_path):
+    inherited = {
+        name: value
+        for name, value in os.environ.items()
+        if name not in {"ORT_DISABLE_TELEMETRY", "XDG_CACHE_HOME", "CI"}
+    }
+    subprocess.run(
+        [sys.executable, "-c", "from respiration_ros.core.network import Network; Network('yolo')"],
+        env={**inherited, "HOME": str(tmp_path)},
+        check=True,
+    )
+    assert list(tmp_path.rglob("*")) == []
