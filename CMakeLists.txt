@@ -25,6 +25,7 @@ install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir}
 # The bag writer embeds the definitions.
 install(DIRECTORY msg/ DESTINATION ${python_dir}/${PROJECT_NAME}/output/definitions)
 
+# The template must stay executable: --symlink-install links to its copies, which keep its mode.
 function(install_entry_point name module destination)
   configure_file(scripts/entry_point.py.in entry_points/${name} @ONLY)
   install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/entry_points/${name} DESTINATION ${destination})
