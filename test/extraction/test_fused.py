@@ -72,6 +72,11 @@ def test_a_lost_view_is_unreliable_and_recovers(staged, reason):
     assert {one.state for one in vitals if one.stamp > 56} == {State.BREATHING}
 
 
+def test_noise_on_a_cover_does_not_end_the_cover():
+    reasons = {one.reason for one in analyze("sim:covered:31") if 34 < one.stamp < 59}
+    assert reasons == {"covered"}
+
+
 def test_somebody_who_leaves_is_not_in_apnea():
     states = [one.state for one in analyze("sim:leaves:50")]
     assert State.BREATHING in states and State.APNEA not in states

@@ -19,7 +19,8 @@ class View:
         if self._cover is None or (course.quality > 0.7 and undisturbed > 0.5):
             self._cover = Cover(channels)
         going_on = steps[-30:].std() > 0.25 * steps[-140:].std() and course.measured[-60:].all()
-        breathing_now = course.quality > 0.5 and going_on
+        # Quality lags by seconds, and against a quiet past even noise seems to go on.
+        breathing_now = course.quality > 0.5 and going_on and not course.faded
         if not breathing_now and self._cover.changed(channels) @ signature.importance > 0.55:
             return "covered"
         return "movement" if _chest_moves_unexplained(signature, channels, table, course) else ""
