@@ -21,8 +21,7 @@ def weights_path(kind: str, given: str = "") -> Path:
 class Network:
     def __init__(self, kind: str, given: str = "") -> None:
         """`given` is a user's file; without one, the weights that ship."""
-        # ONNX Runtime otherwise keeps a device id and uploads usage events. It reads this on
-        # import.
+        # Read on import. Without it, ONNX Runtime keeps a device id and uploads usage events.
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         import onnxruntime  # slow to import
 
