@@ -98,6 +98,8 @@ class StageNode(LifecycleNode):
 
     def _attempt(self, transition: Callable[[], None]) -> TransitionCallbackReturn:
         """rclpy swallows exceptions in transitions, so they are reported here."""
+        # Cleared first: a thread that the transition starts may report a problem at once.
+        self.health.problem = ""
         try:
             transition()
         except Exception as error:
@@ -106,7 +108,6 @@ class StageNode(LifecycleNode):
             )
             self.get_logger().error(self.health.problem)
             return TransitionCallbackReturn.FAILURE
-        self.health.problem = ""
         return TransitionCallbackReturn.SUCCESS
 
     def _each_second(self) -> None:
