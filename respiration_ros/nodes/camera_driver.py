@@ -15,12 +15,17 @@ from respiration_ros.imaging.stamps import RESTART_GAP_S, StampGuard, Verdict
 from respiration_ros.nodes.conversions import image_message
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.image_input import FrameListener
+from respiration_ros.nodes.schedule import LATEST_S, Schedule
 from respiration_ros.nodes.stage_node import StageNode
 from respiration_ros.output.text import printable
 from respiration_ros.sources.opening import open_source
 
 _RETRY_S = 1.0
 _AUDIENCE_WAIT_S = 8.0
+_OVERLOADED = (
+    "Overloaded: the frames cannot be read in real time. Free some CPU, or use fewer or smaller "
+    "frames."
+)
 
 
 class CameraDriver(StageNode):
@@ -65,30 +70,38 @@ class CameraDriver(StageNode):
 
     def _play(self, stopping: Event) -> None:
         """Keeps the source's own intervals, moved to the node's clock."""
-        guard, offset, due, previous = StampGuard(), 0.0, 0.0, None
+        guard, schedule, offset = StampGuard(), None, 0.0
         for frame in self._source.frames():
+            if stopping.is_set():
+                return
             verdict = guard.check(frame.stamp)
             if verdict is Verdict.DROP:
                 self.health.bad += 1
-                if stopping.is_set():
-                    return
                 continue
-            if previous is None or verdict is Verdict.RESTART:
-                # The pause tells the other nodes that this is a new start.
-                if (
-                    previous is not None
-                    and not self._source.live
-                    and stopping.wait(RESTART_GAP_S + 0.1)
-                ):
-                    return
-                offset, due = self.now() - frame.stamp, time.monotonic()
-            elif not self._source.live:
-                due += frame.stamp - previous
-            previous = frame.stamp
-            if stopping.wait(due - time.monotonic()):
-                return
-            with self.health.working():
-                self._send(_moved(frame, offset))
+            if schedule is None or schedule.is_lost or verdict is Verdict.RESTART:
+                if schedule:
+                    self._break_off(stopping, overloaded=schedule.is_lost)
+                schedule = Schedule(frame.stamp, time.monotonic(), live=self._source.live)
+                offset = self.now() - frame.stamp
+            late_s = schedule.lateness(frame.stamp, time.monotonic())
+            if late_s > LATEST_S:
+                self.health.received += 1
+                self.health.dropped += 1
+            elif not stopping.wait(-late_s):
+                with self.health.working():
+                    self._send(_moved(frame, offset))
+
+    def _break_off(self, stopping: Event, *, overloaded: bool) -> None:
+        if self._source.live:
+            if overloaded:
+                # Opening it again is the only way to be rid of what has piled up.
+                raise RespirationError(_OVERLOADED)
+            return
+        if overloaded:
+            self.health.problem = _OVERLOADED
+            self.get_logger().error(f"{_OVERLOADED} `respiration analyze` takes the time it needs.")
+        # The other nodes start over after such a pause. A shorter one would stretch a breath.
+        stopping.wait(RESTART_GAP_S + 0.1)
 
     def _send(self, frame: Frame) -> None:
         self.health.received += 1

@@ -12,9 +12,9 @@ class Health:
         self.problem = ""  # stands until the node clears it
         self.idle = False  # having no input is in order
         self.notes: dict[str, str] = {}
-        self.received = self.dropped = self.bad = 0
+        self.received = self.dropped = self.lost = self.bad = 0
         self._busy_s, self._jobs = 0.0, 0
-        self._reported = (time.monotonic(), 0, 0, 0)
+        self._reported = (time.monotonic(), 0, 0, 0, 0)
 
     @contextmanager
     def working(self) -> Iterator[None]:
@@ -25,12 +25,15 @@ class Health:
 
     def status(self, name: str, *, active: bool) -> DiagnosticStatus:
         """Covers the time since the last call."""
-        now = (time.monotonic(), self.received, self.dropped, self.bad)
-        seconds, received, dropped, bad = (a - b for a, b in zip(now, self._reported, strict=True))
+        now = (time.monotonic(), self.received, self.dropped, self.lost, self.bad)
+        seconds, received, dropped, lost, bad = (
+            a - b for a, b in zip(now, self._reported, strict=True)
+        )
         values = {
             "rate_hz": f"{received / max(seconds, 1e-6):.1f}",
             "received": str(self.received),
             "dropped": str(self.dropped),
+            "lost": str(self.lost),
             "bad": str(self.bad),
             "stage_ms": f"{1000 * self._busy_s / max(self._jobs, 1):.2f}",
             **self.notes,
@@ -43,6 +46,7 @@ class Health:
                 (not active, DiagnosticStatus.WARN, "not active"),
                 (bad, DiagnosticStatus.WARN, "dropping bad input"),
                 (dropped, DiagnosticStatus.WARN, "overloaded: dropping frames"),
+                (lost, DiagnosticStatus.WARN, "losing frames: overloaded, or a lossy link"),
                 (self.idle, DiagnosticStatus.OK, "idle"),
                 (not received, DiagnosticStatus.WARN, "no input"),
                 (True, DiagnosticStatus.OK, "running"),

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
 from sensor_msgs.msg import CompressedImage, Image
 
 from respiration_ros.core.errors import RespirationError
@@ -21,6 +22,7 @@ FrameListener = Callable[[Frame, str], None]
 
 _STUCK_FRAMES = 15
 _MAX_REPORTS = 20
+_GIVES_MESSAGE_INFO = hasattr(Subscription, "CallbackType")  # Humble does not
 
 
 @cache
@@ -58,15 +60,15 @@ class ImageInput:
         self._store = _typestore()
         self._subscription: Any = None
         self._last_stamp, self._repeats = 0.0, 0
+        self._publishers, self._last_number = 0, 0
         self._match_publishers()
         running.callback(lambda: node.destroy_subscription(self._subscription))
         running.callback(node.destroy_timer, node.every(0.5, self._match_publishers))
 
     def _match_publishers(self) -> None:
-        """Best effort loses most large frames, but reliable hears nothing from a best-effort
-        camera.
-        """
+        """Best effort loses large frames, but reliable hears nothing from a best-effort camera."""
         offers = self._node.get_publishers_info_by_topic(self._topic)
+        self._publishers = len(offers)
         lossy = any(
             offer.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT for offer in offers
         )
@@ -76,9 +78,18 @@ class ImageInput:
                 return
             self._node.destroy_subscription(self._subscription)
         qos = QoSProfile(depth=10, reliability=wanted)
+        callback = self._on_numbered_message if _GIVES_MESSAGE_INFO else self._on_message
         self._subscription = self._node.create_subscription(
-            self._kind, self._topic, self._on_message, qos, raw=True
+            self._kind, self._topic, callback, qos, raw=True
         )
+
+    def _on_numbered_message(self, serialized: bytes, info: dict[str, Any]) -> None:
+        """DDS discards silently, but numbers each publisher's messages."""
+        number = info.get("publication_sequence_number") or 0
+        if self._last_number and self._publishers == 1:
+            self._node.health.lost += max(number - self._last_number - 1, 0)
+        self._last_number = number
+        self._on_message(serialized)
 
     def _on_message(self, serialized: bytes) -> None:
         # rosbags reads the pixels in place; rclpy copies them several times.
