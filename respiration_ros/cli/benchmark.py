@@ -11,13 +11,13 @@ from tempfile import TemporaryDirectory
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.options import add_settings_options, settings_from
 from respiration_ros.core.settings import Settings
-from respiration_ros.evaluation import benchmark
+from respiration_ros.evaluation.benchmark import Figures, measure, write_clip
 from respiration_ros.evaluation.endurance import endurance
 from respiration_ros.evaluation.tables import markdown
 from respiration_ros.output.destination import check_destination, completing
 from respiration_ros.sources.opening import open_source
 
-Figures = dict[str, dict[str, float]]
+_SIZE = (640, 480)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,7 +26,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "recording",
         nargs="?",
         metavar="SOURCE",
-        help="by default, simulated 640x480 videos of one and of four people",
+        help="by default, simulated videos of one and of four people; 640x480, or --width and "
+        "--height",
     )
     add("--seconds", type=float, default=40, metavar="N", help="length of the simulated videos")
     add("--graph", action="store_true", help="also measure the live ROS graph; takes over a minute")
@@ -74,9 +75,12 @@ def run(arguments: Namespace) -> None:
 def _measure(arguments: Namespace, settings: Settings, folder: Path) -> dict[str, Figures]:
     sources = {"yours": arguments.recording}
     if not arguments.recording:
+        size = (settings.width or _SIZE[0], settings.height or _SIZE[1])
+        if min(size) < 64:
+            raise RespirationError("--width and --height must be 64 or more.")
         print("Making the videos ...", file=sys.stderr)
         sources = {
-            name: str(benchmark.write_clip(folder / f"{count}.mp4", count, arguments.seconds))
+            name: str(write_clip(folder / f"{count}.mp4", count, arguments.seconds, size))
             for name, count in (("one person", 1), ("four people", 4))
         }
     chosen = {name: replace(settings, source=source) for name, source in sources.items()}
@@ -84,18 +88,7 @@ def _measure(arguments: Namespace, settings: Settings, folder: Path) -> dict[str
     if open_source(first).live:
         raise RespirationError("A camera or a stream never ends. Give a recording.")
     print("Measuring ...", file=sys.stderr)
-    ours = {name: benchmark.pipeline_figures(one) for name, one in chosen.items()}
-    total_ms = next(iter(ours.values()))["total_ms"]
-    yardsticks = {
-        "decoding alone": benchmark.decoding_ms(first),
-        "the papers' way": benchmark.papers_way_ms(first),
-    }
-    sections = {
-        "CPU time a frame": ours,
-        "yardstick": {
-            name: {"total_ms": ms, "ours_over_it": total_ms / ms} for name, ms in yardsticks.items()
-        },
-    }
+    sections = measure(chosen)
     return sections | ({"live graph": _graph(first.source)} if arguments.graph else {})
 
 

@@ -2,125 +2,128 @@
 
 import resource
 import time
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 
-from respiration_ros.core.records import Frame, State
+from respiration_ros.core.records import Frame, State, Vitals
 from respiration_ros.core.settings import Settings
-from respiration_ros.detection.anatomy import regions
-from respiration_ros.detection.blazepose import shared_blazepose
+from respiration_ros.evaluation.yardsticks import PapersWay, decoding_alone
 from respiration_ros.output.video import video_writer
 from respiration_ros.pipeline import Pipeline
 from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.sources.opening import open_source
 
-_YARDSTICK_FRAMES = 90
-_STAGES = {
-    "prepare": "_preparer.prepare",
-    "detect": "_detection.update",
-    "extract": "_extraction.update",
-    "estimate": "_estimation.update",
-}
+Figures = dict[str, dict[str, float]]
+
+_FRAMES_A_TURN = 60
+_SLOW_FRAMES_A_TURN = 10
 
 
-def write_clip(path: Path, people: int, seconds: float, size: tuple[int, int] = (640, 480)) -> Path:
+def write_clip(path: Path, people: int, seconds: float, size: tuple[int, int]) -> Path:
     """Colour at 30 fps, as H.264 that is fine enough to keep the breathing."""
     scene = named_scene("vga")
-    seated = (
-        scene.people
-        if people == 1
-        else tuple(replace(one, head=0.13) for one in named_scene("four").people)
-    )
-    seated = tuple(replace(one, chest_px=1.5) for one in seated)
+    four = [replace(one, head=0.13) for one in named_scene("four").people]
+    seated = tuple(replace(one, chest_px=1.5) for one in (scene.people if people == 1 else four))
     camera = replace(scene.camera, width=size[0], height=size[1])
+    scene = replace(scene, people=seated, duration_s=seconds, camera=camera)
     with video_writer(path, camera.fps, crf=16) as write:
-        for frame in Renderer(
-            replace(scene, people=seated, duration_s=seconds, camera=camera)
-        ).frames():
+        for frame in Renderer(scene).frames():
             write(frame.image, frame.stamp)
     return path
 
 
-def decoding_ms(settings: Settings) -> float:
-    """To arrays, as any reader of the video must."""
-    return _cpu_ms_each(open_source(settings).frames(), lambda frame: frame.image)
-
-
-def papers_way_ms(settings: Settings) -> float:
-    """BlazePose on every frame, following the person as MediaPipe does, then Farneback on the
-    chest.
-    """
-    network = shared_blazepose()
-    proposals, chests = list[Any](), list[np.ndarray]()
-
-    def measure(frame: Frame) -> None:
-        image = np.ascontiguousarray(
-            frame.image if frame.image.ndim == 3 else np.dstack([frame.image] * 3), np.uint8
-        )
-        proposals[:] = proposals or network.propose(image)[:1]
-        landmarks = network.landmarks(image, proposals[0]) if proposals else None
-        chest = regions(landmarks, 1, image.shape).chest if landmarks is not None else None
-        if not chest:
-            proposals.clear()
-            return
-        chests[:] = [
-            *chests[-1:],
-            cv2.resize(cv2.cvtColor(chest.crop(image), cv2.COLOR_RGB2GRAY), (200, 200)),
-        ]
-        cv2.calcOpticalFlowFarneback(chests[0], chests[-1], None, 0.5, 3, 15, 3, 5, 1.2, 0)
-
-    return _cpu_ms_each(islice(open_source(settings).frames(), _YARDSTICK_FRAMES), measure)
-
-
-def pipeline_figures(settings: Settings) -> dict[str, float]:
-    """Milliseconds a frame, in all and by stage; loading the networks is not counted."""
-    pipeline, spent = Pipeline(settings), Counter[str]()
-    for stage, path in _STAGES.items():
-        _time_calls(pipeline, path, stage, spent)
-    waits, breathing = list[float](), set[int]()
-
-    def process(frame: Frame) -> None:
-        started = time.perf_counter()
-        if vitals := pipeline.process(frame):
-            waits.append(1000 * (time.perf_counter() - started))
-            breathing.update(one.subject_id for one in vitals if one.state is State.BREATHING)
-        spent["frames"] += 1
-
-    total = _cpu_ms_each(open_source(settings).frames(), process)
+def measure(inputs: dict[str, Settings]) -> dict[str, Figures]:
+    """The yardsticks are of the first input. Loading the networks is not counted."""
+    first = next(iter(inputs.values()))
+    pipelines = {name: _TimedPipeline(settings) for name, settings in inputs.items()}
+    ours = {name: _Run(inputs[name], one.process) for name, one in pipelines.items()}
+    yardsticks = {
+        "decoding alone": _Run(first, decoding_alone),
+        "the papers' way": _Run(first, PapersWay(), _SLOW_FRAMES_A_TURN),
+    }
+    # A machine's speed wanders, so all take turns and meet the same conditions.
+    while sum(run.take_turn() for run in ours.values()):
+        for run in yardsticks.values():
+            run.take_turn()
+    total_ms = next(iter(ours.values())).frame_ms
     return {
-        "total_ms": total,
-        **{f"{stage}_ms": spent[stage] / 1e6 / spent["frames"] for stage in _STAGES},
-        "latency_p95_ms": float(np.percentile(waits or [np.nan], 95)),
-        "people_breathing": len(breathing),
-        "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "CPU time a frame": {
+            name: {"total_ms": run.frame_ms, **pipelines[name].figures(run.frames)}
+            for name, run in ours.items()
+        },
+        "yardstick": {
+            name: {"total_ms": run.frame_ms, "ours_over_it": total_ms / run.frame_ms}
+            for name, run in yardsticks.items()
+        },
+        "memory": {
+            "all of these": {"peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+        },
     }
 
 
-def _time_calls(pipeline: Pipeline, path: str, stage: str, spent: Counter[str]) -> None:
-    part, method = path.split(".")
-    owner = getattr(pipeline, part)
-    call = getattr(owner, method)
+class _Run:
+    """Reads a source and works on its frames, a turn at a time."""
 
-    def timed(*arguments: Any) -> Any:
-        started = time.process_time_ns()
-        result = call(*arguments)
-        spent[stage] += time.process_time_ns() - started
-        return result
+    def __init__(
+        self, settings: Settings, work: Callable[[Frame], object], turn: int = _FRAMES_A_TURN
+    ) -> None:
+        self._source, self._work, self._turn = open_source(settings).frames(), work, turn
+        self._cpu_s = 0.0
+        self.frames = 0
 
-    setattr(owner, method, timed)
+    @property
+    def frame_ms(self) -> float:
+        return 1000 * self._cpu_s / self.frames
+
+    def take_turn(self) -> int:
+        """Returns how many frames there were."""
+        started, before = time.process_time(), self.frames
+        for frame in islice(self._source, self._turn):
+            self._work(frame)
+            self.frames += 1
+        self._cpu_s += time.process_time() - started
+        return self.frames - before
 
 
-def _cpu_ms_each(frames: Iterable[Frame], work: Callable[[Frame], object]) -> float:
-    started, count = time.process_time(), 0
-    for frame in frames:
-        work(frame)
-        count += 1
-    return 1000 * (time.process_time() - started) / max(count, 1)
+class _TimedPipeline(Pipeline):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._cpu_s = dict[str, float]()
+        self._waits_s: list[float] = []
+        self._breathing: set[int] = set()
+        self._time("prepare", self._preparer.prepare)
+        self._time("detect", self._detection.update)
+        self._time("extract", self._extraction.update)
+        self._time("estimate", self._estimation.update)
+
+    def process(self, frame: Frame) -> list[Vitals]:
+        started = time.perf_counter()
+        if vitals := super().process(frame):
+            self._waits_s.append(time.perf_counter() - started)
+            self._breathing.update(one.subject_id for one in vitals if one.state is State.BREATHING)
+        return vitals
+
+    def figures(self, frames: int) -> dict[str, float]:
+        return {
+            **{f"{stage}_ms": 1000 * cpu_s / frames for stage, cpu_s in self._cpu_s.items()},
+            "latency_p95_ms": 1000 * float(np.percentile(self._waits_s or [np.nan], 95)),
+            "people_breathing": len(self._breathing),
+        }
+
+    def _time(self, stage: str, method: Any) -> None:
+        """Replaces a stage's bound method with one that counts its time."""
+
+        def timed(argument: object) -> object:
+            started = time.process_time()
+            result = method(argument)
+            self._cpu_s[stage] += time.process_time() - started
+            return result
+
+        self._cpu_s[stage] = 0.0
+        setattr(method.__self__, method.__name__, timed)
