@@ -40,23 +40,20 @@ class AutoDetector:
     def detect(self, picture: Picture) -> list[Detection]:
         # Most of the time nothing has moved, and the last answer stands.
         scene = _thumbnail(picture.intensity)
-        same = (
+        same = bool(
             not picture.restarted
             and scene.shape == self._scene.shape
             and np.abs(scene - self._scene).max() < 0.35
         )
-        if (
-            same
-            and self._looks >= _SETTLING_LOOKS * (1 if self._found else 2)
-            and picture.stamp - self._looked_at < _REST_S
-        ):
+        settled = self._looks >= _SETTLING_LOOKS * (1 if self._found else 2)
+        if same and settled and picture.stamp - self._looked_at < _REST_S:
             return self._found
-        self._scene, self._looked_at, self._looks = (
-            scene,
-            picture.stamp,
-            self._looks + 1 if same else min(self._looks, _SETTLING_LOOKS - 2),
-        )
-        self._found = self._pose.detect(picture) if picture.in_colour else self._both(picture)
+        self._scene, self._looked_at = scene, picture.stamp
+        self._looks = self._looks + 1 if same else min(self._looks, _SETTLING_LOOKS - 2)
+        if picture.in_colour:
+            self._found = self._pose.detect(picture, unchanged=same)
+        else:
+            self._found = self._both(picture)
         return self._found
 
     def _both(self, picture: Picture) -> list[Detection]:

@@ -17,6 +17,7 @@ from respiration_ros.imaging.eight_bit import shrunk, stretched
 
 _LANDMARKS_KEEP_S = 20.0
 _VIEW_KEEP_S = 10.0
+_CONFIRMED_FOR_S = 15.0
 _SEARCHES_WHEN_EMPTY = 3
 
 
@@ -39,6 +40,8 @@ _SEARCH = (
     _View(tile=(0.25, 0.1, 0.75, 0.75)),
     _View(turns=2),
 )
+# Finer tiles, for pictures with pixels to spare.
+_DISTANT = tuple(_View(tile=(x, y, x + 0.4, y + 0.58)) for y in (0.05, 0.38) for x in (0.3, 0, 0.6))
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,6 @@ class _Sighting:
     stamp: float
     proposal: Proposal
     detection: Detection
-
-
-# Finer tiles, for pictures with pixels to spare.
-_DISTANT = tuple(_View(tile=(x, y, x + 0.4, y + 0.58)) for y in (0.05, 0.38) for x in (0.3, 0, 0.6))
 
 
 class PoseDetector:
@@ -64,31 +63,49 @@ class PoseDetector:
         self._useful: dict[_View, float] = {}
         self._sightings: list[_Sighting] = []
         self._looks, self._turn = 0, itertools.count()
+        self._confirmed_at = -np.inf  # when a look last found the same people again
 
-    def detect(self, picture: Picture, eager: bool = True) -> list[Detection]:
-        """Unless `eager`, finding nobody does not set off a wider search."""
+    def detect(
+        self, picture: Picture, *, eager: bool = True, unchanged: bool = False
+    ) -> list[Detection]:
+        """Unless `eager`, finding nobody does not set off a wider search.
+
+        `unchanged` says that the scene is as at the last look.
+        """
         if picture.restarted:
             self._start_over()
         self._looks += 1
-        image = _as_rgb(picture)
+        image, known = _as_rgb(picture), len(self._sightings)
+        if unchanged and known and picture.stamp - self._confirmed_at < _CONFIRMED_FOR_S:
+            # The views that showed these people would only show them again.
+            self._useful = dict.fromkeys(self._useful, picture.stamp)
+            self._look(picture, image, self._next_view(picture), found := list(self._sightings))
+            if len(found) != known:
+                self._confirmed_at = -np.inf
+        else:
+            found = self._look_afresh(picture, image, eager)
+            self._confirmed_at = picture.stamp if len(found) == known else -np.inf
+        self._sightings = found
+        return [sighting.detection for sighting in found]
+
+    def _look_afresh(self, picture: Picture, image: np.ndarray, eager: bool) -> list[_Sighting]:
         self._useful = {v: t for v, t in self._useful.items() if picture.stamp - t < _VIEW_KEEP_S}
         found: list[_Sighting] = []
         tried = list(self._useful) or [_View()]
         for view in tried:
             self._look(picture, image, view, found)
         # Once somebody is found the search for others goes on, at a slower pace.
-        count = (
-            _SEARCHES_WHEN_EMPTY if eager and (not found or self._looks == 2) else self._looks % 2
-        )
-        views = [view for view in _SEARCH if picture.in_colour is None or view.tone == "plain"]
-        views += [*self._zones, *(_DISTANT if picture.intensity.shape[1] >= 640 else ())]
-        for view in dict.fromkeys(
-            [_View(), *(views[next(self._turn) % len(views)] for _ in range(count))]
-        ):
+        searching = eager and (not found or self._looks == 2)
+        count = _SEARCHES_WHEN_EMPTY if searching else self._looks % 2
+        for view in dict.fromkeys([_View(), *(self._next_view(picture) for _ in range(count))]):
             if view not in tried:
                 self._look(picture, image, view, found)
-        self._sightings = found
-        return [sighting.detection for sighting in found]
+        return found
+
+    def _next_view(self, picture: Picture) -> _View:
+        views = [view for view in _SEARCH if picture.in_colour is None or view.tone == "plain"]
+        views += [*self._zones, *(_DISTANT if picture.intensity.shape[1] >= 640 else ())]
+        return views[next(self._turn) % len(views)]
 
     def _look(
         self, picture: Picture, image: np.ndarray, view: _View, found: list[_Sighting]

@@ -7,6 +7,7 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.extraction.cells import CellGrid
 from respiration_ros.extraction.rigid import fit_rigid, rigid_basis
+from respiration_ros.extraction.sample import Sample
 
 
 class Background:
@@ -26,10 +27,10 @@ class Background:
             )
             self._free &= ~reach.contains(cells.centres)
 
-    def step(self, image: np.ndarray) -> np.ndarray:
+    def step(self, sample: Sample) -> np.ndarray:
         """See Surroundings.camera_step. Zero where there is no background to go by."""
         cells = self._cells
-        step = cells.step(image) if self._free.sum() >= 4 else None
+        step = cells.step(sample) if self._free.sum() >= 4 else None
         if step is None:
             return np.zeros((2, 3))
         weight = np.minimum(cells.texture, 50) * (self._free & step.valid)

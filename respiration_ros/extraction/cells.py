@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from respiration_ros.core.box import Box
+from respiration_ros.extraction.sample import Sample
 
 _BLUR_PX = 1.0
 _SHADING_PX = 9  # anything smoother is lighting, not texture
@@ -42,8 +43,7 @@ class CellGrid:
             self.scale = scale
             if (self._cell * scale >= 0.86 * sizes).all():
                 break
-        self._size = self._cell * grid
-        extent = self._size * self.scale
+        extent = self._cell * grid * self.scale
         corner = np.clip((box.centre - extent / 2).round(), 0, room - extent)
         self.box = Box(*map(int, corner), *map(int, extent))
         self.centres = self.cell_centres(1)
@@ -78,17 +78,9 @@ class CellGrid:
         blocks = planes.reshape(len(planes), rows, height, columns, width).transpose(1, 3, 0, 2, 4)
         return blocks.reshape(rows * columns, len(planes), -1)
 
-    def step(self, image: np.ndarray) -> CellStep | None:
-        """None on the first image."""
-        patch = self.box.crop(image)
-        scale = self.scale
-        while scale % 2 == 0:  # halving is several times faster than any other factor
-            patch, scale = (
-                cv2.resize(patch, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA),
-                scale // 2,
-            )
-        if scale > 1:
-            patch = cv2.resize(patch, tuple(self._size), interpolation=cv2.INTER_AREA)
+    def step(self, sample: Sample) -> CellStep | None:
+        """None on the first sample."""
+        patch = sample.patch(self.box, self.scale)
         # Without its level, a 16-bit picture keeps its precision in float32.
         level = float(patch[0, 0])
         smooth = cv2.GaussianBlur(patch - level, (5, 5), _BLUR_PX)

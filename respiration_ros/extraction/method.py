@@ -7,19 +7,11 @@ from typing import Protocol
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality, Subject
+from respiration_ros.core.records import Subject
+from respiration_ros.extraction.sample import Sample
 
 SAMPLE_RATE_HZ = 10.0
 WINDOW_S = 45.0  # three breaths at the slowest rate, and some to spare
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """The mean of the frames in one sampling step."""
-
-    stamp: float
-    image: np.ndarray  # float32
-    modality: Modality
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
-"""Averages frames down to the sampling rate, leaving out frozen and corrupt ones."""
+"""Gathers frames into samples, leaving out frozen and corrupt ones."""
 
 from collections import deque
-from dataclasses import replace
 from statistics import median
 
 import cv2
@@ -9,7 +8,8 @@ import numpy as np
 
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Picture
-from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Sample
+from respiration_ros.extraction.method import SAMPLE_RATE_HZ
+from respiration_ros.extraction.sample import Sample
 
 _FROZEN_SHARE = 0.03  # of the usual change; a codec keeps refining a frozen picture a little
 _SUSPECT_FACTOR = 4.0
@@ -26,18 +26,12 @@ class Sampler:
     def add(self, picture: Picture) -> Sample | None:
         if self._pending and picture.stamp - self._pending[0].stamp > 3 / SAMPLE_RATE_HZ:
             self._pending = []
-        # A camera library may fill the same array again before the sample is complete.
-        self._sift(replace(picture, intensity=picture.intensity.copy()))
+        self._sift(picture)
         if not self._pending or not self._metronome.due(picture.stamp):
             return None
         pictures, self._pending = self._pending, []
-        total = pictures[0].intensity.astype(np.float32)
-        for other in pictures[1:]:
-            cv2.accumulate(other.intensity, total)
-        if len(pictures) > 1:
-            total *= 1 / len(pictures)
         stamp = sum(one.stamp - picture.stamp for one in pictures) / len(pictures) + picture.stamp
-        return Sample(stamp, total, picture.modality)
+        return Sample(stamp, [one.intensity for one in pictures], picture.modality)
 
     def _sift(self, picture: Picture) -> None:
         pixels = cv2.resize(picture.intensity, (128, 96), interpolation=cv2.INTER_NEAREST)

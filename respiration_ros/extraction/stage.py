@@ -14,7 +14,8 @@ from respiration_ros.core.records import Modality, Picture, Signal, Subject, Sub
 from respiration_ros.core.settings import Settings
 from respiration_ros.extraction.background import Background
 from respiration_ros.extraction.catalogue import METHODS
-from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Method, Sample, Surroundings, Waveform
+from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Method, Surroundings, Waveform
+from respiration_ros.extraction.sample import Sample
 from respiration_ros.extraction.sampler import Sampler
 from respiration_ros.extraction.supervision import SUPERVISOR, supervised
 from respiration_ros.extraction.temperature import ambient_temperature, skin_temperature
@@ -86,13 +87,13 @@ class ExtractionStage:
 
     def _add(self, sample: Sample) -> None:
         if self._background is None:
-            self._background = Background(sample.image.shape)
+            self._background = Background(sample.shape)
             self.follow(self._subjects)
         with self._timing(SUPERVISOR):
-            camera_step = self._background.step(sample.image)
+            camera_step = self._background.step(sample)
         for subject in self._subjects.monitored:
             # For a moment after the image has changed size, the regions are still the old ones.
-            if subject.body.clipped(sample.image.shape) != subject.body or not (
+            if subject.body.clipped(sample.shape) != subject.body or not (
                 subject.face or subject.chest
             ):
                 continue

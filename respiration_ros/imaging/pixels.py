@@ -19,18 +19,23 @@ def standard_image(image: np.ndarray) -> np.ndarray:
             f"An image of shape {image.shape} and type {image.dtype} cannot be used; "
             "give numbers as height x width, or height x width x 3."
         )
-    check_frame_size(image.shape[1], image.shape[0])
-    if min(image.shape[:2]) < _MIN_SIDE:
-        raise RespirationError(
-            f"The image is {image.shape[1]}x{image.shape[0]}; give at least {_MIN_SIDE} pixels "
-            "on each side."
-        )
+    checked_size(image)
     if has_colour and image.dtype != np.uint8 and (image[::4, ::4, 0] == image[::4, ::4, 2]).all():
         image = image[..., 0]
     elif has_colour:
         return _as_rgb8(image[..., :3])
     known = image.dtype in (np.dtype(np.uint8), np.dtype(np.uint16))
     return np.ascontiguousarray(image, None if known else np.float32)
+
+
+def checked_size(image: np.ndarray) -> np.ndarray:
+    height, width = image.shape[:2]
+    check_frame_size(width, height)
+    if min(width, height) < _MIN_SIDE:
+        raise RespirationError(
+            f"The image is {width}x{height}; give at least {_MIN_SIDE} pixels on each side."
+        )
+    return image
 
 
 def _as_rgb8(image: np.ndarray) -> np.ndarray:

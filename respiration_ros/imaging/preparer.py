@@ -12,7 +12,7 @@ from respiration_ros.core.records import Frame, Modality, Picture, VideoFrame
 from respiration_ros.core.settings import Settings
 from respiration_ros.imaging.appearance import Appearance, classify
 from respiration_ros.imaging.palettes import brightens_steadily, undo_palette
-from respiration_ros.imaging.pixels import standard_image, without_holes
+from respiration_ros.imaging.pixels import checked_size, standard_image, without_holes
 from respiration_ros.imaging.profiles import camera_profile
 from respiration_ros.imaging.stamps import StampGuard, Verdict
 
@@ -51,7 +51,7 @@ class Preparer:
     def prepare(self, frame: Frame) -> Picture | None:
         """None for a frame that cannot be used: out of order, repeated or without any value."""
         luma = frame.luma if isinstance(frame, VideoFrame) else None
-        image = standard_image(frame.image if luma is None else luma)
+        image = standard_image(frame.image) if luma is None else checked_size(luma)
         verdict = self._stamps.check(frame.stamp)
         self._lately_dropped.append(verdict is Verdict.DROP)
         if sum(self._lately_dropped) > 0.6 * _STAMPS_JUDGED:
@@ -63,10 +63,8 @@ class Preparer:
             return None
 
         self._lately_kept.append(frame.stamp)
-        if (
-            len(self._lately_kept) == 8
-            and min(b - a for a, b in pairwise(self._lately_kept)) > _SLOWEST_STEP_S
-        ):
+        steps = (later - earlier for earlier, later in pairwise(self._lately_kept))
+        if len(self._lately_kept) == 8 and all(step > _SLOWEST_STEP_S for step in steps):
             self._warn(
                 "Frames are too far apart to measure breathing. Use 4 a second or more, stamped "
                 "in seconds."
@@ -91,13 +89,17 @@ class Preparer:
         elif image.ndim == 3:
             # Also for palettes that only get brighter: video keeps brightness best.
             image = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
+        elif luma is None and np.may_share_memory(image, frame.image):
+            # The extractor keeps it for a moment, and a camera library may fill the array again.
+            image = image.copy()
         scale = self._to_celsius(image) if look.modality is Modality.THERMAL else None
         return Picture(
             frame.stamp, image, look.modality, full if look.coloured else None, scale, restarted
         )
 
     def _upright(self, image: np.ndarray) -> np.ndarray:
-        return np.ascontiguousarray(np.rot90(image[self._rows], -self._turns))
+        image = image[self._rows]
+        return np.ascontiguousarray(np.rot90(image, -self._turns)) if self._turns else image
 
     def _start_format(self, image: np.ndarray) -> None:
         self._format = (image.shape, image.dtype)

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ _PLANAR_8_BIT = {f"yuv{full}{chroma}p" for full in ("", "j") for chroma in (420,
 # Before PyAV 19, a tag that is not UTF-8 is an error unless we say otherwise.
 _LENIENT_TAGS = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
 _STREAM_TIMEOUT_S = 5.0
+_RUN_FRAMES, _RUN_PIXELS = 20, 8_000_000
 # FFmpeg would show these kinds of text file as a video of a terminal.
 _TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}
 
@@ -39,7 +41,7 @@ def open_video(path: Path, fps: float) -> Source:
     def frames() -> Iterator[Frame]:
         count, first, last, damage = 0, None, 0.0, list[str]()
         with _open_file(path) as container:
-            for decoded in _decode(container, damage):
+            for decoded in _in_runs(_decode(container, damage)):
                 if decoded.time is None and not fps:
                     continue
                 first = (decoded.time or 0.0) if first is None else first
@@ -94,6 +96,8 @@ def _open_file(path: Path) -> Any:
     if not container.streams.video or container.format.name in _TEXT_FORMATS:
         container.close()
         raise RespirationError(f"{path} holds no video. Give a recording such as an .mp4 file.")
+    # As in core/threads.py: several threads take more CPU time in all.
+    container.streams.video[0].codec_context.thread_count = 1
     return container
 
 
@@ -127,6 +131,13 @@ def _decode(container: Any, damage: list[str]) -> Iterator[Any]:
         damage[:] = [str(error)]
 
 
+def _in_runs(decoded_frames: Iterator[Any]) -> Iterator[Any]:
+    """Decodes a few frames ahead. Taking turns frame by frame empties the processor's caches."""
+    for first in decoded_frames:
+        ahead = min(_RUN_PIXELS // (first.width * first.height), _RUN_FRAMES)
+        yield from [first, *islice(decoded_frames, ahead)]
+
+
 def _packets(container: Any, damage: list[str]) -> Iterator[Any]:
     """Matroska and WebM tell of an early end only in FFmpeg's log."""
     packets = container.demux(video=0)
@@ -152,10 +163,8 @@ def _frame(stamp: float, decoded: Any) -> Frame:
     if decoded.rotation or decoded.format.name not in _PLANAR_8_BIT:
         return Frame(stamp, _pixels(decoded))
     plane = decoded.planes[0]
-    luma = np.frombuffer(plane, np.uint8).reshape(-1, plane.line_size)[
-        : decoded.height, : decoded.width
-    ]
-    return VideoFrame(stamp, luma, partial(_pixels, decoded))
+    rows = np.frombuffer(plane, np.uint8).reshape(-1, plane.line_size)
+    return VideoFrame(stamp, rows[: decoded.height, : decoded.width], partial(_pixels, decoded))
 
 
 def _pixels(decoded: Any) -> np.ndarray:

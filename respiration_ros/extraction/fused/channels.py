@@ -8,8 +8,9 @@ from respiration_ros.core.box import Box
 from respiration_ros.core.records import Modality, Subject
 from respiration_ros.extraction.cells import CellGrid
 from respiration_ros.extraction.fused.heat import SPLIT, heat_step
-from respiration_ros.extraction.method import Sample, Surroundings
+from respiration_ros.extraction.method import Surroundings
 from respiration_ros.extraction.rigid import rigid_basis
+from respiration_ros.extraction.sample import Sample
 
 _NOSE_REACH = 0.45  # of the face's size: takes in the mouth and a mask, and a misplaced nose
 
@@ -25,7 +26,7 @@ class Layout:
     @staticmethod
     def of(subject: Subject, sample: Sample) -> "Layout":
         def grid(box: Box, most: int) -> tuple[int, int] | None:
-            box = box.clipped(sample.image.shape)
+            box = box.clipped(sample.shape)
             columns, rows = (min(max(side // 4, 2), most) for side in (box.width, box.height))
             return (columns, rows) if box else None
 
@@ -132,7 +133,7 @@ class Channels:
     def read(self, sample: Sample, surroundings: Surroundings) -> tuple[np.ndarray, np.ndarray]:
         """Each column's change since the sample before, and whether it could be measured."""
         change, valid = np.zeros(self.count, np.float32), np.zeros(self.count, bool)
-        steps = [step for grid in self.grids if (step := grid.step(sample.image))]
+        steps = [step for grid in self.grids if (step := grid.step(sample))]
         if not steps:
             return change, valid
         change[self.motion] = np.concatenate([step.shift for step in steps]).ravel()

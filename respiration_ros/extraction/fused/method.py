@@ -10,7 +10,8 @@ from respiration_ros.extraction.fused.signature import Course, Signature
 from respiration_ros.extraction.fused.spectrum import round_length
 from respiration_ros.extraction.fused.view import View
 from respiration_ros.extraction.history import History, Steps
-from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Sample, Surroundings, Waveform
+from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Surroundings, Waveform
+from respiration_ros.extraction.sample import Sample
 
 _MIN_SIZE_PX = 10
 _MIN_STEPS = 20
@@ -37,12 +38,12 @@ class Fused:
         if not (layout.chest or layout.face):
             return
         if channels is None or not channels.layout.suits(layout):
-            self._channels = channels = Channels(layout, subject, sample.image.shape)
+            self._channels = channels = Channels(layout, subject, sample.shape)
             self._history = History(channels.count, sample.stamp)
             self._learnt_at = -np.inf
             self._forget()
         elif (subject.chest, subject.face) != (channels.subject.chest, channels.subject.face):
-            self._channels = channels = Channels(channels.layout, subject, sample.image.shape)
+            self._channels = channels = Channels(channels.layout, subject, sample.shape)
         self._history.add(sample.stamp, *channels.read(sample, surroundings))
 
     def waveform(self, stamp: float) -> Waveform:

@@ -4,10 +4,11 @@ import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Subject
-from respiration_ros.extraction.method import Sample, Surroundings, Waveform
+from respiration_ros.extraction.method import Surroundings, Waveform
 from respiration_ros.extraction.papers.trace import (
     Trace,
 )
+from respiration_ros.extraction.sample import Sample
 from respiration_ros.imaging.crops import quarter_turns
 
 
@@ -16,7 +17,7 @@ class Bpf:
         self._trace = Trace()
 
     def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
-        box = _nostrils(subject, sample.image.shape) or subject.face or subject.chest
+        box = _nostrils(subject, sample.shape) or subject.face or subject.chest
         self._trace.add_level(sample.stamp, float(np.ptp(box.crop(sample.image))), box)
 
     def waveform(self, stamp: float) -> Waveform:

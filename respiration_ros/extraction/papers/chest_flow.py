@@ -7,12 +7,13 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Subject
-from respiration_ros.extraction.method import Sample, Surroundings, Waveform
+from respiration_ros.extraction.method import Surroundings, Waveform
 from respiration_ros.extraction.papers.flow import chest_crop, upward_flow
 from respiration_ros.extraction.papers.trace import (
     Trace,
     band_passed,
 )
+from respiration_ros.extraction.sample import Sample
 
 _RATE_HZ = 4.0
 _BAND_HZ = (0.15, 0.44)

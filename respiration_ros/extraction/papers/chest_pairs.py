@@ -7,9 +7,10 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Subject
-from respiration_ros.extraction.method import Sample, Surroundings, Waveform
+from respiration_ros.extraction.method import Surroundings, Waveform
 from respiration_ros.extraction.papers.flow import chest_crop
 from respiration_ros.extraction.papers.trace import Trace, without_moving_average
+from respiration_ros.extraction.sample import Sample
 
 _RATE_HZ = 5.0
 

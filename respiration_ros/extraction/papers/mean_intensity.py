@@ -1,11 +1,12 @@
 """The baseline `mean_intensity`: the mean of the face on thermal input, else of the chest."""
 
 from respiration_ros.core.records import Modality, Subject
-from respiration_ros.extraction.method import Sample, Surroundings, Waveform
+from respiration_ros.extraction.method import Surroundings, Waveform
 from respiration_ros.extraction.papers.trace import (
     Trace,
     without_moving_average,
 )
+from respiration_ros.extraction.sample import Sample
 
 
 class MeanIntensity:

@@ -6,11 +6,12 @@ import cv2
 import numpy as np
 
 from respiration_ros.core.records import Subject
-from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Sample, Surroundings, Waveform
+from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Surroundings, Waveform
 from respiration_ros.extraction.papers.trace import (
     MIN_SAMPLES,
     Trace,
 )
+from respiration_ros.extraction.sample import Sample
 from respiration_ros.imaging.crops import (
     quarter_turns,
     upright_crop,
