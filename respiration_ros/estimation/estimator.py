@@ -22,6 +22,7 @@ _MIN_QUALITY = 0.35
 _RIPPLE_SHARE = 0.2  # of the recent large breaths
 _DOUBTFUL_SHARE = 0.33  # of the baseline
 _PANTING_S = 1.6
+_LEAP, _LEAP_DOUBTED_S = 0.3, 10.0  # the leap is a difference of logarithms
 _SURE_SECONDS_FOR_BASELINE = 60
 
 
@@ -39,7 +40,7 @@ class Estimator:
         self._first_seen = nan
         self._period_s = 4.0  # of the breathing when last it was found
         self._last_onset = nan
-        self._last_counted = -inf
+        self._last_counted = self._leapt_at = -inf
         self._rated_seconds = self._sure_seconds = 0
         self._previous = (-inf, "", 0)
 
@@ -131,8 +132,13 @@ class Estimator:
             self._note_breaths(strokes, signal, period_s, count=rate is not None)
         if rate is None:
             return None, "irregular breathing or movement"
+        if self._rated_seconds and abs(np.log(rate.bpm * self._period_s / 60)) > _LEAP:
+            self._leapt_at = signal.stamp
         self._period_s = 60 / rate.bpm
-        return Rate(rate.bpm, rate.confidence * (0.5 + 0.5 * ramp(quality, _MIN_QUALITY, 0.9))), ""
+        # A leap of the rate may be another rhythm taken for the breathing, until it has lasted.
+        lasting = ramp(signal.stamp - self._leapt_at, 0, _LEAP_DOUBTED_S)
+        trust = 0.5 + 0.5 * min(lasting, ramp(quality, _MIN_QUALITY, 0.9))
+        return Rate(rate.bpm, rate.confidence * trust), ""
 
     def _note_breaths(
         self, strokes: list[Stroke], signal: Signal, period_s: float, *, count: bool

@@ -11,7 +11,10 @@ from respiration_ros.extraction.sample import Sample
 _BLUR_PX = 1.0
 _SHADING_PX = 9  # anything smoother is lighting, not texture
 # Gradient energy that noise alone gives, as a share of the squared difference of two samples.
-_NOISE_GRADIENT = 0.1
+_NOISE_GRADIENT = 0.13
+# A three-point slope reads fine texture a tenth too flat. A shift would then count for more as a
+# fraction than as a whole pixel, and under shake that error adds up to more than a breath.
+_SLOPE = np.array([[1, -8, 0, 8, -1]], np.float32) / 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +23,6 @@ class CellStep:
     valid: np.ndarray  # the cell still shows the same thing
     before: np.ndarray  # the patch at the previous sample, moved by whole pixels to match
     after: np.ndarray
-    remainder: np.ndarray  # cells x 2: the shift from `before` to `after`, in patch pixels
 
 
 class CellGrid:
@@ -37,9 +39,8 @@ class CellGrid:
         # Cells are an even number of shrunk pixels; take a scale at which they still fill the box.
         for scale in range(coarsest - coarsest % 2 * (coarsest > 3), 0, -1):
             largest = room // (2 * scale * np.array(grid))
-            self._cell = 2 * np.minimum(np.maximum((sizes / scale / 2).round(), 2), largest).astype(
-                int
-            )
+            halves = np.minimum(np.maximum((sizes / scale / 2).round(), 2), largest)
+            self._cell = 2 * halves.astype(int)
             self.scale = scale
             if (self._cell * scale >= 0.86 * sizes).all():
                 break
@@ -102,9 +103,7 @@ class CellGrid:
 
         valid = self._learn(structure, misfit)
         seen = self.response @ whole if whole.any() else 0.0
-        return CellStep(
-            (shift + seen) * self.scale, valid, moved(before, whole), self._patch, shift
-        )
+        return CellStep((shift + seen) * self.scale, valid, moved(before, whole), self._patch)
 
     def _solve(
         self, before: np.ndarray, after: np.ndarray
@@ -112,8 +111,8 @@ class CellGrid:
         """Lucas-Kanade with a free gain, so that light and gain changes are not motion."""
         planes = np.empty((4, *after.shape), np.float32)
         mean = cv2.addWeighted(before, 0.5, after, 0.5, 0, dst=planes[3])
-        cv2.Sobel(mean, -1, 1, 0, dst=planes[0], ksize=1, scale=0.5)
-        cv2.Sobel(mean, -1, 0, 1, dst=planes[1], ksize=1, scale=0.5)
+        cv2.filter2D(mean, -1, _SLOPE, dst=planes[0])
+        cv2.filter2D(mean, -1, _SLOPE.T, dst=planes[1])
         cv2.subtract(before, after, dst=planes[2])
         cells = self.by_cell(planes)
         sums = (cells @ cells.transpose(0, 2, 1)).astype(float)
@@ -155,10 +154,8 @@ class CellGrid:
         if self._steps < 10 or self._steps % 5 == 0:
             noise = _NOISE_GRADIENT * self._misfit + 1e-12
             self.texture = _trace(self._structure) / (2 * noise)
-            real = self._structure - np.minimum(noise, _trace(self._structure) / 2)[
-                :, None, None
-            ] * np.eye(2)
-            self.response = _damped_inverse(self._structure) @ real
+            false = np.minimum(noise, _trace(self._structure) / 2)[:, None, None] * np.eye(2)
+            self.response = _damped_inverse(self._structure) @ (self._structure - false)
         return valid
 
 

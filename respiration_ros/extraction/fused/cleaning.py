@@ -74,6 +74,11 @@ def body_gains(table: Table, channels: Channels) -> np.ndarray:
     return _gains(table.body, table.change, table.trusted, channels)
 
 
+def shake_share(camera: np.ndarray) -> float:
+    """0 for a still camera, whose background gives only noise and traces of others' breathing."""
+    return ramp(band_size(camera[-round_length(min(len(camera), 150)) :, :2]), *_SHAKE_PX)
+
+
 def _body_motion(change: np.ndarray, trusted: np.ndarray, channels: Channels) -> np.ndarray:
     weight = trusted[:, channels.motion] * np.repeat(channels.rigid_weight, 2).astype(np.float32)
     return _least_squares(_ideal_gains(channels), change[:, channels.motion], weight, damping=1.0)
@@ -114,9 +119,7 @@ def _without_camera(steps: Steps, channels: Channels) -> np.ndarray:
     """The measured columns, less what follows the background's shift and turn."""
     change = steps.change[:, channels.measured]
     camera = steps.change[:, channels.camera] * np.array([1, 1, channels.size_px], np.float32)
-    # On a still camera the background gives only noise and traces of other people's breathing.
-    share = ramp(band_size(camera[-round_length(min(len(camera), 150)) :, :2]), *_SHAKE_PX)
-    if not share:
+    if not (share := shake_share(camera)):
         return change
     gains = _gains(camera, change, steps.valid[:, channels.measured], channels)
     bound = np.r_[np.full(channels.motion.stop, _MAX_GAIN), channels.heat_slope].astype(np.float32)

@@ -8,7 +8,7 @@ import numpy as np
 from respiration_ros.extraction.fused.channels import Channels
 from respiration_ros.extraction.fused.cleaning import Table, body_gains
 from respiration_ros.extraction.fused.origin import Origin, origin_of
-from respiration_ros.extraction.fused.search import Rhythm, Search
+from respiration_ros.extraction.fused.search import PLAIN_EVIDENCE, Rhythm, Search
 from respiration_ros.extraction.fused.signature import Signature
 from respiration_ros.extraction.fused.spectrum import band, round_length
 from respiration_ros.extraction.fused.succession import (
@@ -23,7 +23,6 @@ _SPANS = (120, 200, 340)  # steps: short follows changes; long holds slow and fa
 _MIN_STEPS = 75
 _NEWEST_STEPS = 40
 _RHYTHMS_TRIED = 4
-_PLAIN_EVIDENCE = 6.0
 _SHAKING = 0.003  # body sizes of jitter from step to step
 
 
@@ -131,7 +130,7 @@ class Learner:
     def _columns(self, rhythm: Rhythm, origin: Origin) -> slice:
         """The chest alone if it will do: heads fidget, and heat lags and fades when panting."""
         chest = slice(0, 2 * int(self.channels.on_chest.sum()))
-        if origin.motion_px and (rhythm.evidence[chest] > _PLAIN_EVIDENCE).sum() >= 8:
+        if origin.motion_px and (rhythm.evidence[chest] > PLAIN_EVIDENCE).sum() >= 8:
             return chest
         return self.channels.measured if origin.heat else self.channels.motion
 

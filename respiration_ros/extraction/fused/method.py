@@ -4,7 +4,7 @@ import numpy as np
 
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.fused.channels import Channels, Layout
-from respiration_ros.extraction.fused.cleaning import Table, clean
+from respiration_ros.extraction.fused.cleaning import Table, clean, shake_share
 from respiration_ros.extraction.fused.learning import Learner
 from respiration_ros.extraction.fused.signature import Course, Signature
 from respiration_ros.extraction.fused.spectrum import round_length
@@ -15,6 +15,8 @@ from respiration_ros.extraction.sample import Sample
 
 _MIN_SIZE_PX = 10
 _MIN_STEPS = 20
+_SEARCHED_STEPS = 250
+_QUIET_PX = 0.02  # a breath of 0.3 pixels stands clear of this much noise
 _FROZEN_S = 3.2  # a shutter is shorter, and is bridged
 _PROBATION_S = 8.0
 _RELEARN_S = 3.0  # while the signature fits
@@ -88,6 +90,8 @@ class Fused:
         elif self._learnt_at > -np.inf:
             # The estimator has seen breaths, and would take what follows for their end.
             reason = reason or "no clear breathing"
+        elif _shake_hides_breathing(signature, channels, table):
+            reason = reason or self._disturbance or "camera shake"
         reason = reason or self._disturbance
 
         in_use = (signature.importance > 0.1 * signature.importance.max()) & table.trusted[-1]
@@ -131,6 +135,15 @@ class Fused:
 
     def _forget(self) -> None:
         self._signature, self._view, self._times_learnt = None, View(), 0
+
+
+def _shake_hides_breathing(assumed: Signature, channels: Channels, table: Table) -> bool:
+    """Finding no breath then says nothing about the person."""
+    return (
+        len(table.raw) > _SEARCHED_STEPS
+        and assumed.noise > _QUIET_PX
+        and shake_share(table.raw[:, channels.camera]) == 1
+    )
 
 
 def _positions(course: Course, steps: Steps) -> np.ndarray:

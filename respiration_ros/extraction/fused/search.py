@@ -19,6 +19,7 @@ _MIN_CYCLES = 2.0
 _MAX_CHANNEL_GAIN = 5.0  # over noise; no single cell may outvote the rest
 # Chance makes two breaths look alike far more often than ten.
 _CYCLES, _PURITY_NEEDED = (2, 3, 5, 9), (0.85, 0.72, 0.55, 0.42)
+PLAIN_EVIDENCE = 6.0  # standard errors
 MAX_EVIDENCE = 20.0  # so that a few sharp cells do not decide the depth
 _DAMPING = 2.0  # how much stronger than a cell's noise a shared disturbance must be to be cancelled
 
