@@ -21,6 +21,7 @@ _WARM_UP_S = 30.0  # two breaths at the slowest rate
 _MIN_QUALITY = 0.35
 _RIPPLE_SHARE = 0.2  # of the recent large breaths
 _DOUBTFUL_SHARE = 0.33  # of the baseline
+_RESUMING_SHARE, _PAUSE_REMEMBERED_S = 0.45, 6.0
 _PANTING_S = 1.6
 _LEAP, _LEAP_DOUBTED_S = 0.3, 10.0  # the leap is a difference of logarithms
 _SURE_SECONDS_FOR_BASELINE = 60
@@ -40,7 +41,7 @@ class Estimator:
         self._first_seen = nan
         self._period_s = 4.0  # of the breathing when last it was found
         self._last_onset = nan
-        self._last_counted = self._leapt_at = -inf
+        self._last_counted = self._leapt_at = self._paused_at = -inf
         self._rated_seconds = self._sure_seconds = 0
         self._previous = (-inf, "", 0)
 
@@ -110,6 +111,7 @@ class Estimator:
         samples, rate_hz, baseline = signal.samples, signal.sample_rate_hz, self._depth.baseline
         quality = 1.0 if isnan(signal.quality) else signal.quality
         paused = not isnan(baseline) and self._holds.is_pause(signal, self._period_s, baseline)
+        self._paused_at = signal.stamp if paused else self._paused_at
         if quality < _MIN_QUALITY:
             return None, "pause in breathing" if paused else "no clear breathing"
 
@@ -125,7 +127,11 @@ class Estimator:
             rate = by_rule(rule(filled(samples), rate_hz, strokes), rate)
         tiny = _is_ripple(strokes, _RIPPLE_SHARE * largest_swing(samples), 4)
         shallow = period_s > _PANTING_S and _is_ripple(strokes, _DOUBTFUL_SHARE * baseline, 2)
-        if rate and (tiny or shallow):
+        # One wobble does not end a pause.
+        halting = signal.stamp - self._paused_at < _PAUSE_REMEMBERED_S and not quickened
+        if rate and (
+            tiny or shallow or (halting and _is_ripple(strokes, _RESUMING_SHARE * baseline, 1))
+        ):
             return None, "no clear breathing"
 
         if self._rated_seconds or rate:

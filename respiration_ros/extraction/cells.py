@@ -8,6 +8,7 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.extraction.sample import Sample
 
+SLIGHT_PX = 0.05  # a shift that one step measures exactly
 _BLUR_PX = 1.0
 _SHADING_PX = 9  # anything smoother is lighting, not texture
 # Gradient energy that noise alone gives, as a share of the squared difference of two samples.
@@ -21,18 +22,27 @@ _SLOPE = np.array([[1, -8, 0, 8, -1]], np.float32) / 12
 class CellStep:
     shift: np.ndarray  # cells x 2, in image pixels
     valid: np.ndarray  # the cell still shows the same thing
-    before: np.ndarray  # the patch at the previous sample, moved by whole pixels to match
+    before: np.ndarray  # the patch at the previous sample, moved to match
     after: np.ndarray
 
 
 class CellGrid:
-    """The crop lies on whole pixels and never moves: resampling would swamp the breathing."""
+    """The crop lies on whole pixels and never moves: following a box would swamp the breathing."""
 
     def __init__(
-        self, box: Box, shape: tuple[int, ...], grid: tuple[int, int], cell_px: int = 10
+        self,
+        box: Box,
+        shape: tuple[int, ...],
+        grid: tuple[int, int],
+        *,
+        cell_px: int = 10,
+        tolerated_px: float = 0.6,
     ) -> None:
-        """`grid` is columns and rows; `cell_px` is about the size that cells are shrunk to."""
-        self.grid = grid
+        """`grid` is columns and rows; `cell_px` is about the size that cells are shrunk to.
+
+        A shift beyond `tolerated_px` shrunk pixels is taken out and measured again.
+        """
+        self.grid, self._tolerated_px = grid, tolerated_px
         sizes = np.array([box.width, box.height]) / grid
         room = np.array(shape[1::-1])
         coarsest = max(1, round(min(np.sqrt(sizes.prod()) / cell_px, sizes.min() / 4)))
@@ -52,6 +62,7 @@ class CellGrid:
         # How a true shift shows in each cell: along an edge, for one, it does not.
         self.response = np.zeros((count, 2, 2))
         self.texture = np.zeros(count)  # gradient energy over that of noise
+        self.counted = np.ones(count, bool)  # toward the whole grid's shift
         self.detail: np.ndarray | None = None
         self._patch = np.empty(0)
         self._structure = np.zeros((count, 2, 2))
@@ -79,8 +90,8 @@ class CellGrid:
         blocks = planes.reshape(len(planes), rows, height, columns, width).transpose(1, 3, 0, 2, 4)
         return blocks.reshape(rows * columns, len(planes), -1)
 
-    def step(self, sample: Sample) -> CellStep | None:
-        """None on the first sample."""
+    def step(self, sample: Sample, expected: np.ndarray | None = None) -> CellStep | None:
+        """None on the first sample. `expected` is the whole grid's shift, in image pixels."""
         patch = sample.patch(self.box, self.scale)
         # Without its level, a 16-bit picture keeps its precision in float32.
         level = float(patch[0, 0])
@@ -91,19 +102,20 @@ class CellGrid:
         if earlier is None:
             return None
 
-        # One step is exact only within a pixel or so; beyond that, line up by whole pixels first.
-        whole = np.zeros(2)
-        shift, structure, misfit = self._solve(earlier, detail)
+        # One step is exact only for small shifts, so the two are lined up first.
+        offset = np.zeros(2) if expected is None else expected / self.scale
+        offset *= np.abs(offset).max() > SLIGHT_PX
+        shift, structure, misfit = self._solve(moved(earlier, offset), detail)
         for _ in range(3):
             overall = self._overall(shift, structure)
-            if np.abs(overall).max() < 0.6:
+            if np.abs(overall).max() < self._tolerated_px:
                 break
-            whole += overall.round().clip(-3, 3)
-            shift, structure, misfit = self._solve(moved(earlier, whole), detail)
+            offset += overall.clip(-3, 3)
+            shift, structure, misfit = self._solve(moved(earlier, offset), detail)
 
         valid = self._learn(structure, misfit)
-        seen = self.response @ whole if whole.any() else 0.0
-        return CellStep((shift + seen) * self.scale, valid, moved(before, whole), self._patch)
+        seen = self.response @ offset if offset.any() else 0.0
+        return CellStep((shift + seen) * self.scale, valid, moved(before, offset), self._patch)
 
     def _solve(
         self, before: np.ndarray, after: np.ndarray
@@ -127,9 +139,9 @@ class CellGrid:
 
     def _overall(self, shift: np.ndarray, structure: np.ndarray) -> np.ndarray:
         """The shift that most of the textured cells share."""
-        if np.abs(shift).max() < 0.6:
+        if np.abs(shift).max() < self._tolerated_px:
             return np.zeros(2)
-        weight = np.minimum(self.texture, 30) + 0.1
+        weight = (np.minimum(self.texture, 30) + 0.1) * self.counted
         weighted = structure * (weight / (_trace(structure) + 1e-12))[:, None, None]
         return np.linalg.solve(
             weighted.sum(axis=0) + 1e-3 * np.eye(2), (weighted @ shift[..., None]).sum(axis=0)
@@ -159,13 +171,15 @@ class CellGrid:
         return valid
 
 
-def moved(patch: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    if not whole.any():
+def moved(patch: np.ndarray, shift: np.ndarray) -> np.ndarray:
+    """By a windowed sinc: OpenCV's own warps round a shift to a 32nd of a pixel, and blur."""
+    if not shift.any():
         return patch
-    matrix = np.array([[1, 0, whole[0]], [0, 1, whole[1]]], float)
-    return cv2.warpAffine(
-        patch, matrix, patch.shape[::-1], flags=cv2.INTER_NEAREST, borderMode=cv2.BORDER_REPLICATE
-    )
+    reach = int(np.abs(shift).max()) + 3
+    at = np.arange(-reach, reach + 1) + shift[:, None]
+    taps = np.sinc(at) * np.cos(np.pi / 6 * at.clip(-3, 3)) ** 2
+    across, down = taps / taps.sum(axis=1, keepdims=True)
+    return cv2.sepFilter2D(patch, -1, across, down, borderType=cv2.BORDER_REPLICATE)
 
 
 def _trace(structure: np.ndarray) -> np.ndarray:

@@ -133,7 +133,9 @@ class Channels:
     def read(self, sample: Sample, surroundings: Surroundings) -> tuple[np.ndarray, np.ndarray]:
         """Each column's change since the sample before, and whether it could be measured."""
         change, valid = np.zeros(self.count, np.float32), np.zeros(self.count, bool)
-        steps = [step for grid in self.grids if (step := grid.step(sample))]
+        camera = surroundings.camera_step
+        read = [grid.step(sample, camera @ (*grid.box.centre, 1)) for grid in self.grids]
+        steps = [step for step in read if step]
         if not steps:
             return change, valid
         change[self.motion] = np.concatenate([step.shift for step in steps]).ravel()
@@ -143,7 +145,6 @@ class Channels:
             change[self.heat], self.heat_slope = heat_step(self._heated, steps[-1])
             # A warming nostril spoils its own cell's fit, so only the patch as a whole is judged.
             valid[self.heat] = steps[-1].valid.mean() > 0.7
-        camera = surroundings.camera_step
         change[self.camera] = *(camera @ (*self.origin, 1)), camera[1, 0]
         before, after = steps[0].before, steps[0].after
         change[self.light] = (after - before).mean() / (np.ptp(after) + 1e-6)
