@@ -3,28 +3,23 @@
 import logging
 import time
 from collections.abc import Iterator
-from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import av
-import av.logging
-import numpy as np
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.limits import check_frame_size
-from respiration_ros.core.records import Frame, VideoFrame
+from respiration_ros.core.records import Frame
 from respiration_ros.core.redaction import redacted
+from respiration_ros.sources.decoding import decode_file, to_frame
 from respiration_ros.sources.source import Source, require_fps
 
 logger = logging.getLogger(__name__)
 
-_PLANAR_8_BIT = {f"yuv{full}{chroma}p" for full in ("", "j") for chroma in (420, 422, 444)}
 # Before PyAV 19, a tag that is not UTF-8 is an error unless we say otherwise.
 _LENIENT_TAGS = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
 _STREAM_TIMEOUT_S = 5.0
-_RUN_FRAMES, _RUN_PIXELS = 20, 8_000_000
 # FFmpeg would show these kinds of text file as a video of a terminal.
 _TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}
 
@@ -41,12 +36,12 @@ def open_video(path: Path, fps: float) -> Source:
     def frames() -> Iterator[Frame]:
         count, first, last, damage = 0, None, 0.0, list[str]()
         with _open_file(path) as container:
-            for decoded in _in_runs(_decode(container, damage)):
-                if decoded.time is None and not fps:
+            for stamp, decoded in decode_file(container, damage):
+                if stamp is None and not fps:
                     continue
-                first = (decoded.time or 0.0) if first is None else first
-                last = (decoded.time or 0.0) - first
-                yield _frame(count / fps if fps else last, decoded)
+                first = (stamp or 0.0) if first is None else first
+                last = (stamp or 0.0) - first
+                yield to_frame(count / fps if fps else last, decoded)
                 count += 1
         if count == 0:
             raise RespirationError(f"No frame of {path} could be decoded. Copy or export it again.")
@@ -73,7 +68,7 @@ def open_stream(url: str, fps: float) -> Source:
                     if (timed or fps) and own is not None:
                         offset = stamp - own if offset is None else offset
                         stamp = own + offset
-                    yield _frame(stamp, decoded)
+                    yield to_frame(stamp, decoded)
         except av.FFmpegError as error:
             # The exception's own text holds the whole URL, password included.
             raise RespirationError(
@@ -115,61 +110,3 @@ def _declared_duration(container: Any) -> float | None:
         return float(stream.duration * stream.time_base)
     alone = len(container.streams) == 1
     return container.duration / av.time_base if container.duration and alone else None
-
-
-def _decode(container: Any, damage: list[str]) -> Iterator[Any]:
-    """Every frame that decodes. What goes wrong on the way is added to `damage`."""
-    try:
-        for packet in _packets(container, damage):
-            if packet.is_corrupt:
-                damage[:] = ["corrupt packet"]
-            try:
-                yield from packet.decode()
-            except av.FFmpegError as error:
-                damage[:] = [str(error)]
-    except av.FFmpegError as error:
-        damage[:] = [str(error)]
-
-
-def _in_runs(decoded_frames: Iterator[Any]) -> Iterator[Any]:
-    """Decodes a few frames ahead. Taking turns frame by frame empties the processor's caches."""
-    for first in decoded_frames:
-        ahead = min(_RUN_PIXELS // (first.width * first.height), _RUN_FRAMES)
-        yield from [first, *islice(decoded_frames, ahead)]
-
-
-def _packets(container: Any, damage: list[str]) -> Iterator[Any]:
-    """Matroska and WebM tell of an early end only in FFmpeg's log."""
-    packets = container.demux(video=0)
-    if "matroska" not in container.format.name:
-        yield from packets
-        return
-    while True:
-        level = av.logging.get_level()
-        av.logging.set_level(av.logging.ERROR)
-        av.logging.set_skip_repeated(False)
-        try:
-            with av.logging.Capture() as complaints:
-                packet = next(packets, None)
-        finally:
-            av.logging.set_level(level)
-        damage[:] = [message for _, _, message in complaints[-1:]] or damage
-        if packet is None:
-            return
-        yield packet
-
-
-def _frame(stamp: float, decoded: Any) -> Frame:
-    if decoded.rotation or decoded.format.name not in _PLANAR_8_BIT:
-        return Frame(stamp, _pixels(decoded))
-    plane = decoded.planes[0]
-    rows = np.frombuffer(plane, np.uint8).reshape(-1, plane.line_size)
-    return VideoFrame(stamp, rows[: decoded.height, : decoded.width], partial(_pixels, decoded))
-
-
-def _pixels(decoded: Any) -> np.ndarray:
-    name = decoded.format.name
-    target = "gray" if name == "gray" else "gray16le" if name.startswith("gray") else "rgb24"
-    image = decoded.to_ndarray(format=target)
-    # The tag is counter-clockwise, as rot90 is.
-    return np.rot90(image, round(decoded.rotation / 90))

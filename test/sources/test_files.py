@@ -153,3 +153,13 @@ def test_a_bag_with_several_image_topics_asks_which(tmp_path):
     with pytest.raises(RespirationError, match=r"/left, /right.*--topic"):
         frames_of(path)
     assert len(frames_of(path, topic="right")) == 1
+
+
+@pytest.mark.parametrize("codec", ["libx264", "mpeg4"])
+def test_an_avi_keeps_its_frames_in_order(tmp_path, codec):
+    """libx264 writes B-frames."""
+    stamps = [
+        frame.stamp
+        for frame in frames_of(write_video(tmp_path / "a.avi", clip(kind="colour")[:40], codec))
+    ]
+    assert stamps == pytest.approx(np.arange(40) / 10)

@@ -1,0 +1,93 @@
+"""From FFmpeg's packets to our frames."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import av
+import av.logging
+import numpy as np
+
+from respiration_ros.core.records import Frame, VideoFrame
+
+_PLANAR_8_BIT = {f"yuv{full}{chroma}p" for full in ("", "j") for chroma in (420, 422, 444)}
+_RUN_FRAMES, _RUN_PIXELS = 20, 8_000_000
+
+
+def decode_file(container: Any, damage: list[str]) -> Iterator[tuple[float | None, Any]]:
+    """Every frame that decodes, with its time. What goes wrong on the way is put in `damage`."""
+    return _timed(_in_runs(_decode(container, damage)), container)
+
+
+def _decode(container: Any, damage: list[str]) -> Iterator[Any]:
+    try:
+        for packet in _packets(container, damage):
+            if packet.is_corrupt:
+                damage[:] = ["corrupt packet"]
+            try:
+                yield from packet.decode()
+            except av.FFmpegError as error:
+                damage[:] = [str(error)]
+    except av.FFmpegError as error:
+        damage[:] = [str(error)]
+
+
+def _timed(decoded_frames: Iterator[Any], container: Any) -> Iterator[tuple[float | None, Any]]:
+    if container.format.name != "avi":
+        yield from ((decoded.time, decoded) for decoded in decoded_frames)
+        return
+    # AVI stores no times to show frames at, and FFmpeg's guesses are shuffled where there are
+    # B-frames. The times of decoding are in order, but the last few frames have none.
+    tick, step, time_base = 0, 1, container.streams.video[0].time_base
+    for index, decoded in enumerate(decoded_frames):
+        if decoded.dts is not None:
+            step = decoded.dts - tick if index else step
+            tick = decoded.dts
+        else:
+            tick += step
+        yield float(tick * time_base), decoded
+
+
+def _in_runs(decoded_frames: Iterator[Any]) -> Iterator[Any]:
+    """Decodes a few frames ahead. Taking turns frame by frame empties the processor's caches."""
+    for first in decoded_frames:
+        ahead = min(_RUN_PIXELS // (first.width * first.height), _RUN_FRAMES)
+        yield from [first, *islice(decoded_frames, ahead)]
+
+
+def _packets(container: Any, damage: list[str]) -> Iterator[Any]:
+    """Matroska and WebM tell of an early end only in FFmpeg's log."""
+    packets = container.demux(video=0)
+    if "matroska" not in container.format.name:
+        yield from packets
+        return
+    while True:
+        level = av.logging.get_level()
+        av.logging.set_level(av.logging.ERROR)
+        av.logging.set_skip_repeated(False)
+        try:
+            with av.logging.Capture() as complaints:
+                packet = next(packets, None)
+        finally:
+            av.logging.set_level(level)
+        damage[:] = [message for _, _, message in complaints[-1:]] or damage
+        if packet is None:
+            return
+        yield packet
+
+
+def to_frame(stamp: float, decoded: Any) -> Frame:
+    if decoded.rotation or decoded.format.name not in _PLANAR_8_BIT:
+        return Frame(stamp, _pixels(decoded))
+    plane = decoded.planes[0]
+    rows = np.frombuffer(plane, np.uint8).reshape(-1, plane.line_size)
+    return VideoFrame(stamp, rows[: decoded.height, : decoded.width], partial(_pixels, decoded))
+
+
+def _pixels(decoded: Any) -> np.ndarray:
+    name = decoded.format.name
+    target = "gray" if name == "gray" else "gray16le" if name.startswith("gray") else "rgb24"
+    image = decoded.to_ndarray(format=target)
+    # The tag is counter-clockwise, as rot90 is.
+    return np.rot90(image, round(decoded.rotation / 90))
