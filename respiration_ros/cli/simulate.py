@@ -9,23 +9,18 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from respiration_ros.core.box import Box
+from respiration_ros.cli.still import read_still
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.parameter import Parameter
-from respiration_ros.core.records import Frame, Modality
-from respiration_ros.core.settings import Settings
-from respiration_ros.detection.stage import DetectionStage
+from respiration_ros.core.records import Frame
 from respiration_ros.evaluation.reference_csv import read_references
-from respiration_ros.imaging.eight_bit import stretched
 from respiration_ros.imaging.palettes import PALETTES
-from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.output.destination import check_destination, completing
 from respiration_ros.output.video import video_writer
 from respiration_ros.simulation.breaths import true_breaths
 from respiration_ros.simulation.catalogue import GROUPS, named_scene
 from respiration_ros.simulation.renderer import Renderer
-from respiration_ros.simulation.scene import Scene, Still
-from respiration_ros.sources.images import read_image
+from respiration_ros.simulation.scene import Scene
 
 _OPTIONS = {
     "seconds": Parameter(0.0, "length", (), limits=(0.1, 86400)),
@@ -126,7 +121,7 @@ def _scene(arguments: Namespace) -> Scene:
         name: given[name] for name in ("fps", "width", "height", "kind", "palette") if name in given
     }
     if arguments.still:
-        still, kind = _still(arguments.still, arguments.roi, given.get("kind"))
+        still, kind = read_still(arguments.still, arguments.roi, given.get("kind"))
         camera |= {"kind": kind, "height": len(still.image), "width": still.image.shape[1]}
         scene = replace(scene, still=still, people=scene.people[:1] or Scene().people)
     is_thermal = camera.get("kind", scene.camera.kind) == "thermal"
@@ -149,32 +144,6 @@ def _scene(arguments: Namespace) -> Scene:
             raise RespirationError(f"{arguments.waveform} must have the columns time_s and belt.")
     first = replace(first, breathing=breathing, chest_px=given.get("chest_px", first.chest_px))
     return replace(scene, people=(first, *scene.people[1:]))
-
-
-def _still(path: Path, roi: str, kind: str | None) -> tuple[Still, str]:
-    settings, image = Settings(roi=roi), read_image(path)
-    preparer, detection = Preparer(settings), DetectionStage(settings)
-    # The detector tries its views in turn, and confirms a person over several looks.
-    pictures = [
-        picture for second in range(6) if (picture := preparer.prepare(Frame(second, image)))
-    ]
-    found = [detection.update(picture).subjects for picture in pictures]
-    subject = max(found[-1] if found else (), key=lambda one: one.chest.area, default=None)
-    if subject is None or not subject.chest:
-        raise RespirationError(f"No chest was found in {path}. Mark it with --roi X,Y,W,H.")
-    picture = pictures[-1]
-    kind = kind or {Modality.THERMAL: "thermal", Modality.GREY: "night"}.get(
-        picture.modality, "colour"
-    )
-    pixels = (
-        picture.intensity if picture.intensity.dtype == np.uint8 else stretched(picture.intensity)
-    )
-    if kind == "colour":
-        pixels = np.dstack([pixels] * 3) if picture.colour is None else picture.colour
-    up = (
-        subject.face or Box(subject.chest.x, -1, subject.chest.width, 1)
-    ).centre - subject.chest.centre
-    return Still(pixels, subject.chest, subject.nose, tuple(up / np.linalg.norm(up))), kind
 
 
 def _write(frames: Iterable[Frame], path: Path, fps: float) -> None:

@@ -11,13 +11,13 @@ from respiration_ros.core.parameter import Parameter
 _DEFAULTS = {
     "motion_cnn": {"steps": 6000, "examples": 600, "size": 96},
     "cnn_lstm": {"steps": 4000, "examples": 1000, "size": 64},
-    "yolo": {"steps": 12000, "examples": 28000, "size": 160},
-    "detr": {"steps": 5000, "examples": 14000, "size": 160},
+    "yolo": {"steps": 12000, "examples": 28000},
+    "detr": {"steps": 5000, "examples": 14000},
 }
 _NUMBERS = {
     "steps": Parameter(0, "batches to train on", (), limits=(1, 1e8)),
     "examples": Parameter(0, "clips or frames to simulate", (), limits=(2, 1e6)),
-    "size": Parameter(0, "side of a method's input, in pixels", (), limits=(48, 256)),
+    "size": Parameter(96, "side of a method's input, in pixels", (), limits=(48, 256)),
     "seed": Parameter(0, "for the data, the split and the first weights", (), limits=(0, 2**31)),
     "held_out": Parameter(0.1, "share of the people kept for validation", (), limits=(0.01, 0.9)),
     "threads": Parameter(1, "processor threads", (), limits=(1, 256)),
@@ -60,9 +60,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    numbers = {name: option.default for name, option in _NUMBERS.items()} | _DEFAULTS[
-        arguments.kind
-    ]
+    numbers = {name: option.default for name, option in _NUMBERS.items()}
+    numbers |= _DEFAULTS[arguments.kind]
     given = {name: getattr(arguments, name) for name in _NUMBERS}
     values = {name: _NUMBERS[name].checked(name, given[name] or numbers[name]) for name in _NUMBERS}
     settings, threads = settings_from(arguments), values.pop("threads")

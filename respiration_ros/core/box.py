@@ -26,6 +26,12 @@ class Box:
     def around(points: np.ndarray) -> Box:
         return Box.from_corners(*map(float, points.min(axis=0)), *map(float, points.max(axis=0)))
 
+    @staticmethod
+    def holding(*boxes: Box) -> Box:
+        """The smallest box around those that are not empty."""
+        corners = [((box.x, box.y), (box.right, box.bottom)) for box in boxes if box]
+        return Box.around(np.reshape(corners, (-1, 2))) if corners else Box()
+
     def __bool__(self) -> bool:
         return self.area > 0
 

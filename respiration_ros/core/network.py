@@ -47,9 +47,10 @@ class Network:
                 f"{path} holds weights for {self.description.get('kind', 'something else')}, not "
                 f"{kind}. Give a file made by `respiration train {kind}`."
             )
-        if self.description.get("format") != str(FORMAT_VERSION):
+        if (version := self.description.get("format", "none")) != str(FORMAT_VERSION):
             raise RespirationError(
-                f"{path} is from a later release of respiration_ros. Upgrade to use it."
+                f"{path} has the format {version}, and this release reads {FORMAT_VERSION}. "
+                f"Upgrade respiration_ros, or make it again with `respiration train {kind}`."
             )
         self.input_shape: list[int] = self._session.get_inputs()[0].shape
 

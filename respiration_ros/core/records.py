@@ -20,9 +20,7 @@ class Frame:
 
 
 class VideoFrame(Frame):
-    """A Frame whose colour is worked out only if somebody asks; most frames need only
-    brightness.
-    """
+    """A Frame whose colour is worked out only when asked for. Most need only brightness."""
 
     luma: np.ndarray
     _to_rgb: Callable[[], np.ndarray]

@@ -40,11 +40,8 @@ def clipped_detection(
     shape: tuple[int, ...],
     role: Role = Role.MONITORED,
 ) -> Detection:
-    parts = [box for box in (face.scaled(1.35), chest.scaled(1.2)) if box]
-    corners = np.array([corner for b in parts for corner in ((b.x, b.y), (b.right, b.bottom))])
-    body, face, nose, chest = (
-        box.clipped(shape) for box in (Box.around(corners), face, nose, chest)
-    )
+    body = Box.holding(face.scaled(1.35), chest.scaled(1.2))
+    body, face, nose, chest = (box.clipped(shape) for box in (body, face, nose, chest))
     return Detection(
         confidence, body, face, nose, chest if min(chest.width, chest.height) >= 6 else Box(), role
     )

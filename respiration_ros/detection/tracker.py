@@ -15,8 +15,7 @@ _PARTS = ("body", "face", "nose", "chest")
 _LOOKS_TO_CONFIRM = 2
 _MIN_LIKENESS = 0.15
 _OUT_OF_SIGHT_S = 5.5
-# A detector misses sleepers and turned heads for long spells; an unchanged picture vouches for
-# them.
+# A detector misses sleepers and turned heads for long; an unchanged picture vouches for them.
 _UNCHANGED_S = 60.0
 _STEADY_IOU = 0.6
 
@@ -29,7 +28,7 @@ class Track:
         self._recent = deque([detection], maxlen=3)
         self._hits = 1
         self._detected = self._seen = picture.stamp
-        self._appearance = self._thumbnails(picture)
+        self._appearance = self._thumbnail(picture)
 
     @property
     def confirmed(self) -> bool:
@@ -64,9 +63,9 @@ class Track:
             or (any(moved) and not self._looks_as(self._appearance, picture))
         ):
             self.held = usual
-            self._appearance = self._thumbnails(picture)
+            self._appearance = self._thumbnail(picture)
         elif not any(moved):
-            self._appearance = self._thumbnails(picture)
+            self._appearance = self._thumbnail(picture)
         self.held = replace(self.held, confidence=detection.confidence, role=detection.role)
         self._detected = self._seen = picture.stamp
         self.in_sight = True
@@ -85,14 +84,14 @@ class Track:
         boxes = [astuple(box) for detection in self._recent if (box := getattr(detection, part))]
         return Box(*(round(value) for value in np.median(boxes, axis=0))) if boxes else Box()
 
-    def _thumbnails(self, picture: Picture) -> np.ndarray:
+    def _thumbnail(self, picture: Picture) -> np.ndarray:
         crop = (self.held.body.crop(picture.intensity)).astype(np.float32)
         small = cv2.resize(crop, (20, 20), interpolation=cv2.INTER_AREA)
         return small - cv2.GaussianBlur(small, (0, 0), 2.5)
 
     def _looks_as(self, earlier: np.ndarray, picture: Picture) -> bool:
         return bool(
-            cv2.matchTemplate(self._thumbnails(picture), earlier, cv2.TM_CCOEFF_NORMED)[0, 0] > 0.85
+            cv2.matchTemplate(self._thumbnail(picture), earlier, cv2.TM_CCOEFF_NORMED)[0, 0] > 0.85
         )
 
 

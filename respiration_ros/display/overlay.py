@@ -25,9 +25,7 @@ class Overlay:
         self._range: tuple[float, np.ndarray] | None = None
 
     def draw(self, picture: Picture, board: Board, stamp: float) -> np.ndarray:
-        """In RGB, with even sides. `stamp` is now, which is after the picture if the camera
-        stops.
-        """
+        """In RGB, with even sides. `stamp` is now: later than the picture if the camera stops."""
         rows, columns = picture.intensity.shape
         scale = min(float(np.clip(rows, *_HEIGHTS)) / rows, _WIDEST / columns)
         size = (round(columns * scale / 2) * 2, round(rows * scale / 2) * 2)

@@ -38,9 +38,7 @@ def labelled_images(name: str, seed: int, people_path: Path | None) -> list[Labe
 
 
 def score_detector(name: str, examples: Sequence[Labelled], settings: Settings) -> dict[str, float]:
-    """One look at each image, as at a new scene. mAP is over the labelled classes; the rest,
-    faces.
-    """
+    """One look at each image. mAP is over the labelled classes; all else is of faces."""
     detector = DETECTORS[name](replace(settings, detector=name))
     if detector is None:
         raise RespirationError("The detector `none` finds nobody, so it cannot be scored.")

@@ -21,9 +21,7 @@ def resident_mb(pid: int | str = "self") -> float:
 
 
 def endurance(hours: float, settings: Settings) -> Iterator[dict[str, float]]:
-    """The same three minutes again and again under rising stamps; each figure is of the last
-    three.
-    """
+    """Repeats three minutes under rising stamps. Each figure is of the latest round."""
     scene = named_scene("two")
     visits = ((5, 85), (70, 140))
     people = tuple(

@@ -42,9 +42,7 @@ def score_recording(
 
 
 def score_waveform(path: Path) -> dict[str, Score]:
-    """An .npz with `resp`, `fs`, and one or two annotators' breaths, `ann1` and `ann2`, in
-    samples.
-    """
+    """An .npz with `resp`, `fs`, and annotated breaths in samples: `ann1`, and perhaps `ann2`."""
     try:
         with np.load(path, allow_pickle=False) as data:
             wave, rate_hz = data["resp"].astype(float).ravel(), float(data["fs"])

@@ -20,18 +20,15 @@ _CLEAR_HOLD_S = 15.0  # shorter holds may or may not raise an apnea
 class Score:
     """Lists, so that scores add up by joining them."""
 
-    pairs: list[tuple[float, float, float]] = field(
-        default_factory=list
-    )  # estimate, reference, confidence
+    # Estimate, reference and confidence.
+    pairs: list[tuple[float, float, float]] = field(default_factory=list)
     correlations: list[float] = field(default_factory=list)
     first_rates_s: list[float] = field(default_factory=list)
     apnea_delays_s: list[float] = field(default_factory=list)  # NaN for a hold that was missed
     apnea_clears_s: list[float] = field(default_factory=list)
     apnea_held: list[bool] = field(default_factory=list)  # each second from the alarm to the breath
     false_apneas: list[bool] = field(default_factory=list)  # each second without a hold: one began
-    false_breathing: list[bool] = field(
-        default_factory=list
-    )  # each second of a dummy or empty seat
+    false_breathing: list[bool] = field(default_factory=list)  # each second of nobody breathing
     depths_named: list[bool] = field(default_factory=list)
     frame_ms: list[float] = field(default_factory=list)
 

@@ -124,11 +124,7 @@ class ExtractionStage:
                 unit=waveform.unit,
                 quality=waveform.quality,
                 noise=waveform.noise,
-                reason="out of sight"
-                if lost
-                else waveform.reason
-                if subject.face or subject.chest
-                else "too small",
+                reason=_unseen(subject) or waveform.reason,
                 skin_temperature_c=nan if lost else skin_temperature(picture, subject.face),
                 ambient_temperature_c=ambient,
                 cells=waveform.cells,
@@ -155,11 +151,16 @@ class ExtractionStage:
         self.cpu_ns[method] += time.thread_time_ns() - started
 
 
+def _unseen(subject: Subject) -> str:
+    if subject.confidence == 0:
+        return "out of sight"
+    return "" if subject.face or subject.chest else "too small"
+
+
 def _with_limbs(subject: Subject) -> Box:
     """Arms and belly breathe too, and must not pass for the camera's motion."""
     if not (subject.face and subject.chest):
         return subject.body
     chest = subject.chest.scaled(1.45)
-    boxes = (subject.body, chest)
-    corners = np.array([corner for b in boxes for corner in ((b.x, b.y), (b.right, b.bottom))])
-    return Box.around(np.r_[corners, [2 * chest.centre - subject.face.centre]])
+    lap_x, lap_y = map(round, 2 * chest.centre - subject.face.centre)
+    return Box.holding(subject.body, chest, Box(lap_x, lap_y, 1, 1))

@@ -29,9 +29,7 @@ def grad_cam_sheet(model: torch.nn.Module, clips: Sequence[Clip]) -> np.ndarray:
 
 
 def grad_cam(model: torch.nn.Module, clip: Clip) -> np.ndarray:
-    """0 to 1, at the first encoder block. Channels are weighed frame by frame, as breath
-    alternates.
-    """
+    """0 to 1, at the first encoder block. Breath alternates, so each frame has its own weights."""
     kept: list[torch.Tensor] = []
     with model.get_submodule("encoder.0.2").register_forward_hook(
         lambda _, __, out: kept.append(out)

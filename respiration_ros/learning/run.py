@@ -12,13 +12,14 @@ from tqdm import tqdm
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.network import Network, weights_path
 from respiration_ros.core.settings import Settings
-from respiration_ros.learning.clips import recorded_clips, simulated_clips
 from respiration_ros.learning.cnn_lstm import CnnLstmTask
 from respiration_ros.learning.detection import DetectionTask, as_network_sees_it
 from respiration_ros.learning.export import export, load_parameters
 from respiration_ros.learning.grad_cam import grad_cam_sheet
 from respiration_ros.learning.loop import train
 from respiration_ros.learning.motion_cnn import MotionCnnTask
+from respiration_ros.learning.recorded_clips import recorded_clips
+from respiration_ros.learning.simulated_clips import simulated_clips
 from respiration_ros.learning.task import Split, Task
 from respiration_ros.output.destination import completing
 from respiration_ros.simulation.crowds import labelled_frames

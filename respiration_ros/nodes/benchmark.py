@@ -17,7 +17,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from respiration_ros.core.settings import NODE_NAMES
 from respiration_ros.evaluation.endurance import resident_mb
 from respiration_ros.msg import RespiratorySignal
-from respiration_ros.nodes.conversions import stamp_of
+from respiration_ros.sources.encodings import stamp_of
 
 _SETTLING_S, _MEASURED_S, _PATIENCE_S = 8.0, 20.0, 60.0
 

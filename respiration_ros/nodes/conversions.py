@@ -13,7 +13,7 @@ from std_msgs.msg import UInt32MultiArray
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Pattern, Role, Signal, State, Subject, Subjects, Vitals
 from respiration_ros.output.messages import MessageBuilder
-from respiration_ros.sources.encodings import encoding_of
+from respiration_ros.sources.encodings import encoding_of, stamp_of
 
 
 @cache
@@ -51,10 +51,6 @@ def cells_message(signal: Signal) -> UInt32MultiArray:
 def to_cells(message: Any) -> tuple[int, tuple[Box, ...]]:
     subject_id, *numbers = message.data or [0]
     return subject_id, tuple(Box(*numbers[at : at + 4]) for at in range(0, len(numbers), 4))
-
-
-def stamp_of(message: Any) -> float:
-    return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
 
 
 def to_subjects(message: Any) -> Subjects:

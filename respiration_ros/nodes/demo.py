@@ -44,8 +44,9 @@ class Demo:
         )
         self._driver: Any = nodes[0]
         if self._table:
-            for subscription in board_topics(self._board)[:2]:
-                self._driver.create_subscription(*subscription, 50)
+            for kind, topic, callback in board_topics(self._board):
+                if topic in ("subjects", "signal"):
+                    self._driver.create_subscription(kind, topic, callback, 50)
         self._driver.create_subscription(VitalSigns, "vital_signs", self._show, 50)
         print(f"{NOTICE} A first rate takes about 10 s. Ctrl-C stops.", file=sys.stderr)
         return nodes

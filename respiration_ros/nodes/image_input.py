@@ -13,10 +13,9 @@ from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records import Frame, Picture
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.imaging.profiles import camera_profile
-from respiration_ros.nodes.conversions import stamp_of
 from respiration_ros.nodes.stage_node import StageNode
 from respiration_ros.output.text import printable
-from respiration_ros.sources.encodings import decode_message
+from respiration_ros.sources.encodings import decode_message, stamp_of
 
 FrameListener = Callable[[Frame, str], None]
 

@@ -48,9 +48,8 @@ class Visualizer(StageNode):
             self._start_showing()
 
     def _start_showing(self) -> None:
-        from respiration_ros.display.overlay import (
-            Overlay,  # fonts cost memory until they are needed
-        )
+        # Imported late, because the fonts cost memory.
+        from respiration_ros.display.overlay import Overlay
 
         self._showing = showing = ExitStack()
         self._board, self._overlay = Board(), Overlay(self.settings.anonymize)

@@ -8,7 +8,7 @@ from respiration_ros.simulation.scene import Person
 BODY_EXTENT = (-1.7, -0.9, 1.7, 6.4)
 HAND_EXTENT = (-0.6, -0.6, 1.8, 1.4)
 BOARD_EXTENT = (-1.5, -0.2, 1.5, 3.4)
-SHOULDER_Y = 0.88
+_SHOULDER_Y = 0.88
 HIP_Y = 2.9
 
 
@@ -48,7 +48,7 @@ def paint_body(
 
     short_sleeves = random.random() < 0.4
     for side in (-1, 1):
-        shoulder = (side * (half - 0.08), SHOULDER_Y + 0.13)
+        shoulder = (side * (half - 0.08), _SHOULDER_Y + 0.13)
         elbow = (side * (half + random.uniform(0.1, 0.3)), 2.1)
         wrist = (side * random.uniform(0.5, 1.1), 3.05)
         if gesturing:

@@ -149,6 +149,7 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
         "passengers": _passengers,
         "apnea": _alone(THERMAL, seconds=150, holds=_HOLDS),
         "apnea_colour": _alone(COLOUR, seconds=150, holds=_HOLDS),
+        "apnea_shake": _alone(replace(THERMAL, **_SHAKING), seconds=150, holds=_HOLDS),
         "depths": _alone(THERMAL, seconds=165, depth_changes=_SPELLS),
         "covered": _alone(THERMAL, covered=(30, 60)),
         "frozen": _alone(replace(THERMAL, frozen=(30, 55))),
@@ -213,6 +214,10 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
         "dummy_colour": lambda _: Scene(camera=_disturbed(COLOUR), people=(DUMMY,)),
         "dummy_bare": lambda _: Scene(camera=_disturbed(THERMAL), setting="bare", people=(DUMMY,)),
         "dummy_swaying": lambda _: Scene(camera=NIGHT, people=(replace(DUMMY, sway_px=1.5),)),
+        "dummy_rough_ride": lambda _: Scene(
+            camera=_disturbed(THERMAL),
+            people=(replace(DUMMY, sway_px=0.7, hands=True, head_turns=True),),
+        ),
         "dummy_still": lambda _: Scene(people=(DUMMY,)),
         "empty": lambda _: Scene(camera=_disturbed(THERMAL), people=(), zones=_SEATS),
         "empty_night": lambda _: Scene(camera=_disturbed(NIGHT), people=(), zones=_SEATS),

@@ -110,11 +110,8 @@ class _Figure:
             true_regions(face, unit, 1)[0],
             true_regions(trunk, unit, self._half_width)[1],
         )
-        corners = [
-            (box.x, box.y, box.right, box.bottom)
-            for box in (face_box.scaled(1.25), chest.scaled(1.15))
-        ]
-        return {"person": Box.around(np.reshape(corners, (4, 2))), "head": face_box, "chest": chest}
+        person = Box.holding(face_box.scaled(1.25), chest.scaled(1.15))
+        return {"person": person, "head": face_box, "chest": chest}
 
     def _draw_part(
         self,

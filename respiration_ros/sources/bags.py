@@ -11,7 +11,7 @@ from respiration_ros.core.errors import RespirationError, unknown_name
 from respiration_ros.core.records import Frame
 from respiration_ros.core.settings import Settings
 from respiration_ros.imaging.profiles import camera_profile
-from respiration_ros.sources.encodings import decode_message
+from respiration_ros.sources.encodings import decode_message, stamp_of
 from respiration_ros.sources.source import Source
 
 logger = logging.getLogger(__name__)
@@ -108,13 +108,9 @@ def _messages(path: Path, topic: str) -> Iterator[tuple[float, Any]]:
 
 def _stamped(messages: Iterator[tuple[float, Any]]) -> Iterator[tuple[float, Any]]:
     """Takes the recorder's times when the driver's own stamps stand still."""
-
-    def own_stamp(message: Any) -> float:
-        return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
-
     first = list(islice(messages, 10))
-    unstamped = 2 * len({own_stamp(message) for _, message in first}) < len(first)
+    unstamped = 2 * len({stamp_of(message) for _, message in first}) < len(first)
     if unstamped:
         logger.warning("The images' stamps do not advance; using the times they were recorded.")
     for received, message in chain(first, messages):
-        yield received if unstamped else own_stamp(message), message
+        yield received if unstamped else stamp_of(message), message

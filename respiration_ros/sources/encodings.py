@@ -63,6 +63,10 @@ def decode_message(message: Any, profile: CameraProfile) -> np.ndarray:
     return image if conversion is None else cv2.cvtColor(image, conversion)
 
 
+def stamp_of(message: Any) -> float:
+    return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
+
+
 def decode_compressed(data: Any) -> np.ndarray:
     buffer = np.frombuffer(data, np.uint8)
     try:

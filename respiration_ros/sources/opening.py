@@ -39,8 +39,8 @@ def _open_path(path: Path, settings: Settings) -> Source:
     if not settings.source or not path.exists():
         raise RespirationError(
             f"The source '{redacted(settings.source)}' does not exist. Give a camera (0, "
-            "/dev/video2), a "
-            "stream URL, a video, a folder of images, an .npy or .npz stack, a bag or sim:cabin."
+            "/dev/video2), a stream URL, a video, a folder of images, an .npy or .npz stack, a bag "
+            "or sim:cabin."
         )
     if path.is_file() and path.stat().st_size == 0:
         raise RespirationError(f"{path} is empty (0 bytes). Copy or record it again.")

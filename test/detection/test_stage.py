@@ -6,6 +6,7 @@ from support.clips import scene
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Modality, Picture, Role
+from respiration_ros.detection.blazepose import BlazePose
 from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.stage import DetectionStage
 from respiration_ros.detection.tracker import Tracker
@@ -57,6 +58,17 @@ def test_zones_name_people_make_attendants_and_watch_empty_places():
         ("", Role.ATTENDANT, True),
         ("shelf", Role.MONITORED, False),
     }
+
+
+def test_a_still_scene_is_searched_but_not_detected_again(monkeypatch):
+    shown, propose = [], BlazePose.propose
+    monkeypatch.setattr(
+        BlazePose, "propose", lambda self, image: shown.append(image.shape) or propose(self, image)
+    )
+    staged = scene(camera={**LARGE, "kind": "colour"}, head=0.4, y=0.35)
+    assert len(subjects_in(staged)) == 1
+    assert shown.count((240, 320, 3)) <= 3
+    assert len(set(shown)) >= 4
 
 
 def person(x):

@@ -43,6 +43,12 @@ def test_a_stronger_harmonic_does_not_double_the_rate(rate):
     assert np.abs(np.array(found) - rate).max() < 0.3
 
 
+def test_a_leap_of_the_rate_is_doubted_until_it_has_lasted():
+    vitals = estimate((np.where(TIME < 40, breathing(12), breathing(36)) + NOISE)[:900])
+    fast = [one.confidence for one in vitals if one.rate_bpm > 30]
+    assert max(fast[:3]) < 0.8 < min(fast[15:])
+
+
 def test_apnea_holds_for_minutes_and_clears():
     vitals = estimate(breathing(15) * ((TIME < 40) | (TIME > 200)) + NOISE)
     assert State.APNEA not in states(vitals, 0, 49) | states(vitals, 204, 240)

@@ -43,7 +43,9 @@ def test_first_rate_within_12_s_at_15_a_minute():
     assert figures("cabin")["first_rate_s"] <= 12
 
 
-@pytest.mark.parametrize("name", ["dummy", "dummy_swaying", "empty", "beside_dummy"])
+@pytest.mark.parametrize(
+    "name", ["dummy", "dummy_bare", "dummy_rough_ride", "dummy_swaying", "empty", "beside_dummy"]
+)
 def test_what_does_not_breathe_is_never_breathing(name):
     result = figures(name)
     assert result["nobody_seconds"] == 90 and result["false_breathing"] == 0
@@ -54,6 +56,19 @@ def test_holds_raise_apnea_in_time():
     assert result["holds_found"] == result["holds"] == 2
     assert result["worst_apnea_delay_s"] <= 13 and result["worst_apnea_clear_s"] <= 8
     assert result["apnea_held"] == 1
+
+
+def test_what_is_left_of_a_shake_is_no_breath_in_a_hold():
+    staged = replace(named_scene("apnea_shake:44"), duration_s=115)
+    vitals = run(Renderer(staged).frames(), Settings())
+    for start, end in true_breaths(staged, 0).holds:
+        states = {one.state for one in vitals if start + 7 < one.stamp < end}
+        assert State.BREATHING not in states and State.APNEA in states
+
+
+def test_rocking_at_nearly_the_breathing_rate_does_not_hide_the_breathing():
+    result = score_scene("shake_thermal:31", Settings(), ["fused"])["fused"].figures()
+    assert result["mae"] <= 0.5 and result["coverage"] >= 0.75
 
 
 def test_depths_are_named():

@@ -96,6 +96,8 @@ class Graph:
             return sum(one.qos_profile.reliability == reliability for one in listeners) >= 2
 
         self.wait(lambda: matched() and publisher.get_subscription_count() >= 2)
+        # The estimator reads no images, and may still be starting.
+        self.wait_until_active("rate_estimator")
         return publisher
 
     def play(self, publisher, frames, speed=3.0, make=None, each=None):

@@ -64,6 +64,7 @@ class Channels:
             else np.array([0, -1.0])
         )
         self.up = towards_head / (np.linalg.norm(towards_head) + 1e-9)
+        self.sideways = self.up[::-1] * (1, -1)
 
         # Heat is read on the face, or on a watched region, which may be a nose.
         self._heated = self.grids[-1] if layout.heat else None
@@ -97,22 +98,25 @@ class Channels:
         return np.concatenate([grid.texture for grid in self.grids])
 
     @property
+    def clarity(self) -> np.ndarray:
+        """The texture as a weight, capped so that a few sharp edges do not outvote the rest."""
+        return np.minimum(self.texture, 30)
+
+    @property
     def rigid_basis(self) -> np.ndarray:
         return rigid_basis(self.centres, self.response, self.origin)
 
     @property
     def rigid_weight(self) -> np.ndarray:
-        """A person's outer cells also see the background, so that even a statue would seem to
-        bend.
-        """
-        return np.minimum(self.texture, 30) * (self._inner if self.face else 1.0)
+        """Outer cells also see the background, so that even a statue would seem to bend."""
+        return self.clarity * (self._inner if self.face else 1.0)
 
     @property
     def fidgets(self) -> np.ndarray:
         """Five rows of motion columns: the body's lean and turn, and the head's own moves."""
         basis = self.rigid_basis
         head = basis * ~self.on_chest[:, None, None]
-        lean = basis[..., :2] @ (self.up[::-1] * (1, -1))
+        lean = basis[..., :2] @ self.sideways
         return np.dstack([lean, basis[..., 2], head]).reshape(-1, 5).T
 
     def boxes(self, columns: np.ndarray) -> tuple[Box, ...]:

@@ -55,13 +55,13 @@ def clean(
     trusted = _calm_cells(change, steps, channels, usable, reach) & unobstructed
     body = _body_motion(change, trusted, channels)
     cells = change[:, channels.motion].reshape(len(change), -1, 2)
-    calm = trusted[:, channels.motion][:, ::2] * np.minimum(channels.texture, 30).astype(np.float32)
+    calm = trusted[:, channels.motion][:, ::2] * channels.clarity.astype(np.float32)
     trunk = calm * (channels.on_chest if channels.chest else 1)
     step = (trunk[:, None] @ cells)[:, 0] / (trunk.sum(axis=1, keepdims=True) + 30)
     travel = cv2.blur(step, (1, 9)) * 9 / channels.size_px
-    along, across = travel @ channels.up, travel @ (channels.up[::-1] * (1, -1))
+    along, across = travel @ channels.up, travel @ channels.sideways
     shifting = (np.abs(across) > _MAX_TRAVEL) | (np.abs(along) > 2.5 * _MAX_TRAVEL)
-    shifting |= calm.sum(axis=1) < 0.15 * np.minimum(channels.texture, 30).sum()
+    shifting |= calm.sum(axis=1) < 0.15 * channels.clarity.sum()
     moving = (
         cv2.dilate(shifting.view(np.uint8), np.ones((2 * _MARGIN_STEPS + 1, 1), np.uint8)).ravel()
         > 0
@@ -91,9 +91,7 @@ def _ideal_gains(channels: Channels) -> np.ndarray:
 def _gains(
     causes: np.ndarray, change: np.ndarray, known: np.ndarray, channels: Channels
 ) -> np.ndarray:
-    """Starts from geometry, which also settles what the data cannot: a shift that goes with a
-    turn.
-    """
+    """Starts from geometry, which settles what the data cannot: a shift that goes with a turn."""
     ideal = np.zeros((change.shape[1], 3), np.float32)
     ideal[channels.motion] = _ideal_gains(channels)
     # Clipped, so that a passing hand does not set them.

@@ -58,21 +58,14 @@ class Search:
         ]:
             margin, centre = self._purity(waveform)
             if expected:
-                # Sharp breaths look purer in position. So does drift, hence not for every
-                # candidate.
+                # Sharp breaths look purer in position. So does drift, so only these may.
                 lenient = self._purity(
                     waveform * np.hypot(self._hertz, 0.4) / np.hypot(self._hertz, 0.15)
                 )
                 margin, centre = max((margin, centre), (lenient[0] - 0.03, lenient[1]))
             if margin > (0 if expected else 0.06):
-                scored.append(
-                    (
-                        0.05 + margin if waveform is current else margin + expected,
-                        margin,
-                        centre,
-                        waveform,
-                    )
-                )
+                rank = margin + (0.05 if waveform is current else expected)
+                scored.append((rank, margin, centre, waveform))
         for _, margin, centre, waveform in sorted(scored, key=lambda one: -one[0]):
             if self._goes_on(waveform, self._hertz[centre]):
                 yield self._rhythm(waveform, centre, margin, waveform is current)
@@ -80,7 +73,7 @@ class Search:
     def sway(self) -> Rhythm | None:
         """The body's sideways motion, if that clearly repeats."""
         channels = self._channels
-        sideways = (channels.response @ (channels.up[::-1] * (1, -1))).ravel()
+        sideways = (channels.response @ channels.sideways).ravel()
         waveform = self._table[:, channels.motion] @ (sideways * self._scale[channels.motion] ** 2)
         margin, centre = self._purity(waveform)
         return self._rhythm(waveform, centre, margin, False) if margin > 0 else None
@@ -137,9 +130,7 @@ class Search:
         return bool(steps[-newest:].std() > 0.45 * steps.std())
 
     def _purity(self, waveform: np.ndarray) -> tuple[float, int]:
-        """How far the best rate's share of the energy exceeds what is needed, and that rate's
-        row.
-        """
+        """By how much the best rate's share of the energy is enough, and that rate's row."""
         near, harmonic, needed = _rate_bands(self._length)
         energy = waveform**2 / (waveform @ waveform + 1e-30)
         own = near @ energy

@@ -114,9 +114,7 @@ class Signature:
         return Course(steps, measured, quality, float(last_breath.std()) / self.size)
 
     def _agreement(self, table: Table, steps: np.ndarray) -> float:
-        """0 to 1: the waveform stands above its noise, and the cells move as they did when
-        learnt.
-        """
+        """0 to 1: the waveform stands above its noise, and the cells move as when learnt."""
         _, matrix = band(len(steps))
         waveform = matrix @ steps
         energy = float(waveform @ waveform) + 1e-18

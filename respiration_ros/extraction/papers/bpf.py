@@ -5,9 +5,7 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.method import Surroundings, Waveform
-from respiration_ros.extraction.papers.trace import (
-    Trace,
-)
+from respiration_ros.extraction.papers.trace import Trace
 from respiration_ros.extraction.sample import Sample
 from respiration_ros.imaging.crops import quarter_turns
 

@@ -7,15 +7,9 @@ import numpy as np
 from respiration_ros.core.network import Network
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Surroundings, Waveform
-from respiration_ros.extraction.papers.trace import (
-    band_passed,
-)
+from respiration_ros.extraction.papers.trace import band_passed
 from respiration_ros.extraction.sample import Sample
-from respiration_ros.imaging.crops import (
-    quarter_turns,
-    standardised_clip,
-    upright_crop,
-)
+from respiration_ros.imaging.crops import quarter_turns, standardised_clip, upright_crop
 
 _RATE_HZ = 5.0
 _BAND_HZ = (0.05, 0.7)

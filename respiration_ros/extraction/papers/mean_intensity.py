@@ -2,10 +2,7 @@
 
 from respiration_ros.core.records import Modality, Subject
 from respiration_ros.extraction.method import Surroundings, Waveform
-from respiration_ros.extraction.papers.trace import (
-    Trace,
-    without_moving_average,
-)
+from respiration_ros.extraction.papers.trace import Trace, without_moving_average
 from respiration_ros.extraction.sample import Sample
 
 

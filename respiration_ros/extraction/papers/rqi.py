@@ -1,21 +1,13 @@
-"""The method `rqi`: the face cell with the best respiratory quality index (Takahashi et al.
-2021).
-"""
+"""The method `rqi`: the face cell with the best quality index (Takahashi et al. 2021)."""
 
 import cv2
 import numpy as np
 
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Surroundings, Waveform
-from respiration_ros.extraction.papers.trace import (
-    MIN_SAMPLES,
-    Trace,
-)
+from respiration_ros.extraction.papers.trace import MIN_SAMPLES, Trace
 from respiration_ros.extraction.sample import Sample
-from respiration_ros.imaging.crops import (
-    quarter_turns,
-    upright_crop,
-)
+from respiration_ros.imaging.crops import quarter_turns, upright_crop
 
 _GRID = (4, 6)
 _WINDOW = round(15 * SAMPLE_RATE_HZ)

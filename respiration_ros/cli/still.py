@@ -1,0 +1,42 @@
+"""Finds the chest in a picture that `simulate --still` is to animate."""
+
+from pathlib import Path
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.records import Frame, Modality
+from respiration_ros.core.settings import Settings
+from respiration_ros.detection.stage import DetectionStage
+from respiration_ros.imaging.eight_bit import stretched
+from respiration_ros.imaging.preparer import Preparer
+from respiration_ros.simulation.scene import Still
+from respiration_ros.sources.images import read_image
+
+
+def read_still(path: Path, roi: str, kind: str | None) -> tuple[Still, str]:
+    """With the kind of camera, which is told from the picture unless it is given."""
+    settings, image = Settings(roi=roi), read_image(path)
+    preparer, detection = Preparer(settings), DetectionStage(settings)
+    # The detector tries its views in turn, and confirms a person over several looks.
+    pictures = [
+        picture for second in range(6) if (picture := preparer.prepare(Frame(second, image)))
+    ]
+    found = [detection.update(picture).subjects for picture in pictures]
+    subject = max(found[-1] if found else (), key=lambda one: one.chest.area, default=None)
+    if subject is None or not subject.chest:
+        raise RespirationError(f"No chest was found in {path}. Mark it with --roi X,Y,W,H.")
+    picture = pictures[-1]
+    kind = kind or {Modality.THERMAL: "thermal", Modality.GREY: "night"}.get(
+        picture.modality, "colour"
+    )
+    pixels = (
+        picture.intensity if picture.intensity.dtype == np.uint8 else stretched(picture.intensity)
+    )
+    if kind == "colour":
+        pixels = np.dstack([pixels] * 3) if picture.colour is None else picture.colour
+    up = (
+        subject.face or Box(subject.chest.x, -1, subject.chest.width, 1)
+    ).centre - subject.chest.centre
+    return Still(pixels, subject.chest, subject.nose, tuple(up / np.linalg.norm(up))), kind
