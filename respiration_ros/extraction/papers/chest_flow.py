@@ -8,8 +8,9 @@ from respiration_ros.core.box import Box
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.method import Surroundings, Waveform
+from respiration_ros.extraction.papers.band_pass import band_passed
 from respiration_ros.extraction.papers.flow import chest_crop, upward_flow
-from respiration_ros.extraction.papers.trace import Trace, band_passed
+from respiration_ros.extraction.papers.trace import Trace
 from respiration_ros.extraction.sample import Sample
 
 _RATE_HZ = 4.0

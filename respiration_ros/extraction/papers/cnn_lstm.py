@@ -7,7 +7,7 @@ import numpy as np
 from respiration_ros.core.network import Network
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Surroundings, Waveform
-from respiration_ros.extraction.papers.trace import band_passed
+from respiration_ros.extraction.papers.band_pass import band_passed
 from respiration_ros.extraction.sample import Sample
 from respiration_ros.imaging.crops import quarter_turns, standardised_clip, upright_crop
 

@@ -1,4 +1,4 @@
-"""What the papers' methods share: evenly timed values, and the filters they use."""
+"""What the papers' methods share: evenly timed values, and their detrending."""
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -39,12 +39,3 @@ def without_moving_average(wave: np.ndarray) -> Waveform:
     if len(wave) < MIN_SAMPLES:
         return Waveform(wave)
     return Waveform(wave - uniform_filter1d(wave, round(6 * SAMPLE_RATE_HZ), mode="reflect"))
-
-
-def band_passed(wave: np.ndarray, order: int, band_hz: tuple[float, float]) -> np.ndarray:
-    from scipy.signal import butter, sosfiltfilt  # slow to import, and not needed by default
-
-    if len(wave) < MIN_SAMPLES:
-        return wave
-    sections = butter(order, band_hz, "bandpass", fs=SAMPLE_RATE_HZ, output="sos")
-    return np.asarray(sosfiltfilt(sections, wave, padtype="even", padlen=len(wave) - 1))
