@@ -20,6 +20,7 @@ from respiration_ros.imaging.appearance import heat_polarity
 
 _HINT = 0.12  # a yolo score that backs a pose
 _POSE_ALONE = 0.75
+_CLOSE_UP = 0.08  # share of the picture that the face fills
 _SURE_UNDER_LIGHT = 0.75
 _SURE_IN_TILE = 0.4
 _SURE_WHEN_COARSE = 0.5  # with few pixels, more things look like a head
@@ -78,7 +79,7 @@ class AutoDetector:
                         role=backing.role,
                     )
                 )
-            elif pose.confidence >= _POSE_ALONE and not any(_overlap(pose, head) for head in sure):
+            elif _stands_alone(pose, picture) and not any(_overlap(pose, head) for head in sure):
                 found.append(pose)
         for head in sure:
             if not any(_overlap(head, other) for other in found):
@@ -94,6 +95,15 @@ class AutoDetector:
                 closer = self._yolo.people_in(intensity, tile, _SURE_IN_TILE, mirrored=True)
                 heads += [head for head in closer if head.face.size < width / 14]
         return sorted(heads, key=lambda head: -head.confidence)
+
+
+def _stands_alone(pose: Detection, picture: Picture) -> bool:
+    """BlazePose can be sure of an empty seat. A thermal face stands out, unless it is the scene."""
+    return pose.confidence >= _POSE_ALONE and (
+        picture.modality is not Modality.THERMAL
+        or pose.face.area > _CLOSE_UP * picture.intensity.size
+        or bool(heat_polarity(picture.intensity, pose.face))
+    )
 
 
 def _overlap(one: Detection, other: Detection) -> bool:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -69,6 +70,14 @@ def test_a_still_scene_is_searched_but_not_detected_again(monkeypatch):
     assert len(subjects_in(staged)) == 1
     assert shown.count((240, 320, 3)) <= 3
     assert len(set(shown)) >= 4
+
+
+def test_empty_thermal_seats_are_nobody():
+    staged = named_scene("two")
+    away = tuple(replace(one, present=(900, 999)) for one in staged.people)
+    camera = replace(staged.camera, width=160, height=120)
+    assert subjects_in(replace(staged, people=away, camera=camera), detector="pose")
+    assert not subjects_in(replace(staged, people=away, camera=camera))
 
 
 def person(x):
