@@ -1,7 +1,9 @@
 """Finds a person's breathing signature, and keeps it up to date."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
+from math import nan
 
 import numpy as np
 
@@ -23,6 +25,7 @@ _SPANS = (120, 200, 340)  # steps: short follows changes; long holds slow and fa
 _MIN_STEPS = 75
 _NEWEST_STEPS = 40
 _RHYTHMS_TRIED = 4
+_LASTING_SWAY = 5  # attempts
 _SHAKING = 0.003  # body sizes of jitter from step to step
 
 
@@ -35,6 +38,8 @@ class Learner:
     agreement: float  # of the window with the known signature
     faded: bool
     heat_polarity: int
+    earlier_sways_hz: Sequence[float]  # the `plain_sway_hz` of the last few attempts
+    plain_sway_hz: float = nan
     disturbance: str = ""  # what was found to repeat, if it was not breathing
     known_is_disturbed: bool = False  # and it shows in the known signature's waveform
     _rocking: bool = False
@@ -100,6 +105,8 @@ class Learner:
             origin = origin_of(rhythm, self.channels, table, steadied=steadied)
             self.disturbance = self.disturbance or origin.disturbance
             self.known_is_disturbed |= rhythm.is_current and bool(origin.disturbance)
+            if origin.swaying:
+                self.plain_sway_hz = rhythm.hertz
             self._rocking |= origin.rigid and rhythm.margin > CLEAR_MARGIN
             if (
                 origin
@@ -111,6 +118,10 @@ class Learner:
 
     def _echoes_sway(self, rhythm: Rhythm, table: Table) -> bool:
         """What is left of a sway repeats at its rate, or at twice that."""
+        # Among many tries, one will take a lasting sway for bending.
+        alike = sum(abs(rhythm.hertz / hertz - 1) < 0.08 for hertz in self.earlier_sways_hz)
+        if alike >= _LASTING_SWAY and not rhythm.is_current:
+            return True
         apart_hz = min(abs(rhythm.hertz - multiple * self._sway_hertz) for multiple in (1, 2))
         return apart_hz * len(table.change) < 4
 

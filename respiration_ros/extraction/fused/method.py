@@ -1,5 +1,7 @@
 """The method `fused`."""
 
+from collections import deque
+
 import numpy as np
 
 from respiration_ros.core.records import Subject
@@ -32,6 +34,7 @@ class Fused:
         self._learnt_at = -np.inf
         self._times_learnt = 0
         self._disturbance = ""
+        self._sways_hz: deque[float] = deque(maxlen=12)
 
     def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
         self._surroundings = surroundings
@@ -118,9 +121,15 @@ class Fused:
             return False
         quality = course.quality if course else 0.0
         learner = Learner(
-            channels, self._signature, quality, faded, self._surroundings.heat_polarity
+            channels,
+            self._signature,
+            quality,
+            faded,
+            self._surroundings.heat_polarity,
+            self._sways_hz,
         )
         learnt = learner.learn(table)
+        self._sways_hz.append(learner.plain_sway_hz)
         disturbed = learnt is None and (self._signature is None or learner.known_is_disturbed)
         self._disturbance = learner.disturbance if disturbed else ""
         if learnt:

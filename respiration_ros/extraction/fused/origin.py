@@ -38,6 +38,7 @@ class Origin:
     heat: float = 0.0
     disturbance: str = ""
     rigid: bool = False  # the disturbance is strong, and moves the body as one piece
+    swaying: bool = False  # it plainly does so, and sideways
 
     def __bool__(self) -> bool:
         return self.motion_px > 0 or self.heat > 0
@@ -83,7 +84,8 @@ class _Trial:
         needed = np.interp(along, (_SIDEWAYS, _LENGTHWISE), (_MIN_BENDING_SIDEWAYS, _MIN_BENDING))
         if bending > needed or (heat and along >= _SIDEWAYS):
             return Origin(motion_px, heat)
-        return Origin(disturbance="movement", rigid=self._is_strong(motion_px))
+        swaying = along < _SIDEWAYS and bending < _MIN_BENDING
+        return Origin(disturbance="movement", rigid=self._is_strong(motion_px), swaying=swaying)
 
     def _of_region(self, motion_px: float, heat: float) -> Origin:
         # As read: what is left of a shaken empty seat, once the shake is taken out, bends too.
