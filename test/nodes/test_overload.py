@@ -9,6 +9,7 @@ from sensor_msgs.msg import Image
 from support.clips import CHEST, clip
 from support.graph import STAGES
 
+from respiration_ros.nodes.conversions import image_message
 from respiration_ros.nodes.schedule import LATEST_S, Schedule
 from respiration_ros.sources.encodings import stamp_of
 
@@ -70,10 +71,22 @@ def test_a_source_that_cannot_be_read_in_real_time_is_named(graph, tmp_path):
 def test_frames_that_dds_discards_are_counted(graph):
     graph.start(*STAGES, roi=CHEST)
     camera = graph.camera()
-    graph.play(camera, clip()[:10], speed=1)
-    graph.processes["signal_extractor"].send_signal(signal.SIGSTOP)
-    graph.play(camera, clip()[10:100], speed=10)
-    graph.processes["signal_extractor"].send_signal(signal.SIGCONT)
-    graph.play(camera, clip()[100:110], speed=1)
-    graph.wait(lambda: int(graph.status("signal_extractor")["lost"]) > 20, 20)
+
+    def count(key):
+        return int(graph.status("signal_extractor").get(key, 0))
+
+    def play_until(condition, frames):
+        for start in range(0, len(frames), 5):
+            graph.play(camera, frames[start : start + 5], speed=1)
+            if condition():
+                return
+        pytest.fail(str(graph.status("signal_extractor")))
+
+    # A gap shows only between two frames that did arrive.
+    play_until(lambda: count("received") > 5, clip()[:60])
+    assert count("lost") == 0
+    burst = [image_message(clip()[60].image, 1006 + step / 1000, "camera") for step in range(1000)]
+    for message in burst:
+        camera.publish(message)
+    play_until(lambda: count("lost") > 0, clip()[70:])
     assert not {"running", "no input"} >= messages_of(graph, "signal_extractor")
