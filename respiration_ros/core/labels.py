@@ -6,6 +6,9 @@ import numpy as np
 
 from respiration_ros.core.box import Box
 
+# The class that a head has besides `head` when it shows by its own heat rather than by light.
+THERMAL_HEAD = "thermal_head"
+
 
 @dataclass(frozen=True, eq=False)
 class Labelled:

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.labels import Labelled
+from respiration_ros.core.labels import THERMAL_HEAD, Labelled
 from respiration_ros.core.records import Frame
 from respiration_ros.core.settings import Settings
 from respiration_ros.detection.boxes import best_boxes
@@ -46,7 +46,7 @@ class DetectionTask:
         self.model: torch.nn.Module = self._network
         self.learning_rate = 1.5e-3 if kind == "detr" else 4e-3
         self.description = {"kind": kind, "classes": "\n".join(self._classes)}
-        self._trained, self._held_out = trained, held_out[:400]
+        self._trained, self._held_out = trained, held_out[:1500]
 
     def loss(self, random: np.random.Generator) -> torch.Tensor:
         images, rows = [], []
@@ -108,6 +108,6 @@ def _augmented(
         seen = whole.clip(0, _CROP)
         if np.ptp(seen, axis=0).min() >= 4 and np.ptp(seen, axis=0).prod() > 0.35 * np.ptp(
             whole, axis=0
-        ).prod() * (name == "head"):
+        ).prod() * (name in ("head", THERMAL_HEAD)):
             boxes.append((name, seen.ravel()))
     return cv2.LUT(image, (255 * curve.clip(0, 1)).astype(np.uint8)), boxes

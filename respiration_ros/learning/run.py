@@ -10,6 +10,7 @@ import torch
 from tqdm import tqdm
 
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.labels import THERMAL_HEAD
 from respiration_ros.core.network import Network, weights_path
 from respiration_ros.core.settings import Settings
 from respiration_ros.learning.cnn_lstm import CnnLstmTask
@@ -18,6 +19,7 @@ from respiration_ros.learning.export import export, load_parameters
 from respiration_ros.learning.grad_cam import grad_cam_sheet
 from respiration_ros.learning.loop import train
 from respiration_ros.learning.motion_cnn import MotionCnnTask
+from respiration_ros.learning.photographs import photographs
 from respiration_ros.learning.recorded_clips import recorded_clips
 from respiration_ros.learning.simulated_clips import simulated_clips
 from respiration_ros.learning.task import Split, Task
@@ -76,7 +78,7 @@ def _examples(recipe: Recipe, settings: Settings) -> list[Any]:
             as_network_sees_it,
             read_labelled(recipe.data)
             if recipe.data
-            else labelled_frames(recipe.examples, recipe.seed),
+            else labelled_frames(recipe.examples, recipe.seed, photographs()),
         )
     else:
         part = "face" if recipe.kind == "cnn_lstm" else "chest"
@@ -101,7 +103,7 @@ def _task(recipe: Recipe, trained: list[Any], held_out: list[Any]) -> Task:
         return MotionCnnTask(trained, held_out)
     if recipe.kind == "cnn_lstm":
         return CnnLstmTask(trained, held_out, recipe.lstm, recipe.loss)
-    classes = ["person", "head", "chest"]
+    classes = ["person", "head", "chest", THERMAL_HEAD]
     if recipe.data:
         named = read_classes(recipe.data)
         if "head" not in named and (
@@ -112,4 +114,7 @@ def _task(recipe: Recipe, trained: list[Any], held_out: list[Any]) -> Task:
                 "patient will also do."
             )
         classes = named
-    return DetectionTask(recipe.kind, classes, trained, held_out)
+    task = DetectionTask(recipe.kind, classes, trained, held_out)
+    if not recipe.data:
+        task.description["people"] = "drawn"
+    return task

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from respiration_ros.simulation.cloth import paint_creases, paint_print
 from respiration_ros.simulation.painter import Material, Painter, smooth_noise
 from respiration_ros.simulation.scene import Scene
+from respiration_ros.simulation.sprite import Sprite, rigid
+from respiration_ros.simulation.things import THINGS, paint_thing, random_material
 
 AMBIENT_C = 22.0
 
@@ -29,7 +32,28 @@ def paint_backdrop(scene: Scene, random: np.random.Generator) -> np.ndarray:
         seats = [(p.x * wide, p.y, p.head) for p in scene.people if p.walks_to is None]
         for x, y, head in seats or [(wide / 2, 0.27, 0.26)]:
             paint_seat(canvas, x, y, head, random)
+    if scene.setting == "cot":
+        _paint_cot(canvas, wide, random)
+    for name in random.choice(list(THINGS), scene.things):
+        half_px = camera.height * random.uniform(0.1, 0.35)
+        thing = paint_thing(name, camera.kind, AMBIENT_C, max(half_px, 40), random)
+        turn = random.uniform(-np.pi, np.pi) if scene.setting == "cot" else random.normal(0, 0.15)
+        at = random.uniform(0.1, 0.9, 2) * (camera.width, camera.height)
+        Sprite(thing, half_px).draw(canvas.values, rigid(turn, at))
     return canvas.values
+
+
+def _paint_cot(canvas: Painter, wide: float, random: np.random.Generator) -> None:
+    """From above: a printed sheet between two rows of bars."""
+    top, bottom = random.uniform((0.1, 0.75), (0.25, 0.9))
+    sheet = canvas.rectangle(0.04, top, wide - 0.04, bottom)
+    canvas.fill(sheet, random_material(AMBIENT_C + 1, random))
+    paint_print(canvas, sheet, random.uniform(0.05, 0.2), random)
+    paint_creases(canvas, 0.3 * sheet, 0.4, random)
+    wood = random_material(AMBIENT_C - 0.5, random)
+    for x in np.arange(0.04, wide, random.uniform(0.07, 0.13)):
+        for near, far in ((top, 0), (bottom, 1)):
+            canvas.fill(canvas.stroke([(x, near), (1.15 * x - 0.075 * wide, far)], 0.025), wood)
 
 
 def _paint_furniture(canvas: Painter, wide: float, random: np.random.Generator) -> None:

@@ -39,7 +39,7 @@ def paint_body(
     trunk = canvas.polygon(right + [(-x, y) for x, y in right[::-1]], rounded=2)
     canvas.fill(trunk, shirt)
     canvas.round_off(trunk, 0.15, light=0.3, kelvin=1.2)
-    _paint_folds(canvas, trunk, random)
+    paint_folds(canvas, trunk, random)
     collar = canvas.ellipse(0, 0.6, 0.22, random.uniform(0.15, 0.36))
     canvas.fill(collar, skin.toned(0.85, 0.2))
     canvas.shade(canvas.ellipse(0, 0.55, 0.2, 0.08, 0.04), light=-0.4, kelvin=-0.8)
@@ -57,7 +57,7 @@ def paint_body(
         canvas.fill(lower, skin.toned(0.95, -1) if short_sleeves else shirt)
         canvas.fill(upper, shirt)
         canvas.round_off(np.maximum(upper, lower), 0.08, light=0.3, kelvin=0.8)
-        _paint_folds(canvas, upper, random)
+        paint_folds(canvas, upper, random)
         canvas.fill(canvas.ellipse(wrist[0], wrist[1] + 0.22, 0.16, 0.28), skin.toned(1, -2))
     if person.blanket or person.hidden:
         top = -0.8 if person.hidden else random.uniform(0.9, 1.3)
@@ -65,14 +65,14 @@ def paint_body(
         blanket = canvas.polygon([*outline, (-1.6, top + 1)], rounded=1)
         canvas.fill(blanket, Material(random_cloth(random).colour, random.uniform(24, 26.5)))
         canvas.shade(canvas.ellipse(0, 2, 0.8, 1.6, 0.3) * blanket, light=0.15, kelvin=1.5)
-        _paint_folds(canvas, blanket, random)
+        paint_folds(canvas, blanket, random)
     return half
 
 
 def paint_hand(canvas: Painter, skin: Material, random: np.random.Generator) -> None:
     sleeve = canvas.stroke([(0.35, 0.22), (1.5, 1.05)], 0.32)
     canvas.fill(sleeve, random_cloth(random))
-    _paint_folds(canvas, sleeve, random)
+    paint_folds(canvas, sleeve, random)
     canvas.fill(canvas.ellipse(0.08, 0.04, 0.24, 0.19), skin.toned(1, -1))
     for spread in np.linspace(-0.3, 0.15, 4):
         canvas.fill(
@@ -86,7 +86,7 @@ def paint_board(canvas: Painter, random: np.random.Generator) -> None:
     canvas.shade(smooth_noise(random, canvas.shape, 0.2 * canvas.scale), light=0.15, kelvin=0.5)
 
 
-def _paint_folds(canvas: Painter, cloth: np.ndarray, random: np.random.Generator) -> None:
+def paint_folds(canvas: Painter, cloth: np.ndarray, random: np.random.Generator) -> None:
     for down, across, strength in ((0.6, 0.16, 1.0), (0.15, 0.5, 0.7), (0.06, 0.06, 0.25)):
         folds = smooth_noise(random, canvas.shape, down * canvas.scale, across * canvas.scale)
         strength *= random.uniform(0.5, 1.2)

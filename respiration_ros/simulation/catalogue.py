@@ -85,6 +85,20 @@ def _under_blanket(random: Random) -> Scene:
     return Scene(people=(child,), zones=(Zone("cot", (0.1, 0.25, 0.4, 0.7), watch=True),))
 
 
+def _vacant(camera: Camera, setting: str) -> Callable[[Random], Scene]:
+    """No zone is watched, so any subject is an invented one."""
+
+    def build(random: Random) -> Scene:
+        eight_bits, burnt_in = (random.random(2) < (0.6, 0.7)).tolist()
+        lens = replace(
+            camera, auto_gain=eight_bits, burnt_in=burnt_in, light=random.uniform(0, 0.15)
+        )
+        things = int(random.integers(3, 8))
+        return Scene(camera=lens, setting=setting, things=things, people=(), duration_s=20)
+
+    return build
+
+
 _SHAKING: dict[str, Any] = {"shake_px": 1.0, "rocking_px": 1.5, "light": 0.2}
 _LYING = {"x": 0.2, "y": 0.52, "head": 0.22, "angle_deg": -90, "blanket": True}
 _HOLDS = ((35, 15), (80, 45))
@@ -221,6 +235,11 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
         "dummy_still": lambda _: Scene(people=(DUMMY,)),
         "empty": lambda _: Scene(camera=_disturbed(THERMAL), people=(), zones=_SEATS),
         "empty_night": lambda _: Scene(camera=_disturbed(NIGHT), people=(), zones=_SEATS),
+    },
+    "vacant": {
+        f"vacant_{setting}_{camera.kind}": _vacant(camera, setting)
+        for setting in ("cabin", "cot")
+        for camera in (THERMAL, NIGHT, COLOUR)
     },
 }
 SCENES = {name: build for scenes in GROUPS.values() for name, build in scenes.items()}

@@ -1,15 +1,25 @@
-"""Backgrounds that tempt a detector: lamps, screens, heaters, warm seats and foliage."""
+"""Backgrounds that tempt a detector: screens, heaters, warm seats, cloth and photographs."""
 
+from collections.abc import Sequence
+
+import cv2
 import numpy as np
 
 from respiration_ros.simulation.backdrop import paint_seat
+from respiration_ros.simulation.cloth import paint_creases, paint_print
 from respiration_ros.simulation.painter import Material, Painter, smooth_noise
 
 
-def paint_clutter(kind: str, width: int, height: int, random: np.random.Generator) -> np.ndarray:
+def paint_clutter(
+    kind: str,
+    width: int,
+    height: int,
+    ambient: float,
+    photographs: Sequence[np.ndarray],
+    random: np.random.Generator,
+) -> np.ndarray:
     wide = width / height
     canvas = Painter(kind, (0, 0, wide, 1), height)
-    ambient = random.uniform(12, 27) if random.random() < 0.9 else random.uniform(27, 32)
     canvas.fill(
         np.ones(canvas.shape, np.float32), Material(np.full(3, random.uniform(0.05, 0.8)), ambient)
     )
@@ -26,6 +36,15 @@ def paint_clutter(kind: str, width: int, height: int, random: np.random.Generato
     if random.random() < 0.15:
         for grain in (0.3, 0.12, 0.05, 0.02):
             blotches(grain * random.uniform(0.5, 2, 2), random.uniform(1, 7) * grain**0.5)
+    if photographs and random.random() < (0.22 if kind == "thermal" else 0.65):
+        canvas.values[:] = (canvas.values + canvas.values.mean()) / 2
+        canvas.shade(
+            _part_of(photographs, canvas.shape, random), light=0.4, kelvin=random.uniform(0.5, 4)
+        )
+    if random.random() < (0.08 if kind == "thermal" else 0.3):
+        cloth = _shape(canvas, wide, 3, random)
+        paint_print(canvas, cloth, random.uniform(0.04, 0.25), random)
+        paint_creases(canvas, cloth, random.uniform(0.1, 0.5), random)
     if random.random() < 0.2:
         x, y, head = random.uniform(0, wide), random.uniform(0.1, 0.6), random.uniform(0.1, 0.4)
         paint_seat(canvas, x, y, head, random)
@@ -41,6 +60,19 @@ def paint_clutter(kind: str, width: int, height: int, random: np.random.Generato
             kelvin=random.uniform(0, 2),
         )
     return canvas.values
+
+
+def _part_of(
+    photographs: Sequence[np.ndarray], shape: tuple[int, int], random: np.random.Generator
+) -> np.ndarray:
+    """Turned, zoomed and perhaps inverted, with a mean of 0 and a variance of 1."""
+    photograph = photographs[random.integers(len(photographs))]
+    centre = random.uniform(0.2, 0.8, 2) * photograph.shape[::-1]
+    zoom = np.exp(random.uniform(-0.6, 0.9))
+    matrix = cv2.getRotationMatrix2D(centre.tolist(), random.uniform(0, 360), zoom)
+    matrix[:, 2] += np.array(shape[::-1]) / 2 - centre
+    part = cv2.warpAffine(photograph, matrix, shape[::-1], borderMode=cv2.BORDER_REFLECT)
+    return (random.choice([-1, 1]) * (part - part.mean()) / (part.std() + 5)).astype(np.float32)
 
 
 def _shape(canvas: Painter, wide: float, largest: float, random: np.random.Generator) -> np.ndarray:

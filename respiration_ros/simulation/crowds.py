@@ -1,64 +1,88 @@
-"""Labelled single frames of people of every shape, pose and distance, for detectors."""
+"""Labelled single frames of people and of things like them, for detectors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.labels import Labelled
-from respiration_ros.simulation import body, head
-from respiration_ros.simulation.actor import true_regions
+from respiration_ros.core.labels import THERMAL_HEAD, Labelled
+from respiration_ros.simulation.burnt_in import BurntIn
 from respiration_ros.simulation.clutter import paint_clutter
-from respiration_ros.simulation.painter import Painter, smooth_noise
+from respiration_ros.simulation.figure import Figure
+from respiration_ros.simulation.painter import Painter
 from respiration_ros.simulation.processing import randomly_processed
-from respiration_ros.simulation.scene import Person
 from respiration_ros.simulation.sprite import Sprite, rigid
+from respiration_ros.simulation.things import THINGS, paint_thing
 
+_WIDTH, _HEIGHT = 160, 128
 _TROUPE = 5  # people who share a run of frames, and so one side of a split
 _FRAMES_A_TROUPE = 40
 
 
 def labelled_frames(
-    count: int, seed: int, width: int = 160, height: int = 128
+    count: int, seed: int, photographs: Sequence[np.ndarray] = ()
 ) -> Iterator[Labelled]:
+    """`photographs` are grey and hold no people; parts of them become backgrounds."""
     for first in range(0, count, _FRAMES_A_TROUPE):
         random = np.random.default_rng([seed, first])
-        kind = "thermal" if random.random() < 0.85 else "night"
-        troupe = [_Figure(kind, random) for _ in range(_TROUPE)]
+        kind = "thermal" if random.random() < 0.72 else "night"
+        ambient_c = random.uniform(12, 27) if random.random() < 0.9 else random.uniform(27, 32)
+        troupe = [Figure(kind, random) for _ in range(_TROUPE)]
+        things = [paint_thing(name, kind, ambient_c, 40, random) for name in THINGS]
         for _ in range(min(_FRAMES_A_TROUPE, count - first)):
-            values = paint_clutter(kind, width, height, random)
+            values = paint_clutter(kind, _WIDTH, _HEIGHT, ambient_c, photographs, random)
+            _furnish(values, things, troupe[0], random)
             boxes = _populate(values, troupe, random)
-            yield Labelled(
-                randomly_processed(values[..., 0], kind, random), boxes, f"{seed}-{first}"
-            )
+            if kind == "thermal":
+                boxes += tuple((THERMAL_HEAD, box) for name, box in boxes if name == "head")
+            image = randomly_processed(values[..., 0], kind, random)
+            if random.random() < 0.2:
+                image = BurntIn(_WIDTH, _HEIGHT, random).onto(image)
+            yield Labelled(image, boxes, f"{seed}-{first}")
+
+
+def _furnish(
+    values: np.ndarray, things: list[Painter], reaching: Figure, random: np.random.Generator
+) -> None:
+    def anywhere(turn: float) -> np.ndarray:
+        return rigid(turn, random.uniform((0, 0), (_WIDTH, _HEIGHT)))
+
+    for index in random.permutation(len(things))[: random.choice([0, 0, 1, 1, 2, 3, 5])]:
+        half = _HEIGHT * np.exp(random.uniform(np.log(0.08), np.log(0.8)))
+        turn = random.normal(0, 0.1) if random.random() < 0.7 else random.uniform(-np.pi, np.pi)
+        scale = min(half, things[index].scale)
+        stretch = np.diag([*(half / scale * np.exp(random.normal(0, 0.12, 2))), 1])
+        Sprite(things[index], scale).draw(values, anywhere(turn) @ stretch)
+    if random.random() < 0.1:
+        unit = _HEIGHT * random.uniform(0.1, 0.7)
+        reaching.draw_arm(values, anywhere(random.uniform(-np.pi, np.pi)), unit, random)
 
 
 def _populate(
-    values: np.ndarray, troupe: list["_Figure"], random: np.random.Generator
+    values: np.ndarray, troupe: list[Figure], random: np.random.Generator
 ) -> tuple[tuple[str, Box], ...]:
-    height, width = values.shape[:2]
-    count = random.choice(6, p=[0.14, 0.5, 0.18, 0.08, 0.06, 0.04])
-    largest = 0.85 if count == 1 else 0.45 if count == 2 else 0.22
-    unit = height * np.exp(random.uniform(np.log(0.075), np.log(largest)))
-    angle = random.choice([0, 90, -90, random.uniform(-180, 180)], p=[0.85, 0.06, 0.06, 0.03])
-    level = random.uniform(0.08, 0.7) * height
+    count = random.choice(6, p=[0.17, 0.47, 0.18, 0.08, 0.06, 0.04])
+    largest = 0.95 if count == 1 else 0.5 if count == 2 else 0.24
+    unit = _HEIGHT * np.exp(random.uniform(np.log(0.075), np.log(largest)))
+    angle = random.choice([0, 90, -90, random.uniform(-180, 180)], p=[0.8, 0.07, 0.07, 0.06])
+    level = random.uniform(0.05, 0.75) * _HEIGHT
     people: list[dict[str, Box]] = []
-    for index in random.permutation(_TROUPE)[:count]:
-        y = (
-            level + random.normal(0, 0.4 * unit)
-            if angle == 0
-            else random.uniform(0.1, 0.9) * height
-        )
-        at = (random.uniform(0.03, 0.97) * width, float(np.clip(y, 0.2 * unit, 0.9 * height)))
+    for number, index in enumerate(random.permutation(_TROUPE)[:count]):
+        size, y = unit * random.uniform(0.85, 1.15), level + random.normal(0, 0.4 * unit)
+        if number < count - 1 and random.random() < 0.2:
+            size = max(size * random.uniform(0.25, 0.7), 0.07 * _HEIGHT)
+        if angle or size < 0.7 * unit:
+            y = random.uniform(0.1, 0.95) * _HEIGHT
+        at = (random.uniform(0.01, 0.99) * _WIDTH, float(np.clip(y, 0.1 * size, 0.95 * _HEIGHT)))
         if any(
-            np.linalg.norm(other["head"].centre - at) < 1.1 * unit
+            np.linalg.norm(other["head"].centre - at) < 0.9 * size
             for other in people
             if other["head"]
         ):
             continue
-        placement = rigid(np.radians(angle + random.normal(0, 6)), at)
+        placement = rigid(np.radians(angle + random.normal(0, 7)), at)
         before = values.copy()
-        drawn = troupe[index].draw(values, placement, unit * random.uniform(0.85, 1.15), random)
+        drawn = troupe[index].draw(values, placement, size, random)
         hidden = values != before
         for other in people:
             for name in ("head", "chest"):
@@ -71,70 +95,3 @@ def _populate(
         for name, box in person.items()
         if min((seen := box.clipped(values.shape)).width, seen.height) >= 4
     )
-
-
-class _Figure:
-    def __init__(self, kind: str, random: np.random.Generator) -> None:
-        mask, glasses, blanket = random.random(3) < (0.12, 0.3, 0.08)
-        person, skin = Person(mask=mask, glasses=glasses, blanket=blanket), head.random_skin(random)
-        self._skin = float(skin.seen_by(kind)[0])
-        self._facing = random.uniform(-0.24, 0.24) * (random.random() < 0.7)
-        self._head, self._body = (
-            Painter(kind, head.HEAD_EXTENT, 72),
-            Painter(kind, body.BODY_EXTENT, 30),
-        )
-        head.paint_head(self._head, person, skin, random, self._facing)
-        self._half_width = body.paint_body(self._body, person, skin, random, random.random() < 0.4)
-        self._hand = Painter(kind, body.HAND_EXTENT, 24)
-        body.paint_hand(self._hand, skin, random)
-
-    def draw(
-        self, values: np.ndarray, placement: np.ndarray, unit: float, random: np.random.Generator
-    ) -> dict[str, Box]:
-        # Narrow is somebody seen from the side; wide is somebody stout, or near the lens.
-        build = np.diag(
-            [random.choice([-1, 1]) * np.exp(random.normal(0, 0.2)), random.uniform(0.85, 1.1), 1]
-        )
-        neck = rigid(shift=(0, random.uniform(-0.22, 0.08) * unit))
-        trunk = placement @ neck @ build
-        self._draw_part(self._body, values, trunk, unit, random.uniform(0.1, 1.3), random)
-        tilt = rigid(random.normal(0, 0.15), (self._facing * unit * random.uniform(0, 0.8), 0))
-        face = placement @ tilt @ np.diag([random.uniform(0.9, 1.25), random.uniform(0.9, 1.1), 1])
-        self._draw_part(self._head, values, face, unit, random.uniform(0.1, 1.6), random)
-        if random.random() < 0.12:
-            at = rigid(random.uniform(-1.5, 1.5), random.uniform((-1.2, 0.2), (1.2, 2)) * unit)
-            self._draw_part(
-                self._hand, values, placement @ at, unit * random.uniform(1, 1.8), 1, random
-            )
-        face_box, chest = (
-            true_regions(face, unit, 1)[0],
-            true_regions(trunk, unit, self._half_width)[1],
-        )
-        person = Box.holding(face_box.scaled(1.25), chest.scaled(1.15))
-        return {"person": person, "head": face_box, "chest": chest}
-
-    def _draw_part(
-        self,
-        canvas: Painter,
-        values: np.ndarray,
-        placement: np.ndarray,
-        unit: float,
-        contrast: float,
-        random: np.random.Generator,
-    ) -> None:
-        """`contrast` scales how far hair, clothes and features are from bare skin."""
-        scale = min(unit, canvas.scale)
-        sprite = Sprite(canvas, scale)
-        layer = sprite.layer
-        skin = self._skin * layer[..., 1]
-        if canvas.kind != "thermal":
-            contrast = 0.7 + 0.3 * contrast
-        mottle = (
-            smooth_noise(random, layer.shape, *random.uniform(0.1, 0.7, 2) * scale) * layer[..., 1]
-        )
-        layer[..., 0] = (
-            skin
-            + contrast * (layer[..., 0] - skin)
-            + mottle * random.random() ** 2 * (1.2 if canvas.kind == "thermal" else 0.05)
-        )
-        sprite.draw(values, placement @ np.diag([unit / scale, unit / scale, 1]))

@@ -62,7 +62,7 @@ def paint_head(
         breath = 2 * canvas.ellipse(facing, 0.28, 0.14, 0.12, 0.05)
         canvas.shade(breath, light=0.03, kelvin=1.0)
     if person.glasses:
-        _paint_glasses(canvas, half, facing, random)
+        paint_glasses(canvas, half, facing, random)
     return breath
 
 
@@ -125,9 +125,7 @@ def _paint_hair(canvas: Painter, hair: Material, half: float, random: np.random.
     canvas.shade(mask * strands, light=0.2, kelvin=0.5)
 
 
-def _paint_glasses(
-    canvas: Painter, half: float, facing: float, random: np.random.Generator
-) -> None:
+def paint_glasses(canvas: Painter, half: float, facing: float, random: np.random.Generator) -> None:
     rim = Material((0.06, 0.06, 0.07), random.uniform(24, 28))
     rx, ry = random.uniform(0.11, 0.135), random.uniform(0.06, 0.1)
     for side in (-1, 1):

@@ -64,6 +64,7 @@ class Camera:
     corrupt_share: float = 0.0
     uneven_timing: bool = False
     jpeg_quality: int = 0  # 0 for none
+    burnt_in: bool = False  # a logo and a clock, on 8-bit pictures
     drift_k: float = 0.0  # of the whole reading, over the scene
 
 
@@ -83,7 +84,8 @@ class Scene:
     duration_s: float = 90.0
     camera: Camera = field(default_factory=Camera)
     people: tuple[Person, ...] = (Person(),)
-    setting: str = "cabin"  # cabin, room, bed or bare
+    setting: str = "cabin"  # cabin, room, bed, cot or bare
+    things: int = 0  # toys, bags, lamps and the like that lie about
     hot_drink: bool = False
     zones: tuple[Zone, ...] = ()  # what a user would configure for this scene
     still: Still | None = None

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from respiration_ros.imaging.palettes import palette_colours
+from respiration_ros.simulation.burnt_in import BurntIn
 from respiration_ros.simulation.motions import wobble
 from respiration_ros.simulation.painter import smooth_noise
 from respiration_ros.simulation.scene import Scene
@@ -32,6 +33,7 @@ class Sensor:
         self._shutter_count = -1
         self._fixed_pattern = np.zeros((*self._shape, 1), np.float32)
         self._exposure = 1.0
+        self._burnt_in = BurntIn(self._camera.width, self._camera.height, scene.random(7))
 
     def stamps(self) -> Iterator[float]:
         random, camera, index = self._scene.random(4), self._camera, 0.0
@@ -54,6 +56,8 @@ class Sensor:
             image = self._read_thermal(values + noise * _THERMAL_NOISE_K, time)
         else:
             image = self._read_visible(values, noise * _VISIBLE_NOISE, time)
+        if self._camera.burnt_in and image.dtype == np.uint8:
+            image = self._burnt_in.onto(image, time)
         if self._random.random() < self._camera.corrupt_share:
             tear = self._random.integers(len(image) // 2)
             image[tear:] = np.roll(image[tear:], self._random.integers(20, 60), axis=1)
