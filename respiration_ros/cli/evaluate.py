@@ -16,11 +16,12 @@ from respiration_ros.evaluation.comparison import comparison_page
 from respiration_ros.evaluation.detectors import labelled_images, score_detector
 from respiration_ros.evaluation.tables import (
     DETECTOR_COLUMNS,
-    EVENT_COLUMNS,
-    RATE_COLUMNS,
     Row,
+    markdown,
     score_table,
+    tables_of,
 )
+from respiration_ros.evaluation.verdicts import WARM_UP_S
 from respiration_ros.output.destination import check_destination, completing
 
 
@@ -39,6 +40,19 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=[],
         metavar="F.csv",
         help="rates over intervals, breath times or a belt waveform",
+    )
+    add(
+        "--suite",
+        type=Path,
+        metavar="F.csv",
+        help="a list of recordings, with their groups, people and references",
+    )
+    add(
+        "--warm-up",
+        type=float,
+        default=WARM_UP_S,
+        metavar="S",
+        help="seconds before the scoreboard's shares begin (default: %(default)g)",
     )
     add(
         "--scenes",
@@ -78,7 +92,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the detector; with --boxes, several or `all`",
     )
     add("--json", type=Path, metavar="F.json", help="write every figure")
-    add("--report", type=Path, metavar="F.html", help="write a page with agreement plots")
+    add(
+        "--report",
+        type=Path,
+        metavar="F.html",
+        help="write a page with tables, plots and each recording's states",
+    )
     add("--markdown", type=Path, metavar="F.md", help="write a page that compares the methods")
     add("--jobs", type=int, default=1, metavar="N", help="processes to use")
     add_settings_options(parser, without=("method", "detector", "anonymize"))
@@ -87,24 +106,30 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     settings = settings_from(arguments)
     detectors = _chosen("detector", arguments.detectors, settings)
-    for path in filter(None, (arguments.json, arguments.report, arguments.markdown)):
-        check_destination(
-            path, [*arguments.sources, *arguments.reference, arguments.config, arguments.people]
-        )
     tasks = _tasks(arguments, settings.updated({"detector": detectors[0]}))
+    inputs = [
+        *arguments.sources,
+        *arguments.reference,
+        arguments.config,
+        arguments.people,
+        arguments.suite,
+    ]
+    inputs += [path for task in tasks["suite"] for path in task.files]
+    for path in filter(None, (arguments.json, arguments.report, arguments.markdown)):
+        check_destination(path, inputs)
     if len(detectors) > 1 and any(tasks.values()):
         raise RespirationError("Several detectors are compared only with --boxes. Give one.")
 
     results = {kind: plan.run_tasks(some, arguments.jobs) for kind, some in tasks.items() if some}
     rows = {kind: plan.rows_of(some) for kind, some in results.items()}
-    for kind, some in rows.items():
-        tables = (score_table(some, columns) for columns in (RATE_COLUMNS, EVENT_COLUMNS))
-        print(
-            f"{kind.capitalize()} (rates in breaths a minute)",
-            *filter(None, tables),
-            sep="\n\n",
-            end="\n\n",
-        )
+    groups = {kind: plan.by_group(tasks[kind], some) for kind, some in results.items()}
+    for kind, some in groups.items():
+        group_rows = plan.rows_of(some, total=False)
+        print(f"{kind.capitalize()} (rates in breaths a minute)", end="\n\n")
+        for heading, header, lines in tables_of(rows[kind], group_rows):
+            print(heading, markdown(header, lines), sep="\n\n", end="\n\n")
+        if group_rows:
+            rows[f"{kind}_groups"] = group_rows
     if arguments.boxes:
         folders = {
             name: labelled_images(name, arguments.seeds[0], arguments.people)
@@ -126,12 +151,17 @@ def run(arguments: Namespace) -> None:
     )
     _write(
         arguments.markdown,
-        lambda: comparison_page(command, results.get("simulated", {}), results.get("recorded", {})),
+        lambda: comparison_page(
+            command,
+            results.get("simulated", {}),
+            results.get("recorded", {}),
+            groups.get("suite", {}),
+        ),
     )
     if arguments.report:
         from respiration_ros.evaluation.report import evaluation_report  # slow to import
 
-        _write(arguments.report, lambda: evaluation_report(results))
+        _write(arguments.report, lambda: evaluation_report(results, groups))
 
 
 def _chosen(parameter: str, names: list[str] | None, settings: Settings) -> list[str]:
@@ -153,19 +183,27 @@ def _tasks(arguments: Namespace, settings: Settings) -> dict[str, list[plan.Task
     sources = [name for name in arguments.sources if not name.startswith("sim:")]
     if sources and not arguments.reference:
         raise RespirationError(
-            "A recording needs --reference F.csv; docs/accuracy.md shows the forms."
+            "A recording needs --reference F.csv, or a row in --suite F.csv; docs/accuracy.md "
+            "shows the forms."
         )
     if arguments.jobs < 1 or min(arguments.seeds) < 0:
         raise RespirationError("--jobs must be 1 or more, and --seeds 0 or more.")
-    if not (scenes or arguments.reference or arguments.waveforms or arguments.boxes):
+    if not 0 <= (warm_up_s := arguments.warm_up) < 1e6:
+        raise RespirationError("--warm-up must be a number of seconds, 0 or more.")
+    if not (
+        scenes or arguments.reference or arguments.suite or arguments.waveforms or arguments.boxes
+    ):
         scenes = ["all"]
     return {
-        "simulated": plan.scene_tasks(scenes, arguments.seeds, settings, methods),
+        "simulated": plan.scene_tasks(scenes, arguments.seeds, settings, methods, warm_up_s),
         "recorded": [
             task
             for path in arguments.reference
-            for task in plan.recording_tasks(path, sources, settings, methods)
+            for task in plan.recording_tasks(path, sources, settings, methods, warm_up_s)
         ],
+        "suite": plan.suite_tasks(arguments.suite, settings, methods, warm_up_s)
+        if arguments.suite
+        else [],
         "waveforms": plan.waveform_tasks(arguments.waveforms) if arguments.waveforms else [],
     }
 

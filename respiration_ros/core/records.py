@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from functools import cached_property
-from math import nan
+from math import isnan, nan
 
 import numpy as np
 
@@ -73,6 +73,11 @@ class Subject:
     nose: Box = field(default_factory=Box)
     chest: Box = field(default_factory=Box)
 
+    @property
+    def is_person(self) -> bool:
+        """Rather than a watched region."""
+        return not isnan(self.confidence)
+
 
 @dataclass(frozen=True)
 class Subjects:
@@ -80,6 +85,7 @@ class Subjects:
 
     stamp: float
     subjects: tuple[Subject, ...] = ()
+    candidates: tuple[Subject, ...] = ()  # doubtful detections, with id 0; not part of the message
 
     @property
     def monitored(self) -> list[Subject]:

@@ -1,6 +1,6 @@
 """The page that compares the methods."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import isnan
 
 from respiration_ros.evaluation.plan import Results, combined
@@ -18,7 +18,7 @@ _PAPERS = {
 }
 
 
-def comparison_page(command: str, simulated: Results, recorded: Results) -> str:
+def comparison_page(command: str, simulated: Results, recorded: Results, suite: Results) -> str:
     parts = [
         "# The methods compared",
         f"This command wrote this page:\n\n```sh\n{command}\n```",
@@ -30,7 +30,7 @@ def comparison_page(command: str, simulated: Results, recorded: Results) -> str:
         groups = {
             group: combined([simulated[name] for name in scenes if name in simulated])
             for group, scenes in GROUPS.items()
-            if group != "nobody" and scenes.keys() & simulated.keys()
+            if group not in ("nobody", "vacant") and scenes.keys() & simulated.keys()
         }
         everything = combined(list(simulated.values()))
         parts += ["## Simulated, by group of scenes", _errors("group", groups)]
@@ -45,6 +45,26 @@ def comparison_page(command: str, simulated: Results, recorded: Results) -> str:
         ]
     if recorded:
         parts += ["## Real recordings", _errors("recording", recorded)]
+    if suite:
+        parts += [
+            "## Real recordings, by group of the suite",
+            "A cell is the shares of seconds that are right and wrong; the rest are silent, or "
+            "have a rate that no reference checks.",
+            _errors("group", suite, _shares),
+        ]
+        rated = {
+            group: scores
+            for group, scores in suite.items()
+            if any(one.pairs for one in scores.values())
+        }
+        parts += (
+            [
+                "The same groups' error and coverage, where they have a reference:",
+                _errors("group", rated),
+            ]
+            if rated
+            else []
+        )
     return "\n\n".join(parts) + "\n"
 
 
@@ -55,14 +75,15 @@ def _cell(score: Score | None) -> str:
     return f"{figures['mae']:.2f} ({figures['coverage']:.0%})"
 
 
-def _errors(title: str, results: Results) -> str:
+def _shares(score: Score) -> str:
+    return "{right:.0%} / {wrong:.0%}".format(**score.figures()) if score.verdicts else ""
+
+
+def _errors(title: str, results: Results, cell: Callable[[Score], str] = _cell) -> str:
     methods: Sequence[str] = list(next(iter(results.values()), ()))
     return markdown(
         [title, *methods],
-        [
-            [name, *(_cell(scores[method]) for method in methods)]
-            for name, scores in results.items()
-        ],
+        [[name, *(cell(scores[method]) for method in methods)] for name, scores in results.items()],
     )
 
 

@@ -1,9 +1,9 @@
 """Works out what to evaluate, and runs it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -14,10 +14,12 @@ from respiration_ros.core.errors import RespirationError, unknown_name
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.threads import use_one_thread
 from respiration_ros.evaluation.recorded import score_recording, score_waveform
-from respiration_ros.evaluation.reference_csv import read_references
+from respiration_ros.evaluation.reference_csv import name_in_reference, read_references
 from respiration_ros.evaluation.scoring import Score
 from respiration_ros.evaluation.simulated import score_scene
+from respiration_ros.evaluation.suite import Recording, read_suite
 from respiration_ros.evaluation.tables import Row
+from respiration_ros.evaluation.verdicts import WARM_UP_S
 from respiration_ros.simulation.catalogue import GROUPS, SCENES
 
 # Scores by name and then by method.
@@ -28,10 +30,16 @@ Results = dict[str, dict[str, Score]]
 class Task:
     name: str  # tasks of one name are scored together
     run: Callable[[], dict[str, Score]]
+    group: str = ""
+    files: tuple[Path, ...] = ()  # that a suite names, and that no output may replace
 
 
 def scene_tasks(
-    names: Sequence[str], seeds: Sequence[int], settings: Settings, methods: Sequence[str]
+    names: Sequence[str],
+    seeds: Sequence[int],
+    settings: Settings,
+    methods: Sequence[str],
+    warm_up_s: float = WARM_UP_S,
 ) -> list[Task]:
     """`names` are scenes, groups of scenes, or `all`."""
     sets = (
@@ -42,15 +50,24 @@ def scene_tasks(
     for name in set(names) - sets.keys():
         raise unknown_name("scene or group", name, sets)
     scenes = dict.fromkeys(scene for name in names for scene in sets[name])
+    groups = {scene: group for group, members in GROUPS.items() for scene in members}
     return [
-        Task(scene, partial(score_scene, f"{scene}:{seed}", settings, methods))
+        Task(
+            scene,
+            partial(score_scene, f"{scene}:{seed}", settings, methods, warm_up_s),
+            groups[scene],
+        )
         for scene in scenes
         for seed in seeds
     ]
 
 
 def recording_tasks(
-    reference_path: Path, sources: Sequence[str], settings: Settings, methods: Sequence[str]
+    reference_path: Path,
+    sources: Sequence[str],
+    settings: Settings,
+    methods: Sequence[str],
+    warm_up_s: float = WARM_UP_S,
 ) -> list[Task]:
     """Files that the reference names lie beside it, unless `sources` says where."""
     references = read_references(reference_path)
@@ -59,24 +76,25 @@ def recording_tasks(
             f"{reference_path} has no column `file`, so give exactly one SOURCE with it."
         )
     folder = reference_path.parent
-    chosen = [(_row_name(source, folder, references), source) for source in sources]
-    return [
-        Task(
+    chosen = [(name_in_reference(source, folder, references), source) for source in sources]
+    recordings = [
+        Recording(
             name or Path(source).name,
-            partial(score_recording, source, references[name], settings, methods),
+            replace(settings, source=source, roi=references[name].roi or settings.roi),
+            references[name],
         )
         for name, source in chosen or [(name, str(folder / name)) for name in references]
     ]
+    return [Task(one.name, partial(score_recording, one, methods, warm_up_s)) for one in recordings]
 
 
-def _row_name(source: str, folder: Path, names: Collection[str]) -> str:
-    """The `file` cell that means this source: the same path, or else the only one of its name."""
-    path = Path(source)
-    same_path = [name for name in names if not name or (folder / name).resolve() == path.resolve()]
-    matches = same_path or [name for name in names if Path(name).name.lower() == path.name.lower()]
-    if len(matches) != 1:
-        raise unknown_name("file in the reference:", source, names)
-    return matches[0]
+def suite_tasks(
+    path: Path, settings: Settings, methods: Sequence[str], warm_up_s: float = WARM_UP_S
+) -> list[Task]:
+    return [
+        Task(one.name, partial(score_recording, one, methods, warm_up_s), one.group, one.files)
+        for one in read_suite(path, settings)
+    ]
 
 
 def waveform_tasks(folder: Path) -> list[Task]:
@@ -106,12 +124,21 @@ def combined(runs: Sequence[dict[str, Score]]) -> dict[str, Score]:
     }
 
 
-def rows_of(results: Results) -> list[Row]:
-    if len(results) > 1:
-        results = {**results, "all": combined(list(results.values()))}
+def by_group(tasks: Sequence[Task], results: Results) -> Results:
+    members: dict[str, dict[str, dict[str, Score]]] = defaultdict(dict)
+    for task in tasks:
+        if task.group:
+            members[task.group][task.name] = results[task.name]
+    return {group: combined(list(runs.values())) for group, runs in members.items()}
+
+
+def rows_of(results: Results, *, total: bool = True) -> list[Row]:
+    named = list(results.items())
+    if total and len(named) > 1:
+        named.append(("all", combined(list(results.values()))))
     return [
         (name, method, score.figures())
-        for name, scores in results.items()
+        for name, scores in named
         for method, score in scores.items()
     ]
 

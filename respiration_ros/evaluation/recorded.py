@@ -1,7 +1,6 @@
 """Scores methods on users' recordings, and the estimator alone on waveforms."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,36 +8,53 @@ from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records import Signal
-from respiration_ros.core.settings import Settings
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.evaluation.reference import WINDOW_S, Reference
+from respiration_ros.evaluation.scoreboard import NOBODY, Truth, score_people, score_seconds
 from respiration_ros.evaluation.scoring import Score, score
-from respiration_ros.evaluation.trial import run_trial
+from respiration_ros.evaluation.suite import Recording
+from respiration_ros.evaluation.trial import Outcome, Trial, run_trial
+from respiration_ros.evaluation.verdicts import WARM_UP_S
 from respiration_ros.extraction import method as signals
 from respiration_ros.sources.opening import open_source
 
 
 def score_recording(
-    source: str, reference: Reference, settings: Settings, methods: Sequence[str]
+    recording: Recording, methods: Sequence[str], warm_up_s: float = WARM_UP_S
 ) -> dict[str, Score]:
-    """The reference is taken to be of whoever is in view the longest."""
-    settings = replace(settings, source=source, roi=reference.roi or settings.roi)
-    opened = open_source(settings)
+    opened = open_source(recording.settings)
     if opened.live:
         raise RespirationError("A camera or a stream has no reference. Record it first.")
-    trial = run_trial(opened.frames(), settings, methods)
+    trial = run_trial(opened.frames(), recording.settings, methods)
+    people = Score() if recording.settings.roi else score_people(trial, recording.people)
     scores = {}
     for method, outcome in trial.outcomes.items():
-        main = max(trial.subjects, key=lambda id_: len(outcome.vitals[id_]), default=None)
-        # The same person may have been lost and found again under a new id.
-        same = [
-            id_
-            for id_, one in trial.subjects.items()
-            if main and one.body.iou(trial.subjects[main].body) > 0.4
-        ]
-        scores[method] = score(*outcome.of(same), reference, [(0, trial.duration_s)])
-        scores[method].frame_ms = [1000 * outcome.cpu_s / max(trial.frames, 1)]
+        truths = _truths(recording, trial, outcome)
+        own = truths[0]
+        scores[method] = Score.joined(
+            [
+                score(*outcome.of(own.ids), own.reference, own.seen),
+                score_seconds(trial, outcome, truths, warm_up_s),
+                people,
+                Score(frame_ms=[1000 * outcome.cpu_s / max(trial.frames, 1)]),
+            ]
+        )
     return scores
+
+
+def _truths(recording: Recording, trial: Trial, outcome: Outcome) -> list[Truth]:
+    """Among several people, the reference is of whoever is in view the longest."""
+    whole, reference, subjects = [(0.0, trial.duration_s)], recording.reference, trial.subjects
+    if recording.people == 0:
+        return [Truth(NOBODY, subjects, whole)]
+    # With zones set, a watched seat that nobody is in rightly finds no breath.
+    people = [id_ for id_, one in subjects.items() if one.is_person] or list(subjects)
+    own = people
+    if people and recording.people != 1 and (reference.intervals or len(reference.breath_times)):
+        main = subjects[max(people, key=lambda id_: len(outcome.vitals[id_]))]
+        # The same person may have been lost and found again under a new id.
+        own = [id_ for id_, one in subjects.items() if one.body.iou(main.body) > 0.4]
+    return [Truth(reference, own, whole), Truth(Reference(), set(people) - set(own), [])]
 
 
 def score_waveform(path: Path) -> dict[str, Score]:

@@ -54,9 +54,14 @@ class Reference:
                     onsets.append(at)
         return Reference.from_breaths(np.array(onsets[1:]), (even, wave))
 
+    def hold_at(self, time_s: float, lasting_s: float = 0.0) -> tuple[float, float] | None:
+        """A hold or an interval of rate 0 that is on, or ended `lasting_s` ago at most."""
+        spans = [*(self.holds or ()), *((a, b) for a, b, rate in self.intervals if not rate)]
+        return next((span for span in spans if span[0] <= time_s <= span[1] + lasting_s), None)
+
     def rate_at(self, time_s: float) -> float:
         """Over the window that ends here. NaN without a breath in it, and during a hold."""
-        if any(start <= time_s <= end for start, end in self.holds or ()):
+        if self.hold_at(time_s):
             return np.nan
         times = self.breath_times
         if not len(times) or time_s > times[-1] + _LONGEST_BREATH_S:

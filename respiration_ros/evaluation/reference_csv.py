@@ -1,121 +1,77 @@
-"""Reads a reference CSV as spreadsheets and people save it."""
+"""Reads a reference: rates over intervals, breath times or a belt."""
 
-import csv
-import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection
 from dataclasses import replace
-from math import isfinite
 from pathlib import Path
 
 import numpy as np
 
-from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.text_file import read_text
+from respiration_ros.core.errors import RespirationError, unknown_name
+from respiration_ros.evaluation.csv_table import CsvTable, errors_naming, number
 from respiration_ros.evaluation.reference import Reference
 
-_INTERVALS = ("start_s", "end_s", "rate_bpm")
+INTERVALS = ("start_s", "end_s", "rate_bpm")
 _BREATHS = ("breath_s",)
 _BELT = ("time_s", "belt")
-_FORMS = (_INTERVALS, _BELT, _BREATHS)
 _FILE = "file"
 
 
 def read_references(path: Path) -> dict[str, Reference]:
     """By the `file` column, or under "" if there is none."""
-    try:
-        tables, rois = _tables(read_text(path).split("\n"))
+    with errors_naming(path):
+        tables, rois = _tables(CsvTable(path, (INTERVALS, _BELT, _BREATHS), (_FILE,)))
         if not tables:
             raise RespirationError("there are no rows under the header.")
         return {
             name: replace(_reference(np.array(rows)), roi=rois.get(name, ""))
             for name, rows in tables.items()
         }
-    except (RespirationError, csv.Error) as error:
+
+
+def name_in_reference(source: str, folder: Path, names: Collection[str]) -> str:
+    """The `file` cell that means this source: the same path, or else the only one of its name."""
+    path = Path(source)
+    same_path = [name for name in names if not name or (folder / name).resolve() == path.resolve()]
+    matches = same_path or [name for name in names if Path(name).name.lower() == path.name.lower()]
+    if len(matches) != 1:
+        raise unknown_name("file in the reference:", source, names)
+    return matches[0]
+
+
+def interval(row: dict[str, str], line: int) -> tuple[float, float, float]:
+    start, end, rate = (number(row, column, line) for column in INTERVALS)
+    if not (0 <= start < end and 0 <= rate <= 200):
         raise RespirationError(
-            str(error) if str(path) in str(error) else f"{path}: {error}"
-        ) from None
+            f"line {line}: start_s must come before end_s, and rate_bpm lie between 0 and 200."
+        )
+    return start, end, rate
 
 
-def _tables(lines: list[str]) -> tuple[dict[str, list[list[float]]], dict[str, str]]:
+def _tables(table: CsvTable) -> tuple[dict[str, list[tuple[float, ...]]], dict[str, str]]:
     """Rows of numbers, and regions, by file."""
-    header_line, delimiter, names, form = _find_header(lines)
-    tables = defaultdict(list)
+    tables: dict[str, list[tuple[float, ...]]] = defaultdict(list)
     rois: dict[str, str] = {}
-    for number, cells in _rows(lines, header_line, delimiter):
-        if [_name(cell) for cell in cells] == names:
-            continue
-        if any(cells[len(names) :]):
+    for line, row in table.rows():
+        values = (
+            interval(row, line)
+            if table.form is INTERVALS
+            else tuple(number(row, column, line) for column in table.form)
+        )
+        if _FILE in table.columns and not row.get(_FILE):
             raise RespirationError(
-                f"line {number} has more cells than the header. With decimal commas, separate "
-                "the cells with semicolons."
-            )
-        row = dict(zip(names, cells, strict=False))
-        values = [_number(row.get(column, ""), column, number) for column in form]
-        if form is _INTERVALS and not (0 <= values[0] < values[1] and 0 <= values[2] <= 200):
-            raise RespirationError(
-                f"line {number}: start_s must come before end_s, and rate_bpm lie between 0 and "
-                "200."
-            )
-        if _FILE in names and not row.get(_FILE):
-            raise RespirationError(
-                f"line {number} names no file. Fill in the column `file` on every row."
+                f"line {line} names no file. Fill in the column `file` on every row."
             )
         name, roi = row.get(_FILE, ""), row.get("roi", "")
         if roi and rois.setdefault(name, roi) != roi:
-            raise RespirationError(f"line {number} gives its file a second roi. Keep to one.")
+            raise RespirationError(f"line {line} gives its file a second roi. Keep to one.")
         tables[name].append(values)
     return tables, rois
 
 
-def _find_header(lines: list[str]) -> tuple[int, str, list[str], tuple[str, ...]]:
-    for index, line in enumerate(lines[:30]):
-        # A single column has no delimiter, and then a comma is a decimal one.
-        for delimiter in ";,\t|":
-            names = [
-                _name(cell)
-                for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-            ]
-            for form in _FORMS:
-                if set(form) <= set(names):
-                    if any(names.count(column) > 1 for column in (*form, _FILE)):
-                        raise RespirationError(
-                            f"line {index + 1} names a column twice. Remove one."
-                        )
-                    return index, delimiter, names, form
-    wanted = "; or ".join(", ".join(form) for form in _FORMS)
-    raise RespirationError(
-        f"no header was found. It must name the columns {wanted}; and may name `file`."
-    )
-
-
-def _rows(lines: list[str], header_line: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(lines[header_line + 1 :], delimiter=delimiter, skipinitialspace=True)
-    for row in reader:
-        cells = [cell.strip() for cell in row]
-        if any(cells) and not cells[0].startswith("#"):
-            yield header_line + 1 + reader.line_num, cells
-
-
-def _name(cell: str) -> str:
-    return re.sub(r"[\s()\[\]-]+", "_", cell.strip().lower()).strip("_\ufeff")
-
-
-def _number(cell: str, column: str, line: int) -> float:
-    try:
-        if isfinite(value := float(cell.replace(",", ".").replace("\u2212", "-"))):
-            return value
-    except ValueError:
-        pass
-    raise RespirationError(
-        f"line {line}: {column} is {cell!r}. Give a plain number such as 12.5, without units or "
-        "thousands separators."
-    )
-
-
 def _reference(rows: np.ndarray) -> Reference:
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
-    if rows.shape[1] == len(_INTERVALS):
+    if rows.shape[1] == len(INTERVALS):
         return Reference(intervals=tuple((start, end, rate) for start, end, rate in rows.tolist()))
     rows = rows[np.r_[True, np.diff(rows[:, 0]) > 0]]
     if rows.shape[1] == len(_BREATHS):

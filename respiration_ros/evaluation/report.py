@@ -8,26 +8,42 @@ from matplotlib.figure import Figure
 from respiration_ros.display import html
 from respiration_ros.evaluation.plan import Results, combined, rows_of
 from respiration_ros.evaluation.scoring import Score
-from respiration_ros.evaluation.tables import EVENT_COLUMNS, RATE_COLUMNS, cells
+from respiration_ros.evaluation.strips import strip_figure
+from respiration_ros.evaluation.tables import tables_of
+
+_STRIPS_A_PICTURE = 10
+_KEY = (
+    "Rates and errors are in breaths a minute. A second is right with a rate within 2 /min or 10% "
+    "of the reference, or with an alarm where nothing breathes. It is wrong with any other rate or "
+    "alarm, unchecked with a rate that has no reference, and otherwise silent."
+)
 
 
-def evaluation_report(sections: dict[str, Results]) -> str:
-    return html.page(
-        "Evaluation", (part for section in sections.items() for part in _section(*section))
-    )
+def evaluation_report(sections: dict[str, Results], groups: dict[str, Results]) -> str:
+    """Both are by kind of input."""
+    parts = (part for kind, some in sections.items() for part in _section(kind, some, groups[kind]))
+    return html.page("Evaluation", [html.element("p", _KEY), *parts])
 
 
-def _section(kind: str, results: Results) -> Iterator[str]:
+def _section(kind: str, results: Results, groups: Results) -> Iterator[str]:
     yield html.element("h2", kind.capitalize())
-    yield html.element("p", "Rates and errors are in breaths a minute.")
+    for heading, header, lines in tables_of(rows_of(results), rows_of(groups, total=False)):
+        yield html.element("h3", heading) + html.table(header, lines)
     for method, score in combined(list(results.values())).items():
         if score.figures()["coverage"] > 0:
             yield html.picture(
                 _agreement_plots(method, score), f"Agreement of {method} with the reference"
             )
-    for columns in (RATE_COLUMNS, EVENT_COLUMNS):
-        header, lines = cells(rows_of(results), columns)
-        yield html.table(header, lines) if lines else ""
+    strips = [
+        (f"{name}, {method}" + f", run {run}" * (len(score.strips) > 1), strip)
+        for name, scores in results.items()
+        for method, score in scores.items()
+        for run, strip in enumerate(score.strips, 1)
+    ]
+    yield html.element("h3", "States over time") if strips else ""
+    for first in range(0, len(strips), _STRIPS_A_PICTURE):
+        some = strips[first : first + _STRIPS_A_PICTURE]
+        yield html.picture(strip_figure(some), "States of " + "; ".join(name for name, _ in some))
 
 
 def _agreement_plots(method: str, score: Score) -> Figure:

@@ -7,13 +7,22 @@ import numpy as np
 
 from respiration_ros.core.records import Signal, State, Vitals
 from respiration_ros.evaluation.metrics import agreement, max_cross_correlation, mean
+from respiration_ros.evaluation.phase_locking import phase_locking_value
 from respiration_ros.evaluation.reference import Reference
+from respiration_ros.evaluation.verdicts import CLEARS_WITHIN_S, WARM_UP_S, Verdict
 
 _INTERVAL_END_S = 3.0
-_WARM_UP_S = 12.0
 _WARM_UP_BREATHS = 3
-_CLEARS_WITHIN_S = 8.0
 _CLEAR_HOLD_S = 15.0  # shorter holds may or may not raise an apnea
+
+
+@dataclass(frozen=True)
+class Strip:
+    """One run by the second, for the report."""
+
+    duration_s: float
+    states: dict[int, dict[int, State]]  # by id
+    verdicts: list[dict[int, Verdict]]  # for each person
 
 
 @dataclass
@@ -31,6 +40,18 @@ class Score:
     false_breathing: list[bool] = field(default_factory=list)  # each second of nobody breathing
     depths_named: list[bool] = field(default_factory=list)
     frame_ms: list[float] = field(default_factory=list)
+    phase_lockings: list[float] = field(default_factory=list)
+    # Each scored second; the error is NaN without a rate.
+    verdicts: list[Verdict] = field(default_factory=list)
+    errors: list[float] = field(default_factory=list)
+    # Each run.
+    false_alarm_s: list[int] = field(default_factory=list)
+    people_counted: list[int] = field(default_factory=list)  # the most at once
+    people_present: list[int] = field(default_factory=list)
+    surplus_s: list[int] = field(default_factory=list)  # with more people than are present
+    ids_used: list[int] = field(default_factory=list)
+    found_s: list[float] = field(default_factory=list)  # until the first person; NaN for never
+    strips: list[Strip] = field(default_factory=list)
 
     @staticmethod
     def joined(scores: Iterable["Score"]) -> "Score":
@@ -57,6 +78,30 @@ class Score:
             "nobody_seconds": len(self.false_breathing),
             "depth_named": mean(self.depths_named),
             "frame_ms": mean(self.frame_ms),
+            **self._scoreboard(),
+        }
+
+    def _scoreboard(self) -> dict[str, float]:
+        def total(counts: list[int]) -> float:
+            return sum(counts) if counts else np.nan
+
+        errors = np.array(self.errors)
+        shares = {
+            one.name.lower(): mean([said is one for said in self.verdicts]) for one in Verdict
+        }
+        all_known = len(self.people_present) == len(self.people_counted)
+        return shares | {
+            "scored_seconds": len(self.verdicts),
+            "seconds_mae": mean(errors[np.isfinite(errors)]),
+            "seconds_coverage": mean(np.isfinite(errors)),
+            "phase_locking": mean(self.phase_lockings),
+            "false_alarm_s": total(self.false_alarm_s),
+            "people_counted": total(self.people_counted),
+            "people_present": total(self.people_present) if all_known else np.nan,
+            "surplus_s": total(self.surplus_s),
+            "ids_used": total(self.ids_used),
+            "never_found": sum(np.isnan(self.found_s).tolist()),
+            "worst_found_s": max((one for one in self.found_s if np.isfinite(one)), default=np.nan),
         }
 
 
@@ -76,6 +121,10 @@ def score(
     result.first_rates_s = [
         one.stamp - seen[0][0] for one in vitals if one.state is State.BREATHING
     ][:1]
+    rated = {(one.subject_id, one.stamp) for one in vitals if one.state is State.BREATHING}
+    believed = [one for one in signals if (one.subject_id, one.stamp) in rated]
+    if np.isfinite(locking := phase_locking_value(believed, reference.breath_times)):
+        result.phase_lockings.append(locking)
     if reference.holds is not None:
         _score_apnea(vitals, reference.holds, result)
     if reference.waveform is not None:
@@ -83,7 +132,7 @@ def score(
     # A breath's depth is known once it has peaked, so it is read as the next one begins.
     for ending, pattern in zip(reference.breath_times[1:], reference.patterns, strict=False):
         before = [one for one in vitals if ending - 1 < one.stamp <= ending]
-        if before and ending > seen[0][0] + _WARM_UP_S:
+        if before and ending > seen[0][0] + WARM_UP_S:
             result.depths_named.append(before[-1].pattern is pattern)
     return result
 
@@ -118,7 +167,7 @@ def _second_pairs(
         rate, one = reference.rate_at(second), by_second.get(second)
         since = second - max(start for start in restarts if start <= second)
         rated = one is not None and one.state is State.BREATHING
-        if np.isfinite(rate) and (rated or since > max(_WARM_UP_S, _WARM_UP_BREATHS * 60 / rate)):
+        if np.isfinite(rate) and (rated or since > max(WARM_UP_S, _WARM_UP_BREATHS * 60 / rate)):
             pairs.append((one.rate_bpm, rate, one.confidence) if one else (np.nan, rate, np.nan))
     return pairs
 
@@ -130,7 +179,7 @@ def _score_apnea(
     alarm = np.array([one.state is State.APNEA for one in vitals], bool)
     excused = np.zeros(len(times), bool)
     for start, end in holds:
-        excused |= (times >= start) & (times <= end + _CLEARS_WITHIN_S)
+        excused |= (times >= start) & (times <= end + CLEARS_WITHIN_S)
         during = (times >= start) & (times <= end)
         if end - start < _CLEAR_HOLD_S - 0.01:
             continue

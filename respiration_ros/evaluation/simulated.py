@@ -8,31 +8,46 @@ import numpy as np
 from respiration_ros.core.records import Pattern, Subject
 from respiration_ros.core.settings import Settings
 from respiration_ros.evaluation.reference import Reference
+from respiration_ros.evaluation.scoreboard import NOBODY, Truth, score_people, score_seconds
 from respiration_ros.evaluation.scoring import Score, score
 from respiration_ros.evaluation.trial import run_trial
+from respiration_ros.evaluation.verdicts import WARM_UP_S
 from respiration_ros.simulation.breaths import true_breaths
 from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Person, Scene
 
 
-def score_scene(spec: str, settings: Settings, methods: Sequence[str]) -> dict[str, Score]:
+def score_scene(
+    spec: str, settings: Settings, methods: Sequence[str], warm_up_s: float = WARM_UP_S
+) -> dict[str, Score]:
     scene = named_scene(spec)
     trial = run_trial(Renderer(scene).frames(), replace(settings, zones=scene.zones), methods)
     owners = {id_: _owner(scene, subject) for id_, subject in trial.subjects.items()}
-    scores = {}
-    for method, outcome in trial.outcomes.items():
-        parts = [Score(frame_ms=[1000 * outcome.cpu_s / trial.frames])]
-        for index, person in enumerate(scene.people):
-            if _is_monitored(scene, person):
-                results = outcome.of(id_ for id_, owner in owners.items() if owner == index)
-                parts.append(score(*results, true_reference(scene, index), _seen(scene, person)))
-        if not scene.people:
-            parts.append(
-                score(*outcome.of(owners), Reference(not_breathing=True), [(0, scene.duration_s)])
-            )
-        scores[method] = Score.joined(parts)
-    return scores
+    truths = [
+        Truth(
+            true_reference(scene, index),
+            [id_ for id_, owner in owners.items() if owner == index],
+            _seen(scene, person) if _is_monitored(scene, person) else [],
+        )
+        for index, person in enumerate(scene.people)
+    ] or [Truth(NOBODY, owners, [(0, scene.duration_s)])]
+    people = Score() if settings.roi else score_people(trial, len(scene.people))
+    return {
+        method: Score.joined(
+            [
+                *(
+                    score(*outcome.of(one.ids), one.reference, one.seen)
+                    for one in truths
+                    if one.seen
+                ),
+                score_seconds(trial, outcome, truths, warm_up_s),
+                people,
+                Score(frame_ms=[1000 * outcome.cpu_s / trial.frames]),
+            ]
+        )
+        for method, outcome in trial.outcomes.items()
+    }
 
 
 def true_reference(scene: Scene, index: int) -> Reference:

@@ -17,6 +17,31 @@ def _shown(template: str, key: str, unless_zero: str = "") -> Callable[[Figures]
     return cell
 
 
+def _people(figures: Figures) -> str:
+    counted, present = figures["people_counted"], figures["people_present"]
+    return "" if isnan(counted) else f"{counted}" + ("" if isnan(present) else f" of {present}")
+
+
+def _found(figures: Figures) -> str:
+    delay, never = _shown("{:.1f} s", "worst_found_s")(figures), figures["never_found"]
+    return ", ".join(filter(None, (delay, f"{never} never" if never else "")))
+
+
+SCOREBOARD_COLUMNS = {
+    "scored": _shown("{} s", "scored_seconds", "scored_seconds"),
+    "right": _shown("{:.1%}", "right"),
+    "wrong": _shown("{:.1%}", "wrong"),
+    "silent": _shown("{:.1%}", "silent"),
+    "unchecked": _shown("{:.1%}", "unchecked", "unchecked"),
+    "error": _shown("{:.2f}", "seconds_mae"),
+    "coverage": _shown("{:.0%}", "seconds_coverage"),
+    "in step": _shown("{:.2f}", "phase_locking"),
+    "false alarm": _shown("{} s", "false_alarm_s"),
+    "people": _people,
+    "too many": _shown("{} s", "surplus_s"),
+    "ids": _shown("{}", "ids_used"),
+    "found after": _found,
+}
 RATE_COLUMNS = {
     "coverage": _shown("{:.0%}", "coverage"),
     "MAE": _shown("{:.2f}", "mae"),
@@ -53,14 +78,27 @@ DETECTOR_COLUMNS = {
 
 
 def cells(
-    rows: Sequence[Row], columns: dict[str, Callable[[Figures], str]]
+    rows: Sequence[Row], columns: dict[str, Callable[[Figures], str]], title: str = "input"
 ) -> tuple[list[str], list[list[str]]]:
     """The header and the lines, without those rows and columns that would be empty."""
     used = {title: cell for title, cell in columns.items() if any(cell(row[2]) for row in rows)}
     lines = [
         [name, method, *(cell(figures) for cell in used.values())] for name, method, figures in rows
     ]
-    return ["input", "method", *used], [line for line in lines if any(line[2:])]
+    return [title, "method", *used], [line for line in lines if any(line[2:])]
+
+
+def tables_of(
+    rows: Sequence[Row], groups: Sequence[Row]
+) -> list[tuple[str, list[str], list[list[str]]]]:
+    """The heading, the header and the lines of each table that has something to say."""
+    tables = [
+        ("Scoreboard by group", *cells(groups, SCOREBOARD_COLUMNS, "group")),
+        ("Scoreboard", *cells(rows, SCOREBOARD_COLUMNS)),
+        ("Agreement of the rates", *cells(rows, RATE_COLUMNS)),
+        ("Events and time", *cells(rows, EVENT_COLUMNS)),
+    ]
+    return [table for table in tables if table[2]]
 
 
 def score_table(rows: Sequence[Row], columns: dict[str, Callable[[Figures], str]]) -> str:

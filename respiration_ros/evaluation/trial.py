@@ -30,6 +30,7 @@ class Outcome:
 class Trial:
     outcomes: dict[str, Outcome]
     subjects: dict[int, Subject] = field(default_factory=dict)  # as first seen
+    people: list[tuple[float, set[int]]] = field(default_factory=list)  # each look's stamp and ids
     duration_s: float = 0.0
     frames: int = 0
 
@@ -52,6 +53,8 @@ def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str
         if detection.is_due(picture):
             subjects = detection.update(picture)
             trial.subjects = {one.id: one for one in subjects.monitored} | trial.subjects
+            ids = {one.id for one in subjects.subjects if one.is_person}
+            trial.people.append((picture.stamp, ids))
             extraction.follow(subjects)
             for estimation in estimations.values():
                 estimation.follow(subjects)

@@ -147,7 +147,7 @@ def test_evaluate_writes_its_report_and_the_comparison(respiration, tmp_path):
         )[0]
         == 0
     )
-    assert (tmp_path / "a.html").read_text().count("<img") == 2
+    assert (tmp_path / "a.html").read_text().count("<img") == 3
     assert "| cameras |" in (tmp_path / "a.md").read_text()
 
 

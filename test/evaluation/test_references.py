@@ -115,7 +115,7 @@ def test_files_of_one_name_keep_their_own_references(tmp_path):
     )
     sources = [str(tmp_path / "b/v.mp4"), str(tmp_path / "a/v.mp4")]
     tasks = recording_tasks(tmp_path / "r.csv", sources, Settings(), ["fused"])
-    assert [(task.name, len(task.run.args[1].intervals)) for task in tasks] == [
+    assert [(task.name, len(task.run.args[0].reference.intervals)) for task in tasks] == [
         ("b/v.mp4", 1),
         ("a/v.mp4", 2),
     ]

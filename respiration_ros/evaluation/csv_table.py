@@ -1,0 +1,86 @@
+"""Reads a CSV as spreadsheets and people save it."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from math import isfinite
+from pathlib import Path
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.text_file import read_text
+
+Form = tuple[str, ...]  # the columns that a header must name
+_HEADER_WITHIN_LINES = 30
+
+
+class CsvTable:
+    def __init__(self, path: Path, forms: Sequence[Form], optional: Form = ()) -> None:
+        """The header is the first line that has one of the `forms`."""
+        self._lines = read_text(path).split("\n")
+        self._header_line, self._delimiter, self.columns, self.form = self._header(forms, optional)
+        if any(self.columns.count(column) > 1 for column in (*self.form, *optional)):
+            raise RespirationError(
+                f"line {self._header_line + 1} names a column twice. Remove one."
+            )
+
+    def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """Each line's number and its cells by column, without blanks, comments and headers."""
+        body = self._lines[self._header_line + 1 :]
+        reader = csv.reader(body, delimiter=self._delimiter, skipinitialspace=True)
+        for row in reader:
+            cells, line = [cell.strip() for cell in row], self._header_line + 1 + reader.line_num
+            if (
+                not any(cells)
+                or cells[0].startswith("#")
+                or list(map(_name, cells)) == self.columns
+            ):
+                continue
+            if any(cells[len(self.columns) :]):
+                raise RespirationError(
+                    f"line {line} has more cells than the header. Put quotes around a cell that "
+                    "holds commas, or separate the cells with semicolons."
+                )
+            yield line, dict(zip(self.columns, cells, strict=False))
+
+    def _header(self, forms: Sequence[Form], optional: Form) -> tuple[int, str, list[str], Form]:
+        for index, line in enumerate(self._lines[:_HEADER_WITHIN_LINES]):
+            # A single column has no delimiter, and then a comma is a decimal one.
+            for delimiter in ";,\t|":
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+                names = [_name(cell) for cell in cells]
+                for form in forms:
+                    if set(form) <= set(names):
+                        return index, delimiter, names, form
+        wanted = "; or ".join(", ".join(form) for form in forms)
+        raise RespirationError(
+            f"no header was found. It must name the columns {wanted}; and may name "
+            f"{', '.join(optional)}."
+        )
+
+
+@contextmanager
+def errors_naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (RespirationError, csv.Error) as error:
+        raise RespirationError(
+            str(error) if str(path) in str(error) else f"{path}: {error}"
+        ) from None
+
+
+def number(row: dict[str, str], column: str, line: int) -> float:
+    cell = row.get(column, "")
+    try:
+        if isfinite(value := float(cell.replace(",", ".").replace("\u2212", "-"))):
+            return value
+    except ValueError:
+        pass
+    raise RespirationError(
+        f"line {line}: {column} is {cell!r}. Give a plain number such as 12.5, without units or "
+        "thousands separators."
+    )
+
+
+def _name(cell: str) -> str:
+    return re.sub(r"[\s()\[\]-]+", "_", cell.strip().lower()).strip("_\ufeff")

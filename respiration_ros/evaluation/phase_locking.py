@@ -1,0 +1,41 @@
+"""Whether a waveform keeps step with marked breaths. An artefact can have the right rate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from respiration_ros.core.records import Signal
+
+_HALF_WINDOW_BREATHS = 1.25
+_FEWEST_BREATHS = 8  # with fewer, chance alone gives a high value
+
+
+def phase_locking_value(signals: Sequence[Signal], breath_times: np.ndarray) -> float:
+    """1 if the waveform has the same phase at every breath, and near 0 if it drifts through them.
+
+    Each breath is read from the first of `signals` that shows the time around it.
+    """
+    if len(breath_times) < _FEWEST_BREATHS:
+        return np.nan
+    signals = sorted(signals, key=lambda signal: signal.stamp)
+    stamps = np.array([signal.stamp for signal in signals])
+    phasors = []
+    for time, period_s in zip(breath_times, np.gradient(breath_times), strict=True):
+        reach_s = _HALF_WINDOW_BREATHS * period_s
+        if (index := int(np.searchsorted(stamps, time + reach_s))) < len(signals):
+            phasors.append(_phasor(signals[index], time, period_s, reach_s))
+    known = np.array(phasors, complex)[np.isfinite(phasors)]
+    return float(abs(known.mean())) if len(known) >= _FEWEST_BREATHS else np.nan
+
+
+def _phasor(signal: Signal, time: float, period_s: float, reach_s: float) -> complex:
+    """Of length 1: the Hann-windowed Fourier coefficient at the breath's own frequency."""
+    lags = signal.stamp - np.arange(len(signal.samples))[::-1] / signal.sample_rate_hz - time
+    inside = np.abs(lags) < reach_s
+    if inside.sum() < 4 or lags[0] > -reach_s:
+        return np.nan
+    lags, samples = lags[inside], signal.samples[inside]
+    taper = np.cos(np.pi / 2 * lags / reach_s) ** 2
+    wave = samples - np.average(samples, weights=taper)
+    coefficient = complex(np.sum(taper * wave * np.exp(-2j * np.pi * lags / period_s)))
+    return coefficient / abs(coefficient) if abs(coefficient) > 0 else np.nan
