@@ -20,10 +20,23 @@ rosidl_generate_interfaces(${PROJECT_NAME}
 ament_get_python_install_dir(python_dir)
 install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir}
   PATTERN "__pycache__" EXCLUDE
+  PATTERN "*.tflite" EXCLUDE
   REGEX "/${PROJECT_NAME}/__init__\\.py$" EXCLUDE
 )
 # The bag writer embeds the definitions.
 install(DIRECTORY msg/ DESTINATION ${python_dir}/${PROJECT_NAME}/output/definitions)
+
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+add_custom_target(blazepose ALL
+  COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/scripts/fetch_blazepose.py blazepose_files
+  VERBATIM
+)
+install(
+  FILES
+    ${CMAKE_CURRENT_BINARY_DIR}/blazepose_files/pose_detection.tflite
+    ${CMAKE_CURRENT_BINARY_DIR}/blazepose_files/pose_landmark_full.tflite
+  DESTINATION ${python_dir}/${PROJECT_NAME}/weights/blazepose
+)
 
 # The template must stay executable: --symlink-install links to its copies, which keep its mode.
 function(install_entry_point name module destination)

@@ -1,33 +1,43 @@
 """The pip wheel: the library and the `respiration` command. colcon uses CMakeLists.txt."""
 
 from pathlib import Path
+from runpy import run_path
 from xml.etree import ElementTree
 
 from setuptools import find_packages, setup
+from setuptools.command.build_py import build_py
 
 # The bag writer embeds the message definitions.
 DEFINITIONS = "respiration_ros.output.definitions"
+ROOT = Path(__file__).parent
 
-manifest = ElementTree.parse(Path(__file__).with_name("package.xml"))
+manifest = ElementTree.parse(ROOT / "package.xml")
+
+
+class BuildWithBlazePose(build_py):
+    def run(self) -> None:
+        super().run()
+        built = ROOT if self.editable_mode else Path(self.build_lib)
+        fetch = run_path(str(ROOT / "scripts/fetch_blazepose.py"))["fetch"]
+        fetch(built / "respiration_ros/weights/blazepose")
+
 
 setup(
     name="respiration_ros",
     version=manifest.findtext("version"),
     description=" ".join(manifest.findtext("description", "").split()),
     license=manifest.findtext("license"),
-    python_requires=">=3.10,<3.13",
+    python_requires=">=3.10",
     packages=[*find_packages(include=["respiration_ros*"]), DEFINITIONS],
     package_dir={DEFINITIONS: "msg"},
-    package_data={DEFINITIONS: ["*.msg"], "respiration_ros": ["weights/*"]},
+    package_data={DEFINITIONS: ["*.msg"], "respiration_ros": ["weights/*", "weights/*/NOTICE"]},
     install_requires=[
+        "ai-edge-litert>=2.4",
         "av>=14.1",
-        "mediapipe==0.10.21; platform_machine != 'aarch64'",
-        "mediapipe==0.10.18; platform_machine == 'aarch64'",
         "matplotlib>=3.7",
-        "numpy>=1.24,<2",
+        "numpy>=1.24",
         "onnxruntime>=1.17",
-        # mediapipe brings this build of cv2; later releases of it need NumPy 2.
-        "opencv-contrib-python<4.12",
+        "opencv-python-headless>=4.8,<5",
         "pillow>=10",
         "pyyaml>=6",
         "rich>=13",
@@ -36,6 +46,7 @@ setup(
         "threadpoolctl>=3",
         "tqdm>=4.60",
     ],
-    extras_require={"train": ["onnx>=1.16", "torch==2.13.0"]},
+    extras_require={"train": ["onnx>=1.16", "scikit-image>=0.25,<0.27", "torch==2.13.0"]},
+    cmdclass={"build_py": BuildWithBlazePose},
     entry_points={"console_scripts": ["respiration = respiration_ros.cli.main:main"]},
 )

@@ -30,18 +30,18 @@ step() {
 }
 
 find_python() {
-  local candidate candidates=(python3 python3.12 python3.11 python3.10)
+  local candidate candidates=(python3 python3.13 python3.12 python3.11 python3.10) newest=13
   # A sourced ROS works only with the Python it was built for.
-  [[ $flavour != wheels ]] && candidates=(/usr/bin/python3 python3)
+  [[ $flavour != wheels ]] && candidates=(/usr/bin/python3 python3) && newest=99
   for candidate in ${PYTHON:-"${candidates[@]}"}; do
-    if "$candidate" -c 'import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 12))' 2>/dev/null &&
+    if "$candidate" -c "import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, $newest))" 2>/dev/null &&
       { [[ $flavour == wheels ]] || "$candidate" -c 'import rclpy' 2>/dev/null; }; then
       echo "$candidate"
       return
     fi
   done
-  [[ $flavour == wheels ]] || fail "ROS_DISTRO is '$ROS_DISTRO', but no Python 3.10 to 3.12 here imports rclpy. Source that ROS again, or unset ROS_DISTRO to use the ROS wheels."
-  fail "Python 3.10, 3.11 or 3.12 is needed. Install one, or name it with PYTHON=/path/to/python."
+  [[ $flavour == wheels ]] || fail "ROS_DISTRO is '$ROS_DISTRO', but no Python 3.10 or later here imports rclpy. Source that ROS again, or unset ROS_DISTRO to use the ROS wheels."
+  fail "Python 3.10 to 3.13 is needed. Install one, or name it with PYTHON=/path/to/python."
 }
 
 check_prerequisites() {
@@ -64,7 +64,7 @@ install_packages() {
   rm -rf "$venv" "$state/build" "$state/install" "$state/installed" "$state/built"
   [[ $flavour != wheels ]] && options=(--system-site-packages)
   step "making a Python environment" "$python" -m venv "${options[@]}" "$venv"
-  step "installing Python packages" "${pip[@]}" -r "$root/requirements/python.lock" -r "$root/requirements/mediapipe.lock"
+  step "installing Python packages" "${pip[@]}" -r "$root/requirements/python.lock"
   if [[ $flavour == wheels ]]; then
     step "installing ROS 2 Jazzy" "${pip[@]}" -r "$root/requirements/ros.lock"
     # These name include folders of the machine that built the wheels, which stops CMake.
@@ -104,7 +104,7 @@ prepare_environment() {
 
   # The path is part of the stamp because a virtual environment cannot be moved.
   local wanted
-  wanted=$({ echo "$root" && cat "$root"/requirements/{mediapipe,python,ros}.lock; } | sha256sum)
+  wanted=$({ echo "$root" && cat "$root"/requirements/{python,ros}.lock; } | sha256sum)
   if [[ ! -x $venv/bin/python || $(cat "$state/installed" 2>/dev/null) != "$wanted" ]]; then
     install_packages
     echo "$wanted" >"$state/installed"

@@ -75,6 +75,16 @@ class Box:
         half = np.array([self.width, self.height]) * factor / 2
         return Box.around(np.array([self.centre - half, self.centre + half]))
 
+    def resized(self, scale: float) -> Box:
+        """The same place in a picture that is `scale` times as large."""
+        return Box.from_corners(
+            *(side * scale for side in (self.x, self.y, self.right, self.bottom))
+        )
+
+    def shifted(self, shift: np.ndarray) -> Box:
+        x, y = map(round, shift.tolist())
+        return Box(self.x + x, self.y + y, self.width, self.height) if self else self
+
     def contains(self, points: np.ndarray) -> np.ndarray:
         x, y = points[..., 0], points[..., 1]
         return (x >= self.x) & (x < self.right) & (y >= self.y) & (y < self.bottom)

@@ -1,31 +1,24 @@
-"""BlazePose's two networks, run one at a time.
+"""BlazePose (Bazarevsky et al. 2020): one network proposes people, the other places landmarks.
 
-MediaPipe's own Pose solution keeps only the best person. Its first network proposes all of them.
+Sizes, anchors and thresholds are those of MediaPipe's pose graphs.
 """
 
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from threading import Lock
-from typing import Any
 
+import cv2
 import numpy as np
 
-from respiration_ros.core.errors import RespirationError
+from respiration_ros.detection.litert import LiteRtNetwork
+from respiration_ros.imaging.window import Window
 
-_PROPOSER = """
-input_stream: "image" output_stream: "detections"
-node { calculator: "PoseDetectionCpu"
-       input_stream: "IMAGE:image" output_stream: "DETECTIONS:detections" }
-"""
-_LANDMARKER = """
-input_stream: "image" input_stream: "roi" output_stream: "landmarks"
-node { calculator: "PoseLandmarkByRoiCpu"
-       input_stream: "IMAGE:image" input_stream: "ROI:roi" output_stream: "LANDMARKS:landmarks" }
-"""
+_PROPOSER_PX, _LANDMARKER_PX = 224, 256
+_ANCHORS_A_CELL = {8: 2, 16: 2, 32: 6}  # by stride
+_SAME_BOX_IOU = 0.3
+_CROP_REACHES = 2.5  # the side of the landmarker's crop
+_HEATMAP_RADIUS = 3  # cells around a landmark that refine it
+_FACE_LANDMARKS = 11  # they come first
+_BODY_LANDMARKS = 33  # the two after them are the next Proposal's points
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,76 +35,107 @@ class Proposal:
     def face(self) -> np.ndarray:
         return 0.37 * self.points[0] + 0.63 * self.points[1]
 
+    @property
+    def angle(self) -> float:
+        """Radians clockwise from upright."""
+        x, y = self.points[1] - self.points[0]
+        return float(np.arctan2(x, -y))
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    landmarks: np.ndarray  # 33 rows of x, y and visibility
+    proposal: Proposal  # where to look for this person in the next picture
+    certainty: float  # 0 to 1: the mean peak of the heat maps of the face's landmarks
+
+    @property
+    def nose(self) -> np.ndarray:
+        return self.landmarks[0, :2]
+
 
 class BlazePose:
+    """Images are 8-bit RGB, and results are in their pixels."""
+
     def __init__(self) -> None:
-        self._busy = Lock()
-        with _native_log_hidden():
-            try:
-                from google.protobuf import text_format
-                from mediapipe.framework.calculator_pb2 import CalculatorGraphConfig
-                from mediapipe.framework.formats.rect_pb2 import NormalizedRect
-                from mediapipe.python.solution_base import SolutionBase
-            except ImportError as error:
-                raise RespirationError(
-                    f"The detector `pose` needs mediapipe 0.10.21 (0.10.18 on ARM): {error}. "
-                    "Install it with pip, or choose another detector."
-                ) from None
-            self._rect = NormalizedRect
-            self._proposer, self._landmarker = (
-                SolutionBase(graph_config=text_format.Parse(graph, CalculatorGraphConfig()))
-                for graph in (_PROPOSER, _LANDMARKER)
+        self._proposer = LiteRtNetwork("pose_detection.tflite", (0, 1))
+        self._landmarker = LiteRtNetwork("pose_landmark_full.tflite", (0, 1, 3))
+        self._anchors = np.concatenate([_anchors(*layer) for layer in _ANCHORS_A_CELL.items()])
+
+    def propose(self, image: np.ndarray, window: Window | None = None) -> list[Proposal]:
+        """Everybody in the window, or in the whole image; the surest first."""
+        window = window or Window(np.array(image.shape[1::-1]) / 2, max(image.shape[:2]))
+        shown = window.cut(image, _PROPOSER_PX) * np.float32(2 / 255) - 1
+        raw, logits = self._proposer.run(shown)
+        likely = logits[:, 0] > 0
+        # Each anchor gives a box's centre and size, and then four key points.
+        values, anchors = raw[likely].reshape(-1, 6, 2) / _PROPOSER_PX, self._anchors[likely]
+        scores, points = _sigmoid(logits[likely, 0]), values[:, 2:4] + anchors[:, None]
+        return [
+            Proposal(
+                float(scores[group].max()),
+                window.to_image(np.average(points[group], axis=0, weights=scores[group])),
             )
-            # The first run is the one that logs.
-            blank = np.zeros((32, 32, 3), np.uint8)
-            self.propose(blank)
-            self.landmarks(blank, Proposal(1, np.array([(16, 16), (16, 0)])))
+            for group in overlapping_groups(values[:, 0] + anchors, values[:, 1], scores)
+        ]
 
-    def propose(self, image: np.ndarray) -> list[Proposal]:
-        with self._busy:
-            found = self._proposer.process({"image": image}).detections or []
-        return [_proposal(detection, np.array(image.shape[1::-1])) for detection in found]
-
-    def landmarks(self, image: np.ndarray, proposal: Proposal) -> np.ndarray | None:
-        """33 rows of x, y and visibility; None if there is nobody after all."""
-        height, width = image.shape[:2]
-        hips, crown = proposal.points
-        side = 2.5 * proposal.reach
-        roi = self._rect(
-            x_center=hips[0] / width,
-            y_center=hips[1] / height,
-            width=side / width,
-            height=side / height,
-            rotation=np.arctan2(crown[0] - hips[0], hips[1] - crown[1]),
+    def pose(self, image: np.ndarray, proposal: Proposal, mirrored: bool = False) -> Pose | None:
+        """None if there is nobody after all. In a mirror, left and right change places."""
+        window = Window(
+            proposal.points[0], _CROP_REACHES * proposal.reach, proposal.angle, mirrored
         )
-        with self._busy:
-            found = self._landmarker.process({"image": image, "roi": roi}).landmarks
-        if found is None:
+        shown = window.cut(image, _LANDMARKER_PX, cv2.BORDER_REPLICATE) * np.float32(1 / 255)
+        raw, (presence,), heatmaps = self._landmarker.run(shown)
+        if presence < 0.5:
             return None
-        return np.array([(p.x * width, p.y * height, p.visibility) for p in found.landmark])
+        rows = raw.reshape(-1, 5)[: _BODY_LANDMARKS + 2]
+        points = window.to_image(_refined(rows[:, :2] / _LANDMARKER_PX, heatmaps))
+        return Pose(
+            np.c_[points, _sigmoid(rows[:, 3])][:_BODY_LANDMARKS],
+            Proposal(float(presence), points[_BODY_LANDMARKS:]),
+            float(_sigmoid(heatmaps[..., :_FACE_LANDMARKS].max(axis=(0, 1))).mean()),
+        )
 
 
 @cache
 def shared_blazepose() -> BlazePose:
-    """One for the process: it keeps no state, and MediaPipe never gives its 100 MB back."""
+    """One for the process, since it keeps no state."""
     return BlazePose()
 
 
-def _proposal(detection: Any, size: np.ndarray) -> Proposal:
-    # Only the key points mean anything: the network's box has a fixed size.
-    points = [(point.x, point.y) for point in detection.location_data.relative_keypoints[:2]]
-    return Proposal(detection.score[0], np.array(points) * size)
+def overlapping_groups(
+    centres: np.ndarray, sizes: np.ndarray, scores: np.ndarray
+) -> list[np.ndarray]:
+    """Non-maximum suppression that keeps the suppressed: each best box with those it overlaps."""
+    lows, highs, areas = centres - sizes / 2, centres + sizes / 2, sizes.prod(axis=1)
+    groups, left = [], np.argsort(-scores)
+    while len(left):
+        best = left[0]
+        sides = np.minimum(highs[left], highs[best]) - np.maximum(lows[left], lows[best])
+        shared = sides.clip(0).prod(axis=1)
+        same = (shared > _SAME_BOX_IOU * (areas[left] + areas[best] - shared)) | (left == best)
+        groups.append(left[same])
+        left = left[~same]
+    return groups
 
 
-@contextmanager
-def _native_log_hidden() -> Iterator[None]:
-    """MediaPipe writes straight to the process's stderr, and has no switch for it."""
-    sys.stderr.flush()
-    saved, sink = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    try:
-        os.dup2(sink, 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-        os.close(sink)
+def _anchors(stride: int, count: int) -> np.ndarray:
+    cells = _PROPOSER_PX // stride
+    centres = (np.indices((cells, cells))[::-1].reshape(2, -1).T + 0.5) / cells
+    return np.repeat(centres, count, axis=0)
+
+
+def _refined(shares: np.ndarray, heatmaps: np.ndarray) -> np.ndarray:
+    """Moves each landmark to the centroid of its heat map nearby, where that is sure."""
+    cells, refined = len(heatmaps), shares.copy()
+    for index, cell in enumerate(np.floor(shares * cells).astype(int)):
+        if cell.min() >= 0 and cell.max() < cells:
+            (left, top), (right, bottom) = (cell - _HEATMAP_RADIUS).clip(0), cell + _HEATMAP_RADIUS
+            heat = _sigmoid(heatmaps[top : bottom + 1, left : right + 1, index])
+            if heat.max() >= 0.5:
+                y, x = (np.indices(heat.shape) * heat).sum(axis=(1, 2)) / heat.sum()
+                refined[index] = (left + x) / cells, (top + y) / cells
+    return refined
+
+
+def _sigmoid(logits: np.ndarray) -> np.ndarray:
+    return 0.5 + 0.5 * np.tanh(logits / 2)

@@ -5,13 +5,22 @@ from collections.abc import Callable
 from respiration_ros.core.settings import Settings
 from respiration_ros.detection.auto import AutoDetector
 from respiration_ros.detection.detector import Detector
-from respiration_ros.detection.learned import LearnedDetector
+from respiration_ros.detection.heads import HeadFinder
+from respiration_ros.detection.paired import PairedDetector
 from respiration_ros.detection.pose import PoseDetector
+
+
+def _learned(kind: str, settings: Settings) -> Detector:
+    """BlazePose only checks the heads that the network may not assert by itself."""
+    return PairedDetector(
+        HeadFinder(kind, settings.detector_weights), PoseDetector(searching=False)
+    )
+
 
 DETECTORS: dict[str, Callable[[Settings], Detector | None]] = {
     "auto": lambda settings: AutoDetector(settings.zones, settings.detector_weights),
     "pose": lambda settings: PoseDetector(settings.zones),
-    "yolo": lambda settings: LearnedDetector("yolo", settings.detector_weights),
-    "detr": lambda settings: LearnedDetector("detr", settings.detector_weights),
+    "yolo": lambda settings: _learned("yolo", settings),
+    "detr": lambda settings: _learned("detr", settings),
     "none": lambda _: None,
 }

@@ -1,6 +1,7 @@
 """What every detector offers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from math import atan2
 from typing import Protocol
 
 from respiration_ros.core.box import Box
@@ -15,6 +16,13 @@ class Detection:
     nose: Box = field(default_factory=Box)
     chest: Box = field(default_factory=Box)
     role: Role = Role.MONITORED
+    checked: bool = True  # it passed a check that things fail; if not, it is only a candidate
+
+    @property
+    def angle(self) -> float:
+        """Of the line from the chest to the face, in radians clockwise from upright."""
+        x, y = self.face.centre - self.chest.centre
+        return atan2(x, -y) if self.face and self.chest else 0.0
 
     def likeness(self, other: "Detection") -> float:
         """0 to 1; above about 0.3 the two are the same person."""
@@ -22,8 +30,17 @@ class Detection:
             return self.face.scaled(1.5).iou(other.face.scaled(1.5))
         return self.body.iou(other.body)
 
+    def shares_face(self, other: "Detection") -> bool:
+        return self.face.intersection(other.face).area > 0.3 * min(self.face.area, other.face.area)
+
+    def resized(self, scale: float, shape: tuple[int, ...]) -> "Detection":
+        """For a picture of this shape, which is `scale` times as large."""
+        boxes = (self.body, self.face, self.nose, self.chest)
+        body, face, nose, chest = (box.resized(scale).clipped(shape) for box in boxes)
+        return replace(self, body=body, face=face, nose=nose, chest=chest)
+
 
 class Detector(Protocol):
     def detect(self, picture: Picture) -> list[Detection]:
-        """Everyone seen in this picture. Pictures come in order, about a second apart."""
+        """Everyone seen, the doubtful too. Pictures come in order, about a second apart."""
         ...

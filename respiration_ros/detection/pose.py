@@ -1,182 +1,154 @@
-"""The detector `pose`: BlazePose, with a search for people who lie down or sit far away."""
+"""The detector `pose`: searches with BlazePose, checks what it finds, and follows it."""
 
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 
-import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
 from respiration_ros.core.records import Picture
 from respiration_ros.core.zones import Zone
 from respiration_ros.detection.anatomy import regions
-from respiration_ros.detection.blazepose import Proposal, shared_blazepose
+from respiration_ros.detection.blazepose import Pose, Proposal, shared_blazepose
 from respiration_ros.detection.detector import Detection
-from respiration_ros.imaging.eight_bit import shrunk, stretched
+from respiration_ros.detection.pose_check import LIKELY, PLAUSIBLE, pose_evidence
+from respiration_ros.detection.views import Tones, View, search_views
+from respiration_ros.imaging.window import Window
 
-_LANDMARKS_KEEP_S = 20.0
-_VIEW_KEEP_S = 10.0
-_CONFIRMED_FOR_S = 15.0
+_CHECKS_AVERAGED = 2  # so that one lucky check does not make a person
+_PASSED_KEEP_S, _FAILED_KEEP_S = 20.0, 4.0  # until the next check
+_UNCHANGED_KEEP_S = 15.0
 _SEARCHES_WHEN_EMPTY = 3
-
-
-@dataclass(frozen=True)
-class _View:
-    """One way to show the picture to a network that expects upright, near, white-hot faces."""
-
-    turns: int = 0
-    tile: tuple[float, float, float, float] = (0, 0, 1, 1)  # left, top, right, bottom, in shares
-    tone: str = "plain"  # or, on grey and thermal pictures, inverted or sharpened
-
-
-_SEARCH = (
-    _View(tone="sharpened"),
-    _View(tone="inverted"),
-    _View(turns=1),
-    _View(turns=3),
-    _View(tile=(0, 0, 0.55, 0.8)),
-    _View(tile=(0.45, 0, 1, 0.8)),
-    _View(tile=(0.25, 0.1, 0.75, 0.75)),
-    _View(turns=2),
-)
-# Finer tiles, for pictures with pixels to spare.
-_DISTANT = tuple(_View(tile=(x, y, x + 0.4, y + 0.58)) for y in (0.05, 0.38) for x in (0.3, 0, 0.6))
+_SMALLEST_REACH = 0.11  # of the window; below it the network takes eyes and buttons for people
+_LANDMARKS_STRAY_REACHES = 0.25  # farther from the proposal, they have gone to a neighbour
 
 
 @dataclass(frozen=True)
 class _Sighting:
-    stamp: float
-    proposal: Proposal
-    detection: Detection
+    pose: Pose
+    tone: str
+    detection: Detection  # its confidence is the mean of `checks`
+    checks: tuple[float, ...]
+    checked_at: float
 
 
 class PoseDetector:
-    def __init__(self, zones: Sequence[Zone] = ()) -> None:
+    def __init__(self, zones: Sequence[Zone] = (), *, searching: bool = True) -> None:
+        """Unless `searching`, it looks only where it is given hints."""
         self._network = shared_blazepose()
-        self._zones = [
-            _View(tile=(x, y, x + w, y + h)) for x, y, w, h in (zone.region for zone in zones)
-        ]
+        self._zones, self.searching = zones, searching
         self._start_over()
 
     def _start_over(self) -> None:
-        self._useful: dict[_View, float] = {}
         self._sightings: list[_Sighting] = []
         self._looks, self._turn = 0, itertools.count()
-        self._confirmed_at = -np.inf  # when a look last found the same people again
+        self._followed_at = -np.inf
 
     def detect(
-        self, picture: Picture, *, eager: bool = True, unchanged: bool = False
+        self, picture: Picture, hints: Sequence[Detection] = (), *, unchanged: bool = False
     ) -> list[Detection]:
-        """Unless `eager`, finding nobody does not set off a wider search.
-
-        `unchanged` says that the scene is as at the last look.
-        """
+        """`hints` are another detector's. `unchanged` says that the scene has not changed."""
         if picture.restarted:
             self._start_over()
         self._looks += 1
-        image, known = _as_rgb(picture), len(self._sightings)
-        if unchanged and known and picture.stamp - self._confirmed_at < _CONFIRMED_FOR_S:
-            # The views that showed these people would only show them again.
-            self._useful = dict.fromkeys(self._useful, picture.stamp)
-            self._look(picture, image, self._next_view(picture), found := list(self._sightings))
-            if len(found) != known:
-                self._confirmed_at = -np.inf
+        self._picture, self._tones = picture, Tones(picture)
+        self._earlier, self._sightings = self._sightings, []
+        resting = unchanged and picture.stamp - self._followed_at < _UNCHANGED_KEEP_S
+        if not resting:
+            self._followed_at = picture.stamp
+        for earlier in self._earlier:
+            if resting and not self._is_due(earlier):
+                self._sightings.append(earlier)
+            elif earlier.detection.confidence >= PLAUSIBLE:
+                self._follow(earlier)
+        for hint in hints:
+            if not any(hint.likeness(one.detection) > 0.3 for one in self._sightings):
+                self._search(self._tones.window_on(hint), "plain")
+        if self.searching:
+            somebody = any(one.checked for one in (*hints, *self._detections))
+            for view in self._views(somebody, resting):
+                self._search(view.window(self._tones["plain"].shape), view.tone)
+        return self._detections
+
+    @property
+    def _detections(self) -> list[Detection]:
+        return [sighting.detection for sighting in self._sightings]
+
+    def _views(self, somebody: bool, resting: bool) -> list[View]:
+        """Once somebody is found the search for others goes on, at a slower pace."""
+        views = search_views(self._picture, self._zones)
+        if somebody and self._looks > 2:
+            count = 1 if resting else self._looks % 2
         else:
-            found = self._look_afresh(picture, image, eager)
-            self._confirmed_at = picture.stamp if len(found) == known else -np.inf
-        self._sightings = found
-        return [sighting.detection for sighting in found]
+            count = _SEARCHES_WHEN_EMPTY
+        others = [views[next(self._turn) % len(views)] for _ in range(count)]
+        return others if resting else [View(), *others]
 
-    def _look_afresh(self, picture: Picture, image: np.ndarray, eager: bool) -> list[_Sighting]:
-        self._useful = {v: t for v, t in self._useful.items() if picture.stamp - t < _VIEW_KEEP_S}
-        found: list[_Sighting] = []
-        tried = list(self._useful) or [_View()]
-        for view in tried:
-            self._look(picture, image, view, found)
-        # Once somebody is found the search for others goes on, at a slower pace.
-        searching = eager and (not found or self._looks == 2)
-        count = _SEARCHES_WHEN_EMPTY if searching else self._looks % 2
-        for view in dict.fromkeys([_View(), *(self._next_view(picture) for _ in range(count))]):
-            if view not in tried:
-                self._look(picture, image, view, found)
-        return found
+    def _follow(self, earlier: _Sighting) -> None:
+        """The landmarks say where to look next; if they fade, the proposer has a try there."""
+        image, proposal = self._tones[earlier.tone], earlier.pose.proposal
+        pose = self._network.pose(image, proposal)
+        if pose and pose.certainty >= PLAUSIBLE:
+            self._add(pose.proposal, pose, earlier.tone)
+        else:
+            self._search(self._tones.window_on(earlier.detection), earlier.tone)
 
-    def _next_view(self, picture: Picture) -> _View:
-        views = [view for view in _SEARCH if picture.in_colour is None or view.tone == "plain"]
-        views += [*self._zones, *(_DISTANT if picture.intensity.shape[1] >= 640 else ())]
-        return views[next(self._turn) % len(views)]
-
-    def _look(
-        self, picture: Picture, image: np.ndarray, view: _View, found: list[_Sighting]
-    ) -> None:
-        """Adds to `found` the people that only this view shows."""
-        image = _toned(image, view.tone)
-        for proposal in self._proposals(image, view):
-            if any(_distance(proposal, other.proposal) < 0.8 for other in found):
+    def _search(self, window: Window, tone: str) -> None:
+        image = self._tones[tone]
+        for proposal in self._network.propose(image, window):
+            if proposal.reach < _SMALLEST_REACH * window.side or any(
+                _faces_apart(proposal, one.pose.proposal) < 0.8
+                for one in self._sightings
+                if one.detection.confidence >= PLAUSIBLE
+            ):
                 continue
-            sighting = self._sighting(picture, image, proposal)
-            if sighting and not any(_is_part_of(sighting.detection, o.detection) for o in found):
-                found.append(sighting)
-                self._useful[view] = picture.stamp
+            pose = self._network.pose(image, proposal)
+            stray = _LANDMARKS_STRAY_REACHES * proposal.reach
+            if pose and np.linalg.norm(pose.nose - proposal.face) < stray:
+                self._add(proposal, pose, tone)
 
-    def _proposals(self, image: np.ndarray, view: _View) -> list[Proposal]:
-        tile = Box.from_corners(*np.multiply(view.tile, image.shape[1::-1] * 2))
-        if min(tile.width, tile.height) < 16:
-            return []
-        shown = np.ascontiguousarray(np.rot90(tile.crop(image), view.turns))
-        proposals = []
-        for proposal in self._network.propose(shown):
-            # Below this size the network mistakes eyes and buttons for people.
-            if proposal.reach < 0.15 * min(shown.shape[:2]):
-                continue
-            points, (height, width) = proposal.points, shown.shape[:2]
-            for _ in range(view.turns):
-                points = np.c_[height - points[:, 1], points[:, 0]]
-                height, width = width, height
-            proposals.append(replace(proposal, points=np.add(points, (tile.x, tile.y))))
-        return proposals
+    def _add(self, proposal: Proposal, pose: Pose, tone: str) -> None:
+        """Of two sightings of one person, the better stays."""
+        landmarks = pose.landmarks * (self._tones.scale, self._tones.scale, 1)
+        found = regions(landmarks, 0, self._picture.intensity.shape)
+        if not found.face:
+            return
+        rivals = [one for one in self._sightings if _is_part_of(found, one.detection)]
+        if any(one.detection.checked or one.pose.certainty >= pose.certainty for one in rivals):
+            return
+        earlier = next((one for one in self._earlier if found.likeness(one.detection) > 0.3), None)
+        if earlier and not self._is_due(earlier) and _is_as_clear(pose, earlier):
+            checks, checked_at = earlier.checks, earlier.checked_at
+        else:
+            evidence = pose_evidence(self._network, self._tones[tone], proposal, pose)
+            checks = (*(earlier.checks if earlier else ()), evidence)[-_CHECKS_AVERAGED:]
+            checked_at = self._picture.stamp
+        found = replace(found, confidence=fmean(checks), checked=fmean(checks) >= LIKELY)
+        if all(one.detection.confidence <= found.confidence for one in rivals):
+            self._sightings = [one for one in self._sightings if one not in rivals]
+            self._sightings.append(_Sighting(pose, tone, found, checks, checked_at))
 
-    def _sighting(
-        self, picture: Picture, image: np.ndarray, proposal: Proposal
-    ) -> _Sighting | None:
-        for earlier in self._sightings:
-            fresh = picture.stamp - earlier.stamp < _LANDMARKS_KEEP_S
-            if fresh and _distance(proposal, earlier.proposal) < 0.15:
-                return earlier
-        landmarks = self._network.landmarks(image, proposal)
-        # The second network may wander off to a neighbour.
-        if (
-            landmarks is None
-            or np.linalg.norm(landmarks[0, :2] - proposal.face) > 0.25 * proposal.reach
-        ):
-            return None
-        landmarks[:, :2] *= picture.intensity.shape[1] / image.shape[1]
-        detection = regions(landmarks, proposal.score, picture.intensity.shape)
-        return _Sighting(picture.stamp, proposal, detection) if detection.face else None
+    def _is_due(self, sighting: _Sighting) -> bool:
+        """For another check."""
+        passes = {check >= PLAUSIBLE for check in sighting.checks}
+        if len(passes) > 1 or (True in passes and len(sighting.checks) < _CHECKS_AVERAGED):
+            return True
+        keep_s = _PASSED_KEEP_S if sighting.detection.checked else _FAILED_KEEP_S
+        return self._picture.stamp - sighting.checked_at > keep_s
 
 
-def _as_rgb(picture: Picture) -> np.ndarray:
-    if picture.colour is not None:
-        return shrunk(picture.colour, 860)
-    return cv2.cvtColor(stretched(shrunk(picture.intensity, 860)), cv2.COLOR_GRAY2RGB)
+def _is_as_clear(pose: Pose, earlier: _Sighting) -> bool:
+    """False when a face has come into view, or gone from it, since the checks."""
+    return (pose.certainty >= PLAUSIBLE) == (earlier.detection.confidence >= PLAUSIBLE)
 
 
-def _toned(image: np.ndarray, tone: str) -> np.ndarray:
-    if tone == "sharpened":
-        # A thermal face is a nearly even patch at the top of the range.
-        image = cv2.multiply(image, image, scale=1 / 255)
-        return cv2.addWeighted(
-            image, 2.0, cv2.blur(image, (len(image) // 24 * 2 + 1,) * 2), -1.2, 15
-        )
-    return 255 - image if tone == "inverted" else image
-
-
-def _distance(one: Proposal, other: Proposal) -> float:
-    """Between the two faces, in face sizes."""
+def _faces_apart(one: Proposal, other: Proposal) -> float:
+    """In face sizes."""
     return float(np.linalg.norm(one.face - other.face) * 4 / max(one.reach, other.reach))
 
 
 def _is_part_of(one: Detection, other: Detection) -> bool:
     """A second sight of the same face, or a face in the print on somebody's shirt."""
-    return one.likeness(other) > 0.3 or bool(other.chest.scaled(0.7).contains(one.face.centre))
+    on_chest = other.checked and other.chest.scaled(0.7).contains(one.face.centre)
+    return one.likeness(other) > 0.3 or bool(on_chest)

@@ -8,7 +8,8 @@ from respiration_ros.core.records import Picture, Role, Subject, Subjects
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.zones import Zone, parse_region
 from respiration_ros.detection.catalogue import DETECTORS
-from respiration_ros.detection.tracker import Track, Tracker
+from respiration_ros.detection.track import Track
+from respiration_ros.detection.tracker import Tracker
 
 
 class DetectionStage:
@@ -49,11 +50,15 @@ class DetectionStage:
             )
             for zone in watched
         ]
-        return Subjects(picture.stamp, tuple(sorted(people + regions, key=lambda one: one.id)))
+        return Subjects(
+            picture.stamp,
+            tuple(sorted(people + regions, key=lambda one: one.id)),
+            tuple(self._subject(track, shape) for track in self._tracker.candidates),
+        )
 
     def _subject(self, track: Track, shape: tuple[int, ...]) -> Subject:
-        held = track.held
-        trunk = held.chest or held.face or held.body
+        regions = track.regions
+        trunk = regions.chest or regions.face or regions.body
         share, zone = max(
             (
                 (zone.box(shape).intersection(trunk).area / trunk.area, zone.name)
@@ -65,10 +70,10 @@ class DetectionStage:
         return Subject(
             id=track.id,
             zone=zone if inside else "",
-            role=held.role if inside else Role.ATTENDANT,
-            confidence=held.confidence if track.in_sight else 0.0,
-            body=held.body,
-            face=held.face,
-            nose=held.nose,
-            chest=held.chest,
+            role=regions.role if inside else Role.ATTENDANT,
+            confidence=regions.confidence if track.in_sight else 0.0,
+            body=regions.body,
+            face=regions.face,
+            nose=regions.nose,
+            chest=regions.chest,
         )

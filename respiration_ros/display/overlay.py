@@ -1,14 +1,15 @@
 """The picture with each person's regions, beside the panel."""
 
-from math import isnan
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality, Picture, Role, State, Subject
+from respiration_ros.core.records import Modality, Picture, Role, State, Subject, Subjects
 from respiration_ros.display import style
 from respiration_ros.display.board import Board, Entry
+from respiration_ros.display.following import Following
 from respiration_ros.display.lettering import width_of, write
 from respiration_ros.display.panel import Panel
 from respiration_ros.imaging.palettes import palette_colours
@@ -21,7 +22,7 @@ _WHITE, _BLACK, _CELL = (255, 255, 255), (0, 0, 0), (120, 220, 255)
 class Overlay:
     def __init__(self, anonymize: bool = False) -> None:
         self._anonymize = anonymize
-        self._panel = Panel()
+        self._panel, self._following = Panel(), Following()
         self._range: tuple[float, np.ndarray] | None = None
 
     def draw(self, picture: Picture, board: Board, stamp: float) -> np.ndarray:
@@ -34,14 +35,12 @@ class Overlay:
             size,
             interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC,
         )
+        subjects = self._following.in_picture(picture, board.subjects)
         if self._anonymize:
-            _blur_faces(view, board, picture.stamp, scale)
-        entries = board.entries(stamp)
-        attendants = (
-            [one for one in board.subjects.subjects if one.role is Role.ATTENDANT]
-            if board.subjects
-            else []
-        )
+            _blur_faces(view, subjects, picture.stamp, scale)
+        placed = {one.id: one for one in subjects.subjects} if subjects else {}
+        entries = [replace(one, subject=placed[one.subject.id]) for one in board.entries(stamp)]
+        attendants = [one for one in placed.values() if one.role is Role.ATTENDANT]
         for entry in entries:
             _draw_regions(view, entry, scale)
         for attendant in attendants:
@@ -73,21 +72,17 @@ class Overlay:
         )
 
 
-def _scaled(box: Box, scale: float) -> Box:
-    return Box.from_corners(box.x * scale, box.y * scale, box.right * scale, box.bottom * scale)
-
-
 def _outline(
     view: np.ndarray, box: Box, scale: float, colour: style.Colour, thickness: int
 ) -> None:
-    if box := _scaled(box, scale):
+    if box := box.resized(scale):
         cv2.rectangle(view, (box.x, box.y), (box.right - 1, box.bottom - 1), colour, thickness)
 
 
 def _draw_regions(view: np.ndarray, entry: Entry, scale: float) -> None:
     state, subject = style.state_of(entry.vitals), entry.subject
     for cell in entry.cells:
-        area = _scaled(cell, scale).crop(view)[1:-1, 1:-1]
+        area = cell.resized(scale).crop(view)[1:-1, 1:-1]
         area[:] = 0.82 * area + 0.18 * np.array(_CELL)
     if state is State.APNEA:
         _outline(view, subject.body, scale, _WHITE, 9)
@@ -110,8 +105,8 @@ def _draw_tags(
     ]
     placed: list[Box] = []
     for subject, text, colour in tags + [(one, "attendant", _WHITE) for one in attendants]:
-        body, width = _scaled(subject.body, scale), width_of(text, 16, 200, True) + 10
-        left = _scaled(subject.face, scale).centre[0] - width / 2 if subject.face else body.x
+        body, width = subject.body.resized(scale), width_of(text, 16, 200, True) + 10
+        left = subject.face.resized(scale).centre[0] - width / 2 if subject.face else body.x
         tag = Box(int(np.clip(left, 0, view.shape[1] - width)), max(0, body.y - 24), width, 22)
         while any(tag.intersection(other) for other in placed):
             tag = Box(tag.x, tag.bottom + 2, width, tag.height)
@@ -122,18 +117,18 @@ def _draw_tags(
         )
 
 
-def _blur_faces(view: np.ndarray, board: Board, stamp: float, scale: float) -> None:
+def _blur_faces(view: np.ndarray, subjects: Subjects | None, stamp: float, scale: float) -> None:
     """Where nobody knows where the faces are, everything is blurred."""
-    everything, subjects = [Box(0, 0, *view.shape[1::-1])], board.subjects
+    everything = [Box(0, 0, *view.shape[1::-1])]
     if (
         subjects is None
         or abs(stamp - subjects.stamp) > 2.5
         or any(one.confidence == 0 for one in subjects.subjects)
-        or all(isnan(one.confidence) for one in subjects.subjects)
+        or not any(one.is_person for one in subjects.subjects)
     ):
         boxes = everything
     else:
-        boxes = [_scaled(one.face.scaled(1.7) or one.body, scale) for one in subjects.subjects]
+        boxes = [(one.face.scaled(1.7) or one.body).resized(scale) for one in subjects.subjects]
     for box in boxes:
         if (area := box.crop(view)).size:
             coarse = cv2.resize(

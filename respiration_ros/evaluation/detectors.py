@@ -44,7 +44,7 @@ def score_detector(name: str, examples: Sequence[Labelled], settings: Settings) 
         raise RespirationError("The detector `none` finds nobody, so it cannot be scored.")
     pictures = [_picture(example.image, settings) for example in examples]
     started = time.process_time()
-    found = [detector.detect(picture) for picture in pictures]
+    found = [_people(detector, picture) for picture in pictures]
     frame_ms = 1000 * (time.process_time() - started) / len(pictures)
 
     def boxes(label: str) -> tuple[list, list]:
@@ -69,6 +69,10 @@ def score_detector(name: str, examples: Sequence[Labelled], settings: Settings) 
     }
 
 
+def _people(detector: Detector, picture: Picture) -> list[Detection]:
+    return [one for one in detector.detect(picture) if one.checked]
+
+
 def _picture(image: np.ndarray, settings: Settings) -> Picture:
     picture = Preparer(settings).prepare(Frame(0, image))
     if picture is None:
@@ -90,8 +94,8 @@ def _jitter(detector: Detector, picture: Picture, person: Detection) -> Iterator
 
     for _ in range(_JITTER_LOOKS):
         colour = picture.in_colour and Frame(0, noisy(picture.in_colour.image))
-        again = detector.detect(
-            replace(picture, intensity=noisy(picture.intensity), in_colour=colour)
+        again = _people(
+            detector, replace(picture, intensity=noisy(picture.intensity), in_colour=colour)
         )
         if (same := max(again, key=person.likeness, default=None)) and person.likeness(same) > 0.3:
             yield float(np.linalg.norm(same.face.centre - last.centre) / last.size)

@@ -30,8 +30,8 @@ class PapersWay:
         image = frame.image if frame.image.ndim == 3 else np.dstack([frame.image] * 3)
         image = np.ascontiguousarray(image, np.uint8)
         self._followed = self._followed or next(iter(self._network.propose(image)), None)
-        landmarks = self._network.landmarks(image, self._followed) if self._followed else None
-        box = None if landmarks is None else regions(landmarks, 1, image.shape).chest
+        pose = self._network.pose(image, self._followed) if self._followed else None
+        box = regions(pose.landmarks, 1, image.shape).chest if pose else None
         if not box:
             self._followed = None
             return

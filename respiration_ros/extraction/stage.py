@@ -4,7 +4,7 @@ import time
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from math import isnan, nan
+from math import nan
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from respiration_ros.core.box import Box
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Modality, Picture, Signal, Subject, Subjects
 from respiration_ros.core.settings import Settings
+from respiration_ros.extraction.anchors import anchored
 from respiration_ros.extraction.background import Background
 from respiration_ros.extraction.catalogue import METHODS
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Method, Surroundings, Waveform
@@ -53,7 +54,7 @@ class ExtractionStage:
         return appearance if rest == appearance else _GREY_KINDS[self._polarity] + rest
 
     def follow(self, subjects: Subjects) -> None:
-        self._subjects = subjects
+        self._subjects = subjects = anchored(subjects, self._subjects)
         self._methods = {
             subject.id: self._methods.get(subject.id)
             or {name: make() for name, make in self._makers.items()}
@@ -136,7 +137,7 @@ class ExtractionStage:
             other.body
             for other in self._subjects.subjects
             if other.id != subject.id
-            and not isnan(other.confidence)
+            and other.is_person
             and not (
                 other.face
                 and subject.face.size > 1.3 * other.face.size

@@ -1,0 +1,98 @@
+"""Groups a detector network's boxes into people."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Role
+from respiration_ros.detection.anatomy import clipped_detection, upright_box
+from respiration_ros.detection.boxes import Scored
+from respiration_ros.detection.detector import Detection
+
+_ROLES = {"person": Role.MONITORED, "patient": Role.MONITORED, "clinician": Role.ATTENDANT}
+
+
+def grouped(
+    found: dict[str, list[Scored]], classes: Collection[str], least: float, shape: tuple[int, ...]
+) -> list[Detection]:
+    """One for each head that scores at least `least`. `found` has an entry for any class."""
+    heads = [entry for entry in found["head"] if entry[0] >= least]
+    bodies = [(score, box, role) for name, role in _ROLES.items() for score, box in found[name]]
+    if "head" not in classes:
+        heads = [
+            (score, Box(box.x + box.width // 3, box.y, box.width // 3, box.width // 2))
+            for score, box, _ in bodies
+            if score >= least
+        ]
+    people = [_person(score, head, found, bodies, shape) for score, head in _distinct(heads)]
+    return [person for person in people if person.face]
+
+
+def _distinct(heads: list[Scored]) -> list[Scored]:
+    """Without a second box on the same head."""
+    kept: list[Scored] = []
+    for score, head in sorted(heads, key=lambda entry: -entry[0]):
+        if all(
+            head.intersection(other).area < 0.5 * min(head.area, other.area) for _, other in kept
+        ):
+            kept.append((score, head))
+    return kept
+
+
+def _person(
+    score: float,
+    head: Box,
+    found: dict[str, list[Scored]],
+    bodies: list[tuple[float, Box, Role]],
+    shape: tuple[int, ...],
+) -> Detection:
+    def fit(entry: Scored) -> float:
+        """A chest is about twice the size of its head, and begins where the head ends."""
+        chest = entry[1]
+        offset = np.abs(chest.centre - head.centre)
+        across, along = sorted(offset / (chest.width, chest.height))
+        gap = (
+            offset - np.add((chest.width, chest.height), (head.width, head.height)) / 2
+        ).max() / head.size
+        plausible = (
+            -0.6 < gap < 0.5
+            and along > 0.4
+            and across < 0.4
+            and 0.7 < max(chest.width, chest.height) / head.size < 4.5
+        )
+        return (
+            entry[0] * (1 - across) * (1.3 if chest.centre[1] > head.centre[1] + offset[0] else 1)
+            if plausible
+            else 0.0
+        )
+
+    best = max(found["chest"], key=fit, default=None)
+    if best and fit(best):
+        chest = best[1]
+    else:
+        chest = upright_box(
+            head.centre + np.array([0, 1.9 * head.size]),
+            np.array([0, 1]),
+            2.1 * head.size,
+            2.5 * head.size,
+        )
+    down = (chest.centre - head.centre) / np.linalg.norm(chest.centre - head.centre)
+    noses = [
+        box for name in ("nose", "nostril") for _, box in found[name] if head.contains(box.centre)
+    ]
+    nose = (
+        noses[0]
+        if noses
+        else upright_box(
+            head.centre + 0.18 * head.size * down, down, 0.35 * head.size, 0.35 * head.size
+        )
+    )
+    holding = [
+        (sureness * body.iou(chest), role)
+        for sureness, body, role in bodies
+        if body.contains(head.centre)
+    ]
+    return clipped_detection(
+        score, head, nose, chest, shape, max(holding, default=(0, Role.MONITORED))[1]
+    )

@@ -1,0 +1,87 @@
+"""Finds heads with one of our networks, and checks them as far as that network can."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import isnan
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Modality, Picture
+from respiration_ros.core.zones import Zone
+from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.learned import HeadNetwork
+from respiration_ros.imaging.appearance import heat_polarity
+from respiration_ros.imaging.eight_bit import shrunk, stretched
+
+# Scores of a head.
+_WORTH_A_SECOND_LOOK = 0.15
+DOUBTFUL = 0.3
+SURE = 0.5
+_THERMAL_SHARE = 0.8
+
+_LONGEST_SIDE_PX = 640
+_FINE_WIDTH_PX = 300  # from here on, the network's input loses detail that a tile keeps
+_MOST_SECOND_LOOKS = 12
+
+
+@dataclass(frozen=True)
+class Head:
+    detection: Detection
+    thermal: bool  # it shows by its own heat
+
+
+class HeadFinder:
+    def __init__(self, kind: str, weights: str = "", tiles: Sequence[Zone] = ()) -> None:
+        """Small heads are also looked for in `tiles`."""
+        self._network, self._tiles = HeadNetwork(kind, weights), tiles
+
+    def find(self, picture: Picture) -> list[Head]:
+        """A network that has seen only drawn people passes thermal heads alone.
+
+        Drawn heat is much like real heat, but real rooms and clothes have patterns that it has
+        never met.
+        """
+        grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
+        scale = picture.intensity.shape[1] / grey.shape[1]
+        heads = [self._judged(picture, grey, one) for one in self._proposals(grey)]
+        return [
+            replace(head, detection=head.detection.resized(scale, picture.intensity.shape))
+            for head in heads
+            if head.detection.confidence >= DOUBTFUL
+        ]
+
+    def score(self, picture: Picture, person: Detection) -> float:
+        """Of a head where another detector has found this person."""
+        if self._network.knows_real_people:
+            heads = (head.detection for head in self.find(picture))
+            return max((one.confidence for one in heads if one.likeness(person) > 0.25), default=0)
+        grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
+        scale = grey.shape[1] / picture.intensity.shape[1]
+        return self._network.second_look(grey, person.resized(scale, grey.shape)).head
+
+    def _proposals(self, grey: np.ndarray) -> list[Detection]:
+        height, width = grey.shape
+        found = self._network.people_in(grey, Box(0, 0, width, height), _WORTH_A_SECOND_LOOK)
+        for tile in (zone.box(grey.shape) for zone in self._tiles if width >= _FINE_WIDTH_PX):
+            if min(tile.width, tile.height) >= 32:
+                closer = self._network.people_in(grey, tile, DOUBTFUL)
+                found += [one for one in closer if one.face.size < width / 14]
+        distinct: list[Detection] = []
+        for one in sorted(found, key=lambda one: -one.confidence):
+            if not any(one.shares_face(other) for other in distinct):
+                distinct.append(one)
+        return distinct[:_MOST_SECOND_LOOKS]
+
+    def _judged(self, picture: Picture, grey: np.ndarray, found: Detection) -> Head:
+        if self._network.knows_real_people:
+            # It was trained on one camera's pictures, and may know no other size or turn.
+            passed = found.confidence >= SURE
+            return Head(replace(found, checked=passed), picture.modality is Modality.THERMAL)
+        again = self._network.second_look(grey, found)
+        thermal = picture.modality is Modality.THERMAL
+        if picture.modality is Modality.GREY:
+            by_level = bool(heat_polarity(grey, found.face))
+            thermal = by_level if isnan(again.thermal) else again.thermal >= _THERMAL_SHARE
+        score = (found.confidence + 2 * again.head) / 3
+        return Head(replace(found, confidence=score, checked=thermal and score >= SURE), thermal)

@@ -1,0 +1,67 @@
+"""Weighs the heads of one of our networks and the poses of BlazePose against each other.
+
+The two make different mistakes. On thermal input our network finds people whom BlazePose misses,
+while BlazePose places the nose and the shoulders better.
+"""
+
+from dataclasses import replace
+
+from respiration_ros.core.records import Picture
+from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.heads import DOUBTFUL, HeadFinder
+from respiration_ros.detection.pose import PoseDetector
+from respiration_ros.detection.pose_check import CONVINCING, PLAUSIBLE
+
+
+class PairedDetector:
+    def __init__(self, heads: HeadFinder, poses: PoseDetector) -> None:
+        self._heads, self._poses = heads, poses
+
+    def detect(self, picture: Picture, *, unchanged: bool = False) -> list[Detection]:
+        # In colour, BlazePose's own search finds all that our network could point it to.
+        skipped = picture.in_colour and self._poses.searching
+        heads = [] if skipped else [head.detection for head in self._heads.find(picture)]
+        hints = [one for one in heads if self._poses.searching or not one.checked]
+        poses = self._poses.detect(picture, hints, unchanged=unchanged)
+        found = [self._backed(picture, pose, heads) for pose in poses]
+        distinct: list[Detection] = []
+        for one in sorted(found + heads, key=lambda one: not one.checked):
+            if not any(one.shares_face(other) for other in distinct):
+                distinct.append(one)
+        return [one for one in distinct if not any(_is_detail(one, other) for other in distinct)]
+
+    def _backed(self, picture: Picture, pose: Detection, heads: list[Detection]) -> Detection:
+        head = max(heads, key=pose.likeness, default=None)
+        if head and pose.likeness(head) > 0.25:
+            pose = replace(pose, role=head.role)
+            if head.checked:
+                # A pose that is not even plausible places nothing well.
+                return (
+                    replace(
+                        pose,
+                        confidence=max(pose.confidence, head.confidence),
+                        face=head.face,
+                        checked=True,
+                    )
+                    if pose.confidence >= PLAUSIBLE
+                    else head
+                )
+        if not PLAUSIBLE <= pose.confidence < CONVINCING:
+            return pose
+        # The less sure the pose, the more of a head our network must see, which knows soft toys.
+        needed = DOUBTFUL * (CONVINCING - pose.confidence) / (CONVINCING - PLAUSIBLE)
+        return replace(pose, checked=self._heads.score(picture, pose) >= needed)
+
+
+def _is_detail(one: Detection, other: Detection) -> bool:
+    """Hands, collars and folds can look like a small head; a child on a lap must be clearer."""
+    inside = other.chest.scaled(0.8).contains(one.face.centre) or other.face.scaled(1.5).contains(
+        one.face.centre
+    )
+    lesser = one.face.size < 0.5 * other.face.size or one.confidence < min(0.7, other.confidence)
+    return (
+        one is not other
+        and other.checked
+        and bool(inside)
+        and (not one.checked or (lesser and one.face.size < 1.5 * other.face.size))
+    )

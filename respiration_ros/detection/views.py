@@ -1,0 +1,77 @@
+"""Ways to show a picture to BlazePose, which expects upright, near, well-lit faces."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from respiration_ros.core.records import Picture
+from respiration_ros.core.zones import Region, Zone
+from respiration_ros.detection.detector import Detection
+from respiration_ros.imaging.eight_bit import shrunk, stretched
+from respiration_ros.imaging.window import Window
+
+_LONGEST_SIDE_PX = 860
+_SPARE_PIXELS_WIDTH = 640  # from here on, small tiles show more than the whole picture does
+
+
+@dataclass(frozen=True)
+class View:
+    turns: int = 0  # quarters
+    tile: Region = (0, 0, 1, 1)
+    tone: str = "plain"  # or, on grey and thermal pictures, inverted or sharpened
+
+    def window(self, shape: tuple[int, ...]) -> Window:
+        corner, size = np.reshape(self.tile, (2, 2)) * shape[1::-1]
+        return Window(corner + size / 2, size.max(), self.turns * np.pi / 2)
+
+
+_SEARCH = (
+    View(tone="sharpened"),
+    View(tone="inverted"),
+    View(turns=1),
+    View(turns=3),
+    View(tile=(0, 0, 0.55, 0.8)),
+    View(tile=(0.45, 0, 0.55, 0.8)),
+    View(tile=(0.25, 0.1, 0.5, 0.65)),
+    View(turns=2),
+)
+_DISTANT = tuple(View(tile=(x, y, 0.4, 0.58)) for y in (0.05, 0.38) for x in (0.3, 0, 0.6))
+
+
+def search_views(picture: Picture, zones: Sequence[Zone]) -> list[View]:
+    """Those to take turns with, besides the plain one."""
+    views = [view for view in _SEARCH if picture.in_colour is None or view.tone == "plain"]
+    views += [View(tile=zone.region) for zone in zones]
+    return views + list(_DISTANT if picture.intensity.shape[1] >= _SPARE_PIXELS_WIDTH else ())
+
+
+class Tones:
+    """One picture as 8-bit RGB, in each tone that is asked for."""
+
+    def __init__(self, picture: Picture) -> None:
+        if picture.colour is not None:
+            plain = shrunk(picture.colour, _LONGEST_SIDE_PX)
+        else:
+            grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
+            plain = cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB)
+        self._images = {"plain": plain}
+        self.scale = picture.intensity.shape[1] / plain.shape[1]  # picture pixels a pixel of these
+
+    def __getitem__(self, tone: str) -> np.ndarray:
+        if tone not in self._images:
+            plain = self._images["plain"]
+            self._images[tone] = 255 - plain if tone == "inverted" else _sharpened(plain)
+        return self._images[tone]
+
+    def window_on(self, person: Detection) -> Window:
+        """Head and shoulders, upright."""
+        centre = 0.7 * person.face.centre + 0.3 * (person.chest or person.face).centre
+        return Window(centre / self.scale, 5 * person.face.size / self.scale, person.angle)
+
+
+def _sharpened(image: np.ndarray) -> np.ndarray:
+    """A thermal face is a nearly even patch at the top of the range."""
+    image = cv2.multiply(image, image, scale=1 / 255)
+    return cv2.addWeighted(image, 2.0, cv2.blur(image, (len(image) // 24 * 2 + 1,) * 2), -1.2, 15)

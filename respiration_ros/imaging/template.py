@@ -1,0 +1,47 @@
+"""Finds a part of one picture again in a later one."""
+
+import cv2
+import numpy as np
+
+from respiration_ros.core.box import Box
+
+_SIDE_PX = 24  # that the part is shrunk to
+_SHADING_PX = 4.0  # anything smoother is lighting
+_SEARCHED = 0.6  # how far around the part, in its own sizes
+
+
+class Template:
+    def __init__(self, intensity: np.ndarray, box: Box) -> None:
+        self._box = box = box.clipped(intensity.shape)
+        self._scale = max(box.size / _SIDE_PX, 1.0)
+        margin = round(_SEARCHED * box.size / self._scale)
+        self._size = np.maximum(np.array([box.width, box.height]) // self._scale, 1).astype(int)
+        self._margin = margin
+        self._patch = self._inner(self._surroundings(intensity)) if box else None
+
+    def find(self, intensity: np.ndarray) -> tuple[np.ndarray, float]:
+        """The shift in pixels, and the normalised correlation there, which is 0 for a bare part."""
+        if self._patch is None or not self._patch.any() or not self._box.clipped(intensity.shape):
+            return np.zeros(2), 0.0
+        match = cv2.matchTemplate(self._surroundings(intensity), self._patch, cv2.TM_CCOEFF_NORMED)
+        _, best, _, place = cv2.minMaxLoc(match)
+        # Along an edge or a stripe every place matches, and then nothing has moved.
+        if (unmoved := float(match[self._margin, self._margin])) > best - 0.02:
+            return np.zeros(2), unmoved
+        return (np.array(place) - self._margin) * self._scale, float(best)
+
+    def _surroundings(self, intensity: np.ndarray) -> np.ndarray:
+        """The part with its margin, shrunk and without shading."""
+        size = self._size + 2 * self._margin
+        corner = np.array([self._box.x, self._box.y]) - self._margin * self._scale
+        # Two samples each way are averaged into a pixel, which costs the same at any resolution.
+        matrix = np.c_[np.eye(2) * self._scale / 2, corner + self._scale / 4 - 0.5]
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        fine = cv2.warpAffine(
+            intensity, matrix, tuple(2 * size), flags=flags, borderMode=cv2.BORDER_REPLICATE
+        ).astype(np.float32)
+        small = cv2.resize(fine - fine[0, 0], tuple(size), interpolation=cv2.INTER_AREA)
+        return cv2.GaussianBlur(small, (0, 0), 0.7) - cv2.GaussianBlur(small, (0, 0), _SHADING_PX)
+
+    def _inner(self, surroundings: np.ndarray) -> np.ndarray:
+        return Box(self._margin, self._margin, *self._size.tolist()).crop(surroundings)

@@ -1,0 +1,33 @@
+"""A turned square of an image."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """What a network is shown. Lengths are in pixels of the image."""
+
+    centre: np.ndarray
+    side: float
+    angle: float = 0.0  # radians clockwise; this direction is shown as up
+    mirrored: bool = False
+
+    def to_image(self, shares: np.ndarray) -> np.ndarray:
+        """Points as shares of the window, to pixels of the image."""
+        return (shares - 0.5) @ self._axes().T + self.centre
+
+    def cut(self, image: np.ndarray, side_px: int, border: int = cv2.BORDER_CONSTANT) -> np.ndarray:
+        matrix = np.c_[self._axes() / side_px, self.to_image(np.full(2, 0.5 / side_px))]
+        # Sampling a much larger picture without averaging it turns fine patterns into noise.
+        while np.linalg.norm(matrix[:, 0]) > 2.5 and min(image.shape[:2]) > 8:
+            image, matrix = cv2.resize(image, None, fx=0.5, fy=0.5), matrix / 2
+        matrix[:, 2] -= 0.5
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return cv2.warpAffine(image, matrix, (side_px, side_px), flags=flags, borderMode=border)
+
+    def _axes(self) -> np.ndarray:
+        cos, sin = np.cos(self.angle), np.sin(self.angle)
+        return self.side * np.array([[cos, -sin], [sin, cos]]) * (-1 if self.mirrored else 1, 1)
