@@ -8,10 +8,9 @@ import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
 
-import cv2
-
 from respiration_ros.cli import analyze, benchmark, evaluate, simulate, train
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.opencv_log import silence_opencv
 from respiration_ros.core.threads import use_one_thread
 from respiration_ros.output.text import NOTICE, printable
 
@@ -38,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    cv2.setLogLevel(0)
+    silence_opencv()
     use_one_thread()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -1,7 +1,7 @@
 """Finds heads with one of our networks, and checks them as far as that network can."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import isnan
 
 import numpy as np
@@ -25,18 +25,12 @@ _FINE_WIDTH_PX = 300  # from here on, the network's input loses detail that a ti
 _MOST_SECOND_LOOKS = 12
 
 
-@dataclass(frozen=True)
-class Head:
-    detection: Detection
-    thermal: bool  # it shows by its own heat
-
-
 class HeadFinder:
     def __init__(self, kind: str, weights: str = "", tiles: Sequence[Zone] = ()) -> None:
         """Small heads are also looked for in `tiles`."""
         self._network, self._tiles = HeadNetwork(kind, weights), tiles
 
-    def find(self, picture: Picture) -> list[Head]:
+    def find(self, picture: Picture) -> list[Detection]:
         """A network that has seen only drawn people passes thermal heads alone.
 
         Drawn heat is much like real heat, but real rooms and clothes have patterns that it has
@@ -45,16 +39,13 @@ class HeadFinder:
         grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
         scale = picture.intensity.shape[1] / grey.shape[1]
         heads = [self._judged(picture, grey, one) for one in self._proposals(grey)]
-        return [
-            replace(head, detection=head.detection.resized(scale, picture.intensity.shape))
-            for head in heads
-            if head.detection.confidence >= DOUBTFUL
-        ]
+        shape = picture.intensity.shape
+        return [head.resized(scale, shape) for head in heads if head.confidence >= DOUBTFUL]
 
     def score(self, picture: Picture, person: Detection) -> float:
         """Of a head where another detector has found this person."""
         if self._network.knows_real_people:
-            heads = (head.detection for head in self.find(picture))
+            heads = self.find(picture)
             return max((one.confidence for one in heads if one.likeness(person) > 0.25), default=0)
         grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
         scale = grey.shape[1] / picture.intensity.shape[1]
@@ -73,15 +64,14 @@ class HeadFinder:
                 distinct.append(one)
         return distinct[:_MOST_SECOND_LOOKS]
 
-    def _judged(self, picture: Picture, grey: np.ndarray, found: Detection) -> Head:
+    def _judged(self, picture: Picture, grey: np.ndarray, found: Detection) -> Detection:
         if self._network.knows_real_people:
             # It was trained on one camera's pictures, and may know no other size or turn.
-            passed = found.confidence >= SURE
-            return Head(replace(found, checked=passed), picture.modality is Modality.THERMAL)
+            return replace(found, checked=found.confidence >= SURE)
         again = self._network.second_look(grey, found)
         thermal = picture.modality is Modality.THERMAL
         if picture.modality is Modality.GREY:
             by_level = bool(heat_polarity(grey, found.face))
             thermal = by_level if isnan(again.thermal) else again.thermal >= _THERMAL_SHARE
         score = (found.confidence + 2 * again.head) / 3
-        return Head(replace(found, confidence=score, checked=thermal and score >= SURE), thermal)
+        return replace(found, confidence=score, checked=thermal and score >= SURE)

@@ -17,9 +17,9 @@ from respiration_ros.imaging.eight_bit import shrunk
 from respiration_ros.imaging.window import Window
 
 _SUPPORTING = 0.2  # the score for a chest or a body, once a head says that somebody is there
-# Each second look's size of the head in the network's input, and whether it is mirrored.
-_SECOND_LOOKS = ((18, False), (26, True), (36, False), (50, True))
-_MOST_MAGNIFIED = 2.2  # beyond this a picture is more blurred than any in training
+# Each second look's size of the head in the network's input, its greatest magnification (beyond
+# which a picture is more blurred than any in training), and whether it is mirrored.
+_SECOND_LOOKS = ((18, 1.3, False), (26, 1.6, True), (36, 2.0, False), (50, 2.5, True))
 
 
 @dataclass(frozen=True)
@@ -51,18 +51,17 @@ class HeadNetwork:
         return grouped(found, self._classes, least, grey.shape)
 
     def second_look(self, grey: np.ndarray, person: Detection) -> SecondLook:
-        """Shows the head again, upright, centred and at other sizes. A chance likeness fades."""
-        face, angle = person.face, round(person.angle / (pi / 2)) * pi / 2
-        down = np.array([-np.sin(angle), np.cos(angle)])
+        """Shows the head again, upright and at other sizes. A chance likeness fades."""
+        face, turns = person.face, round(person.angle / (pi / 2))
         margin, scores = (self._width - self._height) // 2, []
-        for head_px, mirrored in _SECOND_LOOKS:
-            zoom = min(head_px / face.size, _MOST_MAGNIFIED * head_px / _SECOND_LOOKS[-1][0] + 0.5)
-            lowered_px = 0.15 * self._height
-            window = Window(
-                face.centre + down * lowered_px / zoom, self._width / zoom, angle, mirrored
-            )
+        for head_px, most_zoom, mirrored in _SECOND_LOOKS:
+            zoom = min(head_px / face.size, most_zoom)
+            # The view stays within the picture, so that a head which the edge cuts is at its edge.
+            half = np.roll([self._width, self._height], turns) / zoom / 2
+            limits = np.sort([half, grey.shape[::-1] - half], axis=0)
+            window = Window(face.centre.clip(*limits), self._width / zoom, turns * pi / 2, mirrored)
             shown = window.cut(grey, self._width)[margin : margin + self._height]
-            centre = np.array([self._width / 2, self._height / 2 - lowered_px])
+            centre = window.to_shares(face.centre) * self._width - (0, margin)
             scores.append(self._scores_at(self._run(shown), centre, zoom * face.size))
         by_class = dict(zip(self._classes, np.mean(scores, axis=0).tolist(), strict=True))
         head = by_class["head"]

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,7 +18,10 @@ class LiteRtNetwork:
     def __init__(self, file_name: str, outputs: tuple[int, ...]) -> None:
         """`outputs` are the places of those outputs that `run` returns."""
         try:
-            from ai_edge_litert.interpreter import Interpreter
+            with warnings.catch_warnings():
+                # On Python 3.10 it announces its next release, which the user can do nothing about.
+                warnings.simplefilter("ignore", FutureWarning)
+                from ai_edge_litert.interpreter import Interpreter
         except ImportError as error:
             raise RespirationError(
                 f"Finding people needs LiteRT: {error}. Run: pip install ai-edge-litert"

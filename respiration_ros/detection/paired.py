@@ -20,7 +20,7 @@ class PairedDetector:
     def detect(self, picture: Picture, *, unchanged: bool = False) -> list[Detection]:
         # In colour, BlazePose's own search finds all that our network could point it to.
         skipped = picture.in_colour and self._poses.searching
-        heads = [] if skipped else [head.detection for head in self._heads.find(picture)]
+        heads = [] if skipped else self._heads.find(picture)
         hints = [one for one in heads if self._poses.searching or not one.checked]
         poses = self._poses.detect(picture, hints, unchanged=unchanged)
         found = [self._backed(picture, pose, heads) for pose in poses]

@@ -14,9 +14,8 @@ class Template:
     def __init__(self, intensity: np.ndarray, box: Box) -> None:
         self._box = box = box.clipped(intensity.shape)
         self._scale = max(box.size / _SIDE_PX, 1.0)
-        margin = round(_SEARCHED * box.size / self._scale)
         self._size = np.maximum(np.array([box.width, box.height]) // self._scale, 1).astype(int)
-        self._margin = margin
+        self._margin = round(_SEARCHED * box.size / self._scale)
         self._patch = self._inner(self._surroundings(intensity)) if box else None
 
     def find(self, intensity: np.ndarray) -> tuple[np.ndarray, float]:
@@ -24,11 +23,12 @@ class Template:
         if self._patch is None or not self._patch.any() or not self._box.clipped(intensity.shape):
             return np.zeros(2), 0.0
         match = cv2.matchTemplate(self._surroundings(intensity), self._patch, cv2.TM_CCOEFF_NORMED)
-        _, best, _, place = cv2.minMaxLoc(match)
+        _, best, _, (x, y) = cv2.minMaxLoc(match)
         # Along an edge or a stripe every place matches, and then nothing has moved.
         if (unmoved := float(match[self._margin, self._margin])) > best - 0.02:
             return np.zeros(2), unmoved
-        return (np.array(place) - self._margin) * self._scale, float(best)
+        place = np.array([_peak(match[y], x), _peak(match[:, x], y)])
+        return (place - self._margin) * self._scale, float(best)
 
     def _surroundings(self, intensity: np.ndarray) -> np.ndarray:
         """The part with its margin, shrunk and without shading."""
@@ -45,3 +45,11 @@ class Template:
 
     def _inner(self, surroundings: np.ndarray) -> np.ndarray:
         return Box(self._margin, self._margin, *self._size.tolist()).crop(surroundings)
+
+
+def _peak(values: np.ndarray, at: int) -> float:
+    """The top of the parabola through the highest value and its two neighbours."""
+    if not 0 < at < len(values) - 1:
+        return at
+    before, top, after = values[at - 1 : at + 2].tolist()
+    return float(at + (after - before) / (2 * (2 * top - before - after) + 1e-9))

@@ -19,6 +19,9 @@ class Window:
         """Points as shares of the window, to pixels of the image."""
         return (shares - 0.5) @ self._axes().T + self.centre
 
+    def to_shares(self, points: np.ndarray) -> np.ndarray:
+        return (points - self.centre) @ np.linalg.inv(self._axes()).T + 0.5
+
     def cut(self, image: np.ndarray, side_px: int, border: int = cv2.BORDER_CONSTANT) -> np.ndarray:
         matrix = np.c_[self._axes() / side_px, self.to_image(np.full(2, 0.5 / side_px))]
         # Sampling a much larger picture without averaging it turns fine patterns into noise.

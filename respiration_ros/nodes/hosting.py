@@ -6,7 +6,6 @@ import sys
 from collections.abc import Callable, Sequence
 from threading import Event
 
-import cv2
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import TransitionCallbackReturn
@@ -14,6 +13,7 @@ from rclpy.logging import get_logger
 from rclpy.signals import SignalHandlerOptions
 
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.opencv_log import silence_opencv
 from respiration_ros.core.redaction import redacted
 from respiration_ros.core.threads import use_one_thread
 from respiration_ros.nodes.stage_node import StageNode
@@ -37,7 +37,7 @@ def host(
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
     use_one_thread()
-    cv2.setLogLevel(0)
+    silence_opencv()
     logging.getLogger("respiration_ros").addHandler(_ToRosLog(logging.WARNING))
     try:
         rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)

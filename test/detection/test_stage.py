@@ -1,19 +1,15 @@
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 import pytest
 from support.clips import scene
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality, Picture, Role
+from respiration_ros.core.records import Role
 from respiration_ros.detection.blazepose import BlazePose
-from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.stage import DetectionStage
-from respiration_ros.detection.tracker import Tracker
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.pipeline import Frame, Settings, Zone
-from respiration_ros.simulation.catalogue import named_scene
+from respiration_ros.simulation.catalogue import GROUPS, named_scene
 from respiration_ros.simulation.renderer import Renderer
 
 LARGE = {"width": 320, "height": 240}
@@ -62,49 +58,48 @@ def test_zones_name_people_make_attendants_and_watch_empty_places():
 
 
 def test_a_still_scene_is_searched_but_not_detected_again(monkeypatch):
-    shown, propose = [], BlazePose.propose
+    windows, poses, propose, pose = [], [], BlazePose.propose, BlazePose.pose
     monkeypatch.setattr(
-        BlazePose, "propose", lambda self, image: shown.append(image.shape) or propose(self, image)
+        BlazePose, "propose", lambda *given: windows.append(given[2]) or propose(*given)
     )
-    staged = scene(camera={**LARGE, "kind": "colour"}, head=0.4, y=0.35)
-    assert len(subjects_in(staged)) == 1
-    assert shown.count((240, 320, 3)) <= 3
-    assert len(set(shown)) >= 4
+    monkeypatch.setattr(BlazePose, "pose", lambda *given: poses.append(given) or pose(*given))
+    image = next(
+        Renderer(scene(camera={**LARGE, "kind": "colour"}, head=0.4, y=0.35)).frames()
+    ).image
+    preparer, stage = Preparer(Settings()), DetectionStage(Settings())
+    for second in range(6):
+        if second == 2:
+            windows.clear()
+            poses.clear()
+        found = stage.update(preparer.prepare(Frame(second, image)))
+    assert len(found.subjects) == 1 and not poses
+    assert len({(*window.centre, window.angle) for window in windows}) == len(windows) == 4
 
 
 def test_empty_thermal_seats_are_nobody():
     staged = named_scene("two")
     away = tuple(replace(one, present=(900, 999)) for one in staged.people)
     camera = replace(staged.camera, width=160, height=120)
-    assert subjects_in(replace(staged, people=away, camera=camera), detector="pose")
+    assert subjects_in(replace(staged, camera=camera))
     assert not subjects_in(replace(staged, people=away, camera=camera))
 
 
-def person(x):
-    return Detection(
-        0.9, Box(x, 10, 40, 80), face=Box(x + 10, 10, 20, 20), chest=Box(x, 35, 40, 50)
-    )
+@pytest.mark.parametrize("name", GROUPS["vacant"])
+def test_clutter_is_nobody(name):
+    assert not subjects_in(named_scene(f"{name}:1"))
 
 
-def follow(looks):
-    """Each look has a picture of its own, so nothing vouches for somebody who is not detected."""
-    tracker, random = Tracker(count(1), 8), np.random.default_rng(0)
-    pictures = (Picture(second, random.random((100, 200)), Modality.GREY) for second in count())
-    return [
-        {track.id: track.held.chest for track in tracker.update(next(pictures), look)}
-        for look in looks
-    ]
-
-
-def test_ids_survive_an_occlusion_and_regions_ignore_jitter():
-    seen = follow(
-        [[person(20), person(120)]] * 2 + [[person(122)]] * 4 + [[person(118), person(22)]] * 3
-    )
-    assert seen[0] == {}
-    assert all(look == {1: person(20).chest, 2: person(120).chest} for look in seen[1:])
-
-
-def test_ids_are_never_reused_and_regions_follow_a_real_move():
-    seen = follow([[person(20)]] * 2 + [[]] * 8 + [[person(20)]] * 2 + [[person(35)]] * 3)
-    assert seen[9] == {}
-    assert seen[-1] == {2: person(35).chest}
+@pytest.mark.parametrize("kind", ["thermal", "colour"])
+def test_regions_stay_on_somebody_who_turns_and_shifts(kind):
+    staged = scene(20, camera={**LARGE, "kind": kind, "fps": 1}, head_turns=True, fidgets=(3, 8))
+    renderer, preparer, stage = Renderer(staged), Preparer(Settings()), DetectionStage(Settings())
+    looks = [stage.update(preparer.prepare(frame)) for frame in renderer.frames()][1:]
+    places = []
+    for look in looks:
+        (subject,), (face, chest) = look.subjects, renderer.actors[0].regions(look.stamp)
+        assert subject.id == 1 and subject.confidence > 0
+        assert np.linalg.norm(subject.face.centre - face.centre) < 0.25 * face.size
+        assert face.scaled(0.8).contains(subject.nose.centre)
+        assert abs(subject.chest.centre[0] - chest.centre[0]) < 0.12 * chest.width
+        places.append(face.centre[0] / face.size)
+    assert np.ptp(places) > 0.6
