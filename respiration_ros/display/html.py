@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from respiration_ros.output.text import NOTICE
 
 _STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; max-width: 1000px; margin: 2em auto; padding: 0 1em;
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 1200px; margin: 2em auto; padding: 0 1em;
        color: #1c1f24; background: white; overflow-wrap: anywhere; }
 img { max-width: 100%; }
 div { overflow-x: auto; }
-table { border-collapse: collapse; margin: 0.8em 0; overflow-wrap: normal; }
+table { border-collapse: collapse; margin: 0.8em 0; overflow-wrap: normal; font-size: 0.9em; }
 th, td { text-align: left; padding: 0.25em 0.9em 0.25em 0; border-bottom: 1px solid #d5d8dd; }
 """
 

@@ -49,14 +49,14 @@ def score_seconds(
                 rates = [one.rate_bpm for _, one in said[second] if one.state is State.BREATHING]
                 score.errors.append(max((abs(one - rate) for one in rates), default=nan))
         score.verdicts += verdicts.values()
-        rows += [verdicts] if truth.seen else []
+        rows += [(sorted(truth.ids), verdicts)] if truth.seen else []
     score.false_alarm_s.append(len(alarmed))
     states = {
         id_: {round(one.stamp): one.state for one in vitals}
         for id_, vitals in sorted(outcome.vitals.items())
         if vitals
     }
-    score.strips.append(Strip(trial.duration_s, states, rows))
+    score.strips.append(Strip(trial.duration_s, states, sorted(rows, key=lambda row: row[0])))
     return score
 
 

@@ -22,7 +22,7 @@ class Strip:
 
     duration_s: float
     states: dict[int, dict[int, State]]  # by id
-    verdicts: list[dict[int, Verdict]]  # for each person
+    verdicts: list[tuple[list[int], dict[int, Verdict]]]  # for each person, after their ids
 
 
 @dataclass

@@ -45,7 +45,9 @@ def strip_figure(strips: Sequence[tuple[str, Strip]]) -> Figure:
         rows: list[tuple[str, Mapping[int, Any], dict[Any, Look]]]
         rows = [(f"id {id_}", states, _STATES) for id_, states in strip.states.items()]
         rows = rows or [("no subject", {}, _STATES)]
-        rows += [("verdict", verdicts, _VERDICTS) for verdicts in strip.verdicts]
+        for ids, verdicts in strip.verdicts:
+            whose = f" of {ids[0]}" if ids and len(strip.verdicts) > 1 else ""
+            rows.append((f"score{whose}", verdicts, _VERDICTS))
         for row, (_, by_second, looks) in enumerate(rows):
             _draw_row(axes, row, by_second, looks)
         axes.set(xlim=(0, max(strip.duration_s, 1)), ylim=(len(rows) - 0.5, -0.5))

@@ -25,7 +25,8 @@ class Verdict(IntEnum):
 
 def verdict(vitals: Vitals, reference: Reference, *, invented: bool = False) -> Verdict:
     """`invented` says that the subject is a thing taken for a person."""
-    time, hold = vitals.stamp, reference.hold_at(vitals.stamp)
+    time = round(vitals.stamp)
+    hold = reference.hold_at(time)
     if vitals.state in ALARMS:
         stopped = reference.not_breathing or reference.hold_at(time, CLEARS_WITHIN_S)
         return Verdict.RIGHT if stopped and not invented else Verdict.WRONG

@@ -19,7 +19,7 @@ class Template:
         self._patch = self._inner(self._surroundings(intensity)) if box else None
 
     def find(self, intensity: np.ndarray) -> tuple[np.ndarray, float]:
-        """The shift in pixels, and the normalised correlation there, which is 0 for a bare part."""
+        """The shift in pixels, and the normalised correlation there, which is 0 if it is not found."""
         if self._patch is None or not self._patch.any() or not self._box.clipped(intensity.shape):
             return np.zeros(2), 0.0
         match = cv2.matchTemplate(self._surroundings(intensity), self._patch, cv2.TM_CCOEFF_NORMED)
@@ -27,6 +27,8 @@ class Template:
         # Along an edge or a stripe every place matches, and then nothing has moved.
         if (unmoved := float(match[self._margin, self._margin])) > best - 0.02:
             return np.zeros(2), unmoved
+        if not (0 < x < match.shape[1] - 1 and 0 < y < match.shape[0] - 1):
+            return np.zeros(2), 0.0  # it has gone farther than was searched
         place = np.array([_peak(match[y], x), _peak(match[:, x], y)])
         return (place - self._margin) * self._scale, float(best)
 
@@ -49,7 +51,5 @@ class Template:
 
 def _peak(values: np.ndarray, at: int) -> float:
     """The top of the parabola through the highest value and its two neighbours."""
-    if not 0 < at < len(values) - 1:
-        return at
     before, top, after = values[at - 1 : at + 2].tolist()
     return float(at + (after - before) / (2 * (2 * top - before - after) + 1e-9))
