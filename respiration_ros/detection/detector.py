@@ -17,6 +17,7 @@ class Detection:
     chest: Box = field(default_factory=Box)
     role: Role = Role.MONITORED
     checked: bool = True  # it passed a check that things fail; if not, it is only a candidate
+    plausible: bool = False  # it nearly passed, which is enough to go on with somebody known
 
     @property
     def angle(self) -> float:

@@ -43,10 +43,10 @@ class PairedDetector:
                         face=head.face,
                         checked=True,
                     )
-                    if pose.confidence >= PLAUSIBLE
+                    if pose.plausible
                     else head
                 )
-        if not PLAUSIBLE <= pose.confidence < CONVINCING:
+        if not pose.plausible or pose.confidence >= CONVINCING:
             return pose
         # The less sure the pose, the more of a head our network must see, which knows soft toys.
         needed = DOUBTFUL * (CONVINCING - pose.confidence) / (CONVINCING - PLAUSIBLE)

@@ -60,7 +60,7 @@ class PoseDetector:
         for earlier in self._earlier:
             if resting and not self._is_due(earlier):
                 self._sightings.append(earlier)
-            elif earlier.detection.confidence >= PLAUSIBLE:
+            elif earlier.detection.plausible:
                 self._follow(earlier)
         for hint in hints:
             if not any(hint.likeness(one.detection) > 0.3 for one in self._sightings):
@@ -100,7 +100,7 @@ class PoseDetector:
             if proposal.reach < _SMALLEST_REACH * window.side or any(
                 _faces_apart(proposal, one.pose.proposal) < 0.8
                 for one in self._sightings
-                if one.detection.confidence >= PLAUSIBLE
+                if one.detection.plausible
             ):
                 continue
             pose = self._network.pose(image, proposal)
@@ -124,7 +124,10 @@ class PoseDetector:
             evidence = pose_evidence(self._network, self._tones[tone], proposal, pose)
             checks = (*(earlier.checks if earlier else ()), evidence)[-_CHECKS_AVERAGED:]
             checked_at = self._picture.stamp
-        found = replace(found, confidence=fmean(checks), checked=fmean(checks) >= LIKELY)
+        level = fmean(checks)
+        found = replace(
+            found, confidence=level, checked=level >= LIKELY, plausible=level >= PLAUSIBLE
+        )
         if all(one.detection.confidence <= found.confidence for one in rivals):
             self._sightings = [one for one in self._sightings if one not in rivals]
             self._sightings.append(_Sighting(pose, tone, found, checks, checked_at))
@@ -140,7 +143,7 @@ class PoseDetector:
 
 def _is_as_clear(pose: Pose, earlier: _Sighting) -> bool:
     """False when a face has come into view, or gone from it, since the checks."""
-    return (pose.certainty >= PLAUSIBLE) == (earlier.detection.confidence >= PLAUSIBLE)
+    return (pose.certainty >= PLAUSIBLE) == earlier.detection.plausible
 
 
 def _faces_apart(one: Proposal, other: Proposal) -> float:

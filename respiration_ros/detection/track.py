@@ -17,6 +17,7 @@ _OUT_OF_SIGHT_S = 5.5
 # Trust grows with each check that was passed, so a passing mistake is soon dropped.
 _VOUCHED_S_A_CHECK, _VOUCHED_S = 5.0, 60.0
 _UNCHANGED = 0.85  # the correlation above which a part looks as it did
+_BOXES_IN_MEDIAN = 5
 _JITTER_IOU = 0.8  # a detector's boxes on a still person overlap at least this much
 
 
@@ -25,7 +26,7 @@ class Track:
         self.id = 0  # until confirmed
         self.regions = detection
         self.in_sight = True
-        self._recent = deque([detection], maxlen=3)
+        self._recent = deque([detection], maxlen=_BOXES_IN_MEDIAN)
         self._passed = int(detection.checked)
         self._passed_at = self._seen_at = picture.stamp
         self._unbroken = True  # followed in the picture ever since the last check passed
@@ -40,7 +41,9 @@ class Track:
         self._motion = motion = self._appearance.until(picture.intensity)
         shape = picture.intensity.shape
         self.regions = motion.applied(self.regions, shape)
-        self._recent = deque((motion.applied(one, shape) for one in self._recent), maxlen=3)
+        self._recent = deque(
+            (motion.applied(one, shape) for one in self._recent), maxlen=_BOXES_IN_MEDIAN
+        )
 
     def likeness(self, detection: Detection) -> float:
         # Somebody much nearer or farther who steps into the same place is somebody else.
@@ -50,12 +53,12 @@ class Track:
         return max(detection.likeness(self.regions), 0.5 * detection.body.iou(self.regions.body))
 
     def hit(self, detection: Detection, picture: Picture) -> None:
-        if self.id and not detection.checked:
+        if self.id and not (detection.checked or detection.plausible):
             self._keep(picture, detected=True)
             if not self.in_sight:
                 return
         else:
-            self._passed = self._passed + 1 if detection.checked else 0
+            self._passed = self._passed + 1 if detection.checked or self.id else 0
             self._passed_at = self._seen_at = picture.stamp
             self.in_sight = self._unbroken = True
         self._place(detection)
@@ -90,7 +93,9 @@ class Track:
         def settled(match: float, parts: Sequence[str]) -> dict[str, Box]:
             if match < _UNCHANGED:
                 boxes = {part: getattr(detection, part) for part in parts}
-                self._recent = deque((replace(one, **boxes) for one in self._recent), maxlen=3)
+                self._recent = deque(
+                    (replace(one, **boxes) for one in self._recent), maxlen=_BOXES_IN_MEDIAN
+                )
                 return boxes
             boxes = {part: _median([getattr(one, part) for one in self._recent]) for part in parts}
             jitter = self.id and boxes[parts[0]].iou(getattr(held, parts[0])) > _JITTER_IOU

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
+from unicodedata import normalize
 
 from respiration_ros.core.errors import RespirationError, unknown_name
 from respiration_ros.core.settings import Settings
@@ -106,6 +107,8 @@ class _RowReader:
         return Recording(row["file"], settings, reference, row.get("group", ""), count, files)
 
     def _path(self, cell: str) -> Path:
-        """A list made on Windows has backslashes."""
-        path = self._folder / Path(cell).expanduser()
-        return path if path.exists() else self._folder / cell.replace("\\", "/")
+        """A list made on Windows has backslashes, and one made on macOS has accents set apart."""
+        slashed = cell.replace("\\", "/")
+        spellings = (cell, normalize("NFC", slashed), normalize("NFD", slashed))
+        paths = [self._folder / name for name in spellings]
+        return next((path for path in paths if path.exists()), paths[0])

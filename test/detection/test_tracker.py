@@ -80,6 +80,12 @@ def test_lucky_checks_now_and_then_make_no_person():
     assert not any(follow([((20,), [person(20, second % 3 == 0)]) for second in range(12)]))
 
 
+def test_a_near_pass_keeps_somebody_known_but_makes_nobody_new():
+    nearly = [((), [replace(person(20, checked=False), plausible=True)])] * 9
+    assert not any(follow(nearly))
+    assert follow([((20,), [person(20)])] * 2 + nearly)[-1] == {1: 20}
+
+
 def test_the_seat_that_somebody_has_left_does_not_inherit_their_id():
     seen = follow([((20,), [person(20)])] * 12 + [((), [person(20, checked=False)])] * 7)
     assert seen[12:] == [{1: None}] * 5 + [{}] * 2
