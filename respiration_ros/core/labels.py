@@ -8,6 +8,8 @@ from respiration_ros.core.box import Box
 
 # The class that a head has besides `head` when it shows by its own heat rather than by light.
 THERMAL_HEAD = "thermal_head"
+# A soft toy has a face, so it gets a class of its own: leaving it unlabelled teaches too little.
+TOY_HEAD = "toy_head"
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.labels import THERMAL_HEAD, Labelled
+from respiration_ros.core.labels import THERMAL_HEAD, TOY_HEAD, Labelled
 from respiration_ros.core.records import Frame
 from respiration_ros.core.settings import Settings
 from respiration_ros.detection.boxes import best_boxes
@@ -108,6 +108,6 @@ def _augmented(
         seen = whole.clip(0, _CROP)
         if np.ptp(seen, axis=0).min() >= 4 and np.ptp(seen, axis=0).prod() > 0.35 * np.ptp(
             whole, axis=0
-        ).prod() * (name in ("head", THERMAL_HEAD)):
+        ).prod() * (name in ("head", THERMAL_HEAD, TOY_HEAD)):
             boxes.append((name, seen.ravel()))
     return cv2.LUT(image, (255 * curve.clip(0, 1)).astype(np.uint8)), boxes

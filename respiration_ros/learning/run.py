@@ -10,7 +10,7 @@ import torch
 from tqdm import tqdm
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.labels import THERMAL_HEAD
+from respiration_ros.core.labels import THERMAL_HEAD, TOY_HEAD
 from respiration_ros.core.network import Network, weights_path
 from respiration_ros.core.settings import Settings
 from respiration_ros.learning.cnn_lstm import CnnLstmTask
@@ -103,7 +103,7 @@ def _task(recipe: Recipe, trained: list[Any], held_out: list[Any]) -> Task:
         return MotionCnnTask(trained, held_out)
     if recipe.kind == "cnn_lstm":
         return CnnLstmTask(trained, held_out, recipe.lstm, recipe.loss)
-    classes = ["person", "head", "chest", THERMAL_HEAD]
+    classes = ["person", "head", "chest", THERMAL_HEAD, TOY_HEAD]
     if recipe.data:
         named = read_classes(recipe.data)
         if "head" not in named and (

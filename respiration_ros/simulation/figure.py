@@ -14,7 +14,7 @@ from respiration_ros.simulation.sprite import Sprite, bent, rigid
 
 class Figure:
     def __init__(self, kind: str, random: np.random.Generator) -> None:
-        mask, glasses, blanket, profile, posed = random.random(5) < (0.1, 0.25, 0.25, 0.17, 0.7)
+        mask, glasses, blanket, profile, posed = random.random(5) < (0.1, 0.25, 0.25, 0.22, 0.7)
         person, skin = Person(mask=mask, glasses=glasses, blanket=blanket), head.random_skin(random)
         self._skin = float(skin.seen_by(kind)[0])
         self._facing = random.uniform(-0.24, 0.24) * (random.random() < 0.7)
@@ -31,6 +31,7 @@ class Figure:
             else body.paint_body(self._body, person, skin, random, random.random() < 0.4)
         )
         self._narrowed = 0.75 if profile else 1.0
+        self._face_x = 0.1 if profile else 0.0  # from the side, the face is the head's front part
         self._arm = Painter(kind, (-0.7, -0.8, 0.7, 2), 30)
         cover = skin.toned(0.95, -1) if random.random() < 0.5 else body.random_cloth(random)
         self._arm.fill(self._arm.stroke([(0, 0.1), (random.normal(0, 0.2), 1.8)], 0.3), cover)
@@ -55,7 +56,7 @@ class Figure:
         if random.random() < 0.12:
             at = rigid(random.uniform(-1.5, 1.5), random.uniform((-1.2, 0.3), (1.2, 2)) * unit)
             self.draw_arm(values, placement @ at, unit * random.uniform(1, 1.8), random)
-        face_box = true_regions(face, unit, 1)[0]
+        face_box = true_regions(face @ rigid(shift=(self._face_x * unit, 0)), unit, 1)[0]
         chest = true_regions(trunk, unit, self._half_width)[1]
         person = Box.holding(face_box.scaled(1.25), chest.scaled(1.15))
         return {"person": person, "head": face_box, "chest": chest}

@@ -9,6 +9,7 @@ from respiration_ros.simulation.painter import Material, Painter, smooth_noise
 
 Random = np.random.Generator
 _DARK = (0.05, 0.05, 0.05)
+TOY_HEAD_Y, TOY_HEAD_RADIUS = -0.42, 0.36  # about; each toy differs
 
 
 def paint_thing(name: str, kind: str, ambient_c: float, scale: float, random: Random) -> Painter:
@@ -36,8 +37,8 @@ def _mirrored(right: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 def _soft_toy(canvas: Painter, fur: Material, random: Random) -> None:
-    head, ear = random.uniform(0.28, 0.42), random.uniform(0.1, 0.28)
-    y = head + ear - 0.95
+    head, ear = TOY_HEAD_RADIUS * random.uniform(0.8, 1.15), random.uniform(0.1, 0.26)
+    y = TOY_HEAD_Y
     for side in (-1, 1):
         paw = (side * random.uniform(0.4, 0.75), random.uniform(-0.1, 0.5))
         _solid(canvas, canvas.stroke([(side * 0.2, y + head + 0.1), paw], 0.25), fur)
@@ -45,9 +46,14 @@ def _soft_toy(canvas: Painter, fur: Material, random: Random) -> None:
         _solid(canvas, canvas.stroke([(side * 0.2, 0.55), foot], 0.3), fur)
         _solid(canvas, canvas.ellipse(side * 0.75 * head, y - 0.9 * head, 0.12, ear), fur)
     _solid(canvas, canvas.ellipse(0, 0.35, random.uniform(0.3, 0.45), 0.48), fur)
-    _solid(canvas, canvas.ellipse(0, y, 1.12 * head, head), fur)
-    canvas.fill(canvas.ellipse(0, y + 0.35 * head, 0.45 * head, 0.35 * head), fur.toned(1.3))
-    for across, down, radius in ((-0.42, -0.15, 0.1), (0.42, -0.15, 0.1), (0, 0.25, 0.15)):
+    if random.random() < 0.3:
+        shirt = random_material(fur.celsius, random)
+        canvas.fill(canvas.ellipse(0, 0.25, random.uniform(0.2, 0.45), 0.3), shirt)
+    _solid(canvas, canvas.ellipse(0, y, random.uniform(0.95, 1.25) * head, head), fur)
+    muzzle = fur.toned(random.uniform(0.8, 1.6))
+    canvas.fill(canvas.ellipse(0, y + 0.35 * head, 0.45 * head, 0.35 * head), muzzle)
+    apart, eye = random.uniform((0.3, 0.07), (0.5, 0.14))
+    for across, down, radius in ((-apart, -0.15, eye), (apart, -0.15, eye), (0, 0.25, 0.15)):
         button = canvas.ellipse(across * head, y + down * head, radius * head, radius * head)
         canvas.fill(button, Material(_DARK, fur.celsius - 0.3))
     canvas.shade(smooth_noise(random, canvas.shape, 2), light=0.06, kelvin=0.1)
