@@ -31,6 +31,11 @@ def test_the_public_names_are_listed():
     assert [name for name in pipeline.__all__ if f"`{name}" not in page] == []
 
 
+def test_only_the_tests_know_where_the_real_recordings_are():
+    sources = [*ROOT.glob("respiration_ros/**/*.py"), *ROOT.glob("scripts/*.*"), ROOT / "run"]
+    assert [path for path in PAGES + sources if "../shared" in path.read_text()] == []
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())

@@ -4,10 +4,46 @@ import numpy as np
 import pytest
 from support.clips import DATA, needs_recordings, rates
 
+from respiration_ros.detection.stage import DetectionStage
 from respiration_ros.evaluation import plan
+from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.pipeline import Settings, analyze
+from respiration_ros.sources.opening import open_source
 
 pytestmark = needs_recordings
+
+
+def ids_at_each_look(name, seconds=20):
+    settings = Settings(source=str(DATA / name), fps=0 if name.endswith(("mp4", "avi")) else 9)
+    preparer, stage, looks = Preparer(settings), DetectionStage(settings), []
+    for frame in open_source(settings).frames():
+        if (picture := preparer.prepare(frame)) and stage.is_due(picture):
+            looks.append([one.id for one in stage.update(picture).subjects])
+        if len(looks) == seconds:
+            break
+    return looks
+
+
+@pytest.mark.parametrize("name", ["bottles", "cat_toy", "vibrating_camera"])
+def test_things_are_never_subjects(name):
+    looks = ids_at_each_look(f"clips/nobody_{name}.mp4")
+    assert looks and not any(looks)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "car_grey_driving.mp4",
+        "car_driver_slumps.mp4",
+        "thermal_car_1",
+        "lepton_free.avi",
+        "rgb_seated.mp4",
+        "rgb_webcam_closeup.mp4",
+    ],
+)
+def test_one_adult_is_found_within_3_s_and_keeps_one_id(name):
+    looks = ids_at_each_look(f"clips/{name}")
+    assert looks[3:] and all(ids == [1] for ids in looks[3:])
 
 
 def test_spirometer_blocks():

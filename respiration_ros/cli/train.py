@@ -11,8 +11,8 @@ from respiration_ros.core.parameter import Parameter
 _DEFAULTS = {
     "motion_cnn": {"steps": 6000, "examples": 600, "size": 96},
     "cnn_lstm": {"steps": 4000, "examples": 1000, "size": 64},
-    "yolo": {"steps": 40000, "examples": 60000},
-    "detr": {"steps": 40000, "examples": 60000},
+    "yolo": {"steps": 32000, "examples": 60000},
+    "detr": {"steps": 26000, "examples": 60000},
 }
 _NUMBERS = {
     "steps": Parameter(0, "batches to train on", (), limits=(1, 1e8)),

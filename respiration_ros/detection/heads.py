@@ -11,14 +11,15 @@ from respiration_ros.core.records import Modality, Picture
 from respiration_ros.core.zones import Zone
 from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.learned import HeadNetwork
-from respiration_ros.imaging.appearance import heat_polarity
+from respiration_ros.imaging.appearance import heat_polarity, is_among_brightest
 from respiration_ros.imaging.eight_bit import shrunk, stretched
 
-# Scores of a head.
-_WORTH_A_SECOND_LOOK = 0.15
-DOUBTFUL = 0.3
-SURE = 0.5
-_THERMAL_SHARE = 0.8
+# Scores of a head, chosen on real thermal stills and on simulated clutter.
+_WORTH_A_SECOND_LOOK = 0.25
+_DOUBTFUL = 0.35
+_SURE = 0.55
+_SURE_FROM_OWN_WEIGHTS = 0.45
+_THERMAL_SHARE = 0.7  # of the score; nearly all real thermal heads have more
 
 _LONGEST_SIDE_PX = 640
 _FINE_WIDTH_PX = 300  # from here on, the network's input loses detail that a tile keeps
@@ -40,23 +41,24 @@ class HeadFinder:
         scale = picture.intensity.shape[1] / grey.shape[1]
         heads = [self._judged(picture, grey, one) for one in self._proposals(grey)]
         shape = picture.intensity.shape
-        return [head.resized(scale, shape) for head in heads if head.confidence >= DOUBTFUL]
+        return [head.resized(scale, shape) for head in heads if head.confidence >= _DOUBTFUL]
 
     def score(self, picture: Picture, person: Detection) -> float:
-        """Of a head where another detector has found this person."""
+        """Of a head where another detector has found this person; 0 for a soft toy's."""
         if self._network.knows_real_people:
             heads = self.find(picture)
             return max((one.confidence for one in heads if one.likeness(person) > 0.25), default=0)
         grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
         scale = grey.shape[1] / picture.intensity.shape[1]
-        return self._network.second_look(grey, person.resized(scale, grey.shape)).head
+        again = self._network.second_look(grey, person.resized(scale, grey.shape))
+        return 0.0 if again.toy > max(again.head, _DOUBTFUL) else again.head
 
     def _proposals(self, grey: np.ndarray) -> list[Detection]:
         height, width = grey.shape
         found = self._network.people_in(grey, Box(0, 0, width, height), _WORTH_A_SECOND_LOOK)
         for tile in (zone.box(grey.shape) for zone in self._tiles if width >= _FINE_WIDTH_PX):
             if min(tile.width, tile.height) >= 32:
-                closer = self._network.people_in(grey, tile, DOUBTFUL)
+                closer = self._network.people_in(grey, tile, _DOUBTFUL)
                 found += [one for one in closer if one.face.size < width / 14]
         distinct: list[Detection] = []
         for one in sorted(found, key=lambda one: -one.confidence):
@@ -67,11 +69,19 @@ class HeadFinder:
     def _judged(self, picture: Picture, grey: np.ndarray, found: Detection) -> Detection:
         if self._network.knows_real_people:
             # It was trained on one camera's pictures, and may know no other size or turn.
-            return replace(found, checked=found.confidence >= SURE)
+            return replace(found, checked=found.confidence >= _SURE_FROM_OWN_WEIGHTS)
         again = self._network.second_look(grey, found)
-        thermal = picture.modality is Modality.THERMAL
-        if picture.modality is Modality.GREY:
-            by_level = bool(heat_polarity(grey, found.face))
-            thermal = by_level if isnan(again.thermal) else again.thermal >= _THERMAL_SHARE
-        score = (found.confidence + 2 * again.head) / 3
-        return replace(found, confidence=score, checked=thermal and score >= SURE)
+        thermal = picture.modality is Modality.THERMAL or (
+            picture.modality is Modality.GREY and _shows_by_heat(grey, found.face, again.thermal)
+        )
+        score = (found.confidence + again.head) / 2
+        return replace(found, confidence=score, checked=thermal and score >= _SURE)
+
+
+def _shows_by_heat(grey: np.ndarray, face: Box, thermal_share: float) -> bool:
+    """8-bit grey can be heat or light. The levels and the network must both say heat."""
+    if isnan(thermal_share):
+        return bool(heat_polarity(grey, face))
+    return thermal_share >= _THERMAL_SHARE and (
+        is_among_brightest(grey, face) or bool(heat_polarity(grey, face))
+    )

@@ -7,7 +7,7 @@ from math import nan, pi
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.labels import THERMAL_HEAD
+from respiration_ros.core.labels import THERMAL_HEAD, TOY_HEAD
 from respiration_ros.core.network import Network
 from respiration_ros.detection.boxes import Scored, best_boxes
 from respiration_ros.detection.detector import Detection
@@ -26,6 +26,7 @@ _SECOND_LOOKS = ((18, 1.3, False), (26, 1.6, True), (36, 2.0, False), (50, 2.5, 
 class SecondLook:
     head: float  # the mean score
     thermal: float  # the share of that which is for a thermal head; NaN without that class
+    toy: float  # the mean score for a soft toy's head; 0 without that class
 
 
 class HeadNetwork:
@@ -65,7 +66,8 @@ class HeadNetwork:
             scores.append(self._scores_at(self._run(shown), centre, zoom * face.size))
         by_class = dict(zip(self._classes, np.mean(scores, axis=0).tolist(), strict=True))
         head = by_class["head"]
-        return SecondLook(head, by_class.get(THERMAL_HEAD, nan) / max(head, 1e-6))
+        thermal = by_class.get(THERMAL_HEAD, nan) / max(head, 1e-6)
+        return SecondLook(head, thermal, by_class.get(TOY_HEAD, 0.0))
 
     def _run(self, shown: np.ndarray) -> np.ndarray:
         """Boxes x classes x 5: a score and four corners."""

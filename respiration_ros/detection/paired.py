@@ -8,9 +8,11 @@ from dataclasses import replace
 
 from respiration_ros.core.records import Picture
 from respiration_ros.detection.detector import Detection
-from respiration_ros.detection.heads import DOUBTFUL, HeadFinder
+from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.detection.pose import PoseDetector
 from respiration_ros.detection.pose_check import CONVINCING, PLAUSIBLE
+
+_HEAD_FOR_A_PLAUSIBLE_POSE = 0.4  # the score; real faces that are barely plausible have over 0.5
 
 
 class PairedDetector:
@@ -49,8 +51,9 @@ class PairedDetector:
         if not pose.plausible or pose.confidence >= CONVINCING:
             return pose
         # The less sure the pose, the more of a head our network must see, which knows soft toys.
-        needed = DOUBTFUL * (CONVINCING - pose.confidence) / (CONVINCING - PLAUSIBLE)
-        return replace(pose, checked=self._heads.score(picture, pose) >= needed)
+        doubt = (CONVINCING - pose.confidence) / (CONVINCING - PLAUSIBLE)
+        score = self._heads.score(picture, pose)
+        return replace(pose, checked=score >= doubt * _HEAD_FOR_A_PLAUSIBLE_POSE)
 
 
 def _is_detail(one: Detection, other: Detection) -> bool:
