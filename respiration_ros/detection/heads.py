@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import isnan
+from math import isnan, log2
 
 import numpy as np
 
@@ -17,9 +17,10 @@ from respiration_ros.imaging.eight_bit import shrunk, stretched
 # Scores of a head, chosen on real thermal stills and on simulated clutter.
 _WORTH_A_SECOND_LOOK = 0.25
 _DOUBTFUL = 0.35
-_SURE = 0.55
+_SURE_WHEN_LARGE, _MORE_A_HALVING = 0.505, 0.08
 _SURE_FROM_OWN_WEIGHTS = 0.45
 _THERMAL_SHARE = 0.7  # of the score; nearly all real thermal heads have more
+_LARGE_HEAD_PX = 36
 
 _LONGEST_SIDE_PX = 640
 _FINE_WIDTH_PX = 300  # from here on, the network's input loses detail that a tile keeps
@@ -75,7 +76,13 @@ class HeadFinder:
             picture.modality is Modality.GREY and _shows_by_heat(grey, found.face, again.thermal)
         )
         score = (found.confidence + again.head) / 2
-        return replace(found, confidence=score, checked=thermal and score >= _SURE)
+        sure = score >= _needed_score(found.face.size)
+        return replace(found, confidence=score, checked=thermal and sure)
+
+
+def _needed_score(size_px: float) -> float:
+    """Few pixels look like a head by chance more often than many do."""
+    return _SURE_WHEN_LARGE + _MORE_A_HALVING * max(0.0, log2(_LARGE_HEAD_PX / size_px))
 
 
 def _shows_by_heat(grey: np.ndarray, face: Box, thermal_share: float) -> bool:

@@ -17,9 +17,18 @@ from respiration_ros.imaging.eight_bit import shrunk
 from respiration_ros.imaging.window import Window
 
 _SUPPORTING = 0.2  # the score for a chest or a body, once a head says that somebody is there
-# Each second look's size of the head in the network's input, its greatest magnification (beyond
-# which a picture is more blurred than any in training), and whether it is mirrored.
-_SECOND_LOOKS = ((18, 1.3, False), (26, 1.6, True), (36, 2.0, False), (50, 2.5, True))
+
+
+@dataclass(frozen=True)
+class _Scale:
+    head_px: float  # in the network's input
+    most_zoom: float  # beyond it, a picture is more blurred than any in training
+    least_fill: float  # of the input's width, which a close-up would otherwise leave mostly blank
+
+
+_SCALES = (_Scale(14, 1.0, 0.5), _Scale(22, 1.5, 0.7), _Scale(32, 2.0, 0.85), _Scale(48, 2.5, 1.0))
+_TILTS = ((0.25, True), (-0.25, False))  # in radians, and whether mirrored
+_UNDECIDED = (0.25, 0.68)  # a score outside these needs no further tilt
 
 
 @dataclass(frozen=True)
@@ -52,22 +61,32 @@ class HeadNetwork:
         return grouped(found, self._classes, least, grey.shape)
 
     def second_look(self, grey: np.ndarray, person: Detection) -> SecondLook:
-        """Shows the head again, upright and at other sizes. A chance likeness fades."""
-        face, turns = person.face, round(person.angle / (pi / 2))
-        margin, scores = (self._width - self._height) // 2, []
-        for head_px, most_zoom, mirrored in _SECOND_LOOKS:
-            zoom = min(head_px / face.size, most_zoom)
-            # The view stays within the picture, so that a head which the edge cuts is at its edge.
-            half = np.roll([self._width, self._height], turns) / zoom / 2
-            limits = np.sort([half, grey.shape[::-1] - half], axis=0)
-            window = Window(face.centre.clip(*limits), self._width / zoom, turns * pi / 2, mirrored)
-            shown = window.cut(grey, self._width)[margin : margin + self._height]
-            centre = window.to_shares(face.centre) * self._width - (0, margin)
-            scores.append(self._scores_at(self._run(shown), centre, zoom * face.size))
-        by_class = dict(zip(self._classes, np.mean(scores, axis=0).tolist(), strict=True))
-        head = by_class["head"]
+        """Shows the head again, tilted and at other sizes. A chance likeness fades."""
+        scores: list[np.ndarray] = []
+        for tilt in _TILTS:
+            scores += [self._scores_in_view(grey, person, scale, *tilt) for scale in _SCALES]
+            # One size in four is a poor one even for a true head.
+            best = np.sort(scores, axis=0)[len(scores) // 4 :].mean(axis=0)
+            by_class = dict(zip(self._classes, best.tolist(), strict=True))
+            if not _UNDECIDED[0] < (head := by_class["head"]) < _UNDECIDED[1]:
+                break
         thermal = by_class.get(THERMAL_HEAD, nan) / max(head, 1e-6)
         return SecondLook(head, thermal, by_class.get(TOY_HEAD, 0.0))
+
+    def _scores_in_view(
+        self, grey: np.ndarray, person: Detection, scale: _Scale, tilt: float, mirrored: bool
+    ) -> np.ndarray:
+        face, turns = person.face, round(person.angle / (pi / 2))
+        least_zoom = scale.least_fill * self._width / max(grey.shape)
+        zoom = min(max(scale.head_px / face.size, least_zoom), scale.most_zoom)
+        # The view stays within the picture, so that a head which the edge cuts is at its edge.
+        half = np.roll([self._width, self._height], turns) / zoom / 2
+        middle = face.centre.clip(*np.sort([half, grey.shape[::-1] - half], axis=0))
+        window = Window(middle, self._width / zoom, turns * pi / 2 + tilt, mirrored)
+        margin = (self._width - self._height) // 2
+        shown = window.cut(grey, self._width)[margin : margin + self._height]
+        centre = window.to_shares(face.centre) * self._width - (0, margin)
+        return self._scores_at(self._run(shown), centre, zoom * face.size)
 
     def _run(self, shown: np.ndarray) -> np.ndarray:
         """Boxes x classes x 5: a score and four corners."""

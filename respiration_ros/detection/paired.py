@@ -12,7 +12,7 @@ from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.detection.pose import PoseDetector
 from respiration_ros.detection.pose_check import CONVINCING, PLAUSIBLE
 
-_HEAD_FOR_A_PLAUSIBLE_POSE = 0.4  # the score; real faces that are barely plausible have over 0.5
+_HEAD_FOR_A_PLAUSIBLE_POSE = 0.35  # the score; real faces that are barely plausible have about 0.4
 
 
 class PairedDetector:

@@ -64,4 +64,4 @@ def is_among_brightest(intensity: np.ndarray, face: Box) -> bool:
     """As white-hot faces are, even where they fill the picture or something hotter is in view."""
     skin = face.scaled(0.7).crop(intensity)
     step = max(1, min(intensity.shape) // 60)
-    return bool(skin.size and (intensity[::step, ::step] > np.percentile(skin, 75)).mean() < 0.25)
+    return bool(skin.size and (intensity[::step, ::step] > np.percentile(skin, 75)).mean() < 0.35)
