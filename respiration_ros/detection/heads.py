@@ -44,15 +44,15 @@ class HeadFinder:
         shape = picture.intensity.shape
         return [head.resized(scale, shape) for head in heads if head.confidence >= _DOUBTFUL]
 
-    def score(self, picture: Picture, person: Detection) -> float:
-        """Of a head where another detector has found this person; 0 for a soft toy's."""
+    def score(self, picture: Picture, person: Detection) -> float | None:
+        """Of a head where another detector has found this person; None for a soft toy's."""
         if self._network.knows_real_people:
             heads = self.find(picture)
             return max((one.confidence for one in heads if one.likeness(person) > 0.25), default=0)
         grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
         scale = grey.shape[1] / picture.intensity.shape[1]
         again = self._network.second_look(grey, person.resized(scale, grey.shape))
-        return 0.0 if again.toy > max(again.head, _DOUBTFUL) else again.head
+        return None if again.toy > max(again.head, _DOUBTFUL) else again.head
 
     def _proposals(self, grey: np.ndarray) -> list[Detection]:
         height, width = grey.shape

@@ -48,12 +48,13 @@ class PairedDetector:
                     if pose.plausible
                     else head
                 )
-        if not pose.plausible or pose.confidence >= CONVINCING:
+        if not pose.plausible:
             return pose
         # The less sure the pose, the more of a head our network must see, which knows soft toys.
         doubt = (CONVINCING - pose.confidence) / (CONVINCING - PLAUSIBLE)
         score = self._heads.score(picture, pose)
-        return replace(pose, checked=score >= doubt * _HEAD_FOR_A_PLAUSIBLE_POSE)
+        passed = score is not None and score >= doubt * _HEAD_FOR_A_PLAUSIBLE_POSE
+        return replace(pose, checked=passed)
 
 
 def _is_detail(one: Detection, other: Detection) -> bool:

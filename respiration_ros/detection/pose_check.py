@@ -12,7 +12,7 @@ from respiration_ros.imaging.window import Window
 # Levels of `pose_evidence`, from real people and things and from drawn ones.
 PLAUSIBLE = 0.7  # people who are turned away or badly lit; hardly any thing but soft toys
 LIKELY = 0.8
-CONVINCING = 0.9  # beyond soft toys too
+CONVINCING = 0.9  # clear faces, and now and then a soft toy's
 
 # Each view's side in reaches, its tilt in radians, and whether it is mirrored.
 _VIEWS = ((1.2, -0.3, True), (1.4, 0.3, False), (1.7, 0.0, True), (2.2, 0.0, False))

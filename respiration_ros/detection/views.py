@@ -14,6 +14,7 @@ from respiration_ros.imaging.window import Window
 
 _LONGEST_SIDE_PX = 860
 _SPARE_PIXELS_WIDTH = 640  # from here on, small tiles show more than the whole picture does
+_SKIN_HUE = (1.0, 0.78, 0.66)  # red, green and blue
 
 
 @dataclass(frozen=True)
@@ -54,21 +55,26 @@ class Tones:
         if picture.colour is not None:
             plain = shrunk(picture.colour, _LONGEST_SIDE_PX)
         else:
-            grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
-            plain = cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB)
+            self._grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
+            plain = _tinted(self._grey)
         self._images = {"plain": plain}
         self.scale = picture.intensity.shape[1] / plain.shape[1]  # picture pixels a pixel of these
 
     def __getitem__(self, tone: str) -> np.ndarray:
         if tone not in self._images:
-            plain = self._images["plain"]
-            self._images[tone] = 255 - plain if tone == "inverted" else _sharpened(plain)
+            toned = 255 - self._grey if tone == "inverted" else _sharpened(self._grey)
+            self._images[tone] = _tinted(toned)
         return self._images[tone]
 
     def window_on(self, person: Detection) -> Window:
         """Head and shoulders, upright."""
         centre = 0.7 * person.face.centre + 0.3 * (person.chest or person.face).centre
         return Window(centre / self.scale, 5 * person.face.size / self.scale, person.angle)
+
+
+def _tinted(grey: np.ndarray) -> np.ndarray:
+    """BlazePose learnt from colour, and is far surer of a face that has the hue of skin."""
+    return cv2.merge([cv2.convertScaleAbs(grey, alpha=share) for share in _SKIN_HUE])
 
 
 def _sharpened(image: np.ndarray) -> np.ndarray:

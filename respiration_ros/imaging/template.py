@@ -19,7 +19,7 @@ class Template:
         self._patch = self._inner(self._surroundings(intensity)) if box else None
 
     def find(self, intensity: np.ndarray) -> tuple[np.ndarray, float]:
-        """The shift in pixels, and the normalised correlation there, which is 0 if it is not found."""
+        """The shift in pixels, and the normalised correlation there: 0 if it is not found."""
         if self._patch is None or not self._patch.any() or not self._box.clipped(intensity.shape):
             return np.zeros(2), 0.0
         match = cv2.matchTemplate(self._surroundings(intensity), self._patch, cv2.TM_CCOEFF_NORMED)

@@ -91,7 +91,8 @@ def test_clutter_is_nobody(name):
 
 @pytest.mark.parametrize("kind", ["thermal", "colour"])
 def test_regions_stay_on_somebody_who_turns_and_shifts(kind):
-    staged = scene(20, camera={**LARGE, "kind": kind, "fps": 1}, head_turns=True, fidgets=(3, 8))
+    moves = {"head_turns": True, "fidgets": (3, 8), "sway_px": 15}
+    staged = scene(20, camera={**LARGE, "kind": kind, "fps": 1}, **moves)
     renderer, preparer, stage = Renderer(staged), Preparer(Settings()), DetectionStage(Settings())
     looks = [stage.update(preparer.prepare(frame)) for frame in renderer.frames()][1:]
     places = []

@@ -9,7 +9,7 @@ from support.clips import clip, scene, write_video
 
 from respiration_ros.core.network import Network, weights_path
 from respiration_ros.core.records import Role
-from respiration_ros.detection.learned import LearnedDetector
+from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.learning.cnn_lstm import CnnLstm
 from respiration_ros.learning.detr import Detr
@@ -107,7 +107,7 @@ def test_a_users_classes_set_the_role(respiration, tmp_path):
     )
     picture = Preparer(Settings()).prepare(clip()[0])
     assert [
-        one.role for one in LearnedDetector("yolo", str(tmp_path / "out/yolo.onnx")).detect(picture)
+        one.role for one in HeadFinder("yolo", str(tmp_path / "out/yolo.onnx")).find(picture)
     ] == [Role.ATTENDANT]
 
 
