@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from respiration_ros.core.records import Picture
+from respiration_ros.core.records import Modality, Picture
 from respiration_ros.core.zones import Region, Zone
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.eight_bit import shrunk, stretched
@@ -15,6 +15,8 @@ from respiration_ros.imaging.window import Window
 _LONGEST_SIDE_PX = 860
 _SPARE_PIXELS_WIDTH = 640  # from here on, small tiles show more than the whole picture does
 _SKIN_HUE = (1.0, 0.78, 0.66)  # red, green and blue
+# A thermal face is a nearly even patch at the top of the range; a gamma of 3 shows its features.
+_HOT_END_SPREAD = (255 * np.linspace(0, 1, 256) ** 3).astype(np.uint8)
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,8 @@ class Tones:
             plain = shrunk(picture.colour, _LONGEST_SIDE_PX)
         else:
             self._grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
-            plain = _tinted(self._grey)
+            thermal = picture.modality is Modality.THERMAL
+            plain = _tinted(cv2.LUT(self._grey, _HOT_END_SPREAD) if thermal else self._grey)
         self._images = {"plain": plain}
         self.scale = picture.intensity.shape[1] / plain.shape[1]  # picture pixels a pixel of these
 
@@ -78,6 +81,6 @@ def _tinted(grey: np.ndarray) -> np.ndarray:
 
 
 def _sharpened(image: np.ndarray) -> np.ndarray:
-    """A thermal face is a nearly even patch at the top of the range."""
+    """A gamma of 2, and an unsharp mask."""
     image = cv2.multiply(image, image, scale=1 / 255)
     return cv2.addWeighted(image, 2.0, cv2.blur(image, (len(image) // 24 * 2 + 1,) * 2), -1.2, 15)
