@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 from support.clips import CHEST, clip, final_rate, run, scene, the_clean_rate
 
+from respiration_ros.core.box import Box
+from respiration_ros.detection.anatomy import clipped_detection
+from respiration_ros.detection.auto import AutoDetector
 from respiration_ros.evaluation.metrics import max_cross_correlation
 from respiration_ros.evaluation.simulated import score_scene
 from respiration_ros.pipeline import Pipeline, Settings, State, analyze
@@ -58,8 +61,12 @@ def test_holds_raise_apnea_in_time():
     assert result["apnea_held"] == 1
 
 
-def test_what_is_left_of_a_shake_is_no_breath_in_a_hold():
+def test_what_is_left_of_a_shake_is_no_breath_in_a_hold(monkeypatch):
+    """In fixed regions: what is left lies so near the limit that two pixels of the crop decide."""
     staged = replace(named_scene("apnea_shake:44"), duration_s=115)
+    face, nose, chest = Box(130, 33, 54, 66), Box(154, 54, 17, 18), Box(100, 106, 116, 134)
+    person = clipped_detection(1.0, face, nose, chest, (240, 320))
+    monkeypatch.setattr(AutoDetector, "detect", lambda *_: [person])
     vitals = run(Renderer(staged).frames(), Settings())
     for start, end in true_breaths(staged, 0).holds:
         states = {one.state for one in vitals if start + 7 < one.stamp < end}
