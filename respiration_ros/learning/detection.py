@@ -19,19 +19,16 @@ from respiration_ros.learning.boxes import Targets
 from respiration_ros.learning.detr import Detr
 from respiration_ros.learning.yolo import Yolo
 
-INPUT_SIZE = 160, 128
+_WIDTH, _HEIGHT = 160, 128
 _CROP = (128, 96)
 _BATCH = 32
-_HARD_NEGATIVES_A_BATCH = 8
-
-
-def as_grey(image: np.ndarray) -> np.ndarray:
-    picture = Preparer(Settings()).prepare(Frame(0, image))
-    return stretched(picture.intensity if picture else image)
 
 
 def as_network_sees_it(example: Labelled) -> Labelled:
-    grey, scale = letterboxed(as_grey(example.image), *INPUT_SIZE)
+    picture = Preparer(Settings()).prepare(Frame(0, example.image))
+    grey, scale = letterboxed(
+        stretched(picture.intensity if picture else example.image), _WIDTH, _HEIGHT
+    )
     boxes = [(name, Box.from_corners(*_corners(box) * scale)) for name, box in example.boxes]
     return Labelled(grey, tuple(entry for entry in boxes if entry[1]), example.person)
 
@@ -44,51 +41,46 @@ class DetectionTask:
         trained: Sequence[Labelled],
         held_out: Sequence[Labelled],
     ) -> None:
-        self.classes = ["head"] if kind == "detr" else list(classes)
-        self._network = Detr() if kind == "detr" else Yolo(len(self.classes))
+        self._classes = ["head"] if kind == "detr" else list(classes)
+        self._network = Detr() if kind == "detr" else Yolo(len(self._classes))
         self.model: torch.nn.Module = self._network
         self.learning_rate = 1.5e-3 if kind == "detr" else 4e-3
-        self.description = {"kind": kind, "classes": "\n".join(self.classes)}
+        self.description = {"kind": kind, "classes": "\n".join(self._classes)}
         self._trained, self._held_out = trained, held_out[:1500]
-        self.hard_negatives: Sequence[Labelled] = ()
 
     def loss(self, random: np.random.Generator) -> torch.Tensor:
         images, rows = [], []
-        batch = [self._trained[at] for at in random.integers(len(self._trained), size=_BATCH)]
-        if hard := self.hard_negatives:
-            chosen = random.integers(len(hard), size=_HARD_NEGATIVES_A_BATCH)
-            batch[: len(chosen)] = [hard[at] for at in chosen]
-        for number, example in enumerate(batch):
-            image, boxes = _augmented(example, random)
+        for number, index in enumerate(random.integers(len(self._trained), size=_BATCH)):
+            image, boxes = _augmented(self._trained[index], random)
             images.append(image)
             rows += [
-                (number, self.classes.index(name), *box)
+                (number, self._classes.index(name), *box)
                 for name, box in boxes
-                if name in self.classes
+                if name in self._classes
             ]
         table = torch.tensor(rows, dtype=torch.float32).reshape(-1, 6)
         return self._network.loss(
-            as_batch(images), Targets(table[:, 0].long(), table[:, 1].long(), table[:, 2:])
+            _batch(images), Targets(table[:, 0].long(), table[:, 1].long(), table[:, 2:])
         )
 
     def validate(self) -> dict[str, float]:
         outputs = torch.cat(
-            [self.model(part) for part in as_batch([one.image for one in self._held_out]).split(32)]
+            [self.model(part) for part in _batch([one.image for one in self._held_out]).split(32)]
         ).numpy()
         precisions = [
             average_precision(
                 [best_boxes(output[:, index], 0.05) for output in outputs],
                 [[box for label, box in one.boxes if label == name] for one in self._held_out],
             )
-            for index, name in enumerate(self.classes)
+            for index, name in enumerate(self._classes)
         ]
-        return {f"ap_{name}": value for name, value in zip(self.classes, precisions, strict=True)}
+        return {f"ap_{name}": value for name, value in zip(self._classes, precisions, strict=True)}
 
     def example(self) -> torch.Tensor:
-        return as_batch([self._held_out[0].image])
+        return _batch([self._held_out[0].image])
 
 
-def as_batch(images: list[np.ndarray]) -> torch.Tensor:
+def _batch(images: list[np.ndarray]) -> torch.Tensor:
     return torch.from_numpy(np.array(images))[:, None] / 255
 
 
@@ -104,8 +96,8 @@ def _augmented(
         random.choice([-1, 1]),
         1,
     )
-    spare = np.abs(zoom) * INPUT_SIZE - _CROP
-    shift = -spare * random.random(2) ** (1, 2) + np.maximum(-zoom, 0) * INPUT_SIZE[0]
+    spare = np.abs(zoom) * (_WIDTH, _HEIGHT) - _CROP
+    shift = -spare * random.random(2) ** (1, 2) + np.maximum(-zoom, 0) * _WIDTH
     image = cv2.warpAffine(example.image, np.c_[np.diag(zoom), shift], _CROP)
     curve = (np.arange(256) / 255) ** np.exp(random.normal(0, 0.25)) * random.uniform(
         0.8, 1.15

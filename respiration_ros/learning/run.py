@@ -17,7 +17,6 @@ from respiration_ros.learning.cnn_lstm import CnnLstmTask
 from respiration_ros.learning.detection import DetectionTask, as_network_sees_it
 from respiration_ros.learning.export import export, load_parameters
 from respiration_ros.learning.grad_cam import grad_cam_sheet
-from respiration_ros.learning.hard_negatives import empty_pictures, hardest
 from respiration_ros.learning.loop import train
 from respiration_ros.learning.motion_cnn import MotionCnnTask
 from respiration_ros.learning.photographs import photographs
@@ -63,8 +62,6 @@ def run_training(recipe: Recipe, folder: Path, settings: Settings, threads: int)
 
     # More steps may be asked for later, and go on from the same checkpoint.
     train(task, folder, recipe.steps, recipe.seed, repr(replace(recipe, steps=0)))
-    if isinstance(task, DetectionTask) and not recipe.data:
-        _train_on_hard_negatives(task, recipe, folder)
     with completing(folder / f"{recipe.kind}.onnx") as path:
         difference = export(task, path)
     print(f"wrote {folder / recipe.kind}.onnx; it differs from torch by at most {difference:.1g}")
@@ -72,18 +69,6 @@ def run_training(recipe: Recipe, folder: Path, settings: Settings, threads: int)
         (folder / "grad_cam.png").write_bytes(
             cv2.imencode(".png", grad_cam_sheet(task.model, task.held_out[:8]))[1].tobytes()
         )
-
-
-def _train_on_hard_negatives(task: DetectionTask, recipe: Recipe, folder: Path) -> None:
-    """Likenesses that fool the network are too rare among random frames for it to unlearn them."""
-    count = 2 * recipe.examples // 3
-    pictures = empty_pictures(count, recipe.seed, photographs())
-    task.hard_negatives = hardest(
-        task.model, task.classes, list(tqdm(pictures, "mining", count, leave=False, disable=None))
-    )
-    task.learning_rate /= 4
-    (folder := folder / f"hard_negatives_after_{recipe.steps}").mkdir(exist_ok=True)
-    train(task, folder, max(1, recipe.steps // 8), recipe.seed + 1, repr(recipe))
 
 
 def _examples(recipe: Recipe, settings: Settings) -> list[Any]:

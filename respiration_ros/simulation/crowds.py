@@ -20,7 +20,7 @@ _FRAMES_A_TROUPE = 40
 
 
 def labelled_frames(
-    count: int, seed: int, photographs: Sequence[np.ndarray] = (), *, empty: bool = False
+    count: int, seed: int, photographs: Sequence[np.ndarray] = ()
 ) -> Iterator[Labelled]:
     """`photographs` are grey and hold no people; parts of them become backgrounds."""
     for first in range(0, count, _FRAMES_A_TROUPE):
@@ -34,7 +34,7 @@ def labelled_frames(
             values = paint_clutter(kind, _WIDTH, _HEIGHT, ambient_c, photographs, random)
             toys = _furnish(values, things, troupe[0], random)
             furnished = values.copy()
-            boxes = () if empty else _populate(values, troupe, random)
+            boxes = _populate(values, troupe, random)
             if kind == "thermal":
                 boxes += tuple((THERMAL_HEAD, box) for name, box in boxes if name == "head")
             else:
