@@ -1,6 +1,7 @@
 """To ONNX, and back for fine-tuning."""
 
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -46,13 +47,22 @@ def export(task: Task, path: Path) -> float:
     return difference
 
 
-def load_parameters(model: torch.nn.Module, path: Path) -> None:
-    """Takes what fits: a last layer for other classes starts anew."""
+def load_parameters(model: torch.nn.Module, path: Path, classes: Sequence[str] = ()) -> None:
+    """Takes what fits. Of `yolo`'s last layer, that is the part for each of `classes` it knows."""
+    file = onnx.load(path)
     stored = {
-        one.name: torch.tensor(onnx.numpy_helper.to_array(one))
-        for one in onnx.load(path).graph.initializer
+        one.name: torch.tensor(onnx.numpy_helper.to_array(one)) for one in file.graph.initializer
     }
     own = model.state_dict()
+    notes = {note.key: note.value for note in file.metadata_props}
+    if classes and notes.get("kind") == "yolo":
+        known = notes["classes"].split("\n")
+        for name in ("output.weight", "output.bias"):
+            parts = dict(zip(known, stored[name].chunk(len(known)), strict=True))
+            if "person" in parts:
+                parts = dict.fromkeys(("patient", "clinician"), parts["person"]) | parts
+            fresh = zip(classes, own[name].chunk(len(classes)), strict=True)
+            stored[name] = torch.cat([parts.get(label, part) for label, part in fresh])
     model.load_state_dict(
         {
             name: value

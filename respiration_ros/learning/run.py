@@ -57,7 +57,8 @@ def run_training(recipe: Recipe, folder: Path, settings: Settings, threads: int)
     (folder / "held_out.txt").write_text("".join(f"{name}\n" for name in sorted(split.held_out)))
     task = _task(recipe, *split.apply(examples))
     if start is not None:
-        load_parameters(task.model, weights_path(recipe.kind, start))
+        classes = task.description.get("classes", "").splitlines()
+        load_parameters(task.model, weights_path(recipe.kind, start), classes)
         task.learning_rate /= 4
 
     # More steps may be asked for later, and go on from the same checkpoint.

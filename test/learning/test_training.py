@@ -20,7 +20,7 @@ from respiration_ros.pipeline import Settings
 from respiration_ros.simulation.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
 
-MODELS = {"motion_cnn": MotionCnn, "cnn_lstm": CnnLstm, "yolo": lambda: Yolo(3), "detr": Detr}
+MODELS = {"motion_cnn": MotionCnn, "cnn_lstm": CnnLstm, "yolo": lambda: Yolo(5), "detr": Detr}
 
 
 @pytest.mark.parametrize("kind", MODELS)
