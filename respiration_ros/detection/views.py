@@ -55,18 +55,18 @@ class Tones:
 
     def __init__(self, picture: Picture) -> None:
         if picture.colour is not None:
-            plain = shrunk(picture.colour, _LONGEST_SIDE_PX)
+            plain = self._source = shrunk(picture.colour, _LONGEST_SIDE_PX)
         else:
-            self._grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
+            grey = self._source = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
             thermal = picture.modality is Modality.THERMAL
-            plain = _tinted(cv2.LUT(self._grey, _HOT_END_SPREAD) if thermal else self._grey)
+            plain = _tinted(cv2.LUT(grey, _HOT_END_SPREAD) if thermal else grey)
         self._images = {"plain": plain}
         self.scale = picture.intensity.shape[1] / plain.shape[1]  # picture pixels a pixel of these
 
     def __getitem__(self, tone: str) -> np.ndarray:
         if tone not in self._images:
-            toned = 255 - self._grey if tone == "inverted" else _sharpened(self._grey)
-            self._images[tone] = _tinted(toned)
+            toned = 255 - self._source if tone == "inverted" else _sharpened(self._source)
+            self._images[tone] = _tinted(toned) if toned.ndim == 2 else toned
         return self._images[tone]
 
     def window_on(self, person: Detection) -> Window:
