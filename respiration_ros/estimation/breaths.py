@@ -6,9 +6,12 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from respiration_ros.estimation.sighs import without_sighs
+
 _SMOOTHING = 0.09  # of the period
 _SMOOTHED_GAIN = float(np.exp(-2 * (np.pi * _SMOOTHING) ** 2))
 _MIN_SWING = 0.22  # of the breaths around it
+_GHOST = 0.4  # the share of a bump that must be there before the drift is taken out
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,13 @@ def find_strokes(
     """Swings smaller than `least` are not breathing."""
     wave, period = filled(samples), period_s * rate_hz
     wave = gaussian_filter1d(wave, _SMOOTHING * period, mode="nearest") / _SMOOTHED_GAIN
-    wave = wave - _baseline(wave, period)
-    nearby = 2.8 * np.sqrt(gaussian_filter1d(wave**2, 1.5 * period))
+    ordinary = without_sighs(wave, 4 * period)
+    baseline = _baseline(ordinary, period)
+    smooth, wave = wave, wave - baseline
+    nearby = 2.8 * np.sqrt(gaussian_filter1d((ordinary - baseline) ** 2, 1.5 * period))
     usual = float(np.median(nearby[-round(6 * period) :]))
     turns = _turning_points(wave, np.maximum(_MIN_SWING * np.minimum(nearby, 1.5 * usual), least))
-    turns = _without_ripples(turns, wave, period)
+    turns = _without_ripples(_without_ghosts(turns, wave, smooth), wave, period)
     sizes = np.abs(np.diff(wave[turns]))
     strokes = []
     for number, (start, end) in enumerate(pairwise(turns)):
@@ -102,6 +107,20 @@ def _turning_points(wave: np.ndarray, threshold: np.ndarray) -> list[int]:
         elif -onward > threshold[at]:
             turns.append(at)
     return turns
+
+
+def _without_ghosts(turns: list[int], wave: np.ndarray, with_drift: np.ndarray) -> list[int]:
+    """In a rest the baseline sags, and taking it out leaves a bump where the waveform is flat."""
+
+    def bulge(values: np.ndarray, before: int, at: int, after: int) -> float:
+        return abs(float(values[at] - np.interp(at, (before, after), values[[before, after]])))
+
+    kept = turns[:2]
+    for turn in turns[2:]:
+        kept.append(turn)
+        if len(kept) > 2 and bulge(with_drift, *kept[-3:]) < _GHOST * bulge(wave, *kept[-3:]):
+            del kept[-2:]
+    return kept
 
 
 def _without_ripples(turns: list[int], wave: np.ndarray, period: float) -> list[int]:

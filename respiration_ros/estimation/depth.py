@@ -17,6 +17,7 @@ class Depth:
     def __init__(self) -> None:
         self.baseline = nan
         self.latest = nan
+        self.period_s = nan  # of the breaths that the baseline is of
         self._first: list[float] = []
         self._recent: deque[float] = deque(maxlen=20)
 
@@ -30,10 +31,11 @@ class Depth:
         self._recent.append(size)
         if period_s and len(self._first) < _FIRST_BREATHS:
             self._first.append(size)
-            self.baseline = median(self._first)
+            self.baseline, self.period_s = median(self._first), period_s
         self.latest = size / self.baseline
         memory_s = _FOLLOWS_NORMAL_S if self.pattern is Pattern.NORMAL else _FOLLOWS_OTHER_S
         self.baseline *= self.latest ** (period_s / memory_s)
+        self.period_s += (period_s - self.period_s) * period_s / memory_s
 
     @property
     def pattern(self) -> Pattern:

@@ -114,11 +114,11 @@ class Estimator:
 
         period_s = rough_period(filled(samples), rate_hz)
         # Panting is far shallower than the breaths before it, but moves as much air.
-        least = APNEA_SHARE * baseline * np.clip(period_s / self._period_s, 0.5, 1)
+        least = APNEA_SHARE * baseline * np.minimum(period_s / self._depth.period_s, 1)
         strokes = find_strokes(samples, rate_hz, period_s, np.fmax(noise_swing(signal), least))
         rate = count_rate(strokes, samples, rate_hz, period_s)
-        quickened = rate and period_s < 0.6 * self._period_s and strokes[-1].middle > -2 * period_s
-        if paused and not quickened:
+        quickened = period_s < 0.6 * np.fmax(self._period_s, self._depth.period_s)
+        if paused and not (rate and quickened and strokes[-1].middle > -2 * period_s):
             return None, "pause in breathing"
         if rule := RULES.get(signal.method):
             rate = by_rule(rule(filled(samples), rate_hz, strokes), rate)

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from respiration_ros.estimation.sighs import without_sighs
+
 _RATES_HZ = (4.5 / 60, 88 / 60)
 _SHORT_S, _LONG_S = 14.0, 36.0
 _SLOW_HZ = 0.2  # the short span holds too few of these
@@ -10,10 +12,11 @@ _SLOW_HZ = 0.2  # the short span holds too few of these
 
 def rough_period(wave: np.ndarray, rate_hz: float) -> float:
     """In seconds, of the newest breaths."""
+    wave = without_sighs(wave[-round(_LONG_S * rate_hz) :], _SHORT_S * rate_hz)
     hertz = _fundamental(wave[-round(_SHORT_S * rate_hz) :], rate_hz)
     if hertz > 2 * _SLOW_HZ:
         return 1 / hertz
-    longer = _fundamental(wave[-round(_LONG_S * rate_hz) :], rate_hz)
+    longer = _fundamental(wave, rate_hz)
     is_harmonic = longer < 0.14 and min(abs(hertz / longer - multiple) for multiple in (2, 3)) < 0.3
     return 1 / (longer if is_harmonic or max(hertz, longer) < _SLOW_HZ else hertz)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from respiration_ros.core.ramp import ramp
 from respiration_ros.estimation.breaths import Stroke
@@ -11,7 +12,9 @@ _RATES_BPM = (4.5, 85.0)
 _HORIZON_S, _STEADY_HORIZON_S = 17.5, 28.0
 _MIN_BREATHS_IN_HORIZON = 3.5
 _BRIDGED_GAP_S = 0.5
-_DISAGREEING_T, _CHANGED_T = 1.3, 4.0  # below the first, it is only uneven breathing
+_DISAGREEING_T, _CHANGED_T = 1.6, 4.0  # below the first, it is only uneven breathing
+_LONGEST_REST_S = 9.0  # anything longer is a hold, and no part of a rate
+_REST = 1.65  # times the lengths around it
 
 
 @dataclass(frozen=True)
@@ -23,53 +26,70 @@ class Rate:
 def count_rate(
     strokes: list[Stroke], samples: np.ndarray, rate_hz: float, period_s: float
 ) -> Rate | None:
-    """None without at least two similar breaths."""
-    ends, lengths, clean = _breath_lengths(strokes, samples, rate_hz)
-    keep = ends - lengths > -max(_STEADY_HORIZON_S, _MIN_BREATHS_IN_HORIZON * period_s)
-    keep[-4:] = True
-    # Longer ones are holds, or breaths that went unseen.
-    keep &= lengths < max(2.3 * period_s, 3.0)
-    if (keep & clean).sum() >= 2:
-        # A gap may hide a breath or a leap of the clock, so a breath across one must look usual.
-        keep &= clean | (np.abs(np.log(lengths / np.median(lengths[keep & clean]))) < 0.12)
-    ends, lengths = ends[keep], lengths[keep]
-    if len(lengths) < 2 or ends[-1] < -1.25 * period_s - 1 - min(
-        _unmeasured_s(samples, rate_hz, period_s), period_s + 3
-    ):
+    """Breaths a minute, with the short rests between them. None without two similar breaths."""
+    ends, lengths = _recent_lengths(strokes, samples, rate_hz, period_s)
+    overdue_s = 1.25 * period_s + 1 + min(_unmeasured_s(samples, rate_hz, period_s), period_s + 3)
+    if len(lengths) < 2 or ends[-1] < -overdue_s:
         return None
     if len(lengths) > 4 and not strokes[-1].finished and ends[-1] == strokes[-1].middle:
         ends, lengths = ends[:-1], lengths[:-1]
-    # Older breaths sharpen the rate only while they agree with the newer ones.
+    # A rest lowers the rate, but it is neither a change of pace nor an irregular one.
+    around = median_filter(lengths, 7, mode="mirror")
+    paces = np.where(lengths > _REST * around, around, lengths)
     newer = ends - lengths > -max(_HORIZON_S, _MIN_BREATHS_IN_HORIZON * period_s)
-    if (
+    paces = _since_last_change(paces[newer] if _has_drifted(paces, newer) else paces)
+    bpm = 60 / float((lengths if len(paces) == len(lengths) else paces).mean())
+    if not _RATES_BPM[0] <= bpm <= _RATES_BPM[1]:
+        return None
+    confidence = _confidence(bpm, paces, strokes, period_s)
+    return Rate(bpm, confidence) if confidence else None
+
+
+def _recent_lengths(
+    strokes: list[Stroke], samples: np.ndarray, rate_hz: float, period_s: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The end and the length of each breath that counts toward the rate."""
+    ends, lengths, clean = _breath_lengths(strokes, samples, rate_hz)
+    keep = ends - lengths > -max(_STEADY_HORIZON_S, _MIN_BREATHS_IN_HORIZON * period_s)
+    keep[-4:] = True
+    keep &= lengths < max(2.3 * period_s, period_s + _LONGEST_REST_S)
+    if (keep & clean).sum() >= 2:
+        # A gap may hide a breath or a leap of the clock, so a breath across one must look usual.
+        keep &= clean | (np.abs(np.log(lengths / np.median(lengths[keep & clean]))) < 0.12)
+    return ends[keep], lengths[keep]
+
+
+def _has_drifted(lengths: np.ndarray, newer: np.ndarray) -> bool:
+    """Older breaths sharpen the rate only while they agree with the newer ones."""
+    return bool(
         3 < newer.sum() < len(lengths)
         and abs(lengths[newer].mean() / lengths.mean() - 1) * 60 / lengths.mean() > 0.7
         and _t_statistic(np.log(lengths[~newer]), np.log(lengths[newer])) > _DISAGREEING_T
-    ):
-        lengths = lengths[newer]
-    lengths = _since_last_change(lengths)
-    bpm = 60 / float(lengths.mean())
-    if not _RATES_BPM[0] <= bpm <= _RATES_BPM[1]:
-        return None
-
-    scatter = float(np.log(lengths).std())
-    sizes = np.log([stroke.size for stroke in strokes[-len(lengths) - 2 :]])
-    similar = ramp(np.median(np.abs(np.diff(sizes))), 0.8, 0.35)
-    regular = ramp(
-        scatter, min(0.08 + 0.05 * len(lengths), 0.45), min(0.04 + 0.015 * len(lengths), 0.15)
     )
-    # The likely error: the mean's own, and how far the newest breaths and the spectrum are from it.
-    newest = 60 / float(lengths[-max(3, len(lengths) // 3) :].mean())
+
+
+def _confidence(bpm: float, paces: np.ndarray, strokes: list[Stroke], period_s: float) -> float:
+    """That the rate is within 2 /min or a tenth; 0 if it should not be given.
+
+    `paces` are the breaths' lengths in seconds, without their rests.
+    """
+    count, scatter = len(paces), float(np.log(paces).std())
+    sizes = np.log([stroke.size for stroke in strokes[-count - 2 :]])
+    similar = ramp(np.median(np.abs(np.diff(sizes))), 0.8, 0.35)
+    regular = ramp(scatter, min(0.08 + 0.05 * count, 0.45), min(0.04 + 0.015 * count, 0.15))
+    pace_bpm, newest_bpm = 60 / paces.mean(), 60 / paces[-max(3, count // 3) :].mean()
     error = np.linalg.norm(
         [
-            bpm * (scatter + 0.02) / np.sqrt(len(lengths) / 2),
-            0.5 * (newest - bpm),
-            0.25 * (60 / period_s - bpm),
+            bpm * (scatter + 0.02) / np.sqrt(count / 2),  # the mean's own
+            0.5 * (newest_bpm - pace_bpm),
+            0.25 * (60 / period_s - pace_bpm),  # the spectrum's second opinion
+            0.3 * (pace_bpm - bpm),  # a rest may be a breath that went unseen
         ]
     )
-    if min(similar, regular) < 0.25 or error > max(2.2, 0.115 * bpm):
-        return None
-    return Rate(bpm, float(min(similar, regular) ** 0.5 / (1 + (error / 2) ** 2)))
+    tolerance = max(2, 0.1 * bpm)
+    if min(similar, regular) < 0.25 or error > 1.13 * tolerance:
+        return 0.0
+    return float(min(similar, regular) ** 0.5 / (1 + (error / tolerance) ** 2))
 
 
 def _unmeasured_s(samples: np.ndarray, rate_hz: float, period_s: float) -> float:
@@ -89,11 +109,6 @@ def _breath_lengths(
     both = measured[2:] & measured[:-2]
     lengths, gaps = middles[2:] - middles[:-2], lost[2:] - lost[:-2]
     both &= gaps < 0.4 * lengths
-    if len(lengths):
-        # At the edge of a hold, taking out drift leaves a small, slow stroke that is no breath.
-        sizes = np.log([stroke.size for stroke in strokes])
-        lopsided = np.abs(sizes[2:] - sizes[:-2]) > np.log(2.5)
-        both &= ~(lopsided & (lengths > 1.15 * np.median(lengths)))
     return middles[2:][both], lengths[both], (gaps < _BRIDGED_GAP_S)[both]
 
 

@@ -34,3 +34,14 @@ def test_a_gap_does_not_lower_the_rate():
     wave = wave_of(np.arange(0, 40, 3.0), 3)
     wave[220:290] = np.nan
     assert counted(wave).bpm == pytest.approx(20, abs=0.3)
+
+
+def test_a_short_rest_is_part_of_the_rate():
+    onsets = np.r_[np.arange(0, 24, 2.0), np.arange(28, 40, 2.0)]
+    assert counted(wave_of(onsets, 2)).bpm == pytest.approx(60 * 11 / 26, abs=0.6)
+
+
+@pytest.mark.parametrize("at", [18, 27, 33])
+def test_a_sigh_ten_breaths_deep_is_one_breath(at):
+    wave = wave_of(np.arange(0, 40, 3.0), 3) + 9 * wave_of(np.array([at]), 3)
+    assert counted(wave).bpm == pytest.approx(20, abs=0.3)
