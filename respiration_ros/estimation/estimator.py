@@ -4,6 +4,7 @@ from math import inf, isnan, nan
 
 import numpy as np
 
+from respiration_ros.core import reasons
 from respiration_ros.core.ramp import ramp
 from respiration_ros.core.records import Pattern, Signal, State, Vitals
 from respiration_ros.estimation.breaths import Stroke, filled, find_strokes
@@ -15,7 +16,6 @@ from respiration_ros.estimation.rules import EXHALATION_DEPTH, RULES
 from respiration_ros.estimation.stillness import excursion, noise_swing
 from respiration_ros.estimation.trend import TemperatureTrend
 
-_UNCLEAR = "no clear breathing"
 _MIN_SIGNAL_S = 6.0
 _WARM_UP_S = 30.0  # two breaths at the slowest rate
 # Probabilities that breathing is seen: from which there is a rate, and over which trust grows.
@@ -71,7 +71,9 @@ class Estimator:
             return State.UNRELIABLE, signal.reason, None
         young = signal.stamp - self._first_seen < _WARM_UP_S and not self._rated_seconds
         if np.isfinite(signal.samples).sum() < _MIN_SIGNAL_S * signal.sample_rate_hz:
-            return (State.WARMING_UP, "", None) if young else (State.UNRELIABLE, _UNCLEAR, None)
+            return (
+                (State.WARMING_UP, "", None) if young else (State.UNRELIABLE, reasons.UNCLEAR, None)
+            )
 
         rate, reason = self._rate(signal)
         if rate:
@@ -110,7 +112,7 @@ class Estimator:
         quality = 1.0 if isnan(signal.quality) else signal.quality
         paused = not isnan(baseline) and self.holds.is_pause(signal, self._period_s, baseline)
         if quality < _MIN_QUALITY:
-            return None, "pause in breathing" if paused else _UNCLEAR
+            return None, reasons.PAUSE if paused else reasons.UNCLEAR
 
         period_s = rough_period(filled(samples), rate_hz)
         # Panting is far shallower than the breaths before it, but moves as much air.
@@ -119,13 +121,13 @@ class Estimator:
         rate = count_rate(strokes, samples, rate_hz, period_s)
         quickened = period_s < 0.6 * np.fmax(self._period_s, self._depth.period_s)
         if paused and not (rate and quickened and strokes[-1].middle > -2 * period_s):
-            return None, "pause in breathing"
+            return None, reasons.PAUSE
         if rule := RULES.get(signal.method):
             rate = by_rule(rule(filled(samples), rate_hz, strokes), rate)
         if self._rated_seconds or rate:
             self._note_breaths(strokes, signal, period_s, count=rate is not None)
         if rate is None:
-            return None, "irregular breathing or movement"
+            return None, reasons.IRREGULAR
         if self._rated_seconds and abs(np.log(rate.bpm * self._period_s / 60)) > _LEAP:
             self._leapt_at = signal.stamp
         self._period_s = 60 / rate.bpm

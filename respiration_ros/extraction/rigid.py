@@ -1,10 +1,12 @@
 """Fits one shift, turn and zoom (a similarity) to the motion of many cells."""
 
+import cv2
 import numpy as np
 
 _BEST_ERROR_PX = 0.15  # no cell counts as better than this, or a few sharp edges outvote the rest
 _RIDGE = 1e-3  # of the total weight; holds at zero what the cells cannot show
 _RIM_WEIGHT = 0.1
+_IDENTITY = np.eye(4)
 
 
 def similarity_basis(offsets: np.ndarray, response: np.ndarray) -> np.ndarray:
@@ -30,23 +32,25 @@ def rim_weights(side: int) -> np.ndarray:
     return np.pad(np.ones((side - 2,) * 2, np.float32), 1, constant_values=_RIM_WEIGHT).ravel()
 
 
-def fit_similarity(basis: np.ndarray, shift: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Least squares, reweighted once against outliers with Cauchy weights.
+def least_squares(basis: np.ndarray, shift: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """Steps x 4, from `shift` (steps x cells x 2) and `weight` (steps x cells)."""
+    normal = weight @ (basis.transpose(0, 2, 1) @ basis).reshape(-1, 16)
+    normal[:, ::5] += _RIDGE * weight.sum(axis=1, keepdims=True) + 1e-9
+    drive = (weight.repeat(2, axis=1) * shift.reshape(len(weight), -1)) @ basis.reshape(-1, 4)
+    return np.linalg.solve(normal.reshape(-1, 4, 4), drive[..., None])[..., 0]
 
-    `shift` is ... x cells x 2 and `weight` is ... x cells; the result is ... x 4.
-    """
-    rows = basis.reshape(-1, 4)
-    products = (basis.transpose(0, 2, 1) @ basis).reshape(-1, 16)
-    flat, trust = shift.reshape(*shift.shape[:-2], -1), weight
-    for remaining in (1, 0):
-        total = trust.sum(axis=-1, keepdims=True) + 1e-9
-        normal = trust @ products
-        normal[..., ::5] += _RIDGE * total
-        drive = (trust.repeat(2, axis=-1) * flat) @ rows
-        fit = np.linalg.solve(normal.reshape(*total.shape[:-1], 4, 4), drive[..., None])[..., 0]
-        if remaining:
-            left = (flat - fit @ rows.T) ** 2
-            left = left[..., ::2] + left[..., 1::2]
-            typical = (trust * np.sqrt(left)).sum(axis=-1, keepdims=True) / total
-            trust = weight / (1 + left / (typical**2 + 1e-12))
-    return np.asarray(fit)
+
+def fit_similarity(basis: np.ndarray, shift: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """Of one step: least squares, reweighted once against outliers with Cauchy weights."""
+    rows, flat = basis.reshape(-1, 4).astype(float), shift.ravel()
+    left = np.square(flat - rows @ _solved(rows, flat, weight))
+    left = left[::2] + left[1::2]
+    typical = weight @ np.sqrt(left) / (weight.sum() + 1e-9)
+    return _solved(rows, flat, weight / (1 + left / (typical**2 + 1e-12)))
+
+
+def _solved(rows: np.ndarray, values: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """As least_squares, for one step. It runs for every sample, and NumPy's solver is slow."""
+    weighted = rows.T * weight.repeat(2)
+    normal = weighted @ rows + (_RIDGE * weight.sum() + 1e-9) * _IDENTITY
+    return cv2.solve(normal, weighted @ values)[1][:, 0]

@@ -10,6 +10,7 @@ from math import nan
 
 import numpy as np
 
+from respiration_ros.core import reasons
 from respiration_ros.core.box import Box
 from respiration_ros.core.limbs import with_limbs
 from respiration_ros.core.metronome import Metronome
@@ -194,7 +195,7 @@ class ExtractionStage:
             judged = {one.id: self._fused[one.id].waveform(picture.stamp) for one in reported}
             readings = {one: self._fused[one.id].reading for one in reported}
             for id_ in borrowers({one: reading for one, reading in readings.items() if reading}):
-                judged[id_] = replace(judged[id_], quality=0.0, reason="a neighbour's breathing")
+                judged[id_] = replace(judged[id_], quality=0.0, reason=reasons.NEIGHBOUR)
         return [
             self._signal(picture, subject, name, judged[subject.id], ambient)
             for subject in reported
@@ -247,5 +248,5 @@ class ExtractionStage:
 
 def _unseen(subject: Subject) -> str:
     if subject.confidence == 0:
-        return "out of sight"
-    return "" if subject.face or subject.chest else "too small"
+        return reasons.OUT_OF_SIGHT
+    return "" if subject.face or subject.chest else reasons.TOO_SMALL

@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-ALL_BLACK, ALL_WHITE, FEATURELESS = "image all black", "image all white", "featureless image"
+from respiration_ros.core.reasons import ALL_BLACK, ALL_WHITE, FEATURELESS
+
 CURES = {
     ALL_BLACK: "Uncover or light the camera. If 16-bit images went through JPEG, use raw or PNG.",
     ALL_WHITE: "Lower the exposure. If 16-bit images went through JPEG, use raw or PNG.",

@@ -23,7 +23,7 @@ Window = tuple[Tensor, ...]  # the three inputs, and the volume, the warmth and 
 # repeats the network learns them by heart, and is too sure of itself.
 _FRESH, _KEPT = 16, 4000
 _BATCH = 2 * _FRESH
-_MEASURED_SHARE = 0.2
+_MEASURED_SHARE = 0.33
 _SHORTEST_STEPS = 50
 _VALIDATED = 480
 
@@ -123,6 +123,12 @@ def _cut(example: LabelledTraces, random: Random) -> LabelledTraces:
         to_head=traces.to_head * size * random.uniform(0.85, 1.15),
         usable=traces.usable & (random.random(TRUNK_SIDE**2) > 0.3 * random.random() ** 2),
     )
+    if not traces.thermal and random.random() < 0.35:  # as a colour camera would give them
+        traces = replace(traces, heat=traces.heat[:, :0])
+    # Without a breath there is no up and no down.
+    if not example.volume.any() and random.random() < 0.5:
+        moved = {name: -getattr(traces, name) for name in ("shift", "head", "camera", "heat")}
+        traces = replace(traces, **moved)
     return replace(example, traces=traces.mirrored() if random.random() < 0.5 else traces)
 
 

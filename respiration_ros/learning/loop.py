@@ -11,6 +11,7 @@ import torch
 from tqdm import tqdm
 
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.learning.muon import Muon
 from respiration_ros.learning.task import Task
 
 _CHECKPOINT_S = 60.0
@@ -87,7 +88,7 @@ def _optimisers(task: Task) -> dict[str, torch.optim.Optimizer]:
     others = [one for one in parameters if one.dim() != 2 or min(one.shape) < 16]
     return {
         "optimiser": torch.optim.AdamW(others, rate, weight_decay=0.02),
-        "muon": torch.optim.Muon(matrices, rate, weight_decay=0.03, adjust_lr_fn="match_rms_adamw"),
+        "muon": Muon(matrices, rate, weight_decay=0.03),
     }
 
 

@@ -22,7 +22,7 @@ class MadeUpMotion:
         self.between = partial(log_uniform, random)
         self.times = np.arange(steps) / SAMPLE_RATE_HZ
         # On a baby monitor little else moves, and the codec lets the breath through in a few cells.
-        self.in_cot = self.sometimes(0.22)
+        self.in_cot = self.sometimes(0.28)
         self.is_person = self.sometimes(0.15 if self.in_cot else 0.7)
         self.infant = self.in_cot or self.sometimes(0.1 if self.is_person else 0.35)
         upright = self.sometimes(0.25 if self.infant else 0.75)

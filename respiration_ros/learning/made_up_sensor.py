@@ -72,10 +72,10 @@ class MadeUpSensor:
     def cells(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Shifts, errors and the scene's columns."""
         motion, random, between = self._motion, self._random, self._motion.between
-        hidden = motion.hidden[1:, :, None]
-        steps = (
-            np.diff(motion.positions, axis=0) * (1 - hidden) + motion.passing[1:]
-        ) * np.float32(self._size_px)
+        positions = motion.positions
+        shown = (1 - motion.hidden[1:]) * self._sliding_gain(positions[1:])
+        steps = np.diff(positions, axis=0) * shown[..., None] + motion.passing[1:]
+        steps *= np.float32(self._size_px)
         # From here on each cell's two axes are those of its grain.
         steps = np.ascontiguousarray(
             (steps.transpose(1, 0, 2) @ self._axes.transpose(0, 2, 1)).transpose(1, 0, 2)
@@ -170,6 +170,19 @@ class MadeUpSensor:
         level += self._normal(level.shape) * noise.astype(np.float32)
         from_nose = np.linalg.norm(places - nose, axis=1) * (1 if motion.is_person else np.nan)
         return np.diff(self._sampled(level), axis=0, prepend=level[:1]), from_nose, slope
+
+    def _sliding_gain(self, positions: np.ndarray) -> np.ndarray:
+        """Steps x cells. What a cell reads of a motion changes as other texture slides into it.
+
+        A large, slow motion then leaves overtones that no linear fit takes out.
+        """
+        motion, random = self._motion, self._random
+        across, down = random.normal(0, motion.between(10, 80), (2, CELLS)).astype(np.float32)
+        start = random.uniform(0, 7, CELLS).astype(np.float32)
+        # A person's cells go with the body, and little slides through them.
+        depth = motion.between(0.03, 0.6) * (0.3 if motion.is_person else 1)
+        phase = positions[..., 0] * across + positions[..., 1] * down + start
+        return np.asarray(1 + np.float32(depth) * np.sin(phase))
 
     def _fitted(self, steps: np.ndarray, noise_share: float, scene: np.ndarray) -> np.ndarray:
         """A similarity, with the noise and the slips of a fit to many cells."""

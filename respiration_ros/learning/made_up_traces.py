@@ -9,10 +9,10 @@ from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.made_up_breaths import MadeUpBreath, RealWaveform, made_up_breath
 from respiration_ros.learning.made_up_motion import MadeUpMotion
 from respiration_ros.learning.made_up_sensor import MadeUpSensor
-from respiration_ros.learning.made_up_troubles import COMMUTE, TROUBLES, burnt_in_clock
+from respiration_ros.learning.made_up_troubles import COMMUTE, DECOYS, TROUBLES, burnt_in_clock
 
 Random = np.random.Generator
-_ALIVE = 0.72
+_ALIVE, _ALIVE_BESIDE_A_DECOY = 0.74, 0.45
 
 
 def made_up_traces(steps: int, real: Sequence[RealWaveform], random: Random) -> LabelledTraces:
@@ -23,7 +23,8 @@ def made_up_traces(steps: int, real: Sequence[RealWaveform], random: Random) -> 
     size_px = between(120 if motion.in_cot else 36, 330 if motion.is_person else 800)
     rates = (18, 75) if motion.infant else (5, 84) if sometimes(0.4) else (9, 28)
     breath = made_up_breath(motion.steps, between(*rates), real, random)
-    if not (alive := sometimes(_ALIVE)):
+    has_decoy = sometimes(0.1 if motion.is_person or motion.in_cot else 0.4)
+    if not (alive := sometimes(_ALIVE_BESIDE_A_DECOY if has_decoy else _ALIVE)):
         breath = MadeUpBreath(0 * breath.volume, np.zeros(motion.steps, bool), breath.rate_bpm)
     warms = alive and thermal and heated and sometimes(0.75 if motion.is_person else 0.3)
     # A real adult's chest lifts by about 0.4% of its width. A few breaths cannot be seen at all.
@@ -41,10 +42,11 @@ def made_up_traces(steps: int, real: Sequence[RealWaveform], random: Random) -> 
         0.15 if motion.in_cot else 0.6 if motion.infant else 1
     )
     certain = COMMUTE if motion.is_person and not motion.infant and sometimes(0.2) else ()
-    calm *= 0.4 if certain else 1
+    decoys = [DECOYS[at] for at in random.choice(len(DECOYS), has_decoy * random.integers(1, 3))]
+    calm *= 0.4 if certain or decoys else 1
     for trouble, chance in TROUBLES.items():
         share = calm if chance < 0.3 else 0.5 if motion.in_cot else 1
-        if trouble in certain or sometimes(chance * share):
+        if trouble in (*certain, *decoys) or sometimes(chance * share):
             trouble(motion)
     if sometimes(0.4 if motion.in_cot else 0.05):
         burnt_in_clock(motion)

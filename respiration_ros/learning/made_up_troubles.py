@@ -53,7 +53,7 @@ def _riding(motion: MadeUpMotion) -> None:
         motion.move_body(size * axis, bounce, random.uniform(0.8, 1.5))
         motion.move_head(size * random.normal(0, 0.6) * axis, np.gradient(bounce))
     size = motion.between(0.001, 0.008)
-    motion.move_body(size * _lean(motion), motion.noise(0.03, 0.3), random.uniform(0.9, 1.4))
+    motion.move_body(size * _lean(motion), motion.rhythm(0.03, 0.35), random.uniform(0.9, 1.4))
     slump = size * random.normal(0, (0.03, 0.15, 0.02, 0.1))
     motion.move_body(slump, motion.noise(0.03, 0.3), random.uniform(0.9, 1.5))
 
@@ -189,10 +189,16 @@ def _sweeping_sun(motion: MadeUpMotion) -> None:
     heading, hertz = random.normal(0, 1, 2), motion.between(0.05, 0.8)
     travelled = hertz * 6 * (motion.times + 0.7 * motion.noise(0.03, 0.3))
     phase = travelled[:, None] - motion.offsets @ heading + motion.smooth_field()[:, 0]
-    edge = np.sin(phase.astype(np.float32) / 2) ** 8 * motion.between(0.03, 1)
+    if motion.sometimes(0.6):  # trees do not stand as evenly as posts
+        phase += random.uniform(0.5, 2) * np.sin(phase * random.uniform(0.2, 0.6))
+    edge = np.square(np.sin(phase.astype(np.float32) / 2)) ** random.choice([1, 2, 4])
+    edge *= np.float32(motion.between(0.03, 1))
     drag = heading + random.normal(0, 1, (CELLS, 2))
-    motion.passing += edge[..., None] * (drag * motion.between(0.0002, 0.004)).astype(np.float32)
-    motion.misfit += edge * motion.between(0.1, 1)
+    motion.passing += edge[..., None] * (drag * motion.between(0.00002, 0.004)).astype(np.float32)
+    # A soft shadow hardly spoils the fit. It tilts each edge, and tilts it back as it leaves.
+    tilt = random.normal(0, motion.between(0.00002, 0.002), (CELLS, 2)).astype(np.float32)
+    motion.passing += np.gradient(edge, axis=0)[..., None] * tilt
+    motion.misfit += edge * motion.between(0.01, 1)
 
 
 def _mover(motion: MadeUpMotion) -> None:
@@ -201,14 +207,15 @@ def _mover(motion: MadeUpMotion) -> None:
     centre = random.normal(0, 0.4, 2)
     if motion.is_person:
         centre += random.choice([-1.2, 1.2]) * motion.side
-    where, size = motion.blob(centre, motion.between(0.15, 0.8)), motion.between(0.001, 0.05)
-    form, across = random.integers(3), np.array([1, random.normal(0, 0.12)])
+    where, size = motion.blob(centre, motion.between(0.1, 0.8)), motion.between(0.0007, 0.06)
+    form, across = random.choice([0, 0, 1, 2]), np.array([1, random.normal(0, 0.12)])
     if form == 0:
         swing = motion.tone(0.25, 1.4)
         hook = centre - (0, random.uniform(0.3, 2))
         arm = (motion.offsets - hook)[:, ::-1] * (1, -1) / (centre - hook)[1]
         motion.add(size * where[:, None] * arm, swing)
-        busy = size * 10 * np.abs(np.gradient(swing))
+        motion.add(size**2 * np.outer(where, (0, -1)) / (centre - hook)[1], swing**2)
+        busy = size * motion.between(1, 20) * np.abs(np.gradient(swing))
     elif form == 1:
         where = motion.blob(centre, motion.between(0.4, 1.2))
         for _ in range(2):
@@ -263,3 +270,13 @@ TROUBLES: dict[Callable[[MadeUpMotion], None], float] = {
 }
 # What a passenger does all at once, which chance alone would seldom draw.
 COMMUTE = (_riding, _looking, _hands)
+# What the search for places finds where nobody is. It picks the best rhythm in the whole picture,
+# so these meet the network far more often than they occur.
+DECOYS = (
+    *(_mover,) * 4,
+    *(_panning, _sweeping_sun) * 2,
+    _hunting,
+    _vibrating,
+    _rocking,
+    _changing_light,
+)

@@ -35,16 +35,15 @@ class Measurement:
     def of_subject(self) -> Traces | None:
         return self._body.traces(self.stamp)[0] if self._body else None
 
-    def of_place(self, box: Box | None = None, taken: Sequence[Box] = ()) -> Traces | None:
-        """Without a box, of the place outside `taken` that moves most, if there is one."""
+    def moving_places(self, most: int, taken: Sequence[Box] = ()) -> list[Box]:
         if not (scene := self._scene):
+            return []
+        return moving_places(scene, scene.window(self.stamp), scene.covered_by(taken), most)
+
+    def of_place(self, box: Box, taken: Sequence[Box] = ()) -> Traces | None:
+        if not self._scene:
             return None
-        if box is None:
-            moving = moving_places(scene, scene.window(self.stamp), scene.covered_by(taken), 1)
-            if not moving:
-                return None
-            box = moving[0]
-        place = PlaceCells(scene, box)
+        place = PlaceCells(self._scene, box)
         place.others = taken
         return place.traces(self.stamp)[0]
 

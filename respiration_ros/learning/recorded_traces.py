@@ -74,5 +74,7 @@ def _windows(settings: Settings) -> Iterator[tuple[float, Traces]]:
             subject = max(monitored, key=lambda one: one.body.area, default=None)
         measured.add(picture, subject, [with_limbs(subject)] if subject else [])
         is_due = metronome.due(picture.stamp - first + 1) and picture.stamp > first
-        if is_due and (traces := measured.of_subject() or measured.of_place()):
-            yield measured.stamp - first, traces
+        if is_due:
+            places = map(measured.of_place, measured.moving_places(1))
+            if traces := measured.of_subject() or next(places, None):
+                yield measured.stamp - first, traces

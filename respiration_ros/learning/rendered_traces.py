@@ -1,7 +1,6 @@
 """Training traces for `fused`, measured on rendered and really compressed scenes."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,19 +10,16 @@ from respiration_ros.core.limbs import with_limbs
 from respiration_ros.core.records import Subject
 from respiration_ros.core.settings import Settings
 from respiration_ros.extraction.fused.traces import Traces
-from respiration_ros.extraction.method import SAMPLE_RATE_HZ
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.learning.labelled_traces import LabelledTraces, load_traces, save_traces
 from respiration_ros.learning.measuring import Measurement, step_times
-from respiration_ros.simulation import troubles
+from respiration_ros.learning.training_scenes import training_scene
 from respiration_ros.simulation.breaths import true_breaths
 from respiration_ros.simulation.motions import log_uniform
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Scene
 
 Random = np.random.Generator
-_SECONDS = 42.0
-_HARDEST = ("riding", "arms", "h264", "hunting", "panning", "sighs")  # drawn twice as often
 
 
 def cached_traces(count: int, seed: int, folder: Path) -> Iterator[LabelledTraces]:
@@ -36,44 +32,73 @@ def cached_traces(count: int, seed: int, folder: Path) -> Iterator[LabelledTrace
 
 
 def rendered_traces(seed: int, number: int) -> Iterator[LabelledTraces]:
-    """Of one scene: its person or a zone around them, the place where they are, and another."""
     random = np.random.default_rng([seed, number, 12])
-    scene = _random_scene(random)
+    scene = training_scene(random)
     renderer, preparer, measured = Renderer(scene), Preparer(Settings()), Measurement()
-    detector = _LooseDetector(renderer, random)
-    left_out, looked_at = random.random() < 0.7 or not scene.people[0].infant, -1.0
+    detector = _LooseDetector(renderer, random) if scene.people else _WatchedZone(random)
+    # An infant that no detector finds counts as background.
+    left_out = not any(one.infant for one in scene.people) or random.random() < 0.7
+    looked_at = -1.0
     for frame in renderer.frames():
         if picture := preparer.prepare(frame):
             if (stamp := picture.stamp) >= looked_at + 1:
                 subject, looked_at = detector.subject(stamp, picture.intensity.shape), stamp
             measured.add(picture, subject, [with_limbs(subject)] * left_out)
-    face, chest = renderer.regions(0, measured.stamp)
-    views = [(measured.of_subject(), True), (measured.of_place(chest), True)]
-    # What the search for places would pick beside the person is the hardest negative there is.
-    if not scene.people[0].infant:
-        views.append((measured.of_place(taken=[Box.holding(face, chest).scaled(1.7)]), False))
-    for traces, breathes in views:
+    for traces, breathes in _views(scene, renderer, measured):
         if traces:
             yield _labelled(scene, measured.stamp, str(number), traces, breathes=breathes)
+
+
+def _views(
+    scene: Scene, renderer: Renderer, measured: Measurement
+) -> list[tuple[Traces | None, bool]]:
+    """The subject and some places, each with whether it shows the scene's breathing.
+
+    What the search for places picks where nothing breathes is the hardest negative there is.
+    """
+    alive = any(one.breathing.rate_bpm for one in scene.people)
+    views = [(measured.of_subject(), alive)]
+    if not alive:
+        views += [(measured.of_place(box), False) for box in measured.moving_places(2)]
+    if scene.people:
+        face, chest = renderer.regions(0, measured.stamp)
+        if alive:
+            views.append((measured.of_place(chest), True))
+        if not scene.people[0].infant:
+            taken = [Box.holding(face, chest).scaled(1.7)]
+            beside = measured.moving_places(1, taken)
+            views += [(measured.of_place(box, taken), False) for box in beside]
+    return views
 
 
 def _labelled(
     scene: Scene, stamp: float, person: str, traces: Traces, *, breathes: bool
 ) -> LabelledTraces:
-    breaths = true_breaths(scene, 0)
     times = step_times(traces, stamp)
-    alive = breathes and scene.people[0].breathing.rate_bpm > 0
-    breathing = np.full(len(times), alive)
+    if not breathes:
+        return LabelledTraces(traces, 0 * times, 0 * times, np.zeros(len(times), bool), person)
+    breaths, breathing = true_breaths(scene, 0), np.ones(len(times), bool)
     for start, end in breaths.holds:
         breathing &= (times < start) | (times > end)
     warm = scene.camera.kind == "thermal" and traces.heat.size > 0
     return LabelledTraces(
         traces,
-        alive * np.interp(times, breaths.times, breaths.volume),
-        alive * warm * np.interp(times, breaths.times, breaths.nostril_warmth()),
+        np.interp(times, breaths.times, breaths.volume),
+        warm * np.interp(times, breaths.times, breaths.nostril_warmth()),
         breathing,
         person,
     )
+
+
+class _WatchedZone:
+    def __init__(self, random: Random) -> None:
+        self._size = random.uniform((0.3, 0.45), 1)
+        self._corner = random.uniform(0, 1 - self._size)
+
+    def subject(self, _: float, shape: tuple[int, ...]) -> Subject:
+        corners = np.array([self._corner, self._corner + self._size]) * shape[1::-1]
+        zone = Box.around(corners).clipped(shape)
+        return Subject(1, body=zone, chest=zone)
 
 
 class _LooseDetector:
@@ -99,78 +124,3 @@ class _LooseDetector:
         )
         body = Box.holding(face.scaled(1.35), chest.scaled(1.2)).clipped(shape)
         return Subject(1, confidence=1, body=body, face=face, nose=nose, chest=chest)
-
-
-def _random_scene(random: Random) -> Scene:
-    def sometimes(chance: float) -> bool:
-        return bool(random.random() < chance)
-
-    infant = sometimes(0.25)
-    scene = troubles.sleeping_infant(random) if infant else _any_adult(random)
-    if infant:  # down to what a codec erases
-        child = scene.people[0]
-        scene = replace(
-            scene, people=(replace(child, chest_px=child.chest_px * log_uniform(random, 0.25, 1)),)
-        )
-    count = random.choice([0, 0, 0, 1] if infant else [0, 1, 1, 1, 2, 2, 3])
-    names = random.choice([*troubles.TROUBLES, *_HARDEST], count).tolist()
-    if not infant and sometimes(0.25):
-        names = [*troubles.COMMUTE, *names[1:2]]
-    scene = troubles.with_troubles(scene, names, random)
-    person, camera = scene.people[0], scene.camera
-    hold = (random.uniform(8, 30), random.uniform(8, 30))
-    breathing = replace(
-        person.breathing,
-        rate_bpm=person.breathing.rate_bpm * sometimes(0.75),
-        holds=(hold,) * sometimes(0.45),
-    )
-    # Only brightness is measured, and one plane is three times as fast to draw.
-    camera = replace(
-        camera, kind=camera.kind.replace("colour", "night"), fps=min(camera.fps, SAMPLE_RATE_HZ)
-    )
-    return replace(
-        scene,
-        seed=int(random.integers(1 << 31, 1 << 32)),
-        duration_s=_SECONDS,
-        camera=camera,
-        people=(replace(person, breathing=breathing),),
-    )
-
-
-def _any_adult(random: Random) -> Scene:
-    """Also near, far and lying, and with the troubles of the named scenes."""
-
-    def sometimes(chance: float) -> bool:
-        return bool(random.random() < chance)
-
-    scene = troubles.seated_adult(random)
-    person, camera = scene.people[0], scene.camera
-    thermal, shaken = camera.kind == "thermal", sometimes(0.22)
-    camera = replace(
-        camera,
-        shake_px=random.uniform(0, 1.1) * shaken,
-        rocking_px=random.uniform(0.3, 1.6) * shaken,
-        light=random.uniform(0.05, 0.2) * sometimes(0.7 if shaken else 0.08),
-        shutter_every_s=15 * (thermal and sometimes(0.3)),
-        uneven_timing=sometimes(0.1),
-        burnt_in=sometimes(0.2),
-    )
-    person = replace(
-        person,
-        breathing=replace(person.breathing, rate_bpm=log_uniform(random, 6, 45)),
-        sway_px=random.uniform(0.3, 1.6) * sometimes(0.15),
-        hands=sometimes(0.12),
-        head_turns=sometimes(0.12),
-        mask=sometimes(0.1),
-        head_follows=random.choice([0.3, 0.8]),
-        chest_px=person.chest_px * (not thermal or sometimes(0.88)),
-    )
-    if sometimes(0.15):
-        person = replace(person, head=random.uniform(0.35, 0.6), y=random.uniform(0.35, 0.42))
-    elif sometimes(0.12):
-        person = replace(person, x=0.2, y=0.52, head=0.22, angle_deg=-90, blanket=sometimes(0.7))
-    if sometimes(0.2):
-        camera = replace(camera, width=160, height=120, fps=random.choice([4, 9, 9]))
-        person = replace(person, chest_px=0.6 * person.chest_px)
-    setting = "bare" if sometimes(0.15) else scene.setting
-    return replace(scene, camera=camera, people=(person,), setting=setting)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
+from respiration_ros.core import reasons
 from respiration_ros.core.records import State
 from respiration_ros.core.status import AlertKind, Occupancy, ZoneStatus
 from respiration_ros.monitoring.alerts import Alerts
@@ -12,7 +13,7 @@ from respiration_ros.monitoring.occupant import Occupant
 _ALIVE_S = 10.0  # for which a sign of life holds; a pause or a glance is shorter
 _SEARCH_S = 12.0  # of good view; somebody under a blanket is found by then
 _CONFIRMED_S = 2.0  # somebody is there before they count as left behind
-_UNSEEN = ("out of sight", "covered")
+_UNSEEN = (reasons.OUT_OF_SIGHT, reasons.COVERED)
 
 
 @dataclass(frozen=True)

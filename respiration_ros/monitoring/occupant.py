@@ -2,6 +2,7 @@
 
 from math import inf
 
+from respiration_ros.core import reasons
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import State, Subject, Vitals
 from respiration_ros.core.status import AlertKind
@@ -51,7 +52,7 @@ class Occupant:
         if vitals.state is State.BREATHING:
             self.alive_at = now
             self._check_rate(now, *limits)
-        elif vitals.reason == "movement" and self.subject and self.subject.face:
+        elif vitals.reason == reasons.MOVEMENT and self.subject and self.subject.face:
             self.alive_at = now
         elif vitals.state in _BREATHLESS:
             self.alive_at = -inf
@@ -59,7 +60,7 @@ class Occupant:
                 self.is_somebody = True
                 self._begin(*_BREATHLESS[vitals.state])
         # A watched seat no longer shows what breathed there, which may have left.
-        if not is_person and vitals.reason == "covered":
+        if not is_person and vitals.reason == reasons.COVERED:
             self.is_somebody = False
         if self._breathing_s >= _RESUMED_S:
             for kind, _ in _BREATHLESS.values():

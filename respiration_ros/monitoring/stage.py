@@ -5,20 +5,16 @@ from math import inf, isnan, nan
 from respiration_ros.core.records import Role, State, Subject, Subjects, Vitals
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.status import AlertKind, Occupancy, Status
-from respiration_ros.imaging.view import CURES
 from respiration_ros.monitoring.alerts import Alerts
+from respiration_ros.monitoring.input_watch import InputWatch, is_down
 from respiration_ros.monitoring.occupancy import Others, ZoneWatch
 from respiration_ros.monitoring.occupant import Occupant
 
 _HEARD_S = 2.6  # vital signs come once a second
-# Until a silent camera or node is an alert: at the start, when the nodes are loading, and later.
-_START_S, _DOWN_S = 15.0, 5.0
 _REMEMBERED_S = 30.0  # somebody lost who has no alert
 _GONE_S = 60.0  # of good view without somebody, after which acknowledging ends their alerts
 _LONGEST_GAP_S = 30.0  # that a leap of the stamps counts as
 _SAME_ID_S = 5.0  # for which somebody lost is looked for in their place, before their id will do
-_NODE_DOWN = ("detector silent", "signal extractor silent")
-_NO_VIEW = (*CURES, "frozen image")
 
 
 class MonitorStage:
@@ -36,9 +32,7 @@ class MonitorStage:
         self._lost: list[Occupant] = []
         self._zones: dict[str, ZoneWatch] = {}
         self._removed_zones: list[ZoneWatch] = []
-        self._working_at = _START_S - _DOWN_S
-        self._seeing_at = self._blind_at = 0.0
-        self._down_alert: int | None = None
+        self._input = InputWatch(self.alerts)
         self._was_given_zones = False
         self._heard_of: set[str] = set()
         self.adjust(settings)
@@ -59,7 +53,7 @@ class MonitorStage:
             self._lost.append(self._present.pop(id_))
 
     def hear(self, vitals: Vitals) -> None:
-        self._advance(vitals.stamp, is_working=not _is_down(vitals))
+        self._advance(vitals.stamp, is_working=not is_down(vitals))
         id_ = vitals.subject_id
         # Word of nobody and word of somebody each outdate the other.
         self._latest = {key: one for key, one in self._latest.items() if key and id_}
@@ -67,7 +61,7 @@ class MonitorStage:
         self.alerts.stamp = self._stamp
         # Vital signs take a longer way than subjects, and may be of somebody who has just gone.
         is_stray = id_ not in self._subjects and self._now - self._followed_at < _HEARD_S
-        if not id_ or is_stray or _is_down(vitals):
+        if not id_ or is_stray or is_down(vitals):
             return
         if (occupant := self._present.get(id_)) is None:
             occupant = self._present[id_] = Occupant(vitals, self._now, self.alerts)
@@ -96,7 +90,7 @@ class MonitorStage:
         for occupant in self._present.values():
             self._recognise(occupant)
             occupant.check_silence(now, self._settings.unmonitored_s)
-        self._update_zones(heard, sees=self._check_input(heard))
+        self._update_zones(heard, sees=self._input.sees(now, heard, self._settings.unmonitored_s))
         self._let_go()
         return Status(
             self._stamp,
@@ -134,26 +128,6 @@ class MonitorStage:
             if has_moved or (is_there and (same_id is occupant or not same_id.may_be(earlier))):
                 occupant.take_over(earlier)
                 self._lost.remove(earlier)
-
-    def _check_input(self, heard: list[Vitals]) -> bool:
-        """Whether the camera sees. If not for long, that is an alert."""
-        working = [vitals for vitals in heard if not _is_down(vitals)]
-        now = self._now
-        if working:
-            self._working_at = now
-        if any(vitals.reason not in _NO_VIEW for vitals in working):
-            self._seeing_at = now
-            self.alerts.end(self._down_alert)
-            self._down_alert = None
-            return True
-        self._blind_at = now
-        if self._down_alert is None and (
-            now - self._working_at >= _DOWN_S
-            or now - self._seeing_at >= self._settings.unmonitored_s
-        ):
-            why = (heard[0].reason or "no image") if heard else "rate estimator silent"
-            self._down_alert = self.alerts.begin(AlertKind.UNMONITORED, why)
-        return False
 
     def _update_zones(self, heard: list[Vitals], *, sees: bool) -> None:
         occupants = list(self._present.values())
@@ -193,12 +167,8 @@ class MonitorStage:
             if zone and zone.status.occupancy is Occupancy.EMPTY:
                 self.alerts.end(occupant.alert_ids.pop(AlertKind.UNMONITORED, None))
             seen_at = occupant.first_seen if occupant in regions else occupant.last_seen
-            if self._now - max(seen_at, self._blind_at) >= _GONE_S:
+            if self._now - max(seen_at, self._input.blind_at) >= _GONE_S:
                 occupant.end_acknowledged_alerts()
         self._lost = [
             one for one in self._lost if one.alert_ids or self._now - one.last_seen < _REMEMBERED_S
         ]
-
-
-def _is_down(vitals: Vitals) -> bool:
-    return vitals.state is State.NO_IMAGE or vitals.reason in _NODE_DOWN

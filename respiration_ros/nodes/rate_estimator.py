@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from math import inf
 from typing import Any
 
+from respiration_ros.core import reasons
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import State, Vitals
 from respiration_ros.estimation.stage import EstimationStage
@@ -94,7 +95,7 @@ class RateEstimator(StageNode):
         if clock_died or now - max(self._subjects_at, self._signal_at) > _QUIET_S:
             state, reason = State.NO_IMAGE, ""
         elif self._subjects_at - self._signal_at > _EXTRACTOR_BEHIND_S:
-            state, reason = State.UNRELIABLE, "signal extractor silent"
+            state, reason = State.UNRELIABLE, reasons.EXTRACTOR_SILENT
         else:
             self._complaints = Metronome(1.0)
             return

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from std_msgs.msg import UInt32MultiArray
 
+from respiration_ros.core import reasons
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Picture, Signal, Subject, Subjects
 from respiration_ros.core.settings import Settings
@@ -110,7 +111,7 @@ class SignalExtractor(StageNode):
                 self.settings.method,
                 SAMPLE_RATE_HZ,
                 np.empty(0),
-                reason="detector silent",
+                reason=reasons.DETECTOR_SILENT,
             )
         ]
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from respiration_ros.core.status import Alert
+from respiration_ros.core.status import Alert, Status
 from respiration_ros.output.tables import Sink, cell
 from respiration_ros.pipeline import Step
 
@@ -23,20 +23,18 @@ class Episode:
 class AlertLog:
     def __init__(self) -> None:
         self.episodes: dict[int, Episode] = {}
+        self._status: Status | None = None
 
     def add(self, step: Step, time_s: float) -> list[Episode]:
         """Returns those that began or ended with this step."""
-        changed = []
-        for alert in step.status.alerts if step.status else ():
-            known = self.episodes.get(alert.id)
-            if known is None and step.status:
-                onset_s = max(time_s - max(step.status.stamp - alert.onset, 0), 0)
-                known = self.episodes[alert.id] = Episode(alert, onset_s)
-            elif known is None or known.alert.active == alert.active:
-                continue
-            known.alert, known.end_s = alert, None if alert.active else time_s
-            changed.append(known)
-        return changed
+        if not (status := step.status):
+            return []
+        changed, self._status = status.changed_alerts(self._status), status
+        for alert in changed:
+            onset_s = max(time_s - max(status.stamp - alert.onset, 0), 0)
+            episode = self.episodes.setdefault(alert.id, Episode(alert, onset_s))
+            episode.alert, episode.end_s = alert, None if alert.active else time_s
+        return [self.episodes[alert.id] for alert in changed]
 
 
 @contextmanager

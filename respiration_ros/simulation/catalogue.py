@@ -9,7 +9,7 @@ import numpy as np
 
 from respiration_ros.core.errors import RespirationError, unknown_name
 from respiration_ros.core.zones import Zone
-from respiration_ros.simulation import troubles
+from respiration_ros.simulation import locked_cars, troubles
 from respiration_ros.simulation.scene import Breathing, Camera, Person, Scene
 
 Random = np.random.Generator
@@ -100,35 +100,6 @@ def _vacant(camera: Camera, setting: str) -> Callable[[Random], Scene]:
     return build
 
 
-def _parked(random: Random) -> Scene:
-    """A locked car, with bags and toys in it and the shade of a tree moving over them."""
-    camera = troubles.seated_adult(random).camera
-    camera = replace(camera, sun=random.uniform(0, 0.5), light=random.uniform(0, 0.15))
-    things = int(random.integers(2, 7))
-    return Scene(camera=camera, things=things, people=(), duration_s=30)
-
-
-def _left_child(random: Random) -> Scene:
-    child = replace(
-        troubles.sleeping_infant(random).people[0],
-        x=random.uniform(0.3, 0.7),
-        y=random.uniform(0.3, 0.45),
-        angle_deg=random.uniform(-25, 25),
-        chest_px=random.uniform(0.3, 1.0),
-        face_down=False,
-        hidden=False,
-    )
-    return replace(_parked(random), people=(child,))
-
-
-def _left_newborn(random: Random) -> Scene:
-    """Asleep, with a blanket over the head too."""
-    scene = _left_child(random)
-    child = replace(scene.people[0], head=random.uniform(0.12, 0.18), blanket=True, hidden=True)
-    breathing = replace(child.breathing, rate_bpm=30)
-    return replace(scene, people=(replace(child, breathing=breathing),))
-
-
 def _troubled(*names: str) -> Callable[[Random], Scene]:
     return lambda random: troubles.with_troubles(troubles.seated_adult(random), names, random)
 
@@ -149,7 +120,6 @@ _TOGETHER: dict[str, Callable[[Random], Scene]] = {
 }
 _UNTROUBLED = {"adult": _troubled(), "infant": troubles.sleeping_infant}
 _DRAWN = _UNTROUBLED | _ONE_TROUBLE | _TOGETHER
-_OF_THE_CABIN = ("sun", "panning", "hunting", "vibration", "fan", "curtain", "swinging_toy", "h264")
 
 _SHAKING: dict[str, Any] = {"shake_px": 1.0, "rocking_px": 1.5, "light": 0.2}
 _LYING = {"x": 0.2, "y": 0.52, "head": 0.22, "angle_deg": -90, "blanket": True}
@@ -295,11 +265,15 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
     "holds": _varied(_DRAWN, "hold", troubles.with_hold),
     "dummies": _varied(_DRAWN, "dummy", troubles.with_dummy),
     "empty_seats": _varied(
-        {name: _DRAWN[name] for name in (*_OF_THE_CABIN, "several")},
+        {name: _DRAWN[name] for name in (*troubles.OF_THE_CABIN, "several")},
         "empty",
         troubles.with_empty_seat,
     ),
-    "locked_cars": {"parked": _parked, "left_child": _left_child, "left_newborn": _left_newborn},
+    "locked_cars": {
+        "parked": locked_cars.parked,
+        "left_child": locked_cars.left_child,
+        "left_newborn": locked_cars.left_newborn,
+    },
     "vacant": {
         f"vacant_{setting}_{camera.kind}": _vacant(camera, setting)
         for setting in ("cabin", "cot")

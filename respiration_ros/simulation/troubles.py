@@ -82,6 +82,7 @@ TROUBLES: dict[str, Trouble] = {
     ),
 }
 COMMUTE = ("riding", "looking", "arms")
+OF_THE_CABIN = ("sun", "panning", "hunting", "vibration", "fan", "curtain", "swinging_toy", "h264")
 
 
 def seated_adult(random: Random) -> Scene:

@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from support.traces import OTHER, traces
 
 from respiration_ros.extraction.fused.explain import bounce, regress_out
 from respiration_ros.extraction.fused.traces import cell_offsets
+from respiration_ros.extraction.fused.trunk_fit import fit_trunk
 from respiration_ros.extraction.method import SceneStep
 from respiration_ros.extraction.rigid import fit_similarity, similarity_basis
 
@@ -53,3 +57,24 @@ def test_bounce_is_told_from_a_fast_breath():
     left = shaking + breath - bounce((shaking + breath)[None])[0]
     assert left @ breath / (breath @ breath) > 0.8
     assert abs(left @ shaking) / (shaking @ shaking) < 0.2
+
+
+def with_an_arm():
+    """It covers five rows of the eight for 2 s, and fits only three times as badly as the shirt."""
+    plain = traces(everywhere=0.3 * OTHER)
+    shift, error = plain.shift.copy(), plain.error.copy()
+    shift[100:120, 24:], error[100:120, 24:] = (2, -1), 0.3
+    return plain, replace(plain, shift=shift, error=error)
+
+
+def test_the_trunk_is_followed_behind_an_arm_that_covers_most_of_it():
+    plain, covered = map(fit_trunk, with_an_arm())
+    assert plain.steps[:, 1] == pytest.approx(0.3 * OTHER, abs=0.02)
+    assert covered.steps == pytest.approx(plain.steps, abs=0.03)
+    assert covered.in_view[100:120, 32:].max() < 0.1 < 0.9 < covered.in_view[:, :16].min()
+
+
+def test_a_key_frame_hides_no_cell():
+    plain = traces()
+    error = plain.error * np.where(np.arange(320) % 20, 1, 4)[:, None]
+    assert fit_trunk(replace(plain, error=error)).in_view.min() == 1

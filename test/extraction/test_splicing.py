@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.traces import traces
 
+from respiration_ros.extraction.fused.confirmation import Confirmation
 from respiration_ros.extraction.fused.inputs import network_inputs
 from respiration_ros.extraction.fused.reading import Reading
 from respiration_ros.extraction.fused.splicing import Splicer
@@ -71,3 +72,17 @@ def test_breaths_that_the_network_misses_are_still_too_large_for_an_apnea():
         lambda at: replace(SURE, wave=BREATH[at], seen=1 - missed[at], absent=missed[at])
     )
     assert np.ptp(last[-150:]) / np.ptp(last[:150]) == pytest.approx(0.2, abs=0.02)
+
+
+def seconds_until_confirmed(still_s):
+    confirmation = Confirmation()
+    for _ in range(still_s):
+        confirmation.add(replace(SURE, seen=SURE.absent, absent=SURE.seen))
+    for second in range(1, 30):
+        confirmation.add(SURE)
+        if confirmation.quality(SURE) > 0.65:
+            return second
+
+
+def test_a_first_breath_needs_more_evidence_the_longer_there_was_none():
+    assert [seconds_until_confirmed(still_s) for still_s in (0, 6, 3600)] == [2, 5, 10]

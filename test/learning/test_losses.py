@@ -4,6 +4,7 @@ import torch
 from respiration_ros.learning import losses
 from respiration_ros.learning.boxes import Targets
 from respiration_ros.learning.detr import matched_loss
+from respiration_ros.learning.muon import orthogonalised
 
 
 def tone(hertz, lag_s=0.0):
@@ -39,3 +40,13 @@ def test_hungarian_matching_ignores_order_and_punishes_doubles():
 
     assert loss([0, 1, 0], [9.0, 9, -9]) == pytest.approx(loss([1, 1, 0], [-9.0, 9, 9]))
     assert loss([0, 1, 0], [9.0, 9, -9]) < 0.01 < loss([0, 1, 0], [9.0, 9, 9])
+
+
+@pytest.mark.parametrize("shape", [(16, 48), (48, 16)])
+def test_muon_evens_out_the_singular_values_and_keeps_the_directions(shape):
+    matrix = torch.randn(shape, generator=torch.Generator().manual_seed(0))
+    matrix[0] *= 10
+    left, _, right = torch.linalg.svd(matrix, full_matrices=False)
+    core = left.T @ orthogonalised(matrix) @ right.T
+    assert core.numpy() == pytest.approx(torch.diag(core.diag()).numpy(), abs=1e-3)
+    assert core.diag().numpy() == pytest.approx(0.92, abs=0.3)

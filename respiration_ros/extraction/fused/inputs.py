@@ -11,20 +11,28 @@ from respiration_ros.extraction.fused.rows import (
     heat_rows,
     motion_rows,
     step_trust,
-    trunk_fit,
     usual_size,
     without_bursts,
 )
-from respiration_ros.extraction.fused.traces import HEAT_SIDE, TRUNK_SIDE, WINDOW_STEPS, Traces
+from respiration_ros.extraction.fused.traces import (
+    HEAT_SIDE,
+    TRUNK_SIDE,
+    WINDOW_STEPS,
+    Traces,
+    cells_apart,
+)
+from respiration_ros.extraction.fused.trunk_fit import fit_trunk
 
 # The rows: cell motions, heat cells, then the camera's, the trunk's and the head's similarity.
 MOTION, HEAT, FITS = slice(0, 56), slice(56, 68), slice(68, 80)
 ROWS = FITS.stop
+_CAMERA, _TRUNK, _HEAD = (slice(at, at + 4) for at in range(FITS.start, FITS.stop, 4))
 # Each row is shown without the camera's motion and the trunk's bounce; without the trunk's
 # similarity; as the first, and without the trunk's lean; and without the head's shift as well.
 VIEWS = 4
 ROW_FEATURES, SCENE_FEATURES = 36, 11
 _LARGEST_STEP = 50.0  # in usual steps
+_NEIGHBOURS, _HEAT_NEIGHBOURS = cells_apart((TRUNK_SIDE,) * 2, 2), cells_apart((HEAT_SIDE,) * 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +52,10 @@ def network_inputs(traces: Traces) -> Inputs:
     """Of the last WINDOW_STEPS at most."""
     traces = traces.part(slice(-WINDOW_STEPS, None))
     count, size = len(traces.seen), traces.size_px
-    motion = motion_rows(traces)
+    fit = fit_trunk(traces)
+    motion, intact = motion_rows(traces, fit.in_view.T), step_trust(traces)
     heat = heat_rows(traces) if traces.heat.size else None
-    trunk, basis = trunk_fit(traces)
+    trunk, basis = fit.steps, fit.basis
     oriented = bool(traces.to_head.any())
     up = traces.to_head / np.hypot(*traces.to_head) if oriented else np.array([0, -1.0])
     body_axes = np.array([(-up[1], up[0]), up], np.float32)
@@ -92,13 +101,14 @@ def network_inputs(traces: Traces) -> Inputs:
     fits[:, :2] = body_axes @ fits[:, :2]
     steps[FITS], noise[FITS] = fits.reshape(-1, count), np.percentile(motion.noise, 10) / 4
     head_excess = traces.head_error / (np.median(traces.head_error) + 1e-6)
-    calm = step_trust(traces) / (1 + (motion.pace / 3) ** 4)
+    calm = intact / (1 + (motion.pace / 3) ** 4)
     trust[FITS] = calm * np.repeat([traces.camera.any(), True, oriented], 4)[:, None]
+    trust[_TRUNK] = intact * fit.trust
     trust[FITS] = without_bursts(steps[FITS], trust[FITS], noise[FITS])
     excess[FITS] = np.repeat([1 + 0 * calm, motion.excess.mean(axis=0), head_excess], 4, axis=0)
     features[FITS, 2:9] = np.c_[np.eye(3).repeat(4, axis=0), np.tile(np.eye(4), (3, 1))]
 
-    views = _views(steps, trust, steps[MOTION] - reads @ trunk.T, step_trust(traces))
+    views = _views(steps, trust, steps[MOTION] - reads @ trunk.T, intact)
     usual = usual_size(np.abs(views) * trust).T + 0.003 * noise[:, None]
     raw = usual_size(np.abs(steps) * trust) + 0.003 * noise
     features[:, 23:29] = 0.5 * np.log(
@@ -143,15 +153,14 @@ def _views(
 ) -> np.ndarray:
     """VIEWS x rows x steps. `bending` is what the trunk's similarity leaves of the cell motions,
     and `intact` the trust in the picture at each step."""
-    camera, trunk, head = (slice(FITS.start + at, FITS.start + at + 4) for at in (0, 4, 8))
     views = np.empty((VIEWS, *steps.shape), np.float32)
-    views[0] = regress_out(steps, steps[camera], trust)
-    views[0] = regress_out(views[0], bounce(views[0, trunk][:2] * intact), trust)
-    views[0, camera] = steps[camera]
-    views[2] = regress_out(views[0], views[0, trunk][::2], trust)
-    views[3] = regress_out(views[2], views[2, head][:2], trust)
+    views[0] = regress_out(steps, steps[_CAMERA], trust)
+    views[0] = regress_out(views[0], bounce(views[0, _TRUNK][:2] * intact), trust)
+    views[0, _CAMERA] = steps[_CAMERA]
+    views[2] = regress_out(views[0], views[0, _TRUNK][::2], trust)
+    views[3] = regress_out(views[2], views[2, _HEAD][:2], trust)
     views[1, MOTION], views[1, FITS] = bending, steps[FITS]
-    views[1, HEAT] = regress_out(steps[HEAT], steps[head], trust[HEAT])
+    views[1, HEAT] = regress_out(steps[HEAT], steps[_HEAD], trust[HEAT])
     return views
 
 
@@ -170,13 +179,5 @@ def _busiest(
     return chosen, np.c_[(alike * (near == 1)).max(axis=1), (alike * (near > 1)).max(axis=1)]
 
 
-def _cells_apart(side: int, rows_a_cell: int) -> np.ndarray:
-    places = np.indices((side, side)).reshape(2, -1).repeat(rows_a_cell, axis=1)
-    return np.asarray(np.abs(places[:, None] - places[..., None]).max(axis=0))
-
-
 def _count(rows: slice) -> int:
     return int(rows.stop - rows.start)
-
-
-_NEIGHBOURS, _HEAT_NEIGHBOURS = _cells_apart(TRUNK_SIDE, 2), _cells_apart(HEAT_SIDE, 1)

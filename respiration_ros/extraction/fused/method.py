@@ -4,23 +4,20 @@ from math import inf
 
 import numpy as np
 
+from respiration_ros.core import reasons
 from respiration_ros.core.box import Box
 from respiration_ros.core.network import Network
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.fused.body_cells import BodyCells
 from respiration_ros.extraction.fused.cover import Cover
+from respiration_ros.extraction.fused.obstacles import is_moving, obstacle
 from respiration_ros.extraction.fused.places import PlaceCells
-from respiration_ros.extraction.fused.reading import RECENT_STEPS, Reading, read
-from respiration_ros.extraction.fused.reasons import is_moving, obstacle
+from respiration_ros.extraction.fused.reading import RECENT_STEPS, SURE, Reading, read
 from respiration_ros.extraction.fused.splicing import Splicer
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, WINDOW_S, Surroundings, Waveform
 from respiration_ros.extraction.sample import Sample
 from respiration_ros.extraction.scene_cells import SMALLEST_PICTURE_PX
 
-SURE = 0.8  # the quality from which breathing counts as seen
-# The highest quality until breathing has once been convincing, and in the first window after
-# stillness: by itself, a window can take noise for a breath.
-_UNCONFIRMED = 0.6
 _CLEAR = 0.88  # the belief below which a better place is looked for
 _SMALLEST_TRUNK_PX = 10
 _FEWEST_STEPS = 50
@@ -41,7 +38,6 @@ class Fused:
         self._subject, self._intensity = Subject(0), np.empty((0, 0))
         self._splicer, self._cover = Splicer(), Cover()
         self._camera_moved = 0.0
-        self._is_still = False
 
     def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
         self._subject, self._intensity = subject, sample.planes[-1]
@@ -60,10 +56,10 @@ class Fused:
         trunk_px = (subject.chest or subject.body).size
         sources = [source for source in (self._body, self.place) if source]
         if self._intensity.size and (trunk_px < _SMALLEST_TRUNK_PX or not sources):
-            return Waveform(np.empty(0), reason="too small")
+            return Waveform(np.empty(0), reason=reasons.TOO_SMALL)
         windows = [(source, *source.traces(stamp)) for source in sources]
         missing = max((steps.missing for *_, steps in windows), default=0)
-        frozen = "frozen image" if missing > _FROZEN_STEPS else ""
+        frozen = reasons.FROZEN if missing > _FROZEN_STEPS else ""
         readings = [
             (read(self._network, unbroken), source, steps.end)
             for source, traces, steps in windows
@@ -77,14 +73,15 @@ class Fused:
         reading, source, end = max(readings, key=lambda one: _signs_of_breath(one[0]))
         self.reading = reading = self._splicer.add(reading, end)
         samples = np.r_[self._splicer.samples, np.full(missing, np.nan)][-_LENGTH:]
-        confirmed = self._splicer.has_breathed and not self._is_still
-        quality = min(reading.quality, 1.0 if confirmed else _UNCONFIRMED)
-        self._is_still = bool(reading.absent[-RECENT_STEPS:].min() > SURE)
-        changed_s = self._changed_for(reading, source, stamp, confirmed=confirmed)
+        confirmation = self._splicer.confirmation
+        quality = confirmation.quality(reading)
+        changed_s = self._changed_for(reading, source, stamp)
         # The quality bridges what passes by, but a change that stays needs breaths after it.
         lasting = changed_s * SAMPLE_RATE_HZ >= RECENT_STEPS
         if frozen or (changed_s and min(quality, reading.belief[-1] if lasting else 1) < SURE):
-            reason = frozen or ("movement" if is_moving(reading, RECENT_STEPS) else "covered")
+            reason = frozen or (
+                reasons.MOVEMENT if is_moving(reading, RECENT_STEPS) else reasons.COVERED
+            )
         elif self._splicer.measured[-RECENT_STEPS:].any() or len(reading.wave) < _WARM_UP_STEPS:
             reason = ""
         else:
@@ -95,16 +92,14 @@ class Fused:
             noise=self._splicer.noise,
             reason=reason,
             cells=_cells_in_use(reading, source),
-            still=self._is_still,
+            still=confirmation.is_still,
         )
 
-    def _changed_for(
-        self, reading: Reading, source: BodyCells | PlaceCells, stamp: float, *, confirmed: bool
-    ) -> float:
+    def _changed_for(self, reading: Reading, source: BodyCells | PlaceCells, stamp: float) -> float:
         """The seconds since the picture last showed what was seen to breathe."""
         if not (changed := self._cover.has_changed(self._intensity)):
             self._unchanged_at = stamp
-        if reading.belief[-1] >= _CLEAR and confirmed:
+        if reading.belief[-1] >= _CLEAR and self._splicer.confirmation.is_confirmed:
             self.seen_at = stamp
             by_face = self._subject.face and reading.is_by_heat
             self._cover.remember(self._intensity, self._subject.face if by_face else source.box)

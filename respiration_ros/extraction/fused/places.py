@@ -3,23 +3,26 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.box import Box
 from respiration_ros.extraction.fused.explain import breath_band
 from respiration_ros.extraction.fused.rows import motion_rows
-from respiration_ros.extraction.fused.traces import TRUNK_SIDE, Traces
+from respiration_ros.extraction.fused.traces import TRUNK_SIDE, Traces, cells_apart
 from respiration_ros.extraction.history import Steps
 from respiration_ros.extraction.method import SceneStep
 from respiration_ros.extraction.scene_cells import SceneCells
 
 _SEARCHED_STEPS = 160
 _LARGEST_STEP = 4.0  # in mean steps
-_ABOVE_MEDIAN = 6.0  # by power; what is less is not worth a reading
-_CORE_SHARE = 0.1  # of the peak's power, for a cell to be part of the place
+_ABOVE_QUIET = 8.0  # times the power of the cells' lower quartile; less is not worth a reading
+_CORE_SHARE = 0.05  # of the best cell's merit, for a cell to be part of the place
+_LINE_WIDTH = 3  # bins of the spectrum that an uneven rhythm spreads over
+_COMMON_PERCENTILE = 85  # of the cells; a breath moves fewer than the rest
 
 
 def moving_places(scene: SceneCells, steps: Steps, taken: np.ndarray, most: int) -> list[Box]:
-    """Where cells move at a breath's pace by the most, against their noise; the best first.
+    """Where cells move at a breath's pace, by more than their noise; the likeliest first.
 
     `taken` marks the cells that are somebody's already.
     """
@@ -30,23 +33,40 @@ def moving_places(scene: SceneCells, steps: Steps, taken: np.ndarray, most: int)
     # One twitch must not outweigh a steady rhythm.
     limit = _LARGEST_STEP * np.abs(trusted).mean(axis=1, keepdims=True)
     band = trusted.clip(-limit, limit) @ breath_band(trusted.shape[1]).T / rows.noise[:, None]
-    power = np.square(band)
+    if taken.all():
+        return []
+    grid = cells.grid[::-1]
     # The spectrum's own peakedness favours a rhythm over noise of the same power.
-    rhythm = np.sqrt(np.square(power).sum(axis=1)).reshape(*cells.grid[::-1], 2).max(axis=2)
-    floor = (
-        _ABOVE_MEDIAN * np.median(rhythm[~taken.reshape(rhythm.shape)]) if not taken.all() else 0
-    )
+    rhythm = np.linalg.norm(np.square(band), axis=1).reshape(*grid, 2).max(axis=2)
+    quiet = np.percentile(rhythm.ravel()[~taken], 25)
+    merit = _breath_likeness(band, grid) * (rhythm > _ABOVE_QUIET * quiet)
 
     places: list[Box] = []
-    boxes = np.array(cells.cell_boxes(1)).reshape(rhythm.shape)
-    down, across = np.indices(rhythm.shape)
-    while len(places) < most and (peak := rhythm.max()) > floor:
-        row, column = np.unravel_index(rhythm.argmax(), rhythm.shape)
+    boxes = np.array(cells.cell_boxes(1)).reshape(grid)
+    down, across = np.indices(grid)
+    while len(places) < most and merit.any():
+        row, column = np.unravel_index(merit.argmax(), grid)
         apart = np.maximum(np.abs(down - row), np.abs(across - column))
-        core = Box.holding(*boxes[(apart <= 2) & (rhythm > _CORE_SHARE * peak)])
+        core = Box.holding(*boxes[(apart <= 2) & (merit > _CORE_SHARE * merit.max())])
         places.append(Box.holding(core, boxes.item(row, column).scaled(2)).intersection(cells.box))
-        rhythm[apart < TRUNK_SIDE // 2] = 0
+        merit[apart < TRUNK_SIDE // 2] = 0
     return places
+
+
+def _breath_likeness(band: np.ndarray, grid: tuple[int, ...]) -> np.ndarray:
+    """For each cell of the grid, from the spectra of its two rows.
+
+    Moving shade stirs more cells than a breath does, and by more. But a breath is local, keeps to
+    one rate, and moves neighbouring cells alike.
+    """
+    common = np.percentile(np.square(band), _COMMON_PERCENTILE, axis=0)
+    whitened = band / np.sqrt(uniform_filter1d(common, _LINE_WIDTH).clip(0) + 1e-12)
+    total = np.square(whitened).sum(axis=1) + 1e-20
+    line = uniform_filter1d(np.square(whitened), _LINE_WIDTH, axis=1).max(axis=1)
+    unit = whitened / np.sqrt(total)[:, None]
+    shared = np.square(unit @ unit.T) * (cells_apart(grid, 2) == 1)
+    coherence = np.partition(shared, -3, axis=1)[:, -3:].mean(axis=1)
+    return np.asarray((line * (line / total) * coherence**2).reshape(*grid, 2).max(axis=2))
 
 
 def _cells_around(scene: SceneCells, place: Box) -> np.ndarray:

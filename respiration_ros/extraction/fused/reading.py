@@ -13,6 +13,7 @@ from respiration_ros.extraction.fused.rows import Rows
 from respiration_ros.extraction.fused.traces import WINDOW_STEPS, Traces
 
 SEEN = 0.35  # the probability from which a step's waveform is used
+SURE = 0.8  # the probability, or the quality, from which a case counts as settled
 # What a rate costs when nothing breathes, and when the waveform is poor, against the worth of one
 # that is right. Counting rejects most poor waveforms anyway.
 _ABSENT_COST, _HIDDEN_COST = 3.0, 0.35

@@ -6,13 +6,7 @@ import cv2
 import numpy as np
 
 from respiration_ros.extraction.cells import DAMPING
-from respiration_ros.extraction.fused.traces import TRUNK_SIDE, Traces
-from respiration_ros.extraction.rigid import (
-    fit_similarity,
-    rim_weights,
-    similarity_basis,
-    weight_of,
-)
+from respiration_ros.extraction.fused.traces import Traces
 
 # Each of these halves the trust in a step.
 _ERROR_EXCESS = 4.0  # times the cell's usual fit error
@@ -39,7 +33,8 @@ class MotionRows(Rows):
     pace: np.ndarray  # steps: how busy the cells are, against the window's usual
 
 
-def motion_rows(traces: Traces) -> MotionRows:
+def motion_rows(traces: Traces, in_view: np.ndarray | float = 1.0) -> MotionRows:
+    """`in_view` is cells x steps, and low where something passes before a cell."""
     strength, axes = np.linalg.eigh(traces.grain)
     strength, axes = strength.clip(0, 1), axes.transpose(0, 2, 1).astype(np.float32)
     error = np.ascontiguousarray(traces.error.T)
@@ -48,7 +43,7 @@ def motion_rows(traces: Traces) -> MotionRows:
     noise = traces.shrink * usual[:, None] * np.sqrt(strength + 0.01) / (strength + DAMPING)
     steps = (axes @ traces.shift.transpose(1, 2, 0)).reshape(2 * len(usual), -1)
     trust = _halved(excess, _ERROR_EXCESS) * (step_trust(traces) * traces.usable[:, None])
-    trust, noise = trust.repeat(2, axis=0), noise.ravel().astype(np.float32)
+    trust, noise = (trust * in_view).repeat(2, axis=0), noise.ravel().astype(np.float32)
 
     size = np.abs(steps) * trust
     pace = (size / (size.mean(axis=1, keepdims=True) + 0.02 * noise[:, None])).mean(axis=0)
@@ -91,15 +86,6 @@ def without_bursts(steps: np.ndarray, trust: np.ndarray, noise: np.ndarray) -> n
     size = (np.abs(steps) * trust).astype(np.float32)
     limit = _BURST * usual_size(size) + np.float32(0.1) * noise
     return np.asarray(trust * np.minimum(1, limit[:, None] / (cv2.blur(size, (7, 1)) + 1e-12)))
-
-
-def trunk_fit(traces: Traces) -> tuple[np.ndarray, np.ndarray]:
-    """Steps x 4, the trunk's similarity; and cells x 2 x 4, what each cell reads of it."""
-    basis = similarity_basis(traces.offsets, traces.response)
-    weight = weight_of(traces.error) * traces.usable
-    if traces.to_head.any():
-        weight *= rim_weights(TRUNK_SIDE)
-    return fit_similarity(basis, traces.shift, weight).astype(np.float32), basis
 
 
 def step_trust(traces: Traces) -> np.ndarray:

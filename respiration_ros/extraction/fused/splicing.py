@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from respiration_ros.extraction.fused.confirmation import Confirmation
 from respiration_ros.extraction.fused.reading import SEEN, Reading
 from respiration_ros.extraction.fused.scaling import Scaler
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, WINDOW_S
 
 _LENGTH = round(WINDOW_S * SAMPLE_RATE_HZ)
 _MEMORY = 0.7  # a window's weight against that of the next, which has seen more
-_CONVINCING_BELIEF, _CONVINCING_STEPS, _CONVINCING_WINDOWS = 0.85, 45, 2
 # The probability of hidden breathing below which stillness counts as measured. It is lower until
 # breaths have shown that this view can see them.
 _LITTLE_HIDDEN, _NOTHING_HIDDEN = 0.12, 0.07
@@ -31,9 +31,8 @@ class Splicer:
     def __init__(self) -> None:
         self._scaler = Scaler()
         self._sums, self._end = np.zeros((6, 0)), 0
-        self._convincing_windows = 0
         self._is_in_hold = False
-        self.has_breathed = False  # the first sign of life needs more evidence than its going on
+        self.confirmation = Confirmation()
 
     def add(self, reading: Reading, end: int) -> Reading:
         """The reading that ends at step `end`, with the mean waveform and probabilities."""
@@ -61,29 +60,22 @@ class Splicer:
         reading = replace(reading, wave=wave, seen=seen, absent=absent, hidden=hidden)
         is_still = count >= _HOLD_STEPS and (seen[-_HOLD_STEPS:] < SEEN).all()
         share, needed = self.measured[-_HOLD_STEPS:].mean(), 0.7 if self._is_in_hold else 1
-        self._is_in_hold = bool(self.has_breathed and is_still and share >= needed)
-        if not self.has_breathed:
-            convincing = (reading.belief > _CONVINCING_BELIEF).sum() >= _CONVINCING_STEPS
-            self._convincing_windows = self._convincing_windows + 1 if convincing else 0
-            # A belief that is already fading confirms nothing.
-            self.has_breathed = (
-                self._convincing_windows >= _CONVINCING_WINDOWS
-                and reading.quality > _CONVINCING_BELIEF
-            )
+        self._is_in_hold = bool(self.confirmation.has_breathed and is_still and share >= needed)
+        self.confirmation.add(reading)
         return reading
 
     @property
     def measured(self) -> np.ndarray:
         """For each step: it shows breathing, or it would have."""
         seen, _, hidden = self._cases
-        limit = _LITTLE_HIDDEN if self.has_breathed else _NOTHING_HIDDEN
+        limit = _LITTLE_HIDDEN if self.confirmation.has_breathed else _NOTHING_HIDDEN
         limit = _HIDDEN_IN_A_HOLD if self._is_in_hold else limit
         return np.asarray((seen > SEEN) | (hidden < limit))
 
     @property
     def samples(self) -> np.ndarray:
         """Flat where nothing breathes, and NaN where unknown."""
-        absent, left = self._cases[_ABSENT], _LEFT_IN_A_HOLD * self.has_breathed
+        absent, left = self._cases[_ABSENT], _LEFT_IN_A_HOLD * self.confirmation.has_breathed
         values = np.cumsum(self._change * np.interp(absent, _ABSENT_RAMP, (1, left)))
         known = self.measured & (self._sums[_FRAMES] > 0)
         return np.where(known, values - values.mean(), np.nan)

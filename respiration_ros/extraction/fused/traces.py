@@ -1,6 +1,7 @@
 """What is measured of one subject over a window: all that the network gets to see."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -68,6 +69,13 @@ class Traces:
     def offsets(self) -> np.ndarray:
         """Of each trunk cell from the centre, in half sizes."""
         return cell_offsets(self.extent)
+
+
+@lru_cache(maxsize=8)
+def cells_apart(grid: tuple[int, ...], traces_a_cell: int = 1) -> np.ndarray:
+    """Traces x traces: how many cells apart they lie, along the axis where that is more."""
+    places = np.indices(grid, np.int16).reshape(2, -1).repeat(traces_a_cell, axis=1)
+    return np.asarray(np.abs(places[:, None] - places[..., None]).max(axis=0))
 
 
 def cell_offsets(extent: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from respiration_ros.core import reasons
 from respiration_ros.extraction.fused.reading import Reading
 
 _STEPS = 50
@@ -30,18 +31,18 @@ def obstacle(reading: Reading, trunk_px: float, camera_moved: float) -> str:
     """`camera_moved` is the share of the last seconds in which the whole background moved."""
     traces = reading.traces
     if traces.usable.mean() < 0.25:
-        return "covered"
+        return reasons.COVERED
     if camera_moved > _SHAKEN_SHARE:
-        return "camera shake"
+        return reasons.CAMERA_SHAKE
     if is_moving(reading):
-        return "movement"
+        return reasons.MOVEMENT
     if trunk_px < _SMALLEST_PX:
-        return "too small"
+        return reasons.TOO_SMALL
     if traces.scene[:, 2].mean() > _SKIPPED_SHARE or _has_key_frames(traces.scene[:, 1]):
-        return "video too compressed"
+        return reasons.TOO_COMPRESSED
     if np.percentile(reading.inputs.motion.usual_error, 15) > _BARE_ERROR_PX:
-        return "too little texture"
-    return "no clear breathing"
+        return reasons.TOO_LITTLE_TEXTURE
+    return reasons.UNCLEAR
 
 
 def _has_key_frames(redrawn: np.ndarray) -> bool:
