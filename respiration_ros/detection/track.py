@@ -12,6 +12,9 @@ from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.region_motion import SAME_THING, RegionMotion
 
 _CHECKS_TO_CONFIRM = 2
+# A thing that scores near the limit passes twice in a row sooner or later. So a candidate must
+# make up for the checks that it has failed, up to this many.
+_FAILURES_REMEMBERED = 3
 _OUT_OF_SIGHT_S = 5.5
 # A detector misses sleepers and turned heads for long, and the picture then vouches for them.
 # Trust grows with each check that was passed, so a passing mistake is soon dropped.
@@ -66,7 +69,8 @@ class Track:
             if not self.in_sight:
                 return
         else:
-            self._passed = self._passed + 1 if detection.checked or self.id else 0
+            failed = max(min(self._passed - 1, 0), -_FAILURES_REMEMBERED)
+            self._passed = self._passed + 1 if detection.checked or self.id else failed
             self._passed_at = self._seen_at = picture.stamp
             self.in_sight = self._unbroken = True
         self._place(detection)

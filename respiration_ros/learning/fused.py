@@ -2,17 +2,17 @@
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import torch
 from torch import Tensor
 
 from respiration_ros.extraction.fused.inputs import network_inputs
-from respiration_ros.extraction.fused.traces import TRUNK_SIDE, WINDOW_STEPS
+from respiration_ros.extraction.fused.traces import WINDOW_STEPS
+from respiration_ros.learning.augmenting import augmented
 from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.made_up_breaths import RealWaveform
-from respiration_ros.learning.made_up_traces import made_up_traces
+from respiration_ros.learning.made_up_traces import brought_to_life, made_up_traces
 from respiration_ros.learning.reader import Reader
 from respiration_ros.learning.reader_loss import reader_loss
 
@@ -23,7 +23,7 @@ Window = tuple[Tensor, ...]  # the three inputs, and the volume, the warmth and 
 # repeats the network learns them by heart, and is too sure of itself.
 _FRESH, _KEPT = 16, 4000
 _BATCH = 2 * _FRESH
-_MEASURED_SHARE = 0.33
+_MEASURED_SHARE, _REVIVED_SHARE = 0.33, 0.45
 _SHORTEST_STEPS = 50
 _VALIDATED = 480
 
@@ -45,7 +45,7 @@ class FusedTask:
         random = np.random.default_rng(0)
         self._held_out = {
             "measured": [
-                _window(_cut(held_out[at % len(held_out)], random))
+                _window(augmented(held_out[at % len(held_out)], _length(random), random))
                 for at in range(min(_VALIDATED, 4 * len(held_out)))
             ],
         }
@@ -83,7 +83,11 @@ class FusedTask:
 
     def _any(self, random: Random) -> LabelledTraces:
         if random.random() < _MEASURED_SHARE:
-            return _cut(self._trained[random.integers(len(self._trained))], random)
+            chosen = self._trained[random.integers(len(self._trained))]
+            window = augmented(chosen, _length(random), random)
+            if not chosen.volume.any() and random.random() < _REVIVED_SHARE:
+                return brought_to_life(window, self._real, random)
+            return window
         return self._made_up(random)
 
     def _made_up(self, random: Random) -> LabelledTraces:
@@ -101,35 +105,6 @@ class FusedTask:
 def _length(random: Random) -> int:
     """A third are as short as the first windows of a subject."""
     return min(WINDOW_STEPS, int(random.uniform(_SHORTEST_STEPS, 2.3 * WINDOW_STEPS)))
-
-
-def _cut(example: LabelledTraces, random: Random) -> LabelledTraces:
-    """A random window, rescaled and with some cells left out, so that none is learnt by heart."""
-    total = len(example.volume)
-    length = min(_length(random), total)
-    start = int(random.integers(total - length + 1))
-    example = example.part(slice(start, start + length))
-    traces = example.traces
-    size, motion, error = np.exp(random.normal(0, (0.2, 0.15, 0.15))).tolist()
-    traces = replace(
-        traces,
-        shift=traces.shift * (size * motion),
-        head=traces.head * (size * motion),
-        camera=traces.camera * (size * motion),
-        error=traces.error * error,
-        heat_slope=traces.heat_slope / size,
-        extent=traces.extent * size * np.exp(random.normal(0, 0.05, 2)),
-        shrink=traces.shrink * size,
-        to_head=traces.to_head * size * random.uniform(0.85, 1.15),
-        usable=traces.usable & (random.random(TRUNK_SIDE**2) > 0.3 * random.random() ** 2),
-    )
-    if not traces.thermal and random.random() < 0.35:  # as a colour camera would give them
-        traces = replace(traces, heat=traces.heat[:, :0])
-    # Without a breath there is no up and no down.
-    if not example.volume.any() and random.random() < 0.5:
-        moved = {name: -getattr(traces, name) for name in ("shift", "head", "camera", "heat")}
-        traces = replace(traces, **moved)
-    return replace(example, traces=traces.mirrored() if random.random() < 0.5 else traces)
 
 
 def _window(example: LabelledTraces) -> Window:

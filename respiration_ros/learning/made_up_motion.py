@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from respiration_ros.extraction.fused.traces import TRUNK_SIDE, cell_offsets
+from respiration_ros.extraction.fused.traces import TRUNK_SIDE, Traces, cell_offsets
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ
 from respiration_ros.extraction.rigid import similarity_basis
 from respiration_ros.learning.made_up_breaths import MadeUpBreath
@@ -17,21 +17,29 @@ _SIDE, _LIFT, _TURN, _ZOOM = np.eye(4)
 class MadeUpMotion:
     """Lengths are in shares of the grid's size, and positions are not yet steps."""
 
-    def __init__(self, steps: int, random: np.random.Generator) -> None:
+    def __init__(self, steps: int, random: np.random.Generator, like: Traces | None = None) -> None:
+        """The body is drawn at random, or lies as the subject of `like` does."""
         self.steps, self.random = steps, random
         self.between = partial(log_uniform, random)
         self.times = np.arange(steps) / SAMPLE_RATE_HZ
         # On a baby monitor little else moves, and the codec lets the breath through in a few cells.
-        self.in_cot = self.sometimes(0.28)
-        self.is_person = self.sometimes(0.15 if self.in_cot else 0.7)
-        self.infant = self.in_cot or self.sometimes(0.1 if self.is_person else 0.35)
+        self.in_cot = not like and self.sometimes(0.28)
+        by_chance = self.sometimes(0.15 if self.in_cot else 0.7)
+        self.is_person = bool(like.to_head.any()) if like else by_chance
+        self.infant = self.in_cot or self.sometimes(
+            0.1 if self.is_person else 0.7 if like else 0.35
+        )
         upright = self.sometimes(0.25 if self.infant else 0.75)
         angle = random.normal(0, 0.15) if upright else random.uniform(-np.pi, np.pi)
+        if like and self.is_person:
+            angle = np.arctan2(like.to_head[0], -like.to_head[1])
         self.up = np.array([np.sin(angle), -np.cos(angle)])
         self.side = np.array([-self.up[1], self.up[0]])
-        self.close_up = self.is_person and not self.infant and self.sometimes(0.25)
+        self.close_up = not like and self.is_person and not self.infant and self.sometimes(0.25)
         wide = self.between(1.5, 5) if self.close_up else np.exp(random.normal(0, 0.25))
         self.aspect = wide ** (self.up[1] ** 2 - self.up[0] ** 2)
+        if like:
+            self.aspect = like.extent[0] / like.extent[1]
         self.offsets = cell_offsets(np.array([self.aspect, 1.0]))
         self.basis = similarity_basis(self.offsets, np.eye(2, dtype=np.float32)[None])
         self.head_distance = random.uniform(0.55, 1.1)

@@ -1,6 +1,7 @@
 """Training traces for `fused` that need no picture: made-up motion, as cells would measure it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from respiration_ros.learning.made_up_troubles import COMMUTE, DECOYS, TROUBLES,
 
 Random = np.random.Generator
 _ALIVE, _ALIVE_BESIDE_A_DECOY = 0.74, 0.45
+_HIDDEN_ERROR = 5.0  # times a cell's usual fit error
 
 
 def made_up_traces(steps: int, real: Sequence[RealWaveform], random: Random) -> LabelledTraces:
@@ -21,23 +23,13 @@ def made_up_traces(steps: int, real: Sequence[RealWaveform], random: Random) -> 
     thermal = not motion.in_cot and sometimes(0.25 if motion.infant else 0.4)
     heated = (thermal or sometimes(0.5)) and (motion.is_person or sometimes(0.4))
     size_px = between(120 if motion.in_cot else 36, 330 if motion.is_person else 800)
-    rates = (18, 75) if motion.infant else (5, 84) if sometimes(0.4) else (9, 28)
-    breath = made_up_breath(motion.steps, between(*rates), real, random)
+    breath = _breath_of(motion, real)
     has_decoy = sometimes(0.1 if motion.is_person or motion.in_cot else 0.4)
     if not (alive := sometimes(_ALIVE_BESIDE_A_DECOY if has_decoy else _ALIVE)):
         breath = MadeUpBreath(0 * breath.volume, np.zeros(motion.steps, bool), breath.rate_bpm)
     warms = alive and thermal and heated and sometimes(0.75 if motion.is_person else 0.3)
-    # A real adult's chest lifts by about 0.4% of its width. A few breaths cannot be seen at all.
-    depth = between(0.00025, 0.007) if motion.infant else between(0.001, 0.014)
-    depth *= (1 if motion.is_person else between(0.25, 1.2)) * (
-        between(0.1, 1) if sometimes(0.06) else 1
-    )
-    if motion.in_cot:
-        depth = between(0.0002, 0.004)
-    if motion.close_up:  # the cells are a narrow strip of a wide chest
-        depth *= between(1, 3)
     if alive and not (warms and sometimes(0.15)):
-        motion.breathe(breath, depth)
+        motion.breathe(breath, _depth_of(motion))
     calm = random.choice([0.2, 0.5, 0.8, 1.15]) * (
         0.15 if motion.in_cot else 0.6 if motion.infant else 1
     )
@@ -76,6 +68,49 @@ def made_up_traces(steps: int, real: Sequence[RealWaveform], random: Random) -> 
         thermal=thermal and heated and sometimes(0.65),
     )
     return LabelledTraces(traces, breath.volume[1:], warmth[1:], breath.breathing[1:])
+
+
+def brought_to_life(
+    lifeless: LabelledTraces, real: Sequence[RealWaveform], random: Random
+) -> LabelledTraces:
+    """Measured traces of a dummy or an empty seat, with a made-up breath added.
+
+    Each such scene then comes with both answers, and the network gains nothing by knowing it again.
+    """
+    traces = lifeless.traces
+    motion = MadeUpMotion(len(traces.seen) + 1, random, like=traces)
+    breath = _breath_of(motion, real)
+    motion.breathe(breath, _depth_of(motion) * traces.size_px)
+    shift = np.diff(motion.positions, axis=0).transpose(1, 0, 2) @ traces.response.transpose(
+        0, 2, 1
+    )
+    behind_an_arm = traces.error > _HIDDEN_ERROR * np.median(traces.error[::5], axis=0)
+    shift = shift.transpose(1, 0, 2) * (traces.seen[:, None] & ~behind_an_arm)[..., None]
+    traces = replace(
+        traces,
+        shift=traces.shift + shift.astype(np.float32),
+        head=traces.head + np.diff(motion.head, axis=0).astype(np.float32) * motion.is_person,
+    )
+    return replace(
+        lifeless, traces=traces, volume=breath.volume[1:], breathing=breath.breathing[1:]
+    )
+
+
+def _breath_of(motion: MadeUpMotion, real: Sequence[RealWaveform]) -> MadeUpBreath:
+    rates = (18, 75) if motion.infant else (5, 84) if motion.sometimes(0.4) else (9, 28)
+    return made_up_breath(motion.steps, motion.between(*rates), real, motion.random)
+
+
+def _depth_of(motion: MadeUpMotion) -> float:
+    """A real adult's chest lifts by about 0.4% of its width. A few breaths cannot be seen."""
+    between = motion.between
+    if motion.in_cot:
+        return between(0.0002, 0.004)
+    depth = between(0.00025, 0.007) if motion.infant else between(0.001, 0.014)
+    depth *= 1 if motion.is_person else between(0.25, 1.2)
+    depth *= between(0.1, 1) if motion.sometimes(0.06) else 1
+    # In a close-up the cells are a narrow strip of a wide chest.
+    return depth * (between(1, 3) if motion.close_up else 1)
 
 
 def _no_heat(steps: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -13,8 +13,6 @@ from respiration_ros.learning.reader import smoothing
 _BEST_VIEWS = 40
 # The local correlation with the truth over which a waveform goes from unseen to seen.
 _SEEN_CORRELATION = (0.62, 0.82)
-# Windows without life are drawn often, for their variety. This keeps them from being the default.
-_LIFELESS_WEIGHT = 0.65
 _DRIFT, _NEARBY = smoothing(25), smoothing(28)
 _BAND = torch.tensor(breath_band(WINDOW_STEPS).T)
 
@@ -31,7 +29,6 @@ def reader_loss(
     cases = torch.stack([breathing * seen, 1 - breathing, breathing * (1 - seen)], 1)
     # The newest seconds are those that are acted on.
     weight = valid * (0.5 + 2 * torch.exp(torch.linspace(-8, 0, WINDOW_STEPS)))
-    weight = weight * (alive + _LIFELESS_WEIGHT * (1 - alive))[:, None]
     logs = torch.log_softmax(output[:, 1:4], 1)
     loss = 2.0 * (-(cases * logs).sum(1) * weight).sum() / weight.sum()
     turned = functional.binary_cross_entropy_with_logits(output[:, 4, 0], upward, reduction="none")

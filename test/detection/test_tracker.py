@@ -112,3 +112,9 @@ def test_the_extractor_keeps_its_crop_until_the_person_has_left_it():
     first = subjects_at(0, 20)
     assert anchored(subjects_at(1, 23), first) == replace(first, stamp=1)
     assert anchored(subjects_at(1, 30), first) == subjects_at(1, 30)
+
+
+def test_a_candidate_must_make_up_for_the_checks_that_it_has_failed():
+    failed, passed = (((20,), [person(20, checked)]) for checked in (False, True))
+    assert not any(follow(([failed] * 6 + [passed] * 3) * 4))
+    assert follow([failed] * 20 + [passed] * 5)[-2:] == [{}, {1: 20}]

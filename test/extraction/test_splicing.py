@@ -82,6 +82,7 @@ def seconds_until_confirmed(still_s):
         confirmation.add(SURE)
         if confirmation.quality(SURE) > 0.65:
             return second
+    return None
 
 
 def test_a_first_breath_needs_more_evidence_the_longer_there_was_none():
