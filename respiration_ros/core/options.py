@@ -7,7 +7,7 @@ from pathlib import Path
 from respiration_ros.core.config_file import load_settings
 from respiration_ros.core.settings import PARAMETERS, Settings
 
-MONITOR_ONLY = ("armed", "rate_low_bpm", "rate_high_bpm", "unmonitored_s")
+MONITOR_ONLY = tuple(name for name, one in PARAMETERS.items() if one.nodes == ("monitor",))
 _GRAPH_ONLY = ("source", "loop", "frame_id", "autostart", "image_transport", "field_of_view_deg")
 
 

@@ -46,12 +46,12 @@ class Health:
             "stage_ms": f"{1000 * self._busy_s / max(self._jobs, 1):.2f}",
             **self.notes,
         }
+        cure = "overloaded, or a lossy link"
         if self.is_lossy:
-            values["if_frames_are_lost"] = advice()
+            values["if_frames_are_lost"] = cure = advice()
         self._reported, self._busy_s, self._jobs = now, 0.0, 0
         if received:
             self._received_at = now[0]
-        cure = advice() if self.is_lossy else "overloaded, or a lossy link"
         level, message = next(
             (level, message)
             for applies, level, message in (

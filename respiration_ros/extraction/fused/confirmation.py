@@ -6,7 +6,7 @@ _CONVINCING_BELIEF, _CONVINCING_STEPS = 0.85, 45
 _CONVINCING_WINDOWS = 2  # in a row
 # Each window that shows nobody breathing asks for this many more, up to the second number.
 _MORE_A_STILL_WINDOW, _MOST_WINDOWS = 0.5, 10
-_NOBODY = 0.6  # the probability that breathing is absent
+_NOBODY, _NOBODY_STEPS = 0.6, 100  # the probability that breathing is absent, in a longer window
 _UNCONFIRMED_QUALITY = 0.6  # too little for a rate
 
 
@@ -35,7 +35,7 @@ class Confirmation:
     def _convinces(self, reading: Reading) -> bool:
         convincing = (reading.belief > _CONVINCING_BELIEF).sum() >= _CONVINCING_STEPS
         self._convincing_windows = self._convincing_windows + 1 if convincing else 0
-        if len(reading.absent) > 100 and reading.absent.mean() > _NOBODY:
+        if len(reading.absent) > _NOBODY_STEPS and reading.absent.mean() > _NOBODY:
             self._needed_windows = min(self._needed_windows + _MORE_A_STILL_WINDOW, _MOST_WINDOWS)
         # A belief that is already fading confirms nothing.
         return (
