@@ -171,7 +171,7 @@ class ExtractionStage:
             # A person reaches as far as their breaths do; a watched zone ends at its edge.
             own = self._fused[subject.id].reading if subject.is_person else None
             if found := self._candidates.release_place(reach, own):
-                self._fused[subject.id].place = found.method.place
+                self._fused[subject.id].adopt(found.method)
         in_view = [
             replace(one, body=fused.place.box, chest=fused.place.box)
             if one.is_place and fused.place

@@ -1,6 +1,7 @@
 """Varies measured traces, of which there are few enough for the network to learn them by heart."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -40,18 +41,14 @@ def _resampled(example: LabelledTraces, edges: np.ndarray) -> LabelledTraces:
         before = np.cumsum(steps, axis=0)[whole] - steps[whole]
         return np.diff(before + (steps[whole].T * share).T, axis=0)
 
-    changes = {name: summed(getattr(traces, name)) for name in _MOTION}
-    levels = {one: summed(getattr(traces, one)) / speed for one in ("error", "head_error", "scene")}
+    changes: dict[str, Any] = {name: summed(getattr(traces, name)) for name in _MOTION}
+    for name in ("error", "head_error", "scene"):
+        changes[name] = (summed(getattr(traces, name)) / speed).clip(0)
     middles, times = (edges[1:] + edges[:-1] - 1) / 2, np.arange(len(traces.seen))
     nearest = middles.round().astype(int).clip(0, times[-1])
     return replace(
         example,
-        traces=replace(
-            traces,
-            **changes,
-            **{name: level.clip(0) for name, level in levels.items()},
-            seen=traces.seen[nearest],
-        ),
+        traces=replace(traces, **changes, seen=traces.seen[nearest]),
         volume=np.interp(middles, times, example.volume),
         warmth=np.interp(middles, times, example.warmth),
         breathing=example.breathing[nearest],

@@ -51,6 +51,16 @@ class Fused:
         else:
             self._body = BodyCells(sample, subject)
 
+    def adopt(self, found: "Fused") -> None:
+        """Also measures where a candidate breathes.
+
+        A person's own cells, which have seen no breath, do not outvote it. A watched zone may
+        well be empty, and still needs its own evidence.
+        """
+        self.place = found.place
+        if self._subject.is_person and not self._splicer.confirmation.has_breathed:
+            self._splicer = found._splicer
+
     def waveform(self, stamp: float) -> Waveform:
         subject, self.reading = self._subject, None
         trunk_px = (subject.chest or subject.body).size
@@ -78,7 +88,9 @@ class Fused:
         changed_s = self._changed_for(reading, source, stamp)
         # The quality bridges what passes by, but a change that stays needs breaths after it.
         lasting = changed_s * SAMPLE_RATE_HZ >= RECENT_STEPS
-        if frozen or (changed_s and min(quality, reading.belief[-1] if lasting else 1) < SURE):
+        recent = reading.belief[-RECENT_STEPS:]
+        since_change = min(recent[-1], recent.mean()) if lasting else 1
+        if frozen or (changed_s and min(quality, since_change) < SURE):
             reason = frozen or (
                 reasons.MOVEMENT if is_moving(reading, RECENT_STEPS) else reasons.COVERED
             )

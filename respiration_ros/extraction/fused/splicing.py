@@ -14,9 +14,9 @@ _MEMORY = 0.7  # a window's weight against that of the next, which has seen more
 # The probability of hidden breathing below which stillness counts as measured. It is lower until
 # breaths have shown that this view can see them.
 _LITTLE_HIDDEN, _NOTHING_HIDDEN = 0.12, 0.07
-# Once 10 s of a hold are measured, more doubt is needed to end it. Some always comes as the last
-# breaths leave the network's window.
-_HIDDEN_IN_A_HOLD, _HOLD_STEPS = 0.25, 100
+# Once 10 s of a hold are measured, it goes on while no breath is the likelier case for most of
+# them. Some doubt always comes as the last breaths leave the network's window.
+_HOLD_STEPS, _HIDDEN_IN_A_HOLD, _STILL_IN_A_HOLD = 100, 0.5, 0.7
 # What the network takes for no breath is shrunk to this share. Breaths of the usual size that it
 # has missed are then still too large for an apnea.
 _LEFT_IN_A_HOLD = 0.2
@@ -58,9 +58,9 @@ class Splicer:
         seen, absent, hidden = self._cases[:, -count:]
         wave = np.cumsum(self._change[-count:])
         reading = replace(reading, wave=wave, seen=seen, absent=absent, hidden=hidden)
-        is_still = count >= _HOLD_STEPS and (seen[-_HOLD_STEPS:] < SEEN).all()
-        share, needed = self.measured[-_HOLD_STEPS:].mean(), 0.7 if self._is_in_hold else 1
-        self._is_in_hold = bool(self.confirmation.has_breathed and is_still and share >= needed)
+        still = (self.measured[-count:] & (seen < SEEN))[-_HOLD_STEPS:].sum() / _HOLD_STEPS
+        needed = _STILL_IN_A_HOLD if self._is_in_hold else 1
+        self._is_in_hold = bool(self.confirmation.has_breathed and still >= needed)
         self.confirmation.add(reading)
         return reading
 
