@@ -9,7 +9,7 @@ from respiration_ros.core.parameter import Parameter
 
 # Those of the weights that ship.
 _DEFAULTS = {
-    "fused": {"steps": 23300, "examples": 1100},
+    "fused": {"steps": 28100, "examples": 2100},
     "motion_cnn": {"steps": 6000, "examples": 600, "size": 96},
     "cnn_lstm": {"steps": 4000, "examples": 1000, "size": 64},
     "yolo": {"steps": 32000, "examples": 60000},
