@@ -35,7 +35,10 @@ def count_rate(
         ends, lengths = ends[:-1], lengths[:-1]
     # A rest lowers the rate, but it is neither a change of pace nor an irregular one.
     around = median_filter(lengths, 7, mode="mirror")
-    paces = np.where(lengths > _REST * around, around, lengths)
+    is_rest = lengths > _REST * around
+    # With no usual breath before it, it may be the last of a slower pace.
+    usual = slice(int(is_rest.argmin()), None)
+    ends, lengths, paces = ends[usual], lengths[usual], np.where(is_rest, around, lengths)[usual]
     newer = ends - lengths > -max(_HORIZON_S, _MIN_BREATHS_IN_HORIZON * period_s)
     paces = _since_last_change(paces[newer] if _has_drifted(paces, newer) else paces)
     bpm = 60 / float((lengths if len(paces) == len(lengths) else paces).mean())

@@ -53,6 +53,6 @@ def max_cross_correlation(one: np.ndarray, other: np.ndarray, longest_lag: int) 
             other[max(-lag, 0) : len(one) - max(lag, 0)],
         )
         known = np.isfinite(first + second)
-        if known.sum() > 10 and first[known].std() > 0 and second[known].std() > 0:
+        if known.sum() > 10 and np.ptp(first[known]) > 0 and np.ptp(second[known]) > 0:
             best = np.fmax(best, np.corrcoef(first[known], second[known])[0, 1])
     return float(best)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from respiration_ros.estimation.breaths import filled, find_strokes
+from respiration_ros.estimation.breaths import Stroke, filled, find_strokes
 from respiration_ros.estimation.period import rough_period
 from respiration_ros.estimation.rate import count_rate
 
@@ -45,3 +45,12 @@ def test_a_short_rest_is_part_of_the_rate():
 def test_a_sigh_ten_breaths_deep_is_one_breath(at):
     wave = wave_of(np.arange(0, 40, 3.0), 3) + 9 * wave_of(np.array([at]), 3)
     assert counted(wave).bpm == pytest.approx(20, abs=0.3)
+
+
+def test_the_last_slow_breath_before_panting_is_no_rest():
+    middles = np.r_[-25.2, -23.3, np.arange(-18.6, 0, 0.6)]
+    strokes = [
+        Stroke(at - 0.3, at, at + 0.3, 1.0, number % 2 == 0, True, True)
+        for number, at in enumerate(middles)
+    ]
+    assert count_rate(strokes, np.zeros(400), 10, 1.2).bpm == pytest.approx(50, abs=1)
