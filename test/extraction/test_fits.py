@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.traces import OTHER, traces
 
+from respiration_ros.extraction.fused.camera_echo import camera_echo
 from respiration_ros.extraction.fused.explain import bounce, regress_out
 from respiration_ros.extraction.fused.traces import cell_offsets
 from respiration_ros.extraction.fused.trunk_fit import fit_trunk
@@ -78,3 +79,12 @@ def test_a_key_frame_hides_no_cell():
     plain = traces()
     error = plain.error * np.where(np.arange(320) % 20, 1, 4)[:, None]
     assert fit_trunk(replace(plain, error=error)).in_view.min() == 1
+
+
+def test_blur_at_twice_the_cameras_swing_is_its_echo_and_a_breath_is_not():
+    camera = np.outer(np.diff(np.sin(2 * np.pi * 0.2 * TIME), prepend=0), [0, 1, 0, 0])
+    blur = np.abs(np.sin(2 * np.pi * 0.2 * TIME))
+    assert camera_echo(blur, camera) > 0.9
+    assert camera_echo(BREATH, camera) < 0.2
+    # A swing smaller than the waveform may be a copy of it.
+    assert camera_echo(blur, camera, least_px=1.0) == 0

@@ -87,3 +87,18 @@ def seconds_until_confirmed(still_s):
 
 def test_a_first_breath_needs_more_evidence_the_longer_there_was_none():
     assert [seconds_until_confirmed(still_s) for still_s in (0, 6, 3600)] == [2, 5, 10]
+
+
+def test_a_measured_hold_outlasts_a_blip_of_doubt():
+    still = (TIME > 60) * 1.0
+    hidden = still * np.select([TIME < 85, TIME < 86.5], [0.05, 0.8], 0.3)
+    *_, last = spliced(
+        lambda at: replace(
+            SURE,
+            wave=(BREATH * (1 - still))[at],
+            seen=1 - still[at],
+            absent=(still - hidden)[at],
+            hidden=hidden[at],
+        )
+    )
+    assert np.isfinite(last[-120:]).all() and np.isnan(last[-150:-135]).all()

@@ -1,12 +1,14 @@
 """Runs the network on a window of traces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.special import softmax
 
 from respiration_ros.core.network import Network
+from respiration_ros.core.ramp import ramp
+from respiration_ros.extraction.fused.camera_echo import camera_echo
 from respiration_ros.extraction.fused.explain import breath_band
 from respiration_ros.extraction.fused.inputs import Inputs, network_inputs
 from respiration_ros.extraction.fused.rows import Rows
@@ -18,6 +20,7 @@ SURE = 0.8  # the probability, or the quality, from which a case counts as settl
 # that is right. Counting rejects most poor waveforms anyway.
 _ABSENT_COST, _HIDDEN_COST = 3.0, 0.35
 RECENT_STEPS = 30  # a movement or a shutter this short is bridged
+_ECHOES = (0.5, 0.75)  # correlations over which a waveform goes from the subject's to the camera's
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,4 +81,15 @@ def read(network: Network, traces: Traces) -> Reading:
     output = network.run(inputs.rows[None], inputs.features[None], inputs.scene[None])[0]
     output = output[:, -len(traces.seen) :]
     seen, absent, hidden = softmax(output[1:4], axis=0)
-    return Reading(traces, inputs, output[0], seen, absent, hidden, float(output[4, -1]))
+    reading = Reading(traces, inputs, output[0], seen, absent, hidden, float(output[4, -1]))
+    return _without_camera_echo(reading)
+
+
+def _without_camera_echo(reading: Reading) -> Reading:
+    """Where the camera's own swing explains the waveform, any breath is hidden behind it."""
+    wave, camera = reading.wave, reading.traces.camera
+    if camera_echo(wave, camera) <= _ECHOES[0]:  # saves working out the waveform's size
+        return reading
+    echo = camera_echo(wave, camera, least_px=reading.motion.gain * float(wave.std()))
+    doubted = reading.seen * ramp(echo, *_ECHOES)
+    return replace(reading, seen=reading.seen - doubted, hidden=reading.hidden + doubted)
