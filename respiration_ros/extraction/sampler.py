@@ -12,7 +12,9 @@ from respiration_ros.extraction.method import SAMPLE_RATE_HZ
 from respiration_ros.extraction.sample import Sample
 
 _FROZEN_SHARE = 0.03  # of the usual change; a codec keeps refining a frozen picture a little
-_SUSPECT_FACTOR = 4.0
+# After a pan the usual change is large, and a quiet picture must not then pass for a frozen one.
+_FROZEN_CONTRAST_SHARE = 0.004  # of the picture's standard deviation
+_SUSPECT_FACTOR = 4.0  # times the usual change
 
 
 class Sampler:
@@ -40,7 +42,7 @@ class Sampler:
             return
         change = _change(pixels, self._previous)
         usual = median(self._changes) if self._changes else 0.0
-        if change <= _FROZEN_SHARE * usual:
+        if change <= _FROZEN_SHARE * usual and change <= _FROZEN_CONTRAST_SHARE * pixels.std():
             return
         self._changes.append(change)
         suspect, self._suspect = self._suspect, None
