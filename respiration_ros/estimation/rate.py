@@ -39,6 +39,8 @@ def count_rate(
     # With no usual breath before it, it may be the last of a slower pace.
     usual = slice(int(is_rest.argmin()), None)
     ends, lengths, paces = ends[usual], lengths[usual], np.where(is_rest, around, lengths)[usual]
+    if len(lengths) < 2:
+        return None
     newer = ends - lengths > -max(_HORIZON_S, _MIN_BREATHS_IN_HORIZON * period_s)
     paces = _since_last_change(paces[newer] if _has_drifted(paces, newer) else paces)
     bpm = 60 / float((lengths if len(paces) == len(lengths) else paces).mean())

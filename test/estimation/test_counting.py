@@ -54,3 +54,11 @@ def test_the_last_slow_breath_before_panting_is_no_rest():
         for number, at in enumerate(middles)
     ]
     assert count_rate(strokes, np.zeros(400), 10, 1.2).bpm == pytest.approx(50, abs=1)
+
+
+def test_one_period_after_a_rest_is_no_rate():
+    strokes = [
+        Stroke(at - 1, at, at + 1, 1.0, number % 2 == 0, True, True)
+        for number, at in enumerate([-10.0, -5.0, -3.0, -1.0])
+    ]
+    assert count_rate(strokes, np.zeros(400), 10, 4.0) is None
