@@ -99,6 +99,10 @@ prepare_environment() {
   mkdir -p "$state" 2>/dev/null || fail "cannot write to $root. Clone the project into a folder of your own."
   touch "$root/.run/COLCON_IGNORE"
 
+  # Containers often forbid bytecode, and every start would then compile NumPy and SciPy anew.
+  unset PYTHONDONTWRITEBYTECODE
+  export PYTHONPYCACHEPREFIX=$state/bytecode
+
   exec 9>"$state/lock"
   flock -n 9 || { echo "run: waiting for another set-up to finish ..." >&2 && flock 9; }
 

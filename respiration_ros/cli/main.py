@@ -7,33 +7,30 @@ import signal
 import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
+from importlib import import_module
 
-from respiration_ros.cli import analyze, benchmark, evaluate, simulate, train, zones
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.opencv_log import silence_opencv
 from respiration_ros.core.threads import use_one_thread
 from respiration_ros.output.text import NOTICE, printable
 
-_COMMANDS = {
-    "analyze": analyze,
-    "zones": zones,
-    "simulate": simulate,
-    "evaluate": evaluate,
-    "benchmark": benchmark,
-    "train": train,
-}
+_COMMANDS = ("analyze", "zones", "simulate", "evaluate", "benchmark", "train")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
     parser = ArgumentParser(
         prog="respiration", description="Breathing from a camera, without ROS.", epilog=NOTICE
     )
     commands = parser.add_subparsers(dest="command", required=True)
-    for name, module in _COMMANDS.items():
+    # A command that is named is the only one loaded, so that it starts sooner.
+    named = [name for name in _COMMANDS if name in words[:1]] or _COMMANDS
+    modules = {name: import_module(f"respiration_ros.cli.{name}") for name in named}
+    for name, module in modules.items():
         module.add_arguments(
             commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         )
-    arguments = parser.parse_args(argv)
+    arguments = parser.parse_args(words)
 
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -42,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     use_one_thread()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        _COMMANDS[arguments.command].run(arguments)
+        modules[arguments.command].run(arguments)
     except RespirationError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return 2

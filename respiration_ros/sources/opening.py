@@ -8,8 +8,6 @@ from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.redaction import redacted
 from respiration_ros.core.settings import Settings
 from respiration_ros.imaging.profiles import camera_profile
-from respiration_ros.simulation.catalogue import named_scene
-from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.sources.arrays import open_array
 from respiration_ros.sources.bags import open_bag, storage_files
 from respiration_ros.sources.camera import open_camera
@@ -33,8 +31,9 @@ def open_source(settings: Settings) -> Source:
 def _open(settings: Settings) -> Source:
     name = settings.source.removeprefix("file://")
     if name.startswith("sim:"):
-        scene = named_scene(name.removeprefix("sim:"))
-        return Source(lambda: Renderer(scene).frames(), scene.duration_s)
+        from respiration_ros.sources.simulated import open_scene  # a robot never needs it
+
+        return open_scene(name.removeprefix("sim:"))
     if re.fullmatch(r"[0-9]+", name):
         return open_camera(f"/dev/video{int(name)}", settings)
     if name.startswith(("/dev/video", "/dev/v4l/")):
