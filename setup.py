@@ -48,7 +48,9 @@ setup(
         "tqdm>=4.60",
         "zstandard>=0.20",
     ],
-    extras_require={"train": ["onnx>=1.16", "scikit-image>=0.25,<0.27", "torch==2.13.0"]},
+    extras_require={
+        "train": ["onnx>=1.16", "safetensors>=0.4", "scikit-image>=0.25,<0.27", "torch==2.13.0"]
+    },
     cmdclass={"build_py": BuildWithBlazePose},
     entry_points={"console_scripts": ["respiration = respiration_ros.cli.main:main"]},
 )

@@ -7,18 +7,20 @@ from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.options import MONITOR_ONLY, add_settings_options, settings_from
 from respiration_ros.core.parameter import Parameter
 
-# Those of the weights that ship.
+_RIVALS = ("physnet", "deepphys", "ibvpnet", "stressnet")
+# Those of the weights that ship, and of the manual's comparison of the rivals.
 _DEFAULTS = {
     "fused": {"steps": 28100, "examples": 2100},
     "motion_cnn": {"steps": 6000, "examples": 600, "size": 96},
     "cnn_lstm": {"steps": 4000, "examples": 1000, "size": 64},
+    **{name: {"steps": 500, "examples": 1000, "size": 32} for name in _RIVALS},
     "yolo": {"steps": 32000, "examples": 60000},
     "detr": {"steps": 26000, "examples": 60000},
 }
 _NUMBERS = {
     "steps": Parameter(0, "batches to train on", (), limits=(1, 1e8)),
     "examples": Parameter(0, "scenes, clips or frames to simulate", (), limits=(2, 1e6)),
-    "size": Parameter(96, "side of a method's input, in pixels", (), limits=(48, 256)),
+    "size": Parameter(96, "side of a method's input, in pixels", (), limits=(32, 256)),
     "seed": Parameter(0, "for the data, the split and the first weights", (), limits=(0, 2**31)),
     "held_out": Parameter(0.1, "share of the people kept for validation", (), limits=(0.01, 0.9)),
     "threads": Parameter(1, "processor threads", (), limits=(1, 256)),
@@ -57,7 +59,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="cnn_lstm: its directions",
     )
     parser.add_argument(
-        "--loss", choices=("paper", "rmse"), default="paper", help="cnn_lstm: its loss"
+        "--loss", choices=("paper", "rmse"), default="paper", help="cnn_lstm and its rivals: loss"
+    )
+    parser.add_argument(
+        "--backbone",
+        type=Path,
+        metavar="F.safetensors",
+        help="stressnet: a pre-trained ResNet-50, as timm/resnet50.a1_in1k on Hugging Face",
     )
     for name, option in _NUMBERS.items():
         parser.add_argument("--" + name.replace("_", "-"), metavar="N", help=option.description)
@@ -86,6 +94,6 @@ def run(arguments: Namespace) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise RespirationError(f"Cannot make the folder {folder}: {error.strerror}.") from None
-    names = ("kind", "data", "start", "lstm", "loss", "waveforms")
+    names = ("kind", "data", "start", "lstm", "loss", "waveforms", "backbone")
     choices = {name: getattr(arguments, name) for name in names}
     run_training(Recipe(**choices, **values), folder, settings, threads)

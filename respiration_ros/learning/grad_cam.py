@@ -8,7 +8,7 @@ import torch
 
 from respiration_ros.imaging.eight_bit import stretched
 from respiration_ros.learning.clips import RATE_HZ, Clip
-from respiration_ros.learning.cnn_lstm import FRAMES, clip_input
+from respiration_ros.learning.face_task import FRAMES, clip_input
 from respiration_ros.learning.losses import negative_max_cross_correlation
 
 _SIDE = 128

@@ -2,7 +2,9 @@
 
 import torch
 
-_BAND_HZ = (0.05, 0.7)
+from respiration_ros.core.methods import MOZAFARI_RULE
+
+_BAND_HZ = MOZAFARI_RULE.band_hz
 _SATURATION_BPM = 3.0
 _SHARPNESS = 4.0  # the soft peak is the centre of the power raised to this
 
@@ -25,6 +27,11 @@ def negative_max_cross_correlation(
     return -(
         torch.fft.irfft(one * other.conj(), size).amax(dim=1) / (lengths[0] * lengths[1])
     ).mean()
+
+
+def peak_bpm(waves: torch.Tensor, rate_hz: float) -> torch.Tensor:
+    spectrum, hertz = _band_spectrum(waves, rate_hz, 32 * waves.shape[1])
+    return 60 * hertz[spectrum.abs().argmax(dim=1)]
 
 
 def soft_peak_bpm(waves: torch.Tensor, rate_hz: float) -> torch.Tensor:

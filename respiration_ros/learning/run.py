@@ -1,6 +1,6 @@
 """One training, from data to an ONNX file."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,11 @@ from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.labels import THERMAL_HEAD, TOY_HEAD
 from respiration_ros.core.network import Network, weights_path
 from respiration_ros.core.settings import Settings
-from respiration_ros.learning.cnn_lstm import CnnLstmTask
+from respiration_ros.imaging.alignment import aligned
+from respiration_ros.learning.cnn_lstm import CnnLstm
 from respiration_ros.learning.detection import DetectionTask, as_network_sees_it
 from respiration_ros.learning.export import export, load_parameters
+from respiration_ros.learning.face_task import FaceTask
 from respiration_ros.learning.fused import FusedTask
 from respiration_ros.learning.grad_cam import grad_cam_sheet
 from respiration_ros.learning.loop import train
@@ -25,6 +27,11 @@ from respiration_ros.learning.photographs import photographs
 from respiration_ros.learning.recorded_clips import recorded_clips
 from respiration_ros.learning.recorded_traces import recorded_traces
 from respiration_ros.learning.rendered_traces import cached_traces
+from respiration_ros.learning.rivals.deepphys import DeepPhys
+from respiration_ros.learning.rivals.ibvpnet import IBvpNet
+from respiration_ros.learning.rivals.physnet import PhysNet
+from respiration_ros.learning.rivals.resnet import ResNet50
+from respiration_ros.learning.rivals.stressnet import StressNet
 from respiration_ros.learning.simulated_clips import simulated_clips
 from respiration_ros.learning.task import Split, Task
 from respiration_ros.output.destination import completing
@@ -45,6 +52,17 @@ class Recipe:
     lstm: str
     loss: str
     waveforms: Path | None = field(default=None, repr=False)  # older checkpoints lack it
+    backbone: Path | None = field(default=None, repr=False)
+
+
+# All of these run as the method `cnn_lstm`.
+_ON_FACES: dict[str, Callable[[Recipe], torch.nn.Module]] = {
+    "cnn_lstm": lambda recipe: CnnLstm(recipe.lstm),
+    "physnet": lambda _: PhysNet(),
+    "deepphys": lambda _: DeepPhys(),
+    "ibvpnet": lambda _: IBvpNet(),
+    "stressnet": lambda recipe: StressNet(recipe.backbone),
+}
 
 
 def run_training(recipe: Recipe, folder: Path, settings: Settings, threads: int) -> None:
@@ -53,7 +71,9 @@ def run_training(recipe: Recipe, folder: Path, settings: Settings, threads: int)
     torch.manual_seed(recipe.seed)
     start = None if recipe.start == "scratch" else "" if recipe.start == "shipped" else recipe.start
     if start is not None:
-        Network(recipe.kind, start)
+        _check_start(recipe.kind, start)
+    if recipe.backbone:
+        ResNet50().load(recipe.backbone)  # before the data, which takes minutes
     examples = _examples(recipe, folder, settings)
     split = Split.by_person(examples, recipe.held_out, recipe.seed)
     print(
@@ -72,10 +92,20 @@ def run_training(recipe: Recipe, folder: Path, settings: Settings, threads: int)
     with completing(folder / f"{recipe.kind}.onnx") as path:
         difference = export(task, path)
     print(f"wrote {folder / recipe.kind}.onnx; it differs from torch by at most {difference:.1g}")
-    if isinstance(task, CnnLstmTask):
-        (folder / "grad_cam.png").write_bytes(
-            cv2.imencode(".png", grad_cam_sheet(task.model, task.held_out[:8]))[1].tobytes()
-        )
+    if isinstance(task, FaceTask):
+        for name, scores in task.table().items():
+            print(f"held out, {name}:", *(f"{key} {value:.3g}" for key, value in scores.items()))
+        if isinstance(task.model, CnnLstm):
+            sheet = grad_cam_sheet(task.model, task.held_out[:8])
+            (folder / "grad_cam.png").write_bytes(cv2.imencode(".png", sheet)[1].tobytes())
+
+
+def _check_start(kind: str, start: str) -> None:
+    runs_as = "cnn_lstm" if kind in _ON_FACES else kind
+    if runs_as != kind and not start:
+        raise RespirationError(f"No weights ship for {kind}. Start from scratch, or from a file.")
+    if (stored := Network(runs_as, start).description.get("network", runs_as)) != kind:
+        raise RespirationError(f"{start} holds {stored}, not {kind}. Train {stored} from it.")
 
 
 def _examples(recipe: Recipe, folder: Path, settings: Settings) -> list[Any]:
@@ -94,12 +124,14 @@ def _examples(recipe: Recipe, folder: Path, settings: Settings) -> list[Any]:
             else labelled_frames(recipe.examples, recipe.seed, photographs()),
         )
     else:
-        part = "face" if recipe.kind == "cnn_lstm" else "chest"
+        part = "face" if recipe.kind in _ON_FACES else "chest"
         made = (
             recorded_clips(part, recipe.data, recipe.size, settings)
             if recipe.data
             else simulated_clips(part, recipe.examples, recipe.size, recipe.seed)
         )
+        if part == "face":
+            made = (replace(one, frames=aligned(one.frames).astype("float16")) for one in made)
     count = None if recipe.data or recipe.kind == "fused" else recipe.examples
     examples = list(tqdm(made, "preparing", count, leave=False, disable=None))
     if not examples:
@@ -116,8 +148,9 @@ def _task(recipe: Recipe, trained: list[Any], held_out: list[Any]) -> Task:
         return FusedTask(trained, held_out, real)
     if recipe.kind == "motion_cnn":
         return MotionCnnTask(trained, held_out)
-    if recipe.kind == "cnn_lstm":
-        return CnnLstmTask(trained, held_out, recipe.lstm, recipe.loss)
+    if recipe.kind in _ON_FACES:
+        notes = {"network": recipe.kind, "lstm": recipe.lstm, "loss": recipe.loss}
+        return FaceTask(_ON_FACES[recipe.kind](recipe), notes, trained, held_out)
     classes = ["person", "head", "chest", THERMAL_HEAD, TOY_HEAD]
     if recipe.data:
         named = read_classes(recipe.data)

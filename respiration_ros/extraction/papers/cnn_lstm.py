@@ -4,15 +4,16 @@ from collections import deque
 
 import numpy as np
 
+from respiration_ros.core.methods import MOZAFARI_RULE
 from respiration_ros.core.network import Network
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Surroundings, Waveform
 from respiration_ros.extraction.papers.band_pass import band_passed
 from respiration_ros.extraction.sample import Sample
+from respiration_ros.imaging.alignment import aligned
 from respiration_ros.imaging.crops import quarter_turns, standardised_clip, upright_crop
 
 _RATE_HZ = 5.0
-_BAND_HZ = (0.05, 0.7)
 
 
 class CnnLstm:
@@ -37,6 +38,8 @@ class CnnLstm:
         nearest = np.abs(stamps - times[:, None]).argmin(axis=1)
         clip = np.array([self._crops[index][1] for index in nearest])
         clip = clip.reshape(self._length, -1, self._side, self._side).mean(axis=1)
+        if self._network.description.get("aligned"):  # older weights learnt from head motion too
+            clip = aligned(clip)
         wave = self._network.run(standardised_clip(clip)[None])[0]
         wave = np.interp(times, times.reshape(self._length, -1).mean(axis=1), wave)
-        return Waveform(band_passed(wave, 3, _BAND_HZ), has_scale=False)
+        return Waveform(band_passed(wave, 3, MOZAFARI_RULE.band_hz), has_scale=False)

@@ -1,0 +1,58 @@
+"""What the stages need to know of each method. extraction/catalogue.py builds them."""
+
+from dataclasses import dataclass
+
+DEFAULT_METHOD = "fused"
+
+
+@dataclass(frozen=True)
+class SpectralPeak:
+    """The rate is the strongest frequency of the newest `window_s`."""
+
+    window_s: float
+    band_hz: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class AutocorrelationPeak:
+    band_hz: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class PeakToPeak:
+    """The rate is from the median time between peaks in the newest `window_s`."""
+
+    window_s: float
+
+
+RateRule = SpectralPeak | AutocorrelationPeak | PeakToPeak
+
+
+@dataclass(frozen=True)
+class MethodTraits:
+    rule: RateRule | None = None  # a paper's; without one, the breaths are counted
+    has_weights: bool = False
+    depth_of_exhalations: bool = False  # as well as of inhalations
+
+
+TAKAHASHI_RULE = SpectralPeak(15, (0.1, 2.0))
+LYRA_RULE = AutocorrelationPeak((0.15, 0.44))
+MOZAFARI_RULE = SpectralPeak(10, (0.05, 0.7))
+# Hwang et al. give no band. This one spans the rates that are ever reported.
+_HWANG_RULE = SpectralPeak(17, (0.08, 1.4))
+
+METHOD_TRAITS = {
+    DEFAULT_METHOD: MethodTraits(has_weights=True),
+    "rqi": MethodTraits(TAKAHASHI_RULE),
+    "bpf": MethodTraits(PeakToPeak(30), depth_of_exhalations=True),
+    "chest_flow": MethodTraits(LYRA_RULE),
+    "mean_intensity": MethodTraits(_HWANG_RULE),
+    "median_flow": MethodTraits(_HWANG_RULE),
+    "motion_cnn": MethodTraits(_HWANG_RULE, has_weights=True),
+    "cnn_lstm": MethodTraits(MOZAFARI_RULE, has_weights=True),
+}
+
+
+def traits_of(method: str) -> MethodTraits:
+    """A signal from elsewhere, such as a belt's, has its breaths counted."""
+    return METHOD_TRAITS.get(method, MethodTraits())
