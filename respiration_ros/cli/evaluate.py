@@ -10,10 +10,12 @@ from math import isnan
 from pathlib import Path
 
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.methods import traits_of
 from respiration_ros.core.options import add_settings_options, settings_from
 from respiration_ros.core.settings import PARAMETERS, Settings
 from respiration_ros.evaluation import plan
 from respiration_ros.evaluation.alerts import alert_onsets, alerts_table
+from respiration_ros.evaluation.bare import BARE
 from respiration_ros.evaluation.comparison import comparison_page
 from respiration_ros.evaluation.detectors import labelled_images, score_detector
 from respiration_ros.evaluation.tables import (
@@ -86,6 +88,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="with --boxes: only these people, such as a training's held_out.txt",
     )
     add("--method", dest="methods", nargs="+", metavar="M", help="methods to compare, or `all`")
+    add("--bare", action="store_true", help="also score the papers' methods without `fused`")
     add(
         "--detector",
         dest="detectors",
@@ -201,6 +204,7 @@ def _chosen(parameter: str, names: list[str] | None, settings: Settings) -> list
 
 def _tasks(arguments: Namespace, settings: Settings) -> dict[str, list[plan.Task]]:
     methods = _chosen("method", arguments.methods, settings)
+    methods += [name + BARE for name in methods if arguments.bare and traits_of(name).rule]
     scenes = arguments.scenes + [
         name.removeprefix("sim:") for name in arguments.sources if name.startswith("sim:")
     ]

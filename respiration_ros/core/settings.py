@@ -6,6 +6,7 @@ from typing import Any
 
 from respiration_ros.core.errors import RespirationError, unknown_name
 from respiration_ros.core.limits import MAX_FRAME_SIDE, MAX_SUBJECTS
+from respiration_ros.core.methods import DEFAULT_METHOD, METHOD_TRAITS
 from respiration_ros.core.parameter import Parameter
 from respiration_ros.core.zones import (
     FASTEST_LIMIT_BPM,
@@ -107,19 +108,7 @@ class Settings:
         _DETECTOR + _MONITOR,
     )
     method: str = _parameter(
-        "fused",
-        "How breathing is measured",
-        _EXTRACTOR,
-        choices=(
-            "fused",
-            "rqi",
-            "bpf",
-            "chest_flow",
-            "mean_intensity",
-            "median_flow",
-            "motion_cnn",
-            "cnn_lstm",
-        ),
+        DEFAULT_METHOD, "How breathing is measured", _EXTRACTOR, choices=tuple(METHOD_TRAITS)
     )
     weights: str = _parameter(
         "", "Your own ONNX file for a learned method; empty takes the shipped one", _EXTRACTOR

@@ -5,6 +5,7 @@ from math import inf, isnan, nan
 import numpy as np
 
 from respiration_ros.core import reasons
+from respiration_ros.core.methods import traits_of
 from respiration_ros.core.ramp import ramp
 from respiration_ros.core.records import Pattern, Signal, State, Vitals
 from respiration_ros.estimation.breaths import Stroke, filled, find_strokes
@@ -12,7 +13,7 @@ from respiration_ros.estimation.depth import Depth
 from respiration_ros.estimation.holds import APNEA_SHARE, Holds
 from respiration_ros.estimation.period import rough_period
 from respiration_ros.estimation.rate import Rate, by_rule, count_rate
-from respiration_ros.estimation.rules import EXHALATION_DEPTH, RULES
+from respiration_ros.estimation.rules import rate_by_rule
 from respiration_ros.estimation.stillness import excursion, noise_swing
 from respiration_ros.estimation.trend import TemperatureTrend
 
@@ -81,20 +82,21 @@ class Estimator:
             self._sure_seconds += rate.confidence >= 0.8
             self.holds.breathing_found()
             return State.BREATHING, "", rate
-        if self._rated_seconds >= 2 and self._has_stopped(signal):
+        has_breathed = self._rated_seconds >= 2  # a single rate may have been chance
+        if has_breathed and self._has_stopped(signal):
             return State.APNEA, "", None
         if young:
             return State.WARMING_UP, "", None
         seconds = min(20.0, len(signal.samples) / signal.sample_rate_hz)
         flat = excursion(signal, self._period_s, seconds) < 2 * noise_swing(signal)
-        if flat and not (self._rated_seconds or self._may_breathe(signal)):
+        if flat and not (has_breathed or self._may_breathe(signal)):
             return State.NO_BREATH_FOUND, "", None
         return State.UNRELIABLE, reason, None
 
     @staticmethod
     def _may_breathe(signal: Signal) -> bool:
         # A paper's method may just have lost the breathing; see extraction/supervision.py.
-        return signal.quality > (0 if signal.method in RULES else _STILL_QUALITY)
+        return signal.quality > (0 if traits_of(signal.method).rule else _STILL_QUALITY)
 
     def _has_stopped(self, signal: Signal) -> bool:
         if not self._may_breathe(signal):
@@ -122,8 +124,8 @@ class Estimator:
         quickened = period_s < 0.6 * np.fmax(self._period_s, self._depth.period_s)
         if paused and not (rate and quickened and strokes[-1].middle > -2 * period_s):
             return None, reasons.PAUSE
-        if rule := RULES.get(signal.method):
-            rate = by_rule(rule(filled(samples), rate_hz, strokes), rate)
+        if rule := traits_of(signal.method).rule:
+            rate = by_rule(rate_by_rule(rule, filled(samples), rate_hz, strokes), rate)
         if self._rated_seconds or rate:
             self._note_breaths(strokes, signal, period_s, count=rate is not None)
         if rate is None:
@@ -143,7 +145,7 @@ class Estimator:
         for stroke in strokes:
             if stroke.inhaling:
                 self._last_onset = float(np.fmax(self._last_onset, stamp + stroke.start))
-            elif signal.method not in EXHALATION_DEPTH:
+            elif not traits_of(signal.method).depth_of_exhalations:
                 continue
             is_new = stamp + stroke.middle > self._last_counted + 0.25 * period_s
             if is_new and stroke.finished and stroke.measured:

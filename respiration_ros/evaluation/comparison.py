@@ -1,8 +1,9 @@
 """The page that compares the methods."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
 from math import isnan
 
+from respiration_ros.evaluation.bare import BARE
 from respiration_ros.evaluation.plan import Results, combined
 from respiration_ros.evaluation.scoring import Score
 from respiration_ros.evaluation.tables import markdown
@@ -16,57 +17,58 @@ _PAPERS = {
     "motion_cnn": ("0.11 with hands (Hwang 2022)", ["hwang", "hwang_hands"]),
     "cnn_lstm": ("1.6 (Mozafari 2024)", ["mozafari", "mozafari_mask"]),
 }
-_WITHOUT_RATES = ("nobody", "dummies", "empty_seats", "vacant")
 
 
 def comparison_page(command: str, simulated: Results, recorded: Results, suite: Results) -> str:
     parts = [
         "# The methods compared",
         f"This command wrote this page:\n\n```sh\n{command}\n```",
-        "A cell is the mean absolute error in breaths a minute, with coverage in brackets. "
-        "[Accuracy](accuracy.md) defines both. Every method gives a rate only while `fused` sees "
-        "breathing; see [Methods](methods.md).",
+        "[Accuracy](accuracy.md) defines the figures. A *bare* method runs as its paper would, "
+        "with a rate for every window and no help from `fused`; only its regions are our "
+        "detector's. See [Methods](methods.md#the-papers-methods).",
     ]
     if simulated:
         groups = {
             group: combined([simulated[name] for name in scenes if name in simulated])
             for group, scenes in GROUPS.items()
-            if group not in _WITHOUT_RATES and scenes.keys() & simulated.keys()
+            if scenes.keys() & simulated.keys()
         }
-        everything = combined(list(simulated.values()))
-        parts += ["## Simulated, by group of scenes", _errors("group", groups)]
+        parts += ["## Simulated, by group of scenes", *_tables("group", groups)]
         parts += [
             "## Simulated, like each paper's setting",
-            "The papers' figures come from other data: real people, in their own settings.",
-        ]
-        parts += [_beside_papers(simulated), "## States and time, simulated"]
-        parts += [
-            "Time is the method's own CPU time; the others also pay for `fused`.",
-            _states(everything),
+            "Error, with coverage in brackets. The papers' figures come from other data: real "
+            "people, in their own settings.",
+            _beside_papers(simulated),
+            "## States and time, simulated",
+            "Time is the method's own CPU time; unless bare, it also pays for `fused`.",
+            _states(combined(list(simulated.values()))),
         ]
     if recorded:
-        parts += ["## Real recordings", _errors("recording", recorded)]
+        parts += ["## Real recordings", *_tables("recording", recorded)]
     if suite:
-        parts += [
-            "## Real recordings, by group of the suite",
-            "A cell is the shares of seconds that are right and wrong; the rest are silent, or "
-            "have a rate that no reference checks.",
-            _errors("group", suite, _shares),
-        ]
-        rated = {
-            group: scores
-            for group, scores in suite.items()
-            if any(one.pairs for one in scores.values())
-        }
-        parts += (
-            [
-                "The same groups' error and coverage, where they have a reference:",
-                _errors("group", rated),
-            ]
-            if rated
-            else []
-        )
+        parts += ["## Real recordings, by group of the suite", *_tables("group", suite)]
     return "\n\n".join(parts) + "\n"
+
+
+def _tables(title: str, results: Results) -> Iterator[str]:
+    methods = list(next(iter(results.values())))
+    rated = {
+        name: scores
+        for name, scores in results.items()
+        if any(one.pairs for one in scores.values())
+    }
+    for caption, rows, cell in (
+        ("The shares of seconds that are right and wrong", results, _shares),
+        ("Error in breaths a minute, with coverage in brackets", rated, _cell),
+    ):
+        for is_bare in (False, True):
+            shown = [method for method in methods if method.endswith(BARE) == is_bare]
+            if shown and rows:
+                yield "The same, bare:" if is_bare else f"{caption}:"
+                yield markdown(
+                    [title, *(method.removesuffix(BARE) for method in shown)],
+                    [[name, *(cell(row[one]) for one in shown)] for name, row in rows.items()],
+                )
 
 
 def _cell(score: Score | None) -> str:
@@ -80,20 +82,13 @@ def _shares(score: Score) -> str:
     return "{right:.0%} / {wrong:.0%}".format(**score.figures()) if score.verdicts else ""
 
 
-def _errors(title: str, results: Results, cell: Callable[[Score], str] = _cell) -> str:
-    methods: Sequence[str] = list(next(iter(results.values()), ()))
-    return markdown(
-        [title, *methods],
-        [[name, *(cell(scores[method]) for method in methods)] for name, scores in results.items()],
-    )
-
-
 def _beside_papers(simulated: Results) -> str:
     rows = [
         [
             method,
             scene,
             _cell(simulated[scene][method]),
+            _cell(simulated[scene].get(method + BARE)),
             _cell(simulated[scene].get("fused")),
             figure,
         ]
@@ -102,7 +97,7 @@ def _beside_papers(simulated: Results) -> str:
         if method in simulated.get(scene, ())
     ]
     return markdown(
-        ["method", "scene", "the method here", "fused", "the paper, on other data"], rows
+        ["method", "scene", "the method here", "bare", "fused", "the paper, on other data"], rows
     )
 
 

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from respiration_ros.core.methods import traits_of
 from respiration_ros.core.records import Frame, Signal, Subject, Vitals
 from respiration_ros.core.settings import Settings
 from respiration_ros.detection.stage import DetectionStage
 from respiration_ros.estimation.stage import EstimationStage
+from respiration_ros.evaluation.bare import BARE, bare_vitals
 from respiration_ros.extraction.stage import ExtractionStage
 from respiration_ros.imaging.preparer import Preparer
 
@@ -36,9 +38,13 @@ class Trial:
 
 
 def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str]) -> Trial:
-    """As Pipeline.step, with the methods sharing the decoding and the detector."""
+    """As Pipeline.step, with the methods sharing the decoding and the detector.
+
+    A paper's method is also run bare if its name comes a second time, followed by BARE.
+    """
     trial = Trial({method: Outcome() for method in methods})
     preparer, detection = Preparer(settings), DetectionStage(settings)
+    methods = [method for method in methods if not method.endswith(BARE)]
     extraction = ExtractionStage(settings, methods)
     estimations = {method: EstimationStage(settings) for method in methods}
     first = None
@@ -62,7 +68,13 @@ def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str
             outcome = trial.outcomes[signal.method]
             outcome.signals[signal.subject_id].append(signal)
             outcome.vitals[signal.subject_id].append(estimations[signal.method].update(signal))
+        for signal in extraction.unsupervised:
+            bare, rule = trial.outcomes.get(signal.method + BARE), traits_of(signal.method).rule
+            # Only `fused` finds somebody by their breathing.
+            if bare and rule and not trial.subjects[signal.subject_id].is_place:
+                bare.signals[signal.subject_id].append(signal)
+                bare.vitals[signal.subject_id].append(bare_vitals(signal, rule))
         detection.hear(extraction.breathing)
     for method, outcome in trial.outcomes.items():
-        outcome.cpu_s = extraction.cpu_ns[method] / 1e9
+        outcome.cpu_s = extraction.cpu_ns[method.removesuffix(BARE)] / 1e9
     return trial

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from functools import partial
 
+from respiration_ros.core.methods import traits_of
 from respiration_ros.core.network import Network
 from respiration_ros.core.settings import Settings
 from respiration_ros.extraction.fused.method import Fused
@@ -29,7 +30,7 @@ def _cnn_lstm(settings: Settings) -> Callable[[], Method]:
 
 def fused_network(settings: Settings, reported: Collection[str] = ("fused",)) -> Network:
     """`weights` are for `fused` only when it is reported, and no other network is."""
-    own = "fused" in reported and not {"motion_cnn", "cnn_lstm"} & set(reported)
+    own = {name for name in reported if traits_of(name).has_weights} == {"fused"}
     return Network("fused", settings.weights if own else "")
 
 

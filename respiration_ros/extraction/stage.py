@@ -59,6 +59,8 @@ class ExtractionStage:
         self._polarities: deque[int] = deque(maxlen=15)
         self._polarity: int | None = None  # what the faces in a grey picture have shown
         self.cpu_ns: Counter[str] = Counter()
+        # The latest update's signals, as the papers' methods gave them.
+        self.unsupervised: list[Signal] = []
         self.reset()
 
     def reset(self) -> None:
@@ -112,7 +114,7 @@ class ExtractionStage:
 
         At the same beat `breathing` is set, for the detector; in between it is None.
         """
-        self._stamp = picture.stamp
+        self._stamp, self.unsupervised = picture.stamp, []
         if sample := self._sampler.add(picture):
             self._add(sample)
         # Somebody new is announced at once, and then joins the beat.
@@ -197,34 +199,24 @@ class ExtractionStage:
             for id_ in borrowers({one: reading for one, reading in readings.items() if reading}):
                 judged[id_] = replace(judged[id_], quality=0.0, reason=reasons.NEIGHBOUR)
         return [
-            self._signal(picture, subject, name, judged[subject.id], ambient)
+            signal
             for subject in reported
-            for name in self._reported
+            for signal in self._signals_of(subject, picture, judged[subject.id], ambient)
         ]
 
-    def _signal(
-        self, picture: Picture, subject: Subject, method: str, judged: Waveform, ambient: float
-    ) -> Signal:
-        waveform, lost = judged, subject.confidence == 0
-        if method != SUPERVISOR:
-            with self._timing(method):
-                waveform = self._methods[subject.id][method].waveform(picture.stamp)
-            waveform = supervised(waveform, judged)
-        reason = _unseen(subject) or waveform.reason
-        return Signal(
-            stamp=picture.stamp,
-            subject_id=subject.id,
-            method=method,
-            sample_rate_hz=SAMPLE_RATE_HZ,
-            samples=waveform.samples.astype(np.float32),
-            unit=waveform.unit,
-            quality=waveform.quality,
-            noise=waveform.noise,
-            reason=reason and (poor_view(picture.intensity) or reason),
-            skin_temperature_c=nan if lost else skin_temperature(picture, subject.face),
-            ambient_temperature_c=ambient,
-            cells=waveform.cells,
-        )
+    def _signals_of(
+        self, subject: Subject, picture: Picture, judged: Waveform, ambient: float
+    ) -> Iterator[Signal]:
+        for method in self._reported:
+            waveform = judged
+            if method != SUPERVISOR:
+                with self._timing(method):
+                    own = self._methods[subject.id][method].waveform(picture.stamp)
+                waveform = supervised(own, judged)
+                self.unsupervised.append(
+                    Signal(picture.stamp, subject.id, method, SAMPLE_RATE_HZ, own.samples)
+                )
+            yield _signal(picture, subject, method, waveform, ambient)
 
     def _in_the_way_of(self, subject: Subject) -> tuple[Box, ...]:
         """Other people, except those whose smaller face puts them behind this one.
@@ -244,6 +236,26 @@ class ExtractionStage:
         started = time.thread_time_ns()
         yield
         self.cpu_ns[method] += time.thread_time_ns() - started
+
+
+def _signal(
+    picture: Picture, subject: Subject, method: str, waveform: Waveform, ambient: float
+) -> Signal:
+    reason, lost = _unseen(subject) or waveform.reason, subject.confidence == 0
+    return Signal(
+        stamp=picture.stamp,
+        subject_id=subject.id,
+        method=method,
+        sample_rate_hz=SAMPLE_RATE_HZ,
+        samples=waveform.samples.astype(np.float32),
+        unit=waveform.unit,
+        quality=waveform.quality,
+        noise=waveform.noise,
+        reason=reason and (poor_view(picture.intensity) or reason),
+        skin_temperature_c=nan if lost else skin_temperature(picture, subject.face),
+        ambient_temperature_c=ambient,
+        cells=waveform.cells,
+    )
 
 
 def _unseen(subject: Subject) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from respiration_ros.core.config_file import split_parameters
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.methods import traits_of
 from respiration_ros.core.network import Network
 from respiration_ros.core.opencv_log import silence_opencv
 from respiration_ros.core.settings import Settings
@@ -20,7 +21,7 @@ def check_source(settings: Settings) -> None:
 
 
 def check_weights(settings: Settings) -> None:
-    if settings.weights and settings.method in ("fused", "motion_cnn", "cnn_lstm"):
+    if settings.weights and traits_of(settings.method).has_weights:
         Network(settings.method, settings.weights)
     elif settings.weights and not Path(settings.weights).expanduser().is_file():
         raise RespirationError(f"The weights {settings.weights} do not exist. Check the path.")

@@ -69,6 +69,15 @@ def test_noise_is_no_breath():
     assert states(vitals, 31, 90) == {State.NO_BREATH_FOUND}
 
 
+def test_a_single_rate_does_not_block_every_alarm():
+    estimator, vitals = Estimator(), []
+    for signal in waveform_signals((breathing(20) * (TIME < 15) + NOISE)[:900], 10):
+        quality = float(round(signal.stamp) == 14)
+        vitals.append(estimator.update(replace(signal, noise=0.02, quality=quality)))
+    assert len(rates(vitals)) == 1
+    assert states(vitals, 40, 90) == {State.NO_BREATH_FOUND}
+
+
 def test_depth_is_against_the_persons_own_baseline():
     vitals = estimate(7 * breathing(15) * np.select([TIME < 40, TIME < 160], [1, 0.5], 1.8))
     for second, depth, pattern in [

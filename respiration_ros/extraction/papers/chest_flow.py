@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from respiration_ros.core.box import Box
+from respiration_ros.core.methods import LYRA_RULE
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.method import Surroundings, Waveform
@@ -14,7 +15,6 @@ from respiration_ros.extraction.papers.trace import Trace
 from respiration_ros.extraction.sample import Sample
 
 _RATE_HZ = 4.0
-_BAND_HZ = (0.15, 0.44)
 
 
 class ChestFlow:
@@ -39,4 +39,4 @@ class ChestFlow:
         self._trace.add_step(sample.stamp, flow)
 
     def waveform(self, stamp: float) -> Waveform:
-        return Waveform(band_passed(self._trace.levels(stamp)[:, 0], 2, _BAND_HZ))
+        return Waveform(band_passed(self._trace.levels(stamp)[:, 0], 2, LYRA_RULE.band_hz))

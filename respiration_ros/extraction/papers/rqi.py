@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from respiration_ros.core.methods import TAKAHASHI_RULE
 from respiration_ros.core.records import Subject
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Surroundings, Waveform
 from respiration_ros.extraction.papers.trace import MIN_SAMPLES, Trace
@@ -10,8 +11,8 @@ from respiration_ros.extraction.sample import Sample
 from respiration_ros.imaging.crops import quarter_turns, upright_crop
 
 _GRID = (4, 6)
-_WINDOW = round(15 * SAMPLE_RATE_HZ)
-_BREATH_HZ = (0.1, 2.0)
+_WINDOW = round(TAKAHASHI_RULE.window_s * SAMPLE_RATE_HZ)
+_BREATH_HZ = TAKAHASHI_RULE.band_hz
 _TOLERATED_BPM = 5.0
 
 
@@ -42,9 +43,6 @@ def quality_index(wave: np.ndarray) -> float:
     power, hertz = np.abs(np.fft.rfft(wave, size)) ** 2, np.fft.rfftfreq(size, 1 / SAMPLE_RATE_HZ)
     breath, high = (hertz >= _BREATH_HZ[0]) & (hertz <= _BREATH_HZ[1]), hertz > _BREATH_HZ[1]
     peak = power[breath].max()
-    # Drift leaks into the band's lower edge, where it would look like the narrowest peak of all.
-    if power[hertz < 1.15 * _BREATH_HZ[0]].max() >= 0.25 * peak:
-        return 0.0
     spectrum_index = (
         1 - ((power[breath] >= 0.25 * peak).mean() + (power[high] >= 0.1 * peak).mean()) / 2
     )
