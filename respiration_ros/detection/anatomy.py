@@ -11,6 +11,7 @@ _SHOULDERS, _HIPS = [11, 12], [23, 24]
 
 
 def regions(landmarks: np.ndarray, confidence: float, shape: tuple[int, ...]) -> Detection:
+    """The factors are a body's rough proportions, in widths of the face and of the shoulders."""
     points = landmarks[:, :2]
     eyes, mouth, neck = (points[part].mean(axis=0) for part in (_EYES, _MOUTH, _SHOULDERS))
     face_width = max(1.05 * _length(points[_EARS]), 2.2 * float(np.linalg.norm(eyes - mouth)), 4)

@@ -14,6 +14,8 @@ from respiration_ros.detection.pose import PoseDetector
 
 _QUARTERS = [Zone("", (x, y, 0.56, 0.56)) for x in (0, 0.44) for y in (0, 0.44)]
 _SETTLING_LOOKS = 6
+_LOOKS_AFTER_CHANGE = 2
+_MAX_THUMBNAIL_CHANGE = 0.35  # in standard deviations of the thumbnail
 _REST_S = 4.5
 
 
@@ -31,14 +33,16 @@ class AutoDetector:
         same = bool(
             not picture.restarted
             and scene.shape == self._scene.shape
-            and np.abs(scene - self._scene).max() < 0.35
+            and np.abs(scene - self._scene).max() < _MAX_THUMBNAIL_CHANGE
         )
         somebody = any(one.checked for one in self._found)
         settled = self._looks >= _SETTLING_LOOKS * (1 if somebody else 2)
         if same and settled and picture.stamp - self._looked_at < _REST_S:
             return self._found
         self._scene, self._looked_at = scene, picture.stamp
-        self._looks = self._looks + 1 if same else min(self._looks, _SETTLING_LOOKS - 2)
+        self._looks = (
+            self._looks + 1 if same else min(self._looks, _SETTLING_LOOKS - _LOOKS_AFTER_CHANGE)
+        )
         self._found = self._paired.detect(picture, unchanged=same)
         return self._found
 

@@ -13,9 +13,10 @@ from respiration_ros.detection.litert import LiteRtNetwork
 from respiration_ros.imaging.window import Window
 
 _PROPOSER_PX, _LANDMARKER_PX = 224, 256
-_ANCHORS_A_CELL = {8: 2, 16: 2, 32: 6}  # by stride
+_ANCHORS_PER_CELL = {8: 2, 16: 2, 32: 6}  # by stride
 _SAME_BOX_IOU = 0.3
-_CROP_REACHES = 2.5  # the side of the landmarker's crop
+_CROP_RADII = 2.5  # the side of the landmarker's crop
+_FACE_ALONG_RADIUS = 0.63  # our own figure, from the hips
 _HEATMAP_RADIUS = 3  # cells around a landmark that refine it
 _FACE_LANDMARKS = 11  # they come first
 _BODY_LANDMARKS = 33  # the two after them are the next Proposal's points
@@ -27,13 +28,13 @@ class Proposal:
     points: np.ndarray  # pixels: the hips' centre, and a point above the head
 
     @property
-    def reach(self) -> float:
-        """About four times the size of the face."""
+    def radius_px(self) -> float:
+        """From the hips' centre to the point above the head: about four faces."""
         return float(np.linalg.norm(self.points[1] - self.points[0]))
 
     @property
     def face(self) -> np.ndarray:
-        return 0.37 * self.points[0] + 0.63 * self.points[1]
+        return (1 - _FACE_ALONG_RADIUS) * self.points[0] + _FACE_ALONG_RADIUS * self.points[1]
 
     @property
     def angle(self) -> float:
@@ -59,7 +60,7 @@ class BlazePose:
     def __init__(self) -> None:
         self._proposer = LiteRtNetwork("pose_detection.tflite", (0, 1))
         self._landmarker = LiteRtNetwork("pose_landmark_full.tflite", (0, 1, 3))
-        self._anchors = np.concatenate([_anchors(*layer) for layer in _ANCHORS_A_CELL.items()])
+        self._anchors = np.concatenate([_anchors(*layer) for layer in _ANCHORS_PER_CELL.items()])
 
     def propose(self, image: np.ndarray, window: Window | None = None) -> list[Proposal]:
         """Everybody in the window, or in the whole image; the surest first."""
@@ -81,7 +82,7 @@ class BlazePose:
     def pose(self, image: np.ndarray, proposal: Proposal, mirrored: bool = False) -> Pose | None:
         """None if there is nobody after all. In a mirror, left and right change places."""
         window = Window(
-            proposal.points[0], _CROP_REACHES * proposal.reach, proposal.angle, mirrored
+            proposal.points[0], _CROP_RADII * proposal.radius_px, proposal.angle, mirrored
         )
         shown = window.cut(image, _LANDMARKER_PX, cv2.BORDER_REPLICATE) * np.float32(1 / 255)
         raw, (presence,), heatmaps = self._landmarker.run(shown)

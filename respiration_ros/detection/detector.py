@@ -7,6 +7,9 @@ from typing import Protocol
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Picture, Role
 
+SAME_PERSON_IOU = 0.3
+CROSS_DETECTOR_IOU = 0.25  # two detectors draw one face differently
+
 
 @dataclass(frozen=True)
 class Detection:
@@ -25,8 +28,8 @@ class Detection:
         x, y = self.face.centre - self.chest.centre
         return atan2(x, -y) if self.face and self.chest else 0.0
 
-    def likeness(self, other: "Detection") -> float:
-        """0 to 1; above about 0.3 the two are the same person."""
+    def overlap(self, other: "Detection") -> float:
+        """The IoU of the faces, enlarged by half, or else of the bodies."""
         if self.face and other.face:
             return self.face.scaled(1.5).iou(other.face.scaled(1.5))
         return self.body.iou(other.body)

@@ -11,6 +11,9 @@ from respiration_ros.detection.boxes import Scored
 from respiration_ros.detection.detector import Detection
 
 _ROLES = {"person": Role.MONITORED, "patient": Role.MONITORED, "clinician": Role.ATTENDANT}
+# In sizes of the head: from its edge to its chest's, and the chest's longer side.
+_GAP_HEADS, _CHEST_HEADS = (-0.6, 0.5), (0.7, 4.5)
+_BELOW_HEAD_BONUS = 1.3  # most people are upright
 
 
 def grouped(
@@ -47,7 +50,7 @@ def _person(
     bodies: list[tuple[float, Box, Role]],
     shape: tuple[int, ...],
 ) -> Detection:
-    def fit(entry: Scored) -> float:
+    def chest_score(entry: Scored) -> float:
         """A chest is about twice the size of its head, and begins where the head ends."""
         chest = entry[1]
         offset = np.abs(chest.centre - head.centre)
@@ -56,19 +59,21 @@ def _person(
             offset - np.add((chest.width, chest.height), (head.width, head.height)) / 2
         ).max() / head.size
         plausible = (
-            -0.6 < gap < 0.5
+            _GAP_HEADS[0] < gap < _GAP_HEADS[1]
             and along > 0.4
             and across < 0.4
-            and 0.7 < max(chest.width, chest.height) / head.size < 4.5
+            and _CHEST_HEADS[0] < max(chest.width, chest.height) / head.size < _CHEST_HEADS[1]
         )
         return (
-            entry[0] * (1 - across) * (1.3 if chest.centre[1] > head.centre[1] + offset[0] else 1)
+            entry[0]
+            * (1 - across)
+            * (_BELOW_HEAD_BONUS if chest.centre[1] > head.centre[1] + offset[0] else 1)
             if plausible
             else 0.0
         )
 
-    best = max(found["chest"], key=fit, default=None)
-    if best and fit(best):
+    best = max(found["chest"], key=chest_score, default=None)
+    if best and chest_score(best):
         chest = best[1]
     else:
         chest = upright_box(

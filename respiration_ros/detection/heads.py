@@ -9,7 +9,7 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Modality, Picture
 from respiration_ros.core.zones import Zone
-from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.detector import CROSS_DETECTOR_IOU, Detection
 from respiration_ros.detection.learned import HeadNetwork
 from respiration_ros.imaging.appearance import heat_polarity, is_among_brightest
 from respiration_ros.imaging.eight_bit import shrunk, stretched
@@ -17,7 +17,7 @@ from respiration_ros.imaging.eight_bit import shrunk, stretched
 # Scores of a head, chosen on real thermal stills and on simulated clutter.
 _WORTH_A_SECOND_LOOK = 0.25
 _DOUBTFUL = 0.35
-_SURE_WHEN_LARGE, _MORE_A_HALVING = 0.505, 0.08
+_SURE_WHEN_LARGE, _MORE_PER_HALVING = 0.505, 0.08
 _SURE_FROM_OWN_WEIGHTS = 0.45
 _THERMAL_SHARE = 0.7  # of the score; nearly all real thermal heads have more
 _LARGE_HEAD_PX = 36
@@ -48,7 +48,10 @@ class HeadFinder:
         """Of a head where another detector has found this person; None for a soft toy's."""
         if self._network.knows_real_people:
             heads = self.find(picture)
-            return max((one.confidence for one in heads if one.likeness(person) > 0.25), default=0)
+            return max(
+                (one.confidence for one in heads if one.overlap(person) > CROSS_DETECTOR_IOU),
+                default=0,
+            )
         grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
         scale = grey.shape[1] / picture.intensity.shape[1]
         again = self._network.second_look(grey, person.resized(scale, grey.shape))
@@ -82,7 +85,7 @@ class HeadFinder:
 
 def _needed_score(size_px: float) -> float:
     """Few pixels look like a head by chance more often than many do."""
-    return _SURE_WHEN_LARGE + _MORE_A_HALVING * max(0.0, log2(_LARGE_HEAD_PX / size_px))
+    return _SURE_WHEN_LARGE + _MORE_PER_HALVING * max(0.0, log2(_LARGE_HEAD_PX / size_px))
 
 
 def _shows_by_heat(grey: np.ndarray, face: Box, thermal_share: float) -> bool:

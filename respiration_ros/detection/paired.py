@@ -7,7 +7,7 @@ while BlazePose places the nose and the shoulders better.
 from dataclasses import replace
 
 from respiration_ros.core.records import Picture
-from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.detector import CROSS_DETECTOR_IOU, Detection
 from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.detection.pose import PoseDetector
 from respiration_ros.detection.pose_check import CONVINCING, PLAUSIBLE
@@ -37,8 +37,8 @@ class PairedDetector:
         return [one for one in distinct if not any(_is_detail(one, other) for other in distinct)]
 
     def _backed(self, picture: Picture, pose: Detection, heads: list[Detection]) -> Detection:
-        head = max(heads, key=pose.likeness, default=None)
-        if head and pose.likeness(head) > 0.25:
+        head = max(heads, key=pose.overlap, default=None)
+        if head and pose.overlap(head) > CROSS_DETECTOR_IOU:
             pose = replace(pose, role=head.role)
             if head.checked:
                 # A pose that is not even plausible places nothing well.

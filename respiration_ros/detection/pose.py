@@ -11,7 +11,7 @@ from respiration_ros.core.records import Picture
 from respiration_ros.core.zones import Zone
 from respiration_ros.detection.anatomy import regions
 from respiration_ros.detection.blazepose import Pose, Proposal, shared_blazepose
-from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection
 from respiration_ros.detection.pose_check import LIKELY, PLAUSIBLE, pose_evidence
 from respiration_ros.detection.views import Tones, View, search_views
 from respiration_ros.imaging.window import Window
@@ -20,8 +20,8 @@ _CHECKS_AVERAGED = 2  # so that one lucky check does not make a person
 _PASSED_KEEP_S, _FAILED_KEEP_S = 20.0, 4.0  # until the next check
 _UNCHANGED_KEEP_S = 15.0
 _SEARCHES_WHEN_EMPTY = 3
-_SMALLEST_REACH = 0.11  # of the window; below it the network takes eyes and buttons for people
-_LANDMARKS_STRAY_REACHES = 0.25  # farther from the proposal, they have gone to a neighbour
+_SMALLEST_RADIUS = 0.11  # of the window; below it the network takes eyes and buttons for people
+_LANDMARKS_STRAY_RADII = 0.25  # farther from the proposal, they have gone to a neighbour
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class PoseDetector:
             elif earlier.detection.plausible:
                 self._follow(earlier)
         for hint in hints:
-            if not any(hint.likeness(one.detection) > 0.3 for one in self._sightings):
+            if not any(hint.overlap(one.detection) > SAME_PERSON_IOU for one in self._sightings):
                 self._search(self._tones.window_on(hint), "plain")
         if self.searching:
             somebody = any(one.checked for one in (*hints, *self._detections))
@@ -97,14 +97,14 @@ class PoseDetector:
     def _search(self, window: Window, tone: str) -> None:
         image = self._tones[tone]
         for proposal in self._network.propose(image, window):
-            if proposal.reach < _SMALLEST_REACH * window.side or any(
+            if proposal.radius_px < _SMALLEST_RADIUS * window.side or any(
                 _faces_apart(proposal, one.pose.proposal) < 0.8
                 for one in self._sightings
                 if one.detection.plausible
             ):
                 continue
             pose = self._network.pose(image, proposal)
-            stray = _LANDMARKS_STRAY_REACHES * proposal.reach
+            stray = _LANDMARKS_STRAY_RADII * proposal.radius_px
             if pose and np.linalg.norm(pose.nose - proposal.face) < stray:
                 self._add(proposal, pose, tone)
 
@@ -117,7 +117,9 @@ class PoseDetector:
         rivals = [one for one in self._sightings if _is_part_of(found, one.detection)]
         if any(one.detection.checked or one.pose.certainty >= pose.certainty for one in rivals):
             return
-        earlier = next((one for one in self._earlier if found.likeness(one.detection) > 0.3), None)
+        earlier = next(
+            (one for one in self._earlier if found.overlap(one.detection) > SAME_PERSON_IOU), None
+        )
         if earlier and not self._is_due(earlier) and _is_as_clear(pose, earlier):
             checks, checked_at = earlier.checks, earlier.checked_at
         else:
@@ -148,10 +150,10 @@ def _is_as_clear(pose: Pose, earlier: _Sighting) -> bool:
 
 def _faces_apart(one: Proposal, other: Proposal) -> float:
     """In face sizes."""
-    return float(np.linalg.norm(one.face - other.face) * 4 / max(one.reach, other.reach))
+    return float(np.linalg.norm(one.face - other.face) * 4 / max(one.radius_px, other.radius_px))
 
 
 def _is_part_of(one: Detection, other: Detection) -> bool:
     """A second sight of the same face, or a face in the print on somebody's shirt."""
     on_chest = other.checked and other.chest.scaled(0.7).contains(one.face.centre)
-    return one.likeness(other) > 0.3 or bool(on_chest)
+    return one.overlap(other) > SAME_PERSON_IOU or bool(on_chest)

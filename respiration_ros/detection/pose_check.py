@@ -17,8 +17,8 @@ CONVINCING = 0.9  # clear faces, and now and then a soft toy's
 # Each view's side in reaches, its tilt in radians, and whether it is mirrored.
 _VIEWS = ((1.2, -0.3, True), (1.4, 0.3, False), (1.7, 0.0, True), (2.2, 0.0, False))
 _VOTES = 4
-_SAME_FACE_REACHES = 0.3
-_SAME_NOSE_REACHES = 0.08  # a third of a face
+_SAME_FACE_RADII = 0.3
+_SAME_NOSE_RADII = 0.08  # a third of a face
 
 
 def pose_evidence(network: BlazePose, image: np.ndarray, proposal: Proposal, pose: Pose) -> float:
@@ -29,7 +29,7 @@ def pose_evidence(network: BlazePose, image: np.ndarray, proposal: Proposal, pos
         at_best = _best_mean(votes + [1.0] * (len(_VIEWS) - done))
         if _best_mean(votes) >= CONVINCING or at_best < PLAUSIBLE:
             break
-        window = Window(centre, side * proposal.reach, proposal.angle + tilt, mirrored)
+        window = Window(centre, side * proposal.radius_px, proposal.angle + tilt, mirrored)
         votes.append(_vote(network, image, window, proposal, pose))
     return _best_mean(votes)
 
@@ -38,11 +38,11 @@ def _vote(
     network: BlazePose, image: np.ndarray, window: Window, proposal: Proposal, pose: Pose
 ) -> float:
     for again in network.propose(image, window):
-        if np.linalg.norm(again.face - proposal.face) < _SAME_FACE_REACHES * proposal.reach:
+        if np.linalg.norm(again.face - proposal.face) < _SAME_FACE_RADII * proposal.radius_px:
             other = network.pose(image, again, window.mirrored)
             if (
                 other
-                and np.linalg.norm(other.nose - pose.nose) < _SAME_NOSE_REACHES * proposal.reach
+                and np.linalg.norm(other.nose - pose.nose) < _SAME_NOSE_RADII * proposal.radius_px
             ):
                 return other.certainty
     return 0.0

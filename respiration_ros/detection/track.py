@@ -18,7 +18,7 @@ _FAILURES_REMEMBERED = 3
 _OUT_OF_SIGHT_S = 5.5
 # A detector misses sleepers and turned heads for long, and the picture then vouches for them.
 # Trust grows with each check that was passed, so a passing mistake is soon dropped.
-_VOUCHED_S_A_CHECK, _VOUCHED_S = 5.0, 60.0
+_VOUCHED_S_PER_CHECK, _VOUCHED_S = 5.0, 60.0
 _UNCHANGED = 0.85  # the correlation above which a part looks as it did
 _BOXES_IN_MEDIAN = 5
 _JITTER_IOU = 0.8  # a detector's boxes on a still person overlap at least this much
@@ -56,12 +56,12 @@ class Track:
             (motion.applied(one, shape) for one in self._recent), maxlen=_BOXES_IN_MEDIAN
         )
 
-    def likeness(self, detection: Detection) -> float:
+    def overlap(self, detection: Detection) -> float:
         # Somebody much nearer or farther who steps into the same place is somebody else.
         if not 0.55 < detection.face.size / self.regions.face.size < 1.8:
             return 0.0
         # A head can move by more than its own size between looks, while the body hardly does.
-        return max(detection.likeness(self.regions), 0.5 * detection.body.iou(self.regions.body))
+        return max(detection.overlap(self.regions), 0.5 * detection.body.iou(self.regions.body))
 
     def hit(self, detection: Detection, picture: Picture) -> None:
         if self.id and not (detection.checked or detection.plausible):
@@ -86,9 +86,12 @@ class Track:
         self._passed = max(self._passed, _CHECKS_TO_CONFIRM)
         self._seen_at, self.in_sight = picture.stamp, True
 
-    def outlasts(self, gap_s: float) -> bool:
-        """Comes after `carry`. After a long gap, whoever looks different may be somebody else."""
+    def skip(self, gap_s: float) -> None:
+        """Time without pictures is not time out of sight."""
         self._seen_at, self._passed_at = self._seen_at + gap_s, self._passed_at + gap_s
+
+    def survives_gap(self, gap_s: float) -> bool:
+        """Comes after `carry`. After a long gap, whoever looks different may be somebody else."""
         return gap_s < _OUT_OF_SIGHT_S or self._motion.trunk_match >= SAME_THING
 
     def is_gone(self, stamp: float) -> bool:
@@ -101,7 +104,7 @@ class Track:
         found = (max(matches) if detected else min(matches)) >= SAME_THING
         self._unbroken &= found
         vouched = picture.stamp - self._passed_at < min(
-            _VOUCHED_S, _VOUCHED_S_A_CHECK * self._passed
+            _VOUCHED_S, _VOUCHED_S_PER_CHECK * self._passed
         )
         self.in_sight = bool(self.id) and vouched and (self._unbroken or min(matches) >= _UNCHANGED)
         if self.in_sight:

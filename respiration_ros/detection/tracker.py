@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from math import inf
 
 from respiration_ros.core.records import Picture, Subject
-from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection
 from respiration_ros.detection.places import Place, Places
 from respiration_ros.detection.track import Track
 
-_MIN_LIKENESS = 0.15
+_MIN_OVERLAP = 0.15
 _MOST_CANDIDATES = 8
 _GAP_S = 3.0  # between looks
 
@@ -44,7 +44,9 @@ class Tracker:
             track.carry(picture)
         gap_s, self._looked_at = picture.stamp - self._looked_at, picture.stamp
         if gap_s > _GAP_S:
-            self._tracks = [track for track in self._tracks if track.outlasts(gap_s)]
+            self._tracks = [track for track in self._tracks if track.survives_gap(gap_s)]
+            for track in self._tracks:
+                track.skip(gap_s)
             self.places.skip(gap_s)
         matches = self._matches(detections)
         for track in self._tracks:
@@ -62,7 +64,7 @@ class Tracker:
         waiting.sort(key=lambda track: (not track.regions.checked, -track.regions.confidence))
         candidates = []
         for track in waiting:
-            if any(track.regions.likeness(person.regions) > 0.3 for person in people):
+            if any(track.regions.overlap(person.regions) > SAME_PERSON_IOU for person in people):
                 continue
             if track.confirmed and len(people) < self._most:
                 track.id = self.places.hand_over(_as_subject(track)) or next(self._ids)
@@ -77,10 +79,10 @@ class Tracker:
     def _matches(self, detections: list[Detection]) -> dict[Track, int]:
         """Greedily; people choose before candidates do, and take checked detections first."""
         pairs = [
-            ((bool(track.id), detection.checked, likeness), track, at)
+            ((bool(track.id), detection.checked, overlap), track, at)
             for track in self._tracks
             for at, detection in enumerate(detections)
-            if (likeness := track.likeness(detection)) > _MIN_LIKENESS
+            if (overlap := track.overlap(detection)) > _MIN_OVERLAP
         ]
         matches: dict[Track, int] = {}
         for _, track, at in sorted(pairs, key=lambda pair: pair[0], reverse=True):

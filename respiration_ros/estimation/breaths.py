@@ -9,9 +9,13 @@ from scipy.ndimage import gaussian_filter1d
 from respiration_ros.estimation.sighs import without_sighs
 
 _SMOOTHING = 0.09  # of the period
+# That Gaussian's gain at the breathing frequency; dividing by it restores the amplitude.
 _SMOOTHED_GAIN = float(np.exp(-2 * (np.pi * _SMOOTHING) ** 2))
 _MIN_SWING = 0.22  # of the breaths around it
-_GHOST = 0.4  # the share of a bump that must be there before the drift is taken out
+_MIN_RAW_BULGE_SHARE = 0.4  # the share of a bump that must be there before the drift is taken out
+_PEAK_TO_PEAK_OVER_RMS = 2.8  # of a sine
+_ONSET_SHARE = 0.08  # of its size; a stroke begins where it has gone this far
+_MIN_CUT_STROKE_SHARE = 0.62  # of its neighbour's size, for a stroke that the window cuts short
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class Stroke:
     size: float
     inhaling: bool
     finished: bool
-    measured: bool
+    measured: bool  # there is no gap within a tenth of a period of `middle`
 
 
 def filled(samples: np.ndarray) -> np.ndarray:
@@ -33,18 +37,22 @@ def filled(samples: np.ndarray) -> np.ndarray:
 
 
 def find_strokes(
-    samples: np.ndarray, rate_hz: float, period_s: float, least: float
+    samples: np.ndarray, sample_rate_hz: float, period_s: float, min_amplitude: float
 ) -> list[Stroke]:
-    """Swings smaller than `least` are not breathing."""
-    wave, period = filled(samples), period_s * rate_hz
+    """Swings smaller than `min_amplitude` are not breathing."""
+    wave, period = filled(samples), period_s * sample_rate_hz
     wave = gaussian_filter1d(wave, _SMOOTHING * period, mode="nearest") / _SMOOTHED_GAIN
     ordinary = without_sighs(wave, 4 * period)
-    baseline = _baseline(ordinary, period)
-    smooth, wave = wave, wave - baseline
-    nearby = 2.8 * np.sqrt(gaussian_filter1d((ordinary - baseline) ** 2, 1.5 * period))
-    usual = float(np.median(nearby[-round(6 * period) :]))
-    turns = _turning_points(wave, np.maximum(_MIN_SWING * np.minimum(nearby, 1.5 * usual), least))
-    turns = _without_ripples(_without_ghosts(turns, wave, smooth), wave, period)
+    trend = _trend(ordinary, period)
+    smooth, wave = wave, wave - trend
+    local_peak_to_peak = _PEAK_TO_PEAK_OVER_RMS * np.sqrt(
+        gaussian_filter1d((ordinary - trend) ** 2, 1.5 * period)
+    )
+    usual = float(np.median(local_peak_to_peak[-round(6 * period) :]))
+    turns = _turning_points(
+        wave, np.maximum(_MIN_SWING * np.minimum(local_peak_to_peak, 1.5 * usual), min_amplitude)
+    )
+    turns = _without_ripples(_without_detrending_artefacts(turns, wave, smooth), wave, period)
     sizes = np.abs(np.diff(wave[turns]))
     strokes = []
     for number, (start, end) in enumerate(pairwise(turns)):
@@ -55,22 +63,22 @@ def find_strokes(
         # The window may cut the outer strokes short; their neighbour says how far they would go.
         if len(sizes) > 1 and ((first and start < 0.1 * period) or not finished):
             whole = sizes[1] if first else sizes[-2]
-            if size < 0.62 * whole:
+            if size < _MIN_CUT_STROKE_SHARE * whole:
                 continue
             half = max(whole, size) / 2 * (1 if inhaling else -1)
             level = wave[end] - half if first else wave[start] + half
         course = np.maximum.accumulate(wave[start : end + 1] * (1 if inhaling else -1))
         at = np.arange(start, end + 1)
         onset, middle = np.interp(
-            [course[0] + 0.08 * size, level if inhaling else -level], course, at
+            [course[0] + _ONSET_SHARE * size, level if inhaling else -level], course, at
         )
         around = samples[max(0, int(middle - 0.1 * period)) : int(middle + 0.1 * period) + 2]
         newest = len(wave) - 1
         strokes.append(
             Stroke(
-                (onset - newest) / rate_hz,
-                (middle - newest) / rate_hz,
-                (end - newest) / rate_hz,
+                (onset - newest) / sample_rate_hz,
+                (middle - newest) / sample_rate_hz,
+                (end - newest) / sample_rate_hz,
                 size,
                 inhaling,
                 finished,
@@ -80,7 +88,7 @@ def find_strokes(
     return strokes
 
 
-def _baseline(wave: np.ndarray, period: float) -> np.ndarray:
+def _trend(wave: np.ndarray, period: float) -> np.ndarray:
     """Drift. Each end goes on as the last whole breath did, so that the ends are not bent."""
     length = max(1, round(period))
     if len(wave) < 1.5 * length:
@@ -109,8 +117,10 @@ def _turning_points(wave: np.ndarray, threshold: np.ndarray) -> list[int]:
     return turns
 
 
-def _without_ghosts(turns: list[int], wave: np.ndarray, with_drift: np.ndarray) -> list[int]:
-    """In a rest the baseline sags, and taking it out leaves a bump where the waveform is flat."""
+def _without_detrending_artefacts(
+    turns: list[int], wave: np.ndarray, with_drift: np.ndarray
+) -> list[int]:
+    """In a rest the trend sags, and taking it out leaves a bump where the waveform is flat."""
 
     def bulge(values: np.ndarray, before: int, at: int, after: int) -> float:
         return abs(float(values[at] - np.interp(at, (before, after), values[[before, after]])))
@@ -118,7 +128,9 @@ def _without_ghosts(turns: list[int], wave: np.ndarray, with_drift: np.ndarray) 
     kept = turns[:2]
     for turn in turns[2:]:
         kept.append(turn)
-        if len(kept) > 2 and bulge(with_drift, *kept[-3:]) < _GHOST * bulge(wave, *kept[-3:]):
+        if len(kept) > 2 and bulge(with_drift, *kept[-3:]) < _MIN_RAW_BULGE_SHARE * bulge(
+            wave, *kept[-3:]
+        ):
             del kept[-2:]
     return kept
 

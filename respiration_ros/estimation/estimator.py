@@ -19,8 +19,8 @@ from respiration_ros.estimation.trend import TemperatureTrend
 
 _MIN_SIGNAL_S = 6.0
 _WARM_UP_S = 30.0  # two breaths at the slowest rate
-# Probabilities that breathing is seen: from which there is a rate, and over which trust grows.
-_MIN_QUALITY, _TRUSTED_QUALITIES = 0.65, (0.75, 0.97)
+_MIN_QUALITY = 0.65  # below this Signal.quality there is no rate
+_TRUSTED_QUALITIES = (0.75, 0.97)  # over these, the factor on confidence rises from 0.5 to 1
 _STILL_QUALITY = 0.2  # above it, a flat waveform is not believed
 _BRIDGED_DOUBT_S = 2.5  # within an apnea, while the waveform stays flat
 _LEAP, _LEAP_DOUBTED_S = 0.3, 10.0  # the leap is a difference of logarithms
@@ -110,22 +110,28 @@ class Estimator:
 
     def _rate(self, signal: Signal) -> tuple[Rate | None, str]:
         """The rate, or why there is none."""
-        samples, rate_hz, baseline = signal.samples, signal.sample_rate_hz, self._depth.baseline
+        samples, sample_rate_hz, baseline = (
+            signal.samples,
+            signal.sample_rate_hz,
+            self._depth.baseline,
+        )
         quality = 1.0 if isnan(signal.quality) else signal.quality
         paused = not isnan(baseline) and self.holds.is_pause(signal, self._period_s, baseline)
         if quality < _MIN_QUALITY:
             return None, reasons.PAUSE if paused else reasons.UNCLEAR
 
-        period_s = rough_period(filled(samples), rate_hz)
+        period_s = rough_period(filled(samples), sample_rate_hz)
         # Panting is far shallower than the breaths before it, but moves as much air.
         least = APNEA_SHARE * baseline * np.minimum(period_s / self._depth.period_s, 1)
-        strokes = find_strokes(samples, rate_hz, period_s, np.fmax(noise_swing(signal), least))
-        rate = count_rate(strokes, samples, rate_hz, period_s)
+        strokes = find_strokes(
+            samples, sample_rate_hz, period_s, np.fmax(noise_swing(signal), least)
+        )
+        rate = count_rate(strokes, samples, sample_rate_hz, period_s)
         quickened = period_s < 0.6 * np.fmax(self._period_s, self._depth.period_s)
         if paused and not (rate and quickened and strokes[-1].middle > -2 * period_s):
             return None, reasons.PAUSE
         if rule := traits_of(signal.method).rule:
-            rate = by_rule(rate_by_rule(rule, filled(samples), rate_hz, strokes), rate)
+            rate = by_rule(rate_by_rule(rule, filled(samples), sample_rate_hz, strokes), rate)
         if self._rated_seconds or rate:
             self._note_breaths(strokes, signal, period_s, count=rate is not None)
         if rate is None:

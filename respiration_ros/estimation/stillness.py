@@ -7,20 +7,21 @@ from respiration_ros.core.records import Signal
 from respiration_ros.estimation.breaths import filled
 
 _BRIDGED_GAP_S = 3.3  # a camera's shutter
+_NOISE_SWING_SIGMAS = 4  # from two standard deviations below the mean to two above
 
 
 def excursion(signal: Signal, period_s: float, seconds: float) -> float:
     """The largest swing at the pace of a breath in the last `seconds`; NaN if that is not known."""
-    samples, rate_hz = signal.samples, signal.sample_rate_hz
-    count = round(seconds * rate_hz)
+    samples, sample_rate_hz = signal.samples, signal.sample_rate_hz
+    count = round(seconds * sample_rate_hz)
     unknown = np.isnan(samples[-count:])
-    if len(samples) < count or unknown.sum() > min(_BRIDGED_GAP_S * rate_hz, 0.4 * count):
+    if len(samples) < count or unknown.sum() > min(_BRIDGED_GAP_S * sample_rate_hz, 0.4 * count):
         return np.nan
     wave = filled(samples)
     # Panting is far faster than the breaths before it; it counts for less, as does a heartbeat.
     return max(
-        _swing(wave, count, period_s * rate_hz),
-        0.6 * _swing(wave, count, min(period_s, 1.0) * rate_hz),
+        _swing(wave, count, period_s * sample_rate_hz),
+        0.6 * _swing(wave, count, min(period_s, 1.0) * sample_rate_hz),
     )
 
 
@@ -36,5 +37,6 @@ def noise_swing(signal: Signal) -> float:
     """What noise alone can swing. If not stated, noise is judged by the samples' roughness."""
     noise = signal.noise
     if np.isnan(noise):
+        # White noise's fourth difference has 70 times its variance; the median is 0.6745 sigma.
         noise = np.median(np.abs(np.diff(filled(signal.samples), 4))) / 0.6745 / np.sqrt(70)
-    return 4 * float(noise)
+    return _NOISE_SWING_SIGMAS * float(noise)

@@ -14,7 +14,7 @@ from respiration_ros.core.records import Frame, Picture
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.text_file import read_text
 from respiration_ros.detection.catalogue import DETECTORS
-from respiration_ros.detection.detector import Detection, Detector
+from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection, Detector
 from respiration_ros.evaluation.box_metrics import average_precision, box_figures
 from respiration_ros.evaluation.metrics import mean
 from respiration_ros.imaging.preparer import Preparer
@@ -97,6 +97,8 @@ def _jitter(detector: Detector, picture: Picture, person: Detection) -> Iterator
         again = _people(
             detector, replace(picture, intensity=noisy(picture.intensity), in_colour=colour)
         )
-        if (same := max(again, key=person.likeness, default=None)) and person.likeness(same) > 0.3:
+        if (same := max(again, key=person.overlap, default=None)) and person.overlap(
+            same
+        ) > SAME_PERSON_IOU:
             yield float(np.linalg.norm(same.face.centre - last.centre) / last.size)
             last = same.face

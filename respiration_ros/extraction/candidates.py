@@ -18,13 +18,17 @@ from respiration_ros.extraction.sample import Sample
 from respiration_ros.extraction.scene_cells import SceneCells
 
 _MOST_DETECTIONS, _MOST_PLACES = 1, 2
-# Beyond doubt: this mean belief over the last 10 s, at two readings in a row.
-BEYOND_DOUBT, _JUDGED_STEPS, _READINGS = 0.9, 100, 2
+# Breathing is beyond doubt at this mean belief over the last 10 s, at two readings in a row.
+MIN_MEAN_BELIEF = 0.9
+_BELIEF_WINDOW_STEPS = 100
+_CONSECUTIVE_READINGS = 2
 _FEWEST_BREATHS = 3
 _SAME_BREATH = 0.5  # a correlation; lower than between subjects, as it only delays a finding
 _LAG_STEPS = 6  # bedding lags behind the belly
 _UNHURRIED_S, _BESIDE_SOMEBODY_S = 4.0, 8.0  # between readings, where nothing is promising
-_PROMISING, _HURRIED_S = 0.5, 25.0
+_PROMISING_QUALITY = 0.5  # from this on, a candidate is read every second
+_FAST_SEARCH_S = 25.0  # from the start, so is every candidate
+_COUNTED_P_SEEN = 0.5  # the probability from which a breath counts toward the fewest
 # From the start: until a breath would have moved something, until a place that moves has had two
 # readings, and until even a promising one has had its time.
 _MOTION_SHOWS_S, _TWO_READINGS_S, _FIRST_SEARCH_S = 5.0, 10.5, 40.0
@@ -39,7 +43,7 @@ class Candidate:
 
     @property
     def is_beyond_doubt(self) -> bool:
-        return self.sure_readings >= _READINGS
+        return self.sure_readings >= _CONSECUTIVE_READINGS
 
 
 class Candidates:
@@ -66,7 +70,7 @@ class Candidates:
         seconds = (len(steps.change) + steps.missing) / SAMPLE_RATE_HZ
         if seconds < _MOTION_SHOWS_S or steps.missing:  # in a frozen picture nothing moves
             return seconds < _MOTION_SHOWS_S
-        if len(steps.change) <= _JUDGED_STEPS:
+        if len(steps.change) <= _BELIEF_WINDOW_STEPS:
             return bool(moving_places(scene, steps, scene.covered_by([]), 1))
         hopeful = any(one.is_promising for one in (*self._places, *self._detections))
         return seconds < _FIRST_SEARCH_S and (
@@ -125,9 +129,13 @@ class Candidates:
         steps = scene.window(stamp)
         seconds = len(steps.change) / SAMPLE_RATE_HZ
         promising = any(one.is_promising for one in (*self._places, *self._detections))
-        hurried = urgent or promising or (seconds < _HURRIED_S and not taken)
+        hurried = urgent or promising or (seconds < _FAST_SEARCH_S and not taken)
         wait_s = 0 if hurried else _BESIDE_SOMEBODY_S if taken else _UNHURRIED_S
-        if not self._last or len(steps.change) < _JUDGED_STEPS or stamp - self._read_at < wait_s:
+        if (
+            not self._last
+            or len(steps.change) < _BELIEF_WINDOW_STEPS
+            or stamp - self._read_at < wait_s
+        ):
             return
         self._read_at = stamp
         boxes = moving_places(scene, steps, scene.covered_by(taken), _MOST_PLACES)
@@ -137,7 +145,7 @@ class Candidates:
         for one in (*self._places, *self._detections):
             waveform = one.method.waveform(stamp)
             reading = one.method.reading
-            is_new = waveform.quality > _PROMISING and not _is_known(reading, known)
+            is_new = waveform.quality > _PROMISING_QUALITY and not _is_known(reading, known)
             sure = reading and is_new and _shows_breathing(reading)
             one.is_promising, one.sure_readings = is_new, one.sure_readings + 1 if sure else 0
 
@@ -154,11 +162,12 @@ class Candidates:
 
 
 def _shows_breathing(reading: Reading) -> bool:
-    seen = reading.seen > _PROMISING
+    seen = reading.p_seen > _COUNTED_P_SEEN
     rising = np.diff(np.convolve(reading.wave, np.hanning(7), "same")) > 0
     breaths = (np.diff(rising.astype(int)) > 0) @ seen[2:].astype(int)
     return bool(
-        reading.belief[-_JUDGED_STEPS:].mean() >= BEYOND_DOUBT and breaths >= _FEWEST_BREATHS
+        reading.belief[-_BELIEF_WINDOW_STEPS:].mean() >= MIN_MEAN_BELIEF
+        and breaths >= _FEWEST_BREATHS
     )
 
 

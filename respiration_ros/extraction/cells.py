@@ -14,8 +14,13 @@ _BLUR_PX = 1.0
 _SHADING_PX = 9  # anything smoother is lighting, not texture
 _SEARCHED_PX = 10
 _WORST_ERROR_PX = 10.0
+_MAX_TEXTURE_SNR = 30  # no cell weighs more than one with this much texture over its noise
+_LOST_SHIFT_PX = 0.5  # shrunk pixels; a residual like that of such a shift means a lost cell
+_OUTLIER = 3  # times a running mean
+_MIN_ALPHA = 0.05  # the running means have a time constant of 2 s
+_LOG_GAIN_LIMITS = (-1.5, 0.5)
 # Squared grey levels a pixel. A codec hides noise, but faint texture is no better for that.
-_LEAST_MISFIT, _UNCHANGED = 0.01, 1e-4
+_LEAST_RESIDUAL, _UNCHANGED = 0.01, 1e-4
 # Gradient energy that noise alone gives, as a share of the squared difference of two samples.
 NOISE_GRADIENT = 0.13
 # A three-point slope reads fine texture a tenth too flat. A shift would then count for more as a
@@ -27,7 +32,7 @@ _SLOPE = np.array([[1, -8, 0, 8, -1]], np.float32) / 12
 class CellStep:
     shift: np.ndarray  # cells x 2, in image pixels
     error: np.ndarray  # what no shift explains, as the shift in shrunk pixels that would cause it
-    surprise: np.ndarray  # the same, squared, over what is usual for the cell
+    residual_ratio: np.ndarray  # the same, squared, over what is usual for the cell
     unchanged: np.ndarray  # no pixel differs, as where a codec has skipped a block
     before: np.ndarray  # the patch at the previous sample
     after: np.ndarray
@@ -38,7 +43,7 @@ class CellStep:
 class _Fit:
     shift: np.ndarray  # in shrunk pixels
     structure: np.ndarray  # cells x 2 x 2: the structure tensor
-    misfit: np.ndarray  # the sum of squares that is left
+    residual: np.ndarray  # the sum of squares that is left
     change: np.ndarray  # the sum of squares before the fit
 
 
@@ -82,7 +87,7 @@ class CellGrid:
         self.detail: np.ndarray | None = None
         self._patch = np.empty(0)
         self._structure = np.zeros((count, 2, 2))
-        self._misfit = np.zeros(count)
+        self._residual = np.zeros(count)
         self._steps = 0
 
     @property
@@ -127,26 +132,26 @@ class CellGrid:
         offset = np.zeros(2) if expected is None else expected / self.scale
         offset *= np.abs(offset).max() > SLIGHT_PX
         fit = self._solve(moved(earlier, offset), detail)
-        if self._has_lost_hold(fit):
+        if self._has_lost_track(fit):
             tried = _best_match(earlier, detail)
-            if self._suits_more_cells(other := self._solve(moved(earlier, tried), detail), fit):
+            if self._fits_better(other := self._solve(moved(earlier, tried), detail), fit):
                 offset, fit = tried, other
         for _ in range(2):
-            overall = self._overall(fit)
-            if np.abs(overall).max() < self._tolerated_px:
+            common = self._common_shift(fit)
+            if np.abs(common).max() < self._tolerated_px:
                 break
-            tried = offset + overall.clip(-3, 3)
-            if not self._suits_more_cells(other := self._solve(moved(earlier, tried), detail), fit):
+            tried = offset + common.clip(-3, 3)
+            if not self._fits_better(other := self._solve(moved(earlier, tried), detail), fit):
                 break
             offset, fit = tried, other
 
         whole_numbers = sample.planes[0].dtype.kind != "f"
-        misfit = fit.misfit + whole_numbers * _LEAST_MISFIT * self._cell.prod()
-        self._learn(fit.structure, misfit)
+        residual = fit.residual + whole_numbers * _LEAST_RESIDUAL * self._cell.prod()
+        self._update_running_means(fit.structure, residual)
         return CellStep(
             shift=(fit.shift + self.response @ offset) * self.scale,
-            error=np.sqrt(misfit / (_trace(self._structure) + 1e-12)).clip(0, _WORST_ERROR_PX),
-            surprise=misfit / (self._misfit + 1e-12),
+            error=np.sqrt(residual / (_trace(self._structure) + 1e-12)).clip(0, _WORST_ERROR_PX),
+            residual_ratio=residual / (self._residual + 1e-12),
             unchanged=fit.change < _UNCHANGED * self._cell.prod() * whole_numbers,
             before=before,
             after=self._patch,
@@ -181,57 +186,64 @@ class CellGrid:
         cells = self.by_cell(planes)
         sums = (cells @ cells.transpose(0, 2, 1)).astype(float)
         change, with_gain = sums[:, 2, 2], sums[:, :3, 3:]
+        # Eliminates the gain from the normal equations, by the Schur complement.
         sums = sums[:, :3, :3] - with_gain * with_gain.transpose(0, 2, 1) / (
             sums[:, 3:, 3:] + 1e-12
         )
-        structure, drive = sums[:, :2, :2], sums[:, :2, 2:]
-        shift = _damped_inverse(structure) @ drive
-        misfit = sums[:, 2, 2] - (shift * (2 * drive - structure @ shift)).sum(axis=(1, 2))
-        return _Fit(shift[..., 0], structure, np.maximum(misfit, 0), change)
+        structure, rhs = sums[:, :2, :2], sums[:, :2, 2:]
+        shift = _damped_inverse(structure) @ rhs
+        residual = sums[:, 2, 2] - (shift * (2 * rhs - structure @ shift)).sum(axis=(1, 2))
+        return _Fit(shift[..., 0], structure, np.maximum(residual, 0), change)
 
     @property
-    def _votes(self) -> np.ndarray:
-        return (np.minimum(self.texture, 30) + 0.1) * self.counted
+    def _cell_weights(self) -> np.ndarray:
+        return (np.minimum(self.texture, _MAX_TEXTURE_SNR) + 0.1) * self.counted
 
-    def _has_lost_hold(self, fit: _Fit) -> bool:
+    def _has_lost_track(self, fit: _Fit) -> bool:
         """Most of the texture has moved farther than one step can reach."""
-        lost = fit.misfit > 0.25 * _trace(self._structure) + 3 * self._misfit
-        return self._steps > 2 and bool(self._votes @ lost > 0.5 * self._votes.sum())
+        lost = (
+            fit.residual > _LOST_SHIFT_PX**2 * _trace(self._structure) + _OUTLIER * self._residual
+        )
+        return self._steps > 2 and bool(self._cell_weights @ lost > 0.5 * self._cell_weights.sum())
 
-    def _suits_more_cells(self, fit: _Fit, other: _Fit) -> bool:
-        """By three to one, whatever their texture: a sleeve must not drag a plain shirt along."""
-        gain = np.log((other.misfit + 1e-12) / (fit.misfit + 1e-12))
-        return bool(self.counted @ gain.clip(-1.5, 0.5) > 0)
+    def _fits_better(self, candidate: _Fit, current: _Fit) -> bool:
+        """Sums each cell's log ratio of the residuals, whatever its texture.
 
-    def _overall(self, fit: _Fit) -> np.ndarray:
+        A cell that gets worse counts for up to three that get better, so that a sleeve does not
+        drag a plain shirt along.
+        """
+        gain = np.log((current.residual + 1e-12) / (candidate.residual + 1e-12))
+        return bool(self.counted @ gain.clip(*_LOG_GAIN_LIMITS) > 0)
+
+    def _common_shift(self, fit: _Fit) -> np.ndarray:
         """The shift that most of the textured cells share."""
         if np.abs(fit.shift).max() < self._tolerated_px:
             return np.zeros(2)
-        energy = _trace(fit.structure) + _trace(self._structure) + 20 * fit.misfit
-        weighted = fit.structure * (self._votes / (energy + 1e-12))[:, None, None]
+        energy = _trace(fit.structure) + _trace(self._structure) + 20 * fit.residual
+        weighted = fit.structure * (self._cell_weights / (energy + 1e-12))[:, None, None]
         return np.linalg.solve(
             weighted.sum(axis=0) + 1e-3 * np.eye(2), (weighted @ fit.shift[..., None]).sum(axis=0)
         )[:, 0]
 
-    def _learn(self, structure: np.ndarray, misfit: np.ndarray) -> None:
-        """Updates each cell's texture and noise. What passes by counts for little."""
+    def _update_running_means(self, structure: np.ndarray, residual: np.ndarray) -> None:
+        """Exponential means of texture and noise, capped so that a passing hand changes little."""
         self._steps += 1
-        pace = max(1 / self._steps, 0.05)
+        alpha = max(1 / self._steps, _MIN_ALPHA)
         if self._steps == 1:
-            self._misfit, self._structure = misfit, structure
+            self._residual, self._structure = residual, structure
         energy = _trace(self._structure)
-        self._misfit = self._misfit + pace * (
-            np.minimum(misfit, 3 * self._misfit + 1e-3 * energy) - self._misfit
+        self._residual = self._residual + alpha * (
+            np.minimum(residual, _OUTLIER * self._residual + 1e-3 * energy) - self._residual
         )
-        capped = np.minimum(1, (3 * energy + self._misfit) / (_trace(structure) + 1e-12))
-        self._structure = self._structure + pace * (
+        capped = np.minimum(1, (_OUTLIER * energy + self._residual) / (_trace(structure) + 1e-12))
+        self._structure = self._structure + alpha * (
             structure * capped[:, None, None] - self._structure
         )
         if self._steps < 10 or self._steps % 5 == 0:
-            noise = NOISE_GRADIENT * self._misfit + 1e-12
+            noise = NOISE_GRADIENT * self._residual + 1e-12
             self.texture = _trace(self._structure) / (2 * noise)
-            false = np.minimum(noise, _trace(self._structure) / 2)[:, None, None] * np.eye(2)
-            self.response = _damped_inverse(self._structure) @ (self._structure - false)
+            noise_tensor = np.minimum(noise, _trace(self._structure) / 2)[:, None, None] * np.eye(2)
+            self.response = _damped_inverse(self._structure) @ (self._structure - noise_tensor)
 
 
 def _best_match(before: np.ndarray, after: np.ndarray) -> np.ndarray:

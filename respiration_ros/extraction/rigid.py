@@ -36,17 +36,17 @@ def least_squares(basis: np.ndarray, shift: np.ndarray, weight: np.ndarray) -> n
     """Steps x 4, from `shift` (steps x cells x 2) and `weight` (steps x cells)."""
     normal = weight @ (basis.transpose(0, 2, 1) @ basis).reshape(-1, 16)
     normal[:, ::5] += _RIDGE * weight.sum(axis=1, keepdims=True) + 1e-9
-    drive = (weight.repeat(2, axis=1) * shift.reshape(len(weight), -1)) @ basis.reshape(-1, 4)
-    return np.linalg.solve(normal.reshape(-1, 4, 4), drive[..., None])[..., 0]
+    rhs = (weight.repeat(2, axis=1) * shift.reshape(len(weight), -1)) @ basis.reshape(-1, 4)
+    return np.linalg.solve(normal.reshape(-1, 4, 4), rhs[..., None])[..., 0]
 
 
 def fit_similarity(basis: np.ndarray, shift: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """Of one step: least squares, reweighted once against outliers with Cauchy weights."""
     rows, flat = basis.reshape(-1, 4).astype(float), shift.ravel()
-    left = np.square(flat - rows @ _solved(rows, flat, weight))
-    left = left[::2] + left[1::2]
-    typical = weight @ np.sqrt(left) / (weight.sum() + 1e-9)
-    return _solved(rows, flat, weight / (1 + left / (typical**2 + 1e-12)))
+    squared_residual = np.square(flat - rows @ _solved(rows, flat, weight))
+    squared_residual = squared_residual[::2] + squared_residual[1::2]
+    typical = weight @ np.sqrt(squared_residual) / (weight.sum() + 1e-9)
+    return _solved(rows, flat, weight / (1 + squared_residual / (typical**2 + 1e-12)))
 
 
 def _solved(rows: np.ndarray, values: np.ndarray, weight: np.ndarray) -> np.ndarray:

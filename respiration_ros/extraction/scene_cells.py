@@ -14,19 +14,21 @@ from respiration_ros.extraction.rigid import fit_similarity, similarity_basis, w
 from respiration_ros.extraction.sample import Sample
 
 SMALLEST_PICTURE_PX = 32
-_CELLS, _FEWEST_A_SIDE, _SMALLEST_CELL_PX = 180, 8, 6
+_CELLS, _FEWEST_PER_SIDE, _SMALLEST_CELL_PX = 180, 8, 6
 _MIN_BACKGROUND_CELLS = 4
 _BARE_TEXTURE = 4.0  # noise on a bare wall reaches about 3, and would pass for shake
-_REDRAWN_SURPRISE = 2.5
+_REDRAWN_RESIDUAL_RATIO = 2.5
 _TOLERATED_PX = 0.15
 _MOVED_SHARE = 0.85
-_WHOLE = 7  # columns that are of the whole picture
+_GLOBAL_COLUMNS = (
+    4 + 3
+)  # the camera's similarity, and SceneStep's camera_known, redrawn and unchanged
 
 
 class SceneCells:
     def __init__(self, sample: Sample) -> None:
         height, width = sample.shape
-        side = min(np.sqrt(width * height / _CELLS), min(width, height) / _FEWEST_A_SIDE)
+        side = min(np.sqrt(width * height / _CELLS), min(width, height) / _FEWEST_PER_SIDE)
         # Halving is the fastest way to shrink.
         scale = 2 ** max(0, int(np.log2(side / _SMALLEST_CELL_PX)))
         cell_px = 2 * int(side / scale / 2)
@@ -38,7 +40,7 @@ class SceneCells:
         )
         self._free = np.ones(columns * rows, bool)
         self._moved: deque[bool] = deque(maxlen=50)
-        self._history = History(_WHOLE + 3 * columns * rows, sample.stamp)
+        self._history = History(_GLOBAL_COLUMNS + 3 * columns * rows, sample.stamp)
 
     def covered_by(self, boxes: Sequence[Box]) -> np.ndarray:
         """The cells that touch any of them."""
@@ -67,7 +69,10 @@ class SceneCells:
             moved = np.abs(fit).max() > SLIGHT_PX and _all_follow(basis @ fit, step.shift, weight)
             camera = SceneStep(np.array([x, y, turn / radius, zoom / radius])).camera_at(-origin, 1)
         self._moved.append(bool(moved))
-        redrawn, unchanged = (step.surprise > _REDRAWN_SURPRISE).mean(), step.unchanged.mean()
+        redrawn, unchanged = (
+            (step.residual_ratio > _REDRAWN_RESIDUAL_RATIO).mean(),
+            step.unchanged.mean(),
+        )
         row = [camera, np.array([known, redrawn, unchanged]), step.shift.ravel(), step.error]
         self._history.add(sample.stamp, np.concatenate(row, dtype=np.float32))
         return SceneStep(camera, known, float(redrawn), float(unchanged), fmean(self._moved))
@@ -78,7 +83,9 @@ class SceneCells:
     def columns(self, steps: Steps) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The camera's similarity, SceneStep's three shares, each cell's shift and its error."""
         count = len(self._free)
-        camera, shares, shift, error = np.split(steps.change, [4, _WHOLE, _WHOLE + 2 * count], 1)
+        camera, shares, shift, error = np.split(
+            steps.change, [4, _GLOBAL_COLUMNS, _GLOBAL_COLUMNS + 2 * count], 1
+        )
         return camera, shares, shift.reshape(-1, count, 2), error
 
 

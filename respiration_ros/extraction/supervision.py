@@ -25,7 +25,9 @@ def supervised(own: Waveform, judged: Waveform) -> Waveform:
     if not own.has_scale and samples.size and np.isfinite(beside).any():
         # Depth and apnea need a scale that lasts, which this method lacks.
         samples = samples * np.nanstd(beside) / (samples.std() + 1e-12)
-    astray = judged.quality >= SURE and coherence(samples, judged.samples) < _SAME_BREATHS
+    astray = (
+        judged.quality >= SURE and max_cross_correlation(samples, judged.samples) < _SAME_BREATHS
+    )
     return replace(
         own,
         samples=samples,
@@ -34,7 +36,7 @@ def supervised(own: Waveform, judged: Waveform) -> Waveform:
     )
 
 
-def coherence(own: np.ndarray, judged: np.ndarray) -> float:
+def max_cross_correlation(own: np.ndarray, judged: np.ndarray) -> float:
     """0 to 1: how two waveforms' newest breaths correlate, at the best lag and of either sign.
 
     `judged` may have gaps. NaN where the two share too little to tell.

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from respiration_ros.extraction.fused.explain import breath_band
+from respiration_ros.extraction.fused.explain import weighted_dct_matrix
 from respiration_ros.extraction.fused.inputs import FITS, ROW_FEATURES, VIEWS
 from respiration_ros.extraction.fused.traces import WINDOW_STEPS
 
@@ -52,7 +52,7 @@ class Combiner(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        band = torch.tensor(breath_band(WINDOW_STEPS))
+        band = torch.tensor(weighted_dct_matrix(WINDOW_STEPS))
         places = np.sqrt(np.linspace(0.01, 1, len(band)))[:, None] * _BANDS - 0.5
         bands = np.maximum(0, 1 - np.abs(places.clip(0, _BANDS - 1) - np.arange(_BANDS)))
         self.register_buffer("band", band.T.contiguous(), persistent=False)

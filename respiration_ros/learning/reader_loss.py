@@ -5,7 +5,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from respiration_ros.extraction.fused.explain import breath_band
+from respiration_ros.extraction.fused.explain import weighted_dct_matrix
 from respiration_ros.extraction.fused.traces import WINDOW_STEPS
 from respiration_ros.learning.combiner import Workings
 from respiration_ros.learning.reader import smoothing
@@ -14,7 +14,7 @@ _BEST_VIEWS = 40
 # The local correlation with the truth over which a waveform goes from unseen to seen.
 _SEEN_CORRELATION = (0.62, 0.82)
 _DRIFT, _NEARBY = smoothing(25), smoothing(28)
-_BAND = torch.tensor(breath_band(WINDOW_STEPS).T)
+_BAND = torch.tensor(weighted_dct_matrix(WINDOW_STEPS).T)
 
 
 def reader_loss(

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from support.traces import OTHER, traces
 
-from respiration_ros.extraction.fused.camera_echo import camera_echo
-from respiration_ros.extraction.fused.explain import bounce, regress_out
+from respiration_ros.extraction.fused.blur import blur_correlation
+from respiration_ros.extraction.fused.explain import broadband_vibration, regress_out
 from respiration_ros.extraction.fused.traces import cell_offsets
 from respiration_ros.extraction.fused.trunk_fit import fit_trunk
 from respiration_ros.extraction.method import SceneStep
@@ -55,7 +55,7 @@ def test_bounce_is_told_from_a_fast_breath():
     random, time = np.random.default_rng(0), np.arange(320) / 10
     shaking = np.sin(2 * np.pi * np.outer(time, random.uniform(1, 4, 200)) + np.arange(200)).mean(1)
     breath = 0.1 * np.sin(2 * np.pi * 1.05 * time)
-    left = shaking + breath - bounce((shaking + breath)[None])[0]
+    left = shaking + breath - broadband_vibration((shaking + breath)[None])[0]
     assert left @ breath / (breath @ breath) > 0.8
     assert abs(left @ shaking) / (shaking @ shaking) < 0.2
 
@@ -84,7 +84,7 @@ def test_a_key_frame_hides_no_cell():
 def test_blur_at_twice_the_cameras_swing_is_its_echo_and_a_breath_is_not():
     camera = np.outer(np.diff(np.sin(2 * np.pi * 0.2 * TIME), prepend=0), [0, 1, 0, 0])
     blur = np.abs(np.sin(2 * np.pi * 0.2 * TIME))
-    assert camera_echo(blur, camera) > 0.9
-    assert camera_echo(BREATH, camera) < 0.2
+    assert blur_correlation(blur, camera) > 0.9
+    assert blur_correlation(BREATH, camera) < 0.2
     # A swing smaller than the waveform may be a copy of it.
-    assert camera_echo(blur, camera, least_px=1.0) == 0
+    assert blur_correlation(blur, camera, least_px=1.0) == 0

@@ -42,7 +42,7 @@ def test_the_scale_lasts_when_the_waveform_turns_from_motion_to_warmth():
 
 def test_one_poor_window_leaves_the_past_alone():
     noise = np.random.default_rng(1).normal(size=320).cumsum()
-    poor = replace(SURE, wave=noise, seen=SURE.hidden, hidden=SURE.seen)
+    poor = replace(SURE, wave=noise, p_seen=SURE.p_hidden, p_hidden=SURE.p_seen)
     *_, last = spliced(lambda at: poor if at.stop == 1000 else replace(SURE, wave=BREATH[at]))
     assert np.corrcoef(last[:-50], BREATH[550:950])[0, 1] > 0.95
 
@@ -50,7 +50,7 @@ def test_one_poor_window_leaves_the_past_alone():
 def test_what_cannot_be_told_is_unknown():
     hidden = (TIME > 90) * 1.0
     *_, last = spliced(
-        lambda at: replace(SURE, wave=BREATH[at], seen=1 - hidden[at], hidden=hidden[at])
+        lambda at: replace(SURE, wave=BREATH[at], p_seen=1 - hidden[at], p_hidden=hidden[at])
     )
     assert np.isnan(last[-95:]).all() and np.isfinite(last[:-100]).all()
 
@@ -60,7 +60,11 @@ def test_stillness_takes_more_proof_where_no_breath_was_ever_seen(breathed_until
     still = (breathed_until_s <= TIME) * 1.0
     *_, last = spliced(
         lambda at: replace(
-            SURE, wave=BREATH[at], seen=1 - still[at], absent=0.9 * still[at], hidden=still[at] / 10
+            SURE,
+            wave=BREATH[at],
+            p_seen=1 - still[at],
+            p_absent=0.9 * still[at],
+            p_hidden=still[at] / 10,
         )
     )
     assert np.isfinite(last[-200:]).mean() == bool(breathed_until_s)
@@ -69,7 +73,7 @@ def test_stillness_takes_more_proof_where_no_breath_was_ever_seen(breathed_until
 def test_breaths_that_the_network_misses_are_still_too_large_for_an_apnea():
     missed = (TIME > 80) * 1.0
     *_, last = spliced(
-        lambda at: replace(SURE, wave=BREATH[at], seen=1 - missed[at], absent=missed[at])
+        lambda at: replace(SURE, wave=BREATH[at], p_seen=1 - missed[at], p_absent=missed[at])
     )
     assert np.ptp(last[-150:]) / np.ptp(last[:150]) == pytest.approx(0.2, abs=0.02)
 
@@ -77,7 +81,7 @@ def test_breaths_that_the_network_misses_are_still_too_large_for_an_apnea():
 def seconds_until_confirmed(still_s):
     confirmation = Confirmation()
     for _ in range(still_s):
-        confirmation.add(replace(SURE, seen=SURE.absent, absent=SURE.seen))
+        confirmation.add(replace(SURE, p_seen=SURE.p_absent, p_absent=SURE.p_seen))
     for second in range(1, 30):
         confirmation.add(SURE)
         if confirmation.quality(SURE) > 0.65:
@@ -96,9 +100,9 @@ def test_a_measured_hold_outlasts_a_blip_of_doubt():
         lambda at: replace(
             SURE,
             wave=(BREATH * (1 - still))[at],
-            seen=1 - still[at],
-            absent=(still - hidden)[at],
-            hidden=hidden[at],
+            p_seen=1 - still[at],
+            p_absent=(still - hidden)[at],
+            p_hidden=hidden[at],
         )
     )
     assert np.isfinite(last[-120:]).all() and np.isnan(last[-150:-135]).all()

@@ -4,9 +4,10 @@ from respiration_ros.extraction.fused.reading import RECENT_STEPS, SURE, Reading
 
 _CONVINCING_BELIEF, _CONVINCING_STEPS = 0.85, 45
 _CONVINCING_WINDOWS = 2  # in a row
-# Each window that shows nobody breathing asks for this many more, up to the second number.
-_MORE_A_STILL_WINDOW, _MOST_WINDOWS = 0.5, 10
-_NOBODY, _NOBODY_STEPS = 0.6, 100  # the probability that breathing is absent, in a longer window
+_EXTRA_WINDOWS_PER_STILL_WINDOW = 0.5
+_MAX_NEEDED_WINDOWS = 10
+_MIN_P_ABSENT = 0.6  # the mean over a window, from which it is still
+_SHORTEST_STILL_WINDOW_STEPS = 100
 _UNCONFIRMED_QUALITY = 0.6  # too little for a rate
 
 
@@ -27,7 +28,7 @@ class Confirmation:
         if not self.has_breathed:
             self.has_breathed = self._convinces(reading)
         self.is_confirmed = self.has_breathed and not self.is_still
-        self.is_still = bool(reading.absent[-RECENT_STEPS:].min() > SURE)
+        self.is_still = bool(reading.p_absent[-RECENT_STEPS:].min() > SURE)
 
     def quality(self, reading: Reading) -> float:
         return min(reading.quality, 1.0 if self.is_confirmed else _UNCONFIRMED_QUALITY)
@@ -35,8 +36,13 @@ class Confirmation:
     def _convinces(self, reading: Reading) -> bool:
         convincing = (reading.belief > _CONVINCING_BELIEF).sum() >= _CONVINCING_STEPS
         self._convincing_windows = self._convincing_windows + 1 if convincing else 0
-        if len(reading.absent) > _NOBODY_STEPS and reading.absent.mean() > _NOBODY:
-            self._needed_windows = min(self._needed_windows + _MORE_A_STILL_WINDOW, _MOST_WINDOWS)
+        if (
+            len(reading.p_absent) > _SHORTEST_STILL_WINDOW_STEPS
+            and reading.p_absent.mean() > _MIN_P_ABSENT
+        ):
+            self._needed_windows = min(
+                self._needed_windows + _EXTRA_WINDOWS_PER_STILL_WINDOW, _MAX_NEEDED_WINDOWS
+            )
         # A belief that is already fading confirms nothing.
         return (
             self._convincing_windows >= self._needed_windows

@@ -7,16 +7,18 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.imaging.template import Template
 
-_KEPT = 10  # seconds; breathing still seems to be seen for a few after a cover has come
+# One a second. The oldest is compared, because the network still reports breathing for a few
+# seconds after a cover has come.
+_TEMPLATES_KEPT = 10
 # A correlation in the same place, and half the region's size away, where chance finds more.
-_MIN_LIKENESS = (0.55, 0.85)
+_MIN_CORRELATION = (0.55, 0.85)
 
 
 class Cover:
     """A still cover looks like a held breath, except that the picture has changed."""
 
     def __init__(self) -> None:
-        self._templates: deque[tuple[Template, float]] = deque(maxlen=_KEPT)
+        self._templates: deque[tuple[Template, float]] = deque(maxlen=_TEMPLATES_KEPT)
 
     def remember(self, intensity: np.ndarray, box: Box) -> None:
         """Once a second, while breathing is seen there."""
@@ -26,5 +28,5 @@ class Cover:
         if not self._templates:
             return False
         template, size = self._templates[0]
-        shift, likeness = template.find(intensity)
-        return bool(likeness < np.interp(np.hypot(*shift), (0, size / 2), _MIN_LIKENESS))
+        shift, correlation = template.find(intensity)
+        return bool(correlation < np.interp(np.hypot(*shift), (0, size / 2), _MIN_CORRELATION))

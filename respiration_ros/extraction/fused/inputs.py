@@ -4,14 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from respiration_ros.extraction.fused.explain import bounce, breath_band, regress_out
+from respiration_ros.extraction.fused.explain import (
+    broadband_vibration,
+    regress_out,
+    weighted_dct_matrix,
+)
 from respiration_ros.extraction.fused.rows import (
     MotionRows,
     Rows,
     heat_rows,
     motion_rows,
+    robust_mean_magnitude,
     step_trust,
-    usual_size,
     without_bursts,
 )
 from respiration_ros.extraction.fused.traces import (
@@ -27,10 +31,18 @@ from respiration_ros.extraction.fused.trunk_fit import fit_trunk
 MOTION, HEAT, FITS = slice(0, 56), slice(56, 68), slice(68, 80)
 ROWS = FITS.stop
 _CAMERA, _TRUNK, _HEAD = (slice(at, at + 4) for at in range(FITS.start, FITS.stop, 4))
-# Each row is shown without the camera's motion and the trunk's bounce; without the trunk's
-# similarity; as the first, and without the trunk's lean; and without the head's shift as well.
+# Each row is shown in four views:
+# 0. with the camera's motion and the trunk's vibration regressed out;
+# 1. motion rows less the trunk's similarity, heat rows less the head's, and fits as they are;
+# 2. view 0, less the trunk's sideways shift and its turn;
+# 3. view 2, less the head's shift.
 VIEWS = 4
 ROW_FEATURES, SCENE_FEATURES = 36, 11
+# The columns of a row's features. The numbers that scale them only bring them near 1, and the
+# weights were trained with them: changing one means training again.
+_IS_MOTION, _IS_HEAT, _WHICH_FIT = 0, 1, slice(2, 9)
+_GEOMETRY, _TEXTURE, _CORRELATIONS = slice(9, 17), slice(17, 19), slice(19, 21)
+_HEAT_CELL, _LOG_AMPLITUDES, _SUBJECT = slice(21, 23), slice(23, 29), slice(29, ROW_FEATURES)
 _LARGEST_STEP = 50.0  # in usual steps
 _NEIGHBOURS, _HEAT_NEIGHBOURS = cells_apart((TRUNK_SIDE,) * 2, 2), cells_apart((HEAT_SIDE,) * 2)
 
@@ -39,9 +51,8 @@ _NEIGHBOURS, _HEAT_NEIGHBOURS = cells_apart((TRUNK_SIDE,) * 2, 2), cells_apart((
 class Inputs:
     """A window shorter than WINDOW_STEPS lies at the end, after zeros."""
 
-    rows: (
-        np.ndarray
-    )  # ROWS x (VIEWS, then trust and fit error) x steps; each view's usual size is 1
+    # ROWS x (VIEWS, then trust and fit error) x steps; each view's usual size is 1.
+    rows: np.ndarray
     features: np.ndarray  # ROWS x ROW_FEATURES: each row's kind, place on the body and noise
     scene: np.ndarray  # SCENE_FEATURES x steps
     motion: MotionRows  # all that there are; these and `heat` are not for the network
@@ -67,33 +78,33 @@ def network_inputs(traces: Traces) -> Inputs:
         steps[to], noise[to] = rows.steps[chosen] / unit[:, None], rows.noise[chosen] / abs(unit)
         trust[to], excess[to] = rows.trust[chosen], rows.excess[chosen]
 
-    chosen, coherence = _busiest(motion, _count(MOTION), _NEIGHBOURS, motion.noise**-0.3)
+    chosen, correlations = _busiest(motion, _count(MOTION), _NEIGHBOURS, motion.noise**-0.3)
     # Each direction has two signs; take that toward the head.
     sign = np.where(motion.direction[chosen] @ up < 0, -1, 1).astype(np.float32)
     take(motion, chosen, MOTION, sign)
     direction = motion.direction[chosen] * sign[:, None]
     place, pointing = traces.offsets[chosen // 2] @ body_axes.T, direction @ body_axes.T
     reads = (direction[:, None] @ basis[chosen // 2])[:, 0]
-    features[MOTION, 0] = 1
-    features[MOTION, 9:21] = np.c_[
+    features[MOTION, _IS_MOTION] = 1
+    features[MOTION, _GEOMETRY] = np.c_[
         place,
         np.abs(place[:, 0]),
         pointing,
         pointing[:, 0] * np.sign(place[:, 0]),
         (pointing * place).sum(axis=1),
         (reads[:, :2] * direction).sum(axis=1),
-        motion.strength[chosen],
-        np.log(motion.usual_error[chosen]) / 2 + 1,
-        coherence,
     ]
+    log_error = np.log(motion.usual_error[chosen]) / 2 + 1
+    features[MOTION, _TEXTURE] = np.c_[motion.strength[chosen], log_error]
+    features[MOTION, _CORRELATIONS] = correlations
     if heat:
-        chosen, coherence = _busiest(heat, _count(HEAT), _HEAT_NEIGHBOURS, 1 / heat.noise)
+        chosen, correlations = _busiest(heat, _count(HEAT), _HEAT_NEIGHBOURS, 1 / heat.noise)
         # In pixels of the shift that would look the same, so that motion can be regressed out.
         slope = (traces.heat_slope[chosen] + np.median(traces.heat_slope) + 1e-4).astype(np.float32)
         take(heat, chosen, HEAT, slope)
         from_nose = traces.from_nose[chosen]
-        features[HEAT, 1], features[HEAT, 19:21] = 1, coherence
-        features[HEAT, 21:23] = np.c_[
+        features[HEAT, _IS_HEAT], features[HEAT, _CORRELATIONS] = 1, correlations
+        features[HEAT, _HEAT_CELL] = np.c_[
             np.nan_to_num(np.exp(-4 * from_nose**2), nan=0.5), np.log(slope) / 2 + 2
         ]
 
@@ -101,24 +112,24 @@ def network_inputs(traces: Traces) -> Inputs:
     fits[:, :2] = body_axes @ fits[:, :2]
     steps[FITS], noise[FITS] = fits.reshape(-1, count), np.percentile(motion.noise, 10) / 4
     head_excess = traces.head_error / (np.median(traces.head_error) + 1e-6)
-    calm = intact / (1 + (motion.pace / 3) ** 4)
+    calm = intact / (1 + (motion.activity / 3) ** 4)
     trust[FITS] = calm * np.repeat([traces.camera.any(), True, oriented], 4)[:, None]
     trust[_TRUNK] = intact * fit.trust
     trust[FITS] = without_bursts(steps[FITS], trust[FITS], noise[FITS])
     excess[FITS] = np.repeat([1 + 0 * calm, motion.excess.mean(axis=0), head_excess], 4, axis=0)
-    features[FITS, 2:9] = np.c_[np.eye(3).repeat(4, axis=0), np.tile(np.eye(4), (3, 1))]
+    features[FITS, _WHICH_FIT] = np.c_[np.eye(3).repeat(4, axis=0), np.tile(np.eye(4), (3, 1))]
 
     views = _views(steps, trust, steps[MOTION] - reads @ trunk.T, intact)
-    usual = usual_size(np.abs(views) * trust).T + 0.003 * noise[:, None]
-    raw = usual_size(np.abs(steps) * trust) + 0.003 * noise
-    features[:, 23:29] = 0.5 * np.log(
+    usual = robust_mean_magnitude(np.abs(views) * trust).T + 0.003 * noise[:, None]
+    raw = robust_mean_magnitude(np.abs(steps) * trust) + 0.003 * noise
+    features[:, _LOG_AMPLITUDES] = 0.5 * np.log(
         np.c_[
             usual[:, 0] / noise * 4,
             usual[:, 0] / size * 2e3,
             np.c_[usual[:, 1:], raw] / usual[:, :1],
         ]
     )
-    features[:, 29:] = (
+    features[:, _SUBJECT] = (
         oriented,
         traces.thermal,
         heat is not None,
@@ -140,7 +151,7 @@ def network_inputs(traces: Traces) -> Inputs:
         np.ones(count),
         traces.seen,
         *traces.scene.T.clip(0, 1),
-        np.log(motion.pace + 0.1),
+        np.log(motion.activity + 0.1),
         *np.log1p(1000 * speeds),
         np.log(motion.excess.mean(axis=0) + 0.1),
         np.log(head_excess + 0.1) * oriented,
@@ -155,7 +166,7 @@ def _views(
     and `intact` the trust in the picture at each step."""
     views = np.empty((VIEWS, *steps.shape), np.float32)
     views[0] = regress_out(steps, steps[_CAMERA], trust)
-    views[0] = regress_out(views[0], bounce(views[0, _TRUNK][:2] * intact), trust)
+    views[0] = regress_out(views[0], broadband_vibration(views[0, _TRUNK][:2] * intact), trust)
     views[0, _CAMERA] = steps[_CAMERA]
     views[2] = regress_out(views[0], views[0, _TRUNK][::2], trust)
     views[3] = regress_out(views[2], views[2, _HEAD][:2], trust)
@@ -171,7 +182,7 @@ def _busiest(
 
     With them comes each one's best correlation with a neighbouring cell, and with any other.
     """
-    band = (rows.steps * rows.trust) @ breath_band(rows.steps.shape[1]).T
+    band = (rows.steps * rows.trust) @ weighted_dct_matrix(rows.steps.shape[1]).T
     size = np.sqrt(np.einsum("rf,rf->r", band, band)) + 1e-12
     chosen = np.argsort(-size / rows.noise * favour)[:count]
     band /= size[:, None]

@@ -120,12 +120,12 @@ class Fused:
 
 
 def _signs_of_breath(reading: Reading) -> float:
-    return float((reading.seen - reading.absent)[-2 * RECENT_STEPS :].mean())
+    return float((reading.p_seen - reading.p_absent)[-2 * RECENT_STEPS :].mean())
 
 
 def _cells_in_use(reading: Reading, source: BodyCells | PlaceCells) -> tuple[Box, ...]:
     if reading.quality < SURE:
         return ()
-    shares = np.r_[reading.motion.share.reshape(-1, 2).max(axis=1), reading.heat.share]
+    shares = np.r_[reading.motion.r_squared.reshape(-1, 2).max(axis=1), reading.heat.r_squared]
     boxes = zip(source.cell_boxes, shares, strict=False)
     return tuple(box for box, share in boxes if share > _IN_USE_SHARE * shares.max())

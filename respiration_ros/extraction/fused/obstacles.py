@@ -22,7 +22,7 @@ def is_moving(reading: Reading, steps: int = _STEPS) -> bool:
     )
     excess = motion.excess[:, -steps:].mean(axis=0)
     excess = excess / max(np.percentile(excess, 10), 1)
-    between_key_frames = traces.scene[:, 1] < _KEY_FRAME_SHARE
+    between_key_frames = traces.redrawn < _KEY_FRAME_SHARE
     busy = ((speed > _MOVING_SHARE) | (excess > _DISTURBED_ERROR)) & between_key_frames
     return bool(busy.mean() > 0.2)
 
@@ -38,7 +38,7 @@ def obstacle(reading: Reading, trunk_px: float, camera_moved: float) -> str:
         return reasons.MOVEMENT
     if trunk_px < _SMALLEST_PX:
         return reasons.TOO_SMALL
-    if traces.scene[:, 2].mean() > _SKIPPED_SHARE or _has_key_frames(traces.scene[:, 1]):
+    if traces.unchanged.mean() > _SKIPPED_SHARE or _has_key_frames(traces.redrawn):
         return reasons.TOO_COMPRESSED
     if np.percentile(reading.inputs.motion.usual_error, 15) > _BARE_ERROR_PX:
         return reasons.TOO_LITTLE_TEXTURE

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.box import Box
-from respiration_ros.extraction.fused.explain import breath_band
+from respiration_ros.extraction.fused.explain import weighted_dct_matrix
 from respiration_ros.extraction.fused.rows import motion_rows
 from respiration_ros.extraction.fused.traces import TRUNK_SIDE, Traces, cells_apart
 from respiration_ros.extraction.history import Steps
@@ -17,7 +17,7 @@ _SEARCHED_STEPS = 160
 _LARGEST_STEP = 4.0  # in mean steps
 _ABOVE_QUIET = 8.0  # times the power of the cells' lower quartile; less is not worth a reading
 _CORE_SHARE = 0.05  # of the best cell's merit, for a cell to be part of the place
-_LINE_WIDTH = 3  # bins of the spectrum that an uneven rhythm spreads over
+_PEAK_WIDTH_BINS = 3  # bins of the spectrum that an uneven rhythm spreads over
 _COMMON_PERCENTILE = 85  # of the cells; a breath moves fewer than the rest
 
 
@@ -32,14 +32,16 @@ def moving_places(scene: SceneCells, steps: Steps, taken: np.ndarray, most: int)
     trusted = rows.steps * rows.trust
     # One twitch must not outweigh a steady rhythm.
     limit = _LARGEST_STEP * np.abs(trusted).mean(axis=1, keepdims=True)
-    band = trusted.clip(-limit, limit) @ breath_band(trusted.shape[1]).T / rows.noise[:, None]
+    band = (
+        trusted.clip(-limit, limit) @ weighted_dct_matrix(trusted.shape[1]).T / rows.noise[:, None]
+    )
     if taken.all():
         return []
     grid = cells.grid[::-1]
     # The spectrum's own peakedness favours a rhythm over noise of the same power.
-    rhythm = np.linalg.norm(np.square(band), axis=1).reshape(*grid, 2).max(axis=2)
-    quiet = np.percentile(rhythm.ravel()[~taken], 25)
-    merit = _breath_likeness(band, grid) * (rhythm > _ABOVE_QUIET * quiet)
+    peakedness = np.linalg.norm(np.square(band), axis=1).reshape(*grid, 2).max(axis=2)
+    quiet = np.percentile(peakedness.ravel()[~taken], 25)
+    merit = _breath_likeness(band, grid) * (peakedness > _ABOVE_QUIET * quiet)
 
     places: list[Box] = []
     boxes = np.array(cells.cell_boxes(1)).reshape(grid)
@@ -60,13 +62,15 @@ def _breath_likeness(band: np.ndarray, grid: tuple[int, ...]) -> np.ndarray:
     one rate, and moves neighbouring cells alike.
     """
     common = np.percentile(np.square(band), _COMMON_PERCENTILE, axis=0)
-    whitened = band / np.sqrt(uniform_filter1d(common, _LINE_WIDTH).clip(0) + 1e-12)
+    whitened = band / np.sqrt(uniform_filter1d(common, _PEAK_WIDTH_BINS).clip(0) + 1e-12)
     total = np.square(whitened).sum(axis=1) + 1e-20
-    line = uniform_filter1d(np.square(whitened), _LINE_WIDTH, axis=1).max(axis=1)
+    peak_power = uniform_filter1d(np.square(whitened), _PEAK_WIDTH_BINS, axis=1).max(axis=1)
     unit = whitened / np.sqrt(total)[:, None]
     shared = np.square(unit @ unit.T) * (cells_apart(grid, 2) == 1)
-    coherence = np.partition(shared, -3, axis=1)[:, -3:].mean(axis=1)
-    return np.asarray((line * (line / total) * coherence**2).reshape(*grid, 2).max(axis=2))
+    neighbour_r2 = np.partition(shared, -3, axis=1)[:, -3:].mean(axis=1)
+    return np.asarray(
+        (peak_power * (peak_power / total) * neighbour_r2**2).reshape(*grid, 2).max(axis=2)
+    )
 
 
 def _cells_around(scene: SceneCells, place: Box) -> np.ndarray:

@@ -11,8 +11,9 @@ from respiration_ros.extraction.fused.traces import Traces
 # Each of these halves the trust in a step.
 _ERROR_EXCESS = 4.0  # times the cell's usual fit error
 _REDRAWN_SHARE = 0.2  # of the picture's cells
-_BURST = 2.5  # times the pace that the cells keep to in four steps of five
-_STRETCH_STEPS = 16
+
+_BURST_RATIO = 2.5  # trust falls where the activity is more than this many times the usual
+_BLOCK_STEPS = 16  # 1.6 s: the blocks that robust_mean_magnitude averages over
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +26,12 @@ class Rows:
 
 @dataclass(frozen=True, eq=False)
 class MotionRows(Rows):
-    """Two for each cell: across its texture's grain, and along it, where far less shows."""
+    """Two a cell, along its structure tensor's eigenvectors: the weak one, then the strong one."""
 
     direction: np.ndarray  # rows x 2
     strength: np.ndarray  # rows: the share of the cell's gradient energy in that direction
     usual_error: np.ndarray  # rows
-    pace: np.ndarray  # steps: how busy the cells are, against the window's usual
+    activity: np.ndarray  # steps: how busy the cells are, against the window's usual
 
 
 def motion_rows(traces: Traces, in_view: np.ndarray | float = 1.0) -> MotionRows:
@@ -42,13 +43,13 @@ def motion_rows(traces: Traces, in_view: np.ndarray | float = 1.0) -> MotionRows
     excess = error / usual[:, None]
     noise = traces.shrink * usual[:, None] * np.sqrt(strength + 0.01) / (strength + DAMPING)
     steps = (axes @ traces.shift.transpose(1, 2, 0)).reshape(2 * len(usual), -1)
-    trust = _halved(excess, _ERROR_EXCESS) * (step_trust(traces) * traces.usable[:, None])
+    trust = _soft_cutoff(excess, _ERROR_EXCESS) * (step_trust(traces) * traces.usable[:, None])
     trust, noise = (trust * in_view).repeat(2, axis=0), noise.ravel().astype(np.float32)
 
     size = np.abs(steps) * trust
-    pace = (size / (size.mean(axis=1, keepdims=True) + 0.02 * noise[:, None])).mean(axis=0)
-    pace /= np.percentile(pace, 80) + 1e-6
-    trust *= np.minimum(1, _BURST / (pace + 1e-6)) ** 2
+    activity = (size / (size.mean(axis=1, keepdims=True) + 0.02 * noise[:, None])).mean(axis=0)
+    activity /= np.percentile(activity, 80) + 1e-6
+    trust *= np.minimum(1, _BURST_RATIO / (activity + 1e-6)) ** 2
     return MotionRows(
         steps,
         without_bursts(steps, trust, noise),
@@ -57,26 +58,26 @@ def motion_rows(traces: Traces, in_view: np.ndarray | float = 1.0) -> MotionRows
         axes.reshape(-1, 2),
         strength.ravel(),
         usual.repeat(2),
-        pace,
+        activity,
     )
 
 
 def heat_rows(traces: Traces) -> Rows:
     steps = np.ascontiguousarray(traces.heat.T)
     size = np.abs(steps)
-    pace = size.mean(axis=0)
-    excess = pace / (np.median(pace) + 1e-9)
-    trust = _halved(excess, _ERROR_EXCESS) * step_trust(traces)
+    activity = size.mean(axis=0)
+    excess = activity / (np.median(activity) + 1e-9)
+    trust = _soft_cutoff(excess, _ERROR_EXCESS) * step_trust(traces)
     # Breath warms a few cells only, so the median cell shows the noise.
     noise = np.full(len(steps), np.median(size @ trust) / (trust.sum() + 1e-6) + 1e-6, np.float32)
     trust = without_bursts(steps, np.broadcast_to(trust, steps.shape), noise)
     return Rows(steps, trust, np.broadcast_to(excess, steps.shape), noise)
 
 
-def usual_size(sizes: np.ndarray) -> np.ndarray:
+def robust_mean_magnitude(sizes: np.ndarray) -> np.ndarray:
     """Along the last axis: the mean in a typical stretch, which a few bursts do not raise."""
-    count = max(sizes.shape[-1] // _STRETCH_STEPS, 1)
-    stretches = sizes[..., -count * _STRETCH_STEPS :].reshape(*sizes.shape[:-1], count, -1)
+    count = max(sizes.shape[-1] // _BLOCK_STEPS, 1)
+    stretches = sizes[..., -count * _BLOCK_STEPS :].reshape(*sizes.shape[:-1], count, -1)
     means = np.sort(np.einsum("...t->...", stretches) / stretches.shape[-1])
     return np.asarray(means[..., int(0.6 * count)] + 0.03 * means.mean(axis=-1))
 
@@ -84,16 +85,17 @@ def usual_size(sizes: np.ndarray) -> np.ndarray:
 def without_bursts(steps: np.ndarray, trust: np.ndarray, noise: np.ndarray) -> np.ndarray:
     """The trust, lowered so that no moment of a row is much busier than is usual for it."""
     size = (np.abs(steps) * trust).astype(np.float32)
-    limit = _BURST * usual_size(size) + np.float32(0.1) * noise
+    limit = _BURST_RATIO * robust_mean_magnitude(size) + np.float32(0.1) * noise
     return np.asarray(trust * np.minimum(1, limit[:, None] / (cv2.blur(size, (7, 1)) + 1e-12)))
 
 
 def step_trust(traces: Traces) -> np.ndarray:
     """Low where a codec has redrawn the picture, or no frames came."""
-    trust = _halved(traces.scene[:, 1], _REDRAWN_SHARE) * (0.02 + 0.98 * traces.seen)
+    trust = _soft_cutoff(traces.redrawn, _REDRAWN_SHARE) * (0.02 + 0.98 * traces.seen)
     return np.asarray(trust, np.float32)
 
 
-def _halved(values: np.ndarray, at: float) -> np.ndarray:
-    squared = np.square(values / np.float32(at))
+def _soft_cutoff(values: np.ndarray, half_at: float) -> np.ndarray:
+    """1 / (1 + (values / half_at) ** 4)."""
+    squared = np.square(values / np.float32(half_at))
     return np.asarray(1 / (1 + squared * squared))

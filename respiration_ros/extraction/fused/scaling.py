@@ -13,7 +13,9 @@ _LEAST_SEEN_STEPS, _SAME_WAVE = 20, 0.6  # the second is a correlation
 _CLEARLY_SEEN = 0.8  # a probability
 _CALIBRATED_WINDOWS = 5.0  # that the units are a mean of
 _SWING_STEPS = 5  # differences over so few leave out drift, and do not depend on a window's ends
-_FLIP_VOTES, _MOST_VOTES = 0.06, 30.0  # in summed log-odds; the first is for each step of a window
+# The log-odds that the waveform is upright are summed over the windows.
+_FLIP_LOG_ODDS_PER_STEP = 0.06  # it is turned over at -19, for a full window
+_MAX_LOG_ODDS = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +33,8 @@ class Scaler:
 
     def __init__(self) -> None:
         self._anchor = _Window(0, np.empty(0), np.empty(0))
-        self._units = {False: 1.0, True: 1.0}  # of the waveform: a pixel, and a unit of heat
-        self._calibrations = self._votes = 0.0
+        self._units = {"motion": 1.0, "heat": 1.0}  # of the waveform: a pixel, and a unit of heat
+        self._calibrations = self._log_odds = 0.0
 
     def scale(self, reading: Reading, end: int, agreement: float) -> tuple[float, bool]:
         """The factor for the window that ends at step `end`, and whether the past is upside down.
@@ -42,27 +44,27 @@ class Scaler:
         settled = np.arange(len(reading.wave))[::-1] >= _UNSETTLED_STEPS
         swings = reading.wave - np.pad(reading.wave, (_SWING_STEPS, 0), "edge")[:-_SWING_STEPS]
         settled[:_SWING_STEPS] = False
-        window, flipped = _Window(end, swings, reading.seen**2 * settled), False
-        gains = {False: reading.motion.gain, True: reading.heat.gain}
+        window, flipped = _Window(end, swings, reading.p_seen**2 * settled), False
+        gains = {"motion": reading.motion.gain, "heat": reading.heat.gain}
         if (scale := _matched(window, self._anchor)) is None:
             sign = agreement if abs(agreement) > _SAME_WAVE / 2 else reading.upward
-            by_heat = reading.is_by_heat
-            scale = float(np.copysign(self._units[by_heat] * gains[by_heat], sign))
-            if anchors := window.weight.sum() >= _LEAST_SEEN_STEPS:
-                self._votes = 0.0
+            kind = "heat" if reading.is_by_heat else "motion"
+            scale = float(np.copysign(self._units[kind] * gains[kind], sign))
+            if becomes_anchor := window.weight.sum() >= _LEAST_SEEN_STEPS:
+                self._log_odds = 0.0
         else:
             vote = np.clip(np.sign(scale) * reading.upward, -2, 2)
-            self._votes = min(self._votes + vote, _MOST_VOTES)
-            if flipped := bool(self._votes < -_FLIP_VOTES * len(swings)):
-                scale, self._votes = -scale, -self._votes
+            self._log_odds = min(self._log_odds + vote, _MAX_LOG_ODDS)
+            if flipped := bool(self._log_odds < -_FLIP_LOG_ODDS_PER_STEP * len(swings)):
+                scale, self._log_odds = -scale, -self._log_odds
             age = end - self._anchor.end
-            anchors = flipped or age >= min(_ANCHOR_STEPS, len(self._anchor.values) // 3)
-        if anchors:
+            becomes_anchor = flipped or age >= min(_ANCHOR_STEPS, len(self._anchor.values) // 3)
+        if becomes_anchor:
             self._anchor = _Window(end, scale * swings, window.weight)
-        self._calibrate(abs(scale), gains, float(reading.seen.mean()))
+        self._calibrate(abs(scale), gains, float(reading.p_seen.mean()))
         return scale, flipped
 
-    def _calibrate(self, scale: float, gains: dict[bool, float], seen: float) -> None:
+    def _calibrate(self, scale: float, gains: dict[str, float], seen: float) -> None:
         """Both units from the first window on, as the next may show the other kind of signal."""
         weight = ramp(seen, 0.5, 0.9) + 1e-4
         self._calibrations = min(self._calibrations + weight, _CALIBRATED_WINDOWS)

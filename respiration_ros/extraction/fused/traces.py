@@ -62,6 +62,14 @@ class Traces:
         )
 
     @property
+    def redrawn(self) -> np.ndarray:
+        return self.scene[:, 1]
+
+    @property
+    def unchanged(self) -> np.ndarray:
+        return self.scene[:, 2]
+
+    @property
     def size_px(self) -> float:
         return float(np.sqrt(self.extent.prod()))
 

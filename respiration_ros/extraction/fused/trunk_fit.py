@@ -35,36 +35,39 @@ def fit_trunk(traces: Traces) -> TrunkFit:
     """
     basis = similarity_basis(traces.offsets, traces.response)
     usual = _low_quantile(traces.error[::5], 0, 0.3) + np.float32(1e-3)
-    calm = _undisturbed(traces.error / usual)
-    base, agrees = weight_of(usual[0]) * traces.usable, np.ones_like(calm)
+    calm = _fit_error_weight(traces.error / usual)
+    base, robust_weight = weight_of(usual[0]) * traces.usable, np.ones_like(calm)
     for number in range(_ROUNDS + 1):
-        fit = least_squares(basis, traces.shift, base * calm * agrees)
+        fit = least_squares(basis, traces.shift, base * calm * robust_weight)
         if number == _ROUNDS:
             break
-        left = (traces.shift.reshape(len(fit), -1) - fit @ basis.reshape(-1, 4).T) ** 2
-        left = left[:, ::2] + left[:, 1::2]
+        squared = (traces.shift.reshape(len(fit), -1) - fit @ basis.reshape(-1, 4).T) ** 2
+        squared = squared[:, ::2] + squared[:, 1::2]
         if number == 0:
-            variance = _low_quantile(left[::5], 0, 0.5)[0] + np.float32(1e-12)
+            variance = _low_quantile(squared[::5], 0, 0.5)[0] + np.float32(1e-12)
             base = base / (1 + variance / _low_quantile(variance, 0, 0.25))
-        agrees = _spread(1 / np.square(1 + _beyond_the_rest(left / variance) / _OUTLIER**2), 3)
-    support = (calm * agrees) @ base / (base.sum() + 1e-9)
+        # Geman-McClure weights.
+        robust_weight = _moving_minimum(
+            1 / np.square(1 + _over_common_level(squared / variance) / _OUTLIER**2), 3
+        )
+    support = (calm * robust_weight) @ base / (base.sum() + 1e-9)
     in_view, trust = np.minimum(1, calm / _HIDDEN_WEIGHT), np.minimum(1, support / _LEAST_SUPPORT)
     return TrunkFit(fit, basis, in_view, trust)
 
 
-def _undisturbed(excess: np.ndarray) -> np.ndarray:
+def _fit_error_weight(excess: np.ndarray) -> np.ndarray:
     """Steps x cells, 0 to 1: the cell and those around it fit as well as they usually do."""
-    squared = np.square(_beyond_the_rest(excess) / np.float32(_DISTURBED_ERROR))
-    calm = _spread(1 / (1 + squared * squared), _MARGIN_STEPS)
+    squared = np.square(_over_common_level(excess) / np.float32(_DISTURBED_ERROR))
+    calm = _moving_minimum(1 / (1 + squared * squared), _MARGIN_STEPS)
     return np.asarray(calm * np.square(calm @ _MEAN_AROUND))
 
 
-def _beyond_the_rest(values: np.ndarray) -> np.ndarray:
+def _over_common_level(values: np.ndarray) -> np.ndarray:
     """Of steps x cells, each about 1 as a rule. What raises all cells at once singles none out."""
     return np.asarray(values / np.maximum(_low_quantile(values[:, ::3], 1, 0.2), 1))
 
 
-def _spread(weight: np.ndarray, steps: int) -> np.ndarray:
+def _moving_minimum(weight: np.ndarray, steps: int) -> np.ndarray:
     return cv2.erode(weight.astype(np.float32), np.ones((steps, 1), np.uint8))
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from respiration_ros.extraction.cells import SLIGHT_PX
-from respiration_ros.extraction.fused.explain import breath_band
+from respiration_ros.extraction.fused.explain import weighted_dct_matrix
 
 
-def camera_echo(wave: np.ndarray, camera: np.ndarray, least_px: float = 0.0) -> float:
+def blur_correlation(wave: np.ndarray, camera: np.ndarray, least_px: float = 0.0) -> float:
     """0 to 1: the best correlation of `wave` with the square of the camera's swing or speed.
 
     Blur is the same either way from rest, so it has twice the swing's rate, and no linear fit takes
@@ -19,6 +19,6 @@ def camera_echo(wave: np.ndarray, camera: np.ndarray, least_px: float = 0.0) -> 
     if not moves.any():
         return 0.0
     courses = np.c_[wave, swing[:, moves] ** 2, camera[:, moves] ** 2]
-    spectra = breath_band(len(wave)) @ np.diff(courses, axis=0, prepend=courses[:1])
+    spectra = weighted_dct_matrix(len(wave)) @ np.diff(courses, axis=0, prepend=courses[:1])
     spectra /= np.linalg.norm(spectra, axis=0) + 1e-20
     return float(np.abs(spectra[:, 0] @ spectra[:, 1:]).max())
