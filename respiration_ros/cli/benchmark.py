@@ -11,7 +11,8 @@ from tempfile import TemporaryDirectory
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.options import add_settings_options, settings_from
 from respiration_ros.core.settings import Settings
-from respiration_ros.evaluation.benchmark import Figures, measure, write_clip
+from respiration_ros.evaluation.benchmark import Figures, measure, start_up
+from respiration_ros.evaluation.benchmark_clips import write_empty_cot, write_people
 from respiration_ros.evaluation.endurance import endurance
 from respiration_ros.evaluation.tables import markdown
 from respiration_ros.output.destination import check_destination, completing
@@ -26,11 +27,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         "recording",
         nargs="?",
         metavar="SOURCE",
-        help="by default, simulated videos of one and of four people; 640x480, or --width and "
-        "--height",
+        help="by default, simulated videos of one and of four people (640x480, or --width and "
+        "--height), and of an empty cot",
     )
     add("--seconds", type=float, default=40, metavar="N", help="length of the simulated videos")
-    add("--graph", action="store_true", help="also measure the live ROS graph; takes over a minute")
+    add("--graph", action="store_true", help="also measure the live ROS graph; takes minutes")
     add(
         "--hours",
         type=float,
@@ -73,29 +74,33 @@ def run(arguments: Namespace) -> None:
 
 
 def _measure(arguments: Namespace, settings: Settings, folder: Path) -> dict[str, Figures]:
-    sources = {"yours": arguments.recording}
+    sources, extras = {"yours": arguments.recording}, {}
     if not arguments.recording:
         size = (settings.width or _SIZE[0], settings.height or _SIZE[1])
         if min(size) < 64:
             raise RespirationError("--width and --height must be 64 or more.")
         print("Making the videos ...", file=sys.stderr)
         sources = {
-            name: str(write_clip(folder / f"{count}.mp4", count, arguments.seconds, size))
+            name: str(write_people(folder / f"{count}.mp4", count, arguments.seconds, size))
             for name, count in (("one person", 1), ("four people", 4))
         }
+        sources["nobody, 720p"] = str(write_empty_cot(folder / "0.mp4", arguments.seconds))
+        extras["start-up"] = start_up(write_people(folder / "short.mp4", 1, 0.2, size))
     chosen = {name: replace(settings, source=source) for name, source in sources.items()}
     first = next(iter(chosen.values()))
     if open_source(first).live:
         raise RespirationError("A camera or a stream never ends. Give a recording.")
     print("Measuring ...", file=sys.stderr)
-    sections = measure(chosen)
-    return sections | ({"live graph": _graph(first.source)} if arguments.graph else {})
+    sections = measure(chosen) | extras
+    return sections | (
+        {"live graph": _graph(list(sources.values())[:2])} if arguments.graph else {}
+    )
 
 
-def _graph(source: str) -> Figures:
+def _graph(sources: list[str]) -> Figures:
     """In a process of its own, since only the nodes import ROS."""
     done = subprocess.run(
-        [sys.executable, "-m", "respiration_ros.nodes.benchmark", source],
+        [sys.executable, "-m", "respiration_ros.nodes.benchmark", *sources],
         capture_output=True,
         text=True,
     )

@@ -1,9 +1,10 @@
 """CPU time, memory and latency of the pipeline, beside two yardsticks."""
 
 import resource
+import subprocess
+import sys
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,29 +14,14 @@ import numpy as np
 from respiration_ros.core.records import Frame, State, Vitals
 from respiration_ros.core.settings import Settings
 from respiration_ros.evaluation.yardsticks import PapersWay, decoding_alone
-from respiration_ros.output.video import video_writer
 from respiration_ros.pipeline import Pipeline
-from respiration_ros.simulation.catalogue import named_scene
-from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.sources.opening import open_source
 
 Figures = dict[str, dict[str, float]]
 
 _FRAMES_A_TURN = 60
 _SLOW_FRAMES_A_TURN = 10
-
-
-def write_clip(path: Path, people: int, seconds: float, size: tuple[int, int]) -> Path:
-    """Colour at 30 fps, as H.264 that is fine enough to keep the breathing."""
-    scene = named_scene("vga")
-    four = [replace(one, head=0.13) for one in named_scene("four").people]
-    seated = tuple(replace(one, chest_px=1.5) for one in (scene.people if people == 1 else four))
-    camera = replace(scene.camera, width=size[0], height=size[1])
-    scene = replace(scene, people=seated, duration_s=seconds, camera=camera)
-    with video_writer(path, camera.fps, crf=16) as write:
-        for frame in Renderer(scene).frames():
-            write(frame.image, frame.stamp)
-    return path
+_START_UPS = 3
 
 
 def measure(inputs: dict[str, Settings]) -> dict[str, Figures]:
@@ -51,20 +37,42 @@ def measure(inputs: dict[str, Settings]) -> dict[str, Figures]:
     while sum(run.take_turn() for run in ours.values()):
         for run in yardsticks.values():
             run.take_turn()
-    total_ms = next(iter(ours.values())).frame_ms
+    one = next(iter(ours.values()))
+    decoding, papers = yardsticks.values()
     return {
         "CPU time a frame": {
-            name: {"total_ms": run.frame_ms, **pipelines[name].figures(run.frames)}
+            name: {
+                "total_ms": run.frame_ms,
+                **pipelines[name].figures(run.frames),
+                "core_percent_without_decoding": 100 * run.work_s / run.duration_s,
+            }
             for name, run in ours.items()
         },
         "yardstick": {
-            name: {"total_ms": run.frame_ms, "ours_over_it": total_ms / run.frame_ms}
+            name: {"total_ms": run.frame_ms, "ours_over_it": one.frame_ms / run.frame_ms}
             for name, run in yardsticks.items()
+        },
+        "without decoding": {
+            "the papers' way": {
+                "over_ours": (papers.frame_ms - decoding.frame_ms) * one.frames / 1000 / one.work_s
+            }
         },
         "memory": {
             "all of these": {"peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
         },
     }
+
+
+def start_up(clip: Path) -> Figures:
+    """Of `respiration analyze` on a clip of a few frames. The first run fills the caches."""
+    program = "from respiration_ros.cli.main import main; raise SystemExit(main())"
+    costs_s = []
+    for _ in range(_START_UPS + 1):
+        before_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        command = [sys.executable, "-c", program, "analyze", str(clip)]
+        subprocess.run(command, check=True, capture_output=True)
+        costs_s.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before_s)
+    return {"analyze": {"cpu_s": float(np.median(costs_s[1:]))}}
 
 
 class _Run:
@@ -74,8 +82,13 @@ class _Run:
         self, settings: Settings, work: Callable[[Frame], object], turn: int = _FRAMES_A_TURN
     ) -> None:
         self._source, self._work, self._turn = open_source(settings).frames(), work, turn
-        self._cpu_s = 0.0
+        self._cpu_s = self.work_s = 0.0  # with decoding, and without
+        self._stamps = (np.inf, -np.inf)
         self.frames = 0
+
+    @property
+    def duration_s(self) -> float:
+        return max(self._stamps[1] - self._stamps[0], 1e-3)
 
     @property
     def frame_ms(self) -> float:
@@ -85,7 +98,10 @@ class _Run:
         """Returns how many frames there were."""
         started, before = time.process_time(), self.frames
         for frame in islice(self._source, self._turn):
+            decoded = time.process_time()
             self._work(frame)
+            self.work_s += time.process_time() - decoded
+            self._stamps = min(self._stamps[0], frame.stamp), max(self._stamps[1], frame.stamp)
             self.frames += 1
         self._cpu_s += time.process_time() - started
         return self.frames - before

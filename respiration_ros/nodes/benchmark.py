@@ -8,6 +8,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 import rclpy
@@ -22,8 +23,9 @@ from respiration_ros.sources.encodings import stamp_of
 _SETTLING_S, _MEASURED_S, _PATIENCE_S = 8.0, 20.0, 60.0
 
 
-def measure(executables: tuple[str, ...], source: str) -> dict[str, float]:
-    namespace = f"/benchmark_{os.getpid()}_{len(executables)}"
+def measure(executables: tuple[str, ...], source: str, cameras: int = 1) -> dict[str, float]:
+    """CPU and memory are of all the cameras' graphs together, and the rest is of the first."""
+    namespace = f"/benchmark_{uuid4().hex[:8]}"
     node = rclpy.create_node("probe", namespace=namespace)
     delays: list[float] = []
     counts: dict[str, tuple[float, dict[str, str]]] = {}
@@ -50,7 +52,8 @@ def measure(executables: tuple[str, ...], source: str) -> dict[str, float]:
     )
     node.create_subscription(DiagnosticArray, "/diagnostics", on_diagnostics, 50)
     with ExitStack() as running:
-        pids = [_start(name, namespace, source, running) for name in executables]
+        spaces = [namespace, *(f"{namespace}_{number}" for number in range(1, cameras))]
+        pids = [_start(name, space, source, running) for space in spaces for name in executables]
         spin(_PATIENCE_S, until_signal=True)
         spin(_SETTLING_S)
         delays.clear()
@@ -92,5 +95,12 @@ def _cpu_s(pids: list[int]) -> float:
 if __name__ == "__main__":
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     rclpy.init(args=[])
-    layouts = {"one process": ("pipeline",), "separate processes": NODE_NAMES}
-    print(json.dumps({name: measure(names, sys.argv[1]) for name, names in layouts.items()}))
+    one, *crowded = sys.argv[1:]
+    figures = {
+        "one process": measure(("pipeline",), one),
+        "separate processes": measure(NODE_NAMES, one),
+        "four cameras": measure(("pipeline",), one, cameras=4),
+    }
+    if crowded:
+        figures["four people"] = measure(("pipeline",), crowded[0])
+    print(json.dumps(figures))

@@ -183,3 +183,5 @@ def test_benchmark_reports_stages_and_yardsticks(respiration, video, tmp_path):
     assert ours["people_breathing"] == 1
     assert 0 < ours["detect_ms"] + ours["extract_ms"] < ours["total_ms"]
     assert list(figures["yardstick"]) == ["decoding alone", "the papers' way"]
+    assert ours["core_percent_without_decoding"] > 0
+    assert figures["without decoding"]["the papers' way"]["over_ours"] > 0
