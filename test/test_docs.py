@@ -4,9 +4,10 @@ import pytest
 from support.clips import ROOT
 
 from respiration_ros import pipeline
+from respiration_ros.core import reasons
 from respiration_ros.core.settings import PARAMETERS
 
-PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("respiration_ros/weights/*.md")]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("respiration_ros/weights/*.md")]
 
 
 def parameter_row(name, definition):
@@ -29,6 +30,12 @@ def test_the_parameter_table_is_the_definitions():
 def test_the_public_names_are_listed():
     page = (ROOT / "docs/interfaces.md").read_text()
     assert [name for name in pipeline.__all__ if f"`{name}" not in page] == []
+
+
+def test_every_reason_has_a_cure():
+    page = (ROOT / "docs/troubleshooting.md").read_text()
+    words = [value for name, value in vars(reasons).items() if name.isupper()]
+    assert words and [one for one in words if f"`{one}`" not in page] == []
 
 
 def test_only_the_tests_know_where_the_real_recordings_are():

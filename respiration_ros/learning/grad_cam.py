@@ -7,15 +7,14 @@ import numpy as np
 import torch
 
 from respiration_ros.imaging.eight_bit import stretched
-from respiration_ros.learning.clips import RATE_HZ, Clip
-from respiration_ros.learning.face_task import FRAMES, clip_input
-from respiration_ros.learning.losses import negative_max_cross_correlation
+from respiration_ros.learning.clips import Clip
+from respiration_ros.learning.face_task import clip_input
 
 _SIDE = 128
 
 
 def grad_cam_sheet(model: torch.nn.Module, clips: Sequence[Clip]) -> np.ndarray:
-    """Faces above, and below what the match with the true waveform rests on. In BGR order."""
+    """Faces above, and below what the waveform rests on. In BGR order."""
     columns = []
     for clip in clips:
         face = cv2.cvtColor(
@@ -29,23 +28,17 @@ def grad_cam_sheet(model: torch.nn.Module, clips: Sequence[Clip]) -> np.ndarray:
 
 
 def grad_cam(model: torch.nn.Module, clip: Clip) -> np.ndarray:
-    """0 to 1, at the first encoder block. Breath alternates, so each frame has its own weights."""
+    """0 to 1, at the first encoder block: how much each place's change adds to the waveform.
+
+    Gradients are not averaged over the picture (the element-wise form of Grad-CAM), as so early a
+    block's average would light up whatever changes.
+    """
     kept: list[torch.Tensor] = []
     with model.get_submodule("encoder.0.2").register_forward_hook(
         lambda _, __, out: kept.append(out)
     ):
         waveform = model(clip_input(clip))
-    match = -negative_max_cross_correlation(
-        waveform, torch.tensor(clip.breathing[None, :FRAMES]), RATE_HZ
-    )
-    (gradient,) = torch.autograd.grad(match, kept[0])
+    (gradient,) = torch.autograd.grad(waveform.var(), kept[0])
     change = kept[0] - kept[0].mean(dim=2, keepdim=True)
-    heat = (
-        (gradient.mean(dim=(3, 4), keepdim=True) * change)
-        .sum(dim=1)
-        .relu()
-        .mean(dim=1)[0]
-        .detach()
-        .numpy()
-    )
-    return np.asarray((heat - heat.min()) / (np.ptp(heat) + 1e-20))
+    heat = (gradient * change).sum(dim=(1, 2))[0].relu().detach().numpy()
+    return np.asarray(heat / (heat.max() + 1e-20))
