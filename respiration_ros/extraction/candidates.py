@@ -12,6 +12,7 @@ from respiration_ros.core.records import Subject
 from respiration_ros.extraction.fused.method import Fused
 from respiration_ros.extraction.fused.places import PlaceCells, moving_places
 from respiration_ros.extraction.fused.reading import Reading
+from respiration_ros.extraction.lighting import light_correlation
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, SceneStep, Surroundings
 from respiration_ros.extraction.ownership import correlation
 from respiration_ros.extraction.sample import Sample
@@ -24,6 +25,8 @@ _BELIEF_WINDOW_STEPS = 100
 _CONSECUTIVE_READINGS = 2
 _FEWEST_BREATHS = 3
 _SAME_BREATH = 0.5  # a correlation; lower than between subjects, as it only delays a finding
+_SAME_LIGHT = 0.6  # a correlation
+_LIT_AROUND = 1.5  # times a candidate's size: the cells whose light counts
 _LAG_STEPS = 6  # bedding lags behind the belly
 _UNHURRIED_S, _BESIDE_SOMEBODY_S = 4.0, 8.0  # between readings, where nothing is promising
 _PROMISING_QUALITY = 0.5  # from this on, a candidate is read every second
@@ -147,6 +150,9 @@ class Candidates:
             reading = one.method.reading
             is_new = waveform.quality > _PROMISING_QUALITY and not _is_known(reading, known)
             sure = reading and is_new and _shows_breathing(reading)
+            if reading and sure:
+                nearby = scene.covered_by([one.regions.body.scaled(_LIT_AROUND)])
+                sure = light_correlation(reading.wave, scene.light(stamp), nearby) < _SAME_LIGHT
             one.is_promising, one.sure_readings = is_new, one.sure_readings + 1 if sure else 0
 
     def _place(self, scene: SceneCells, box: Box, surroundings: Surroundings) -> Candidate:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 from statistics import fmean
 
+import cv2
 import numpy as np
 
 from respiration_ros.core.box import Box
@@ -41,6 +42,7 @@ class SceneCells:
         self._free = np.ones(columns * rows, bool)
         self._moved: deque[bool] = deque(maxlen=50)
         self._history = History(_GLOBAL_COLUMNS + 3 * columns * rows, sample.stamp)
+        self._light = History(columns * rows, sample.stamp)
 
     def covered_by(self, boxes: Sequence[Box]) -> np.ndarray:
         """The cells that touch any of them."""
@@ -75,10 +77,19 @@ class SceneCells:
         )
         row = [camera, np.array([known, redrawn, unchanged]), step.shift.ravel(), step.error]
         self._history.add(sample.stamp, np.concatenate(row, dtype=np.float32))
+        before, after = (
+            cv2.resize(patch, cells.grid, interpolation=cv2.INTER_AREA).ravel()
+            for patch in (step.before, step.after)
+        )
+        self._light.add(sample.stamp, 2 * (after - before) / (np.abs(after + before) + 1))
         return SceneStep(camera, known, float(redrawn), float(unchanged), fmean(self._moved))
 
     def window(self, stamp: float) -> Steps:
         return self._history.window(stamp)
+
+    def light(self, stamp: float) -> np.ndarray:
+        """Steps x cells: each step's change of log brightness."""
+        return self._light.window(stamp).change
 
     def columns(self, steps: Steps) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The camera's similarity, SceneStep's three shares, each cell's shift and its error."""
