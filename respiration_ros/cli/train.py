@@ -11,9 +11,9 @@ _RIVALS = ("physnet", "deepphys", "ibvpnet", "stressnet")
 # Those of the weights that ship, and of the manual's comparison of the rivals.
 _DEFAULTS = {
     "fused": {"steps": 28100, "examples": 2100},
-    "motion_cnn": {"steps": 6000, "examples": 600, "size": 96},
-    "cnn_lstm": {"steps": 4000, "examples": 1000, "size": 64},
-    **{name: {"steps": 500, "examples": 1000, "size": 32} for name in _RIVALS},
+    "motion_cnn": {"steps": 8000, "examples": 1000, "size": 96},
+    "cnn_lstm": {"steps": 7000, "examples": 1400, "size": 64},
+    **{name: {"steps": 400, "examples": 1000, "size": 32} for name in _RIVALS},
     "yolo": {"steps": 32000, "examples": 60000},
     "detr": {"steps": 26000, "examples": 60000},
 }

@@ -9,10 +9,11 @@ from respiration_ros.core.methods import traits_of
 from respiration_ros.core.ramp import ramp
 from respiration_ros.core.records import Pattern, Signal, State, Vitals
 from respiration_ros.estimation.breaths import Stroke, filled, find_strokes
+from respiration_ros.estimation.corroboration import Corroboration
 from respiration_ros.estimation.depth import Depth
 from respiration_ros.estimation.holds import APNEA_SHARE, Holds
 from respiration_ros.estimation.period import rough_period
-from respiration_ros.estimation.rate import Rate, by_rule, count_rate
+from respiration_ros.estimation.rate import Rate, count_rate
 from respiration_ros.estimation.rules import rate_by_rule
 from respiration_ros.estimation.stillness import excursion, noise_swing
 from respiration_ros.estimation.trend import TemperatureTrend
@@ -31,6 +32,7 @@ class Estimator:
     def __init__(self, apnea_s: float = 10.0) -> None:
         self.holds = Holds(apnea_s)
         self._depth = Depth()
+        self._corroboration = Corroboration()
         self._trend = TemperatureTrend()
         self._first_seen = nan
         self._period_s = 4.0  # of the breathing when last it was found
@@ -110,11 +112,8 @@ class Estimator:
 
     def _rate(self, signal: Signal) -> tuple[Rate | None, str]:
         """The rate, or why there is none."""
-        samples, sample_rate_hz, baseline = (
-            signal.samples,
-            signal.sample_rate_hz,
-            self._depth.baseline,
-        )
+        samples, sample_rate_hz = signal.samples, signal.sample_rate_hz
+        baseline = self._depth.baseline
         quality = 1.0 if isnan(signal.quality) else signal.quality
         paused = not isnan(baseline) and self.holds.is_pause(signal, self._period_s, baseline)
         if quality < _MIN_QUALITY:
@@ -131,7 +130,8 @@ class Estimator:
         if paused and not (rate and quickened and strokes[-1].middle > -2 * period_s):
             return None, reasons.PAUSE
         if rule := traits_of(signal.method).rule:
-            rate = by_rule(rate_by_rule(rule, filled(samples), sample_rate_hz, strokes), rate)
+            bpm = rate_by_rule(rule, filled(samples), sample_rate_hz, strokes)
+            rate = self._corroboration.rate(signal.stamp, bpm, rate)
         if self._rated_seconds or rate:
             self._note_breaths(strokes, signal, period_s, count=rate is not None)
         if rate is None:

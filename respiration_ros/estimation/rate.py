@@ -100,7 +100,7 @@ def _confidence(bpm: float, paces: np.ndarray, strokes: list[Stroke], period_s: 
             0.3 * (pace_bpm - bpm),  # a rest may be a breath that went unseen
         ]
     )
-    tolerance = max(_TOLERANCE_BPM, _TOLERANCE_SHARE * bpm)
+    tolerance = tolerance_bpm(bpm)
     if min(similar, regular) < 0.25 or error > _MAX_ERROR_TOLERANCES * tolerance:
         return 0.0
     return float(min(similar, regular) ** 0.5 / (1 + (error / tolerance) ** 2))
@@ -151,10 +151,5 @@ def is_steady(strokes: list[Stroke]) -> bool:
     return len(middles) >= 7 and bool(np.log(middles[2:] - middles[:-2]).std() < _STEADY_LOG_STD)
 
 
-def by_rule(bpm: float, counted: Rate | None) -> Rate | None:
-    """A rate from a paper's rule, trusted as far as the count of its breaths bears it out."""
-    if not _RATES_BPM[0] <= bpm <= _RATES_BPM[1]:
-        return None
-    return Rate(
-        bpm, max(0.1, counted.confidence * ramp(abs(bpm - counted.bpm), 3, 0.5) if counted else 0)
-    )
+def tolerance_bpm(bpm: float) -> float:
+    return max(_TOLERANCE_BPM, _TOLERANCE_SHARE * bpm)

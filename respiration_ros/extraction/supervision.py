@@ -6,16 +6,16 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from respiration_ros.core import reasons
-from respiration_ros.extraction.fused.reading import SURE
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Waveform
 
 SUPERVISOR = "fused"
 
-_COMPARED_STEPS = round(12 * SAMPLE_RATE_HZ)
+_COMPARED_STEPS = round(14 * SAMPLE_RATE_HZ)
 _FEWEST_STEPS = round(4 * SAMPLE_RATE_HZ)
 _LARGEST_LAG_STEPS = round(1.5 * SAMPLE_RATE_HZ)  # a nostril's warmth lags the chest
-_NOISE_STEPS, _DRIFT_STEPS = 1.0, 15.0  # the two Gaussians whose difference keeps the breathing
-_SAME_BREATHS = 0.6  # a correlation
+_NOISE_STEPS, _DRIFT_STEPS = 1.0, 25.0  # the two Gaussians whose difference keeps the breathing
+_SAME_BREATHS = 0.75  # a correlation
+_MAY_BREATHE = 0.6  # at this quality and below there is no rate anyway
 
 
 def supervised(own: Waveform, judged: Waveform) -> Waveform:
@@ -26,7 +26,8 @@ def supervised(own: Waveform, judged: Waveform) -> Waveform:
         # Depth and apnea need a scale that lasts, which this method lacks.
         samples = samples * np.nanstd(beside) / (samples.std() + 1e-12)
     astray = (
-        judged.quality >= SURE and max_cross_correlation(samples, judged.samples) < _SAME_BREATHS
+        judged.quality > _MAY_BREATHE
+        and max_cross_correlation(samples, judged.samples) < _SAME_BREATHS
     )
     return replace(
         own,

@@ -2,6 +2,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy.signal import detrend
 
 from respiration_ros.core.settings import PARAMETERS
 from respiration_ros.evaluation.simulated import score_scene
@@ -13,7 +14,7 @@ METHODS = PARAMETERS["method"].choices
 
 @cache
 def dummy_scores():
-    return score_scene("dummy:50", Settings(), METHODS)
+    return score_scene("dummy:50", Settings(), [*METHODS, "rqi bare"])
 
 
 @pytest.mark.parametrize(
@@ -47,6 +48,20 @@ def test_the_quality_index_prefers_a_pure_tone():
     )
     assert quality_index(tone) > 0.9
     assert quality_index(noise) < 0.3
+
+
+@pytest.mark.parametrize("bpm", [6, 7, 8])
+@pytest.mark.parametrize("phase", [0, 0.8, 1.6, 2.4])
+def test_the_quality_index_accepts_a_slow_tone(bpm, phase):
+    assert quality_index(detrend(np.sin(2 * np.pi * bpm / 60 * np.arange(150) / 10 + phase))) > 0.9
+
+
+def test_the_quality_index_rejects_curved_drift():
+    assert quality_index(detrend(np.arange(150.0) ** 2)) == 0
+
+
+def test_a_bare_method_gives_a_rate_even_of_a_dummy():
+    assert dummy_scores()["rqi bare"].figures()["false_breathing"] > 60
 
 
 def test_wrong_weights_are_refused(tmp_path):

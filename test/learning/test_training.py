@@ -68,6 +68,16 @@ def test_training_exports_and_resumes(respiration, tmp_path, options):
     assert code == 2 and "another training" in text
 
 
+@pytest.mark.parametrize("kind", ["physnet", "deepphys", "ibvpnet", "stressnet"])
+def test_a_rival_trains_and_runs_as_cnn_lstm(respiration, tmp_path, kind):
+    assert respiration("train", kind, "--examples", 2, "--steps", 1, "--output", tmp_path)[0] == 0
+    network = Network("cnn_lstm", str(tmp_path / f"{kind}.onnx"))
+    assert network.description["network"] == kind
+    assert network.run(np.zeros(network.input_shape)).shape == (1, 50)
+    code, text = respiration("train", kind, "--start", "shipped", "--output", tmp_path)
+    assert code == 2 and "No weights ship" in text
+
+
 def test_training_on_recordings_with_a_belt_splits_by_person(respiration, tmp_path):
     breaths, rows = true_breaths(scene(), 0), ["file,time_s,belt"]
     for name in ("anna_1.mp4", "anna_2.mp4", "ben_1.mp4"):

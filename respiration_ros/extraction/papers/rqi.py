@@ -14,6 +14,9 @@ _GRID = (4, 6)
 _WINDOW = round(TAKAHASHI_RULE.window_s * SAMPLE_RATE_HZ)
 _BREATH_HZ = TAKAHASHI_RULE.band_hz
 _TOLERATED_BPM = 5.0
+# Not in the paper. Drift that curves peaks at one cycle a window, and its flank would pass for a
+# pure tone at the band's lower edge.
+_DRIFT_BELOW_HZ = 0.088
 
 
 class Rqi:
@@ -42,10 +45,12 @@ def quality_index(wave: np.ndarray) -> float:
     size = 8 * len(wave)
     power, hertz = np.abs(np.fft.rfft(wave, size)) ** 2, np.fft.rfftfreq(size, 1 / SAMPLE_RATE_HZ)
     breath, high = (hertz >= _BREATH_HZ[0]) & (hertz <= _BREATH_HZ[1]), hertz > _BREATH_HZ[1]
+    if hertz[power.argmax()] < _DRIFT_BELOW_HZ:
+        return 0.0
     peak = power[breath].max()
-    spectrum_index = (
-        1 - ((power[breath] >= 0.25 * peak).mean() + (power[high] >= 0.1 * peak).mean()) / 2
-    )
+    # What lies below the band counts too, or a peak at its edge would seem half as wide.
+    width = (power[~high] >= 0.25 * peak).sum() / breath.sum()
+    spectrum_index = 1 - (width + (power[high] >= 0.1 * peak).mean()) / 2
 
     at = np.flatnonzero(np.diff(wave > 0))
     crossings = (at + wave[at] / (wave[at] - wave[at + 1])) / SAMPLE_RATE_HZ
