@@ -3,6 +3,14 @@ import subprocess
 import sys
 
 
+def test_the_default_method_starts_without_scipy_or_the_simulator():
+    program = (
+        "import sys, respiration_ros.cli.analyze; "
+        "sys.exit(bool({'scipy', 'respiration_ros.simulation'} & sys.modules.keys()))"
+    )
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
 def test_running_a_network_leaves_no_telemetry_store(tmp_path):
     inherited = {
         name: value

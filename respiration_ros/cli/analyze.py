@@ -8,7 +8,6 @@ from itertools import chain, islice
 from pathlib import Path
 
 from tqdm import tqdm
-from tqdm.contrib.logging import logging_redirect_tqdm
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.options import add_settings_options, settings_from
@@ -75,7 +74,10 @@ def run(arguments: Namespace) -> None:
                 leave=False,
             )
         )
-        stack.enter_context(logging_redirect_tqdm())
+        if not progress.disable:
+            from tqdm.contrib.logging import logging_redirect_tqdm  # slow to import
+
+            stack.enter_context(logging_redirect_tqdm())
         try:
             for step, time_s in _timed_steps(pipeline, frames):
                 writing.write(step, time_s)

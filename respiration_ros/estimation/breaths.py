@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
+from respiration_ros.core.filters import gaussian_filter1d
 from respiration_ros.estimation.sighs import without_sighs
 
 _SMOOTHING = 0.09  # of the period

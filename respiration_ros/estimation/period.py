@@ -1,8 +1,8 @@
 """The rough length of a breath, which sets the scale at which breaths are looked for."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
+from respiration_ros.core.filters import gaussian_filter1d
 from respiration_ros.estimation.sighs import without_sighs
 
 _BREATH_BAND_HZ = (4.5 / 60, 88 / 60)

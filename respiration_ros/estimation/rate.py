@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
 
+from respiration_ros.core.filters import median_filter
 from respiration_ros.core.ramp import ramp
 from respiration_ros.estimation.breaths import Stroke
 

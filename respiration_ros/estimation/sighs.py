@@ -1,7 +1,8 @@
 """Keeps a sigh, which may be ten breaths deep, from drowning the breaths around it."""
 
 import numpy as np
-from scipy.ndimage import median_filter
+
+from respiration_ros.core.filters import median_filter
 
 _ORDINARY_PERCENTILE, _LIMIT = 70, 2.0  # a sine peaks at 1.12 times that percentile
 _MEDIAN_OF = 41  # samples; more would cost time and change little

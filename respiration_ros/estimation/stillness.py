@@ -1,8 +1,8 @@
 """How much a waveform moves."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
+from respiration_ros.core.filters import gaussian_filter1d
 from respiration_ros.core.records import Signal
 from respiration_ros.estimation.breaths import filled
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from respiration_ros.core import reasons
+from respiration_ros.core.filters import gaussian_filter1d
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Waveform
 
 SUPERVISOR = "fused"

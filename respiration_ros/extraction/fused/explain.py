@@ -3,9 +3,8 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.fft import dct, idct
-from scipy.ndimage import uniform_filter1d
 
+from respiration_ros.core.filters import uniform_filter1d
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ
 
 _BAND_HZ = (0.07, 1.5)
@@ -27,9 +26,16 @@ def weighted_dct_matrix(steps: int) -> np.ndarray:
     """
     hertz = np.arange(steps) * SAMPLE_RATE_HZ / (2 * steps)
     inside = np.flatnonzero((hertz >= _BAND_HZ[0]) & (hertz <= _BAND_HZ[1]))
-    cosines = np.cos(np.pi / steps * np.outer(inside, np.arange(steps) + 0.5))
-    gain = np.sqrt(2 / steps) / np.hypot(1, hertz[inside] / _CORNER_HZ)
-    return np.asarray(cosines * gain[:, None], np.float32)
+    gain = 1 / np.hypot(1, hertz[inside] / _CORNER_HZ)
+    return np.asarray(_dct_matrix(steps)[inside] * gain[:, None], np.float32)
+
+
+@lru_cache(maxsize=4)
+def _dct_matrix(steps: int) -> np.ndarray:
+    """Frequencies x steps: the orthonormal DCT-II."""
+    cosines = np.cos(np.pi / steps * np.outer(np.arange(steps), np.arange(steps) + 0.5))
+    cosines[0] /= np.sqrt(2)
+    return np.asarray(np.sqrt(2 / steps) * cosines, np.float32)
 
 
 def broadband_vibration(steps: np.ndarray) -> np.ndarray:
@@ -41,14 +47,14 @@ def broadband_vibration(steps: np.ndarray) -> np.ndarray:
     count = steps.shape[1]
     hertz = np.arange(count) * SAMPLE_RATE_HZ / (2 * count)
     limit = _LARGEST_VIBRATION * np.median(np.abs(steps), axis=1, keepdims=True)
-    spectrum = dct(steps.clip(-limit, limit), norm="ortho")
+    spectrum = steps.clip(-limit, limit) @ _dct_matrix(count).T
     power = uniform_filter1d(spectrum**2, max(3, count // 25))
     fast = (hertz > _NOISE_FLOOR_BAND_HZ[0]) & (hertz < _NOISE_FLOOR_BAND_HZ[1])
     level = np.median(power[:, fast], axis=1, keepdims=True)
     gain = np.minimum(1, _NOISE_FLOOR_MARGIN * level / (power + 1e-20))
     gain[:, hertz > _NOISE_FLOOR_BAND_HZ[0]] = 1
     gain *= np.interp(hertz, _VIBRATION_FROM_HZ, (0, 1))
-    return np.asarray(idct(spectrum * gain, norm="ortho"), np.float32)
+    return np.asarray((spectrum * gain).astype(np.float32) @ _dct_matrix(count), np.float32)
 
 
 def regress_out(traces: np.ndarray, regressors: np.ndarray, trust: np.ndarray) -> np.ndarray:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.box import Box
+from respiration_ros.core.filters import uniform_filter1d
 from respiration_ros.extraction.fused.explain import weighted_dct_matrix
 from respiration_ros.extraction.fused.rows import motion_rows
 from respiration_ros.extraction.fused.traces import TRUNK_SIDE, Traces, cells_apart
@@ -64,7 +64,7 @@ def _breath_likeness(band: np.ndarray, grid: tuple[int, ...]) -> np.ndarray:
     common = np.percentile(np.square(band), _COMMON_PERCENTILE, axis=0)
     whitened = band / np.sqrt(uniform_filter1d(common, _PEAK_WIDTH_BINS).clip(0) + 1e-12)
     total = np.square(whitened).sum(axis=1) + 1e-20
-    peak_power = uniform_filter1d(np.square(whitened), _PEAK_WIDTH_BINS, axis=1).max(axis=1)
+    peak_power = uniform_filter1d(np.square(whitened), _PEAK_WIDTH_BINS).max(axis=1)
     unit = whitened / np.sqrt(total)[:, None]
     shared = np.square(unit @ unit.T) * (cells_apart(grid, 2) == 1)
     neighbour_r2 = np.partition(shared, -3, axis=1)[:, -3:].mean(axis=1)

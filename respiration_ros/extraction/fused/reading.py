@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import softmax
 
 from respiration_ros.core.network import Network
 from respiration_ros.core.ramp import ramp
@@ -87,7 +86,8 @@ def read(network: Network, traces: Traces) -> Reading:
     inputs = network_inputs(traces)
     output = network.run(inputs.rows[None], inputs.features[None], inputs.scene[None])[0]
     output = output[:, -len(traces.seen) :]
-    seen, absent, hidden = softmax(output[1:4], axis=0)
+    odds = np.exp(output[1:4] - output[1:4].max(axis=0))
+    seen, absent, hidden = odds / odds.sum(axis=0)
     reading = Reading(traces, inputs, output[0], seen, absent, hidden, float(output[4, -1]))
     return _without_blur(reading)
 

@@ -1,9 +1,9 @@
 """What the papers' methods share: evenly timed values, and their detrending."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.box import Box
+from respiration_ros.core.filters import uniform_filter1d
 from respiration_ros.extraction.history import History
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Waveform
 
@@ -38,4 +38,4 @@ def without_moving_average(wave: np.ndarray) -> Waveform:
     """Hwang et al.'s detrending, over 6 s."""
     if len(wave) < MIN_SAMPLES:
         return Waveform(wave)
-    return Waveform(wave - uniform_filter1d(wave, round(6 * SAMPLE_RATE_HZ), mode="reflect"))
+    return Waveform(wave - uniform_filter1d(wave, round(6 * SAMPLE_RATE_HZ)))

@@ -30,7 +30,8 @@ class IBvpNet(nn.Module):
         self.output = nn.Conv1d(24, 1, 1)
 
     def forward(self, clips: torch.Tensor) -> torch.Tensor:
-        steps = self.decoder(self.over_time(self.over_space(clips))).amax(dim=(3, 4))
+        # The paper takes the maximum over the picture, with which it does not start to learn here.
+        steps = self.decoder(self.over_time(self.over_space(clips))).mean(dim=(3, 4))
         # Halving twice rounds the number of frames down.
         waves = nn.functional.interpolate(self.output(steps).float(), clips.shape[2], mode="linear")
         return waves[:, 0]
