@@ -11,11 +11,12 @@ from respiration_ros.core.methods import traits_of
 from respiration_ros.core.network import Network
 from respiration_ros.core.opencv_log import silence_opencv
 from respiration_ros.core.settings import Settings
-from respiration_ros.sources.opening import open_source
 
 
 def check_source(settings: Settings) -> None:
     """A camera may come later, so only a recording is read."""
+    from respiration_ros.sources.opening import open_source  # only the driver needs FFmpeg
+
     if not (source := open_source(settings)).live:
         next(source.frames(), None)
 
