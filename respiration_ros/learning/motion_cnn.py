@@ -51,7 +51,7 @@ class MotionCnn(nn.Module):
             with torch.autocast("cpu", enabled=False):
                 features = extract(features)
             # The paper passes on differences alone. Their direction then shows only in the third
-            # order, which takes its million steps to learn; half the channels carry the texture.
+            # order, and training often never starts; so half the channels carry the texture.
             before, after, half = features[::2], features[1::2], features.shape[1] // 2
             mixed = [_DIFFERENCE_GAIN * (after - before)[:, :half], (after + before)[:, half:] / 2]
             carried = digest(torch.cat(mixed, dim=1) + carried)
