@@ -22,7 +22,7 @@ _PAPERS = {
 def comparison_page(command: str, simulated: Results, recorded: Results, suite: Results) -> str:
     parts = [
         "# The methods compared",
-        f"This command wrote this page:\n\n```sh\n{command}\n```",
+        f"This command makes this page:\n\n```sh\n{command}\n```",
         "[Accuracy](accuracy.md) defines the figures. A *bare* method runs as its paper would, "
         "with a rate for every window and no help from `fused`; only its regions are our "
         "detector's. See [Methods](methods.md#the-papers-methods).",
