@@ -67,8 +67,16 @@ _ON_FACES: dict[str, Callable[[Recipe], torch.nn.Module]] = {
 
 def run_training(recipe: Recipe, folder: Path, settings: Settings, threads: int) -> None:
     torch.set_num_threads(threads)
-    torch.set_flush_denormal(True)
     torch.manual_seed(recipe.seed)
+    # Denormals are slow. The setting is the processor's, so it must not outlast the training.
+    torch.set_flush_denormal(True)
+    try:
+        _train_and_export(recipe, folder, settings)
+    finally:
+        torch.set_flush_denormal(False)
+
+
+def _train_and_export(recipe: Recipe, folder: Path, settings: Settings) -> None:
     start = None if recipe.start == "scratch" else "" if recipe.start == "shipped" else recipe.start
     if start is not None:
         _check_start(recipe.kind, start)

@@ -61,6 +61,8 @@ def _configure(
     encoder.time_base = 1 / encoder.framerate
     interval = str(max(1, round(encoding.key_frames_s * fps)))
     options = {"preset": "veryfast", "g": interval, "keyint_min": interval, "sc_threshold": "0"}
+    # With AVX-512, x264 otherwise gives other pixels from run to run.
+    options["x264-params"] = "cpu-independent=1"
     if encoding.bits_a_pixel:
         # As an IP camera sends it: no B-frames, and a capped bit rate.
         bits = max(2000, round(encoding.bits_a_pixel * shape[0] * shape[1] * fps))
