@@ -1,7 +1,7 @@
 """The few filters of scipy.ndimage that the default method needs, on OpenCV and NumPy.
 
-Importing SciPy would take a fifth of the start-up, and 25 MB in each node. A test holds these to
-its results. All work along the last axis, of floats.
+Importing SciPy would take a fifth of the start-up. A test holds these to its results.
+All work along the last axis, of floats.
 """
 
 import cv2

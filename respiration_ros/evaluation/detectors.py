@@ -97,8 +97,7 @@ def _jitter(detector: Detector, picture: Picture, person: Detection) -> Iterator
         again = _people(
             detector, replace(picture, intensity=noisy(picture.intensity), in_colour=colour)
         )
-        if (same := max(again, key=person.overlap, default=None)) and person.overlap(
-            same
-        ) > SAME_PERSON_IOU:
+        same = max(again, key=person.overlap, default=None)
+        if same and person.overlap(same) > SAME_PERSON_IOU:
             yield float(np.linalg.norm(same.face.centre - last.centre) / last.size)
             last = same.face

@@ -6,6 +6,7 @@ import numpy as np
 
 from respiration_ros.core.limbs import with_limbs
 from respiration_ros.core.records import Subject
+from respiration_ros.extraction.cross_correlation import peak_correlation
 from respiration_ros.extraction.fused.reading import MIN_P_SEEN, Reading
 
 _COMPARED_STEPS, _FEWEST_STEPS = 200, 20
@@ -22,8 +23,7 @@ def correlation(one: Reading, other: Reading, lag_steps: int = 0) -> float:
     if weight.sum() < _FEWEST_STEPS:
         return 0.0
     first, second = np.sqrt(weight) * (first, second)
-    shared = np.correlate(np.pad(first, lag_steps), second)
-    return float(np.abs(shared).max() / np.sqrt((first @ first) * (second @ second) + 1e-20))
+    return peak_correlation(first, second, lag_steps)
 
 
 def borrowers(readings: Mapping[Subject, Reading]) -> set[int]:

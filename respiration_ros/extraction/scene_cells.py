@@ -21,9 +21,8 @@ _BARE_TEXTURE = 4.0  # noise on a bare wall reaches about 3, and would pass for 
 _REDRAWN_RESIDUAL_RATIO = 2.5
 _TOLERATED_PX = 0.15
 _MOVED_SHARE = 0.85
-_GLOBAL_COLUMNS = (
-    4 + 3
-)  # the camera's similarity, and SceneStep's camera_known, redrawn and unchanged
+# The camera's similarity, and SceneStep's camera_known, redrawn and unchanged.
+_GLOBAL_COLUMNS = 4 + 3
 
 
 class SceneCells:

@@ -6,6 +6,8 @@ import numpy as np
 
 from respiration_ros.core import reasons
 from respiration_ros.core.filters import gaussian_filter1d
+from respiration_ros.extraction.cross_correlation import peak_correlation
+from respiration_ros.extraction.fused.confirmation import UNCONFIRMED_QUALITY
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Waveform
 
 SUPERVISOR = "fused"
@@ -15,7 +17,6 @@ _FEWEST_STEPS = round(4 * SAMPLE_RATE_HZ)
 _LARGEST_LAG_STEPS = round(1.5 * SAMPLE_RATE_HZ)  # a nostril's warmth lags the chest
 _NOISE_STEPS, _DRIFT_STEPS = 1.0, 25.0  # the two Gaussians whose difference keeps the breathing
 _SAME_BREATHS = 0.75  # a correlation
-_MAY_BREATHE = 0.6  # at this quality and below there is no rate anyway
 
 
 def supervised(own: Waveform, judged: Waveform) -> Waveform:
@@ -26,8 +27,8 @@ def supervised(own: Waveform, judged: Waveform) -> Waveform:
         # Depth and apnea need a scale that lasts, which this method lacks.
         samples = samples * np.nanstd(beside) / (samples.std() + 1e-12)
     astray = (
-        judged.quality > _MAY_BREATHE
-        and max_cross_correlation(samples, judged.samples) < _SAME_BREATHS
+        judged.quality > UNCONFIRMED_QUALITY
+        and _breath_correlation(samples, judged.samples) < _SAME_BREATHS
     )
     return replace(
         own,
@@ -37,7 +38,7 @@ def supervised(own: Waveform, judged: Waveform) -> Waveform:
     )
 
 
-def max_cross_correlation(own: np.ndarray, judged: np.ndarray) -> float:
+def _breath_correlation(own: np.ndarray, judged: np.ndarray) -> float:
     """0 to 1: how two waveforms' newest breaths correlate, at the best lag and of either sign.
 
     `judged` may have gaps. NaN where the two share too little to tell.
@@ -49,8 +50,7 @@ def max_cross_correlation(own: np.ndarray, judged: np.ndarray) -> float:
     steps = np.arange(count)
     bridged = np.interp(steps, steps[measured], judged[-count:][measured])
     first, second = (measured * _breaths_of(wave) for wave in (own[-count:], bridged))
-    shared = np.correlate(np.pad(first, _LARGEST_LAG_STEPS), second)
-    return float(np.abs(shared).max() / np.sqrt((first @ first) * (second @ second) + 1e-30))
+    return peak_correlation(first, second, _LARGEST_LAG_STEPS)
 
 
 def _breaths_of(wave: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ _EXTRA_WINDOWS_PER_STILL_WINDOW = 0.5
 _MAX_NEEDED_WINDOWS = 10
 _MIN_P_ABSENT = 0.6  # the mean over a window, from which it is still
 _SHORTEST_STILL_WINDOW_STEPS = 100
-_UNCONFIRMED_QUALITY = 0.6  # too little for a rate
+UNCONFIRMED_QUALITY = 0.6  # too little for a rate
 
 
 class Confirmation:
@@ -31,7 +31,7 @@ class Confirmation:
         self.is_still = bool(reading.p_absent[-RECENT_STEPS:].min() > SURE)
 
     def quality(self, reading: Reading) -> float:
-        return min(reading.quality, 1.0 if self.is_confirmed else _UNCONFIRMED_QUALITY)
+        return min(reading.quality, 1.0 if self.is_confirmed else UNCONFIRMED_QUALITY)
 
     def _convinces(self, reading: Reading) -> bool:
         convincing = (reading.belief > _CONVINCING_BELIEF).sum() >= _CONVINCING_STEPS

@@ -43,7 +43,7 @@ def motion_rows(traces: Traces, in_view: np.ndarray | float = 1.0) -> MotionRows
     excess = error / usual[:, None]
     noise = traces.shrink * usual[:, None] * np.sqrt(strength + 0.01) / (strength + DAMPING)
     steps = (axes @ traces.shift.transpose(1, 2, 0)).reshape(2 * len(usual), -1)
-    trust = _soft_cutoff(excess, _ERROR_EXCESS) * (step_trust(traces) * traces.usable[:, None])
+    trust = soft_cutoff(excess, _ERROR_EXCESS) * (step_trust(traces) * traces.usable[:, None])
     trust, noise = (trust * in_view).repeat(2, axis=0), noise.ravel().astype(np.float32)
 
     size = np.abs(steps) * trust
@@ -67,7 +67,7 @@ def heat_rows(traces: Traces) -> Rows:
     size = np.abs(steps)
     activity = size.mean(axis=0)
     excess = activity / (np.median(activity) + 1e-9)
-    trust = _soft_cutoff(excess, _ERROR_EXCESS) * step_trust(traces)
+    trust = soft_cutoff(excess, _ERROR_EXCESS) * step_trust(traces)
     # Breath warms a few cells only, so the median cell shows the noise.
     noise = np.full(len(steps), np.median(size @ trust) / (trust.sum() + 1e-6) + 1e-6, np.float32)
     trust = without_bursts(steps, np.broadcast_to(trust, steps.shape), noise)
@@ -91,11 +91,11 @@ def without_bursts(steps: np.ndarray, trust: np.ndarray, noise: np.ndarray) -> n
 
 def step_trust(traces: Traces) -> np.ndarray:
     """Low where a codec has redrawn the picture, or no frames came."""
-    trust = _soft_cutoff(traces.redrawn, _REDRAWN_SHARE) * (0.02 + 0.98 * traces.seen)
+    trust = soft_cutoff(traces.redrawn, _REDRAWN_SHARE) * (0.02 + 0.98 * traces.seen)
     return np.asarray(trust, np.float32)
 
 
-def _soft_cutoff(values: np.ndarray, half_at: float) -> np.ndarray:
+def soft_cutoff(values: np.ndarray, half_at: float) -> np.ndarray:
     """1 / (1 + (values / half_at) ** 4)."""
     squared = np.square(values / np.float32(half_at))
     return np.asarray(1 / (1 + squared * squared))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from respiration_ros.extraction.fused.rows import soft_cutoff
 from respiration_ros.extraction.fused.traces import TRUNK_SIDE, Traces, cells_apart
 from respiration_ros.extraction.rigid import least_squares, similarity_basis, weight_of
 
@@ -57,8 +58,7 @@ def fit_trunk(traces: Traces) -> TrunkFit:
 
 def _fit_error_weight(excess: np.ndarray) -> np.ndarray:
     """Steps x cells, 0 to 1: the cell and those around it fit as well as they usually do."""
-    squared = np.square(_over_common_level(excess) / np.float32(_DISTURBED_ERROR))
-    calm = _moving_minimum(1 / (1 + squared * squared), _MARGIN_STEPS)
+    calm = _moving_minimum(soft_cutoff(_over_common_level(excess), _DISTURBED_ERROR), _MARGIN_STEPS)
     return np.asarray(calm * np.square(calm @ _MEAN_AROUND))
 
 
