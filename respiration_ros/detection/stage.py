@@ -6,6 +6,7 @@ from itertools import count
 from math import isnan, nan
 
 from respiration_ros.core.metronome import Metronome
+from respiration_ros.core.reasons import VIEW_CURES
 from respiration_ros.core.records import Picture, Role, Subject, Subjects
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.zones import Zone, parse_region
@@ -13,7 +14,7 @@ from respiration_ros.detection.catalogue import DETECTORS
 from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.tracker import Tracker
 from respiration_ros.imaging.stamps import RESTART_GAP_S
-from respiration_ros.imaging.view import CURES, poor_view
+from respiration_ros.imaging.view import poor_view
 
 logger = logging.getLogger(__name__)
 
@@ -110,7 +111,7 @@ class DetectionStage:
         if self.poor_view:  # the search begins when the view comes back
             self._began = picture.stamp
         if self._poor_looks == _POOR_LOOKS_TOLD:
-            logger.warning(f"Nothing can be seen: {self.poor_view}. {CURES[self.poor_view]}")
+            logger.warning(f"Nothing can be seen: {self.poor_view}. {VIEW_CURES[self.poor_view]}")
 
     def _subject(
         self, id_: int, regions: Detection, in_sight: bool, shape: tuple[int, ...]

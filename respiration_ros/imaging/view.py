@@ -5,11 +5,6 @@ import numpy as np
 
 from respiration_ros.core.reasons import ALL_BLACK, ALL_WHITE, FEATURELESS
 
-CURES = {
-    ALL_BLACK: "Uncover or light the camera. If 16-bit images went through JPEG, use raw or PNG.",
-    ALL_WHITE: "Lower the exposure. If 16-bit images went through JPEG, use raw or PNG.",
-    FEATURELESS: "Uncover the camera, and check its focus.",
-}
 _BLACK, _WHITE = 22, 230  # of 8 bits; video's own black is 16, and its white 235
 _BLOCKS, _BLOCK_PX = (32, 24), 4
 # Detail must be this many times what noise leaves in a block, and on 8 bits this many levels.

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from respiration_ros.core import reasons
+from respiration_ros.core.reasons import VIEW_CURES
 from respiration_ros.core.records import State, Vitals
 from respiration_ros.core.status import AlertKind
-from respiration_ros.imaging.view import CURES
 from respiration_ros.monitoring.alerts import Alerts
 
 # Until a silent camera or node is an alert: at the start, when the nodes are loading, and later.
 _START_S, _DOWN_S = 15.0, 5.0
 _NODE_DOWN = (reasons.DETECTOR_SILENT, reasons.EXTRACTOR_SILENT)
-_NO_VIEW = (*CURES, reasons.FROZEN)
+_NO_VIEW = (*VIEW_CURES, reasons.FROZEN)
 
 
 class InputWatch:

@@ -15,10 +15,10 @@ import rclpy
 from ament_index_python import get_package_prefix
 from diagnostic_msgs.msg import DiagnosticArray
 
+from respiration_ros.core.message_time import stamp_of
 from respiration_ros.core.settings import NODE_NAMES
 from respiration_ros.evaluation.endurance import resident_mb
 from respiration_ros.msg import RespiratorySignal
-from respiration_ros.sources.encodings import stamp_of
 
 _SETTLING_S, _MEASURED_S, _PATIENCE_S = 8.0, 20.0, 60.0
 
@@ -63,6 +63,7 @@ def measure(executables: tuple[str, ...], source: str, cameras: int = 1) -> dict
         return {
             "core_percent": 100 * (_cpu_s(pids) - cpu_s) / _MEASURED_S,
             "resident_mb": sum(map(resident_mb, pids)),
+            "proportional_mb": sum(map(_proportional_mb, pids)),
             "fps": sent[1] / sent[0],
             "lost_percent": max(0.0, 100 * (1 - measured[1] / measured[0] / (sent[1] / sent[0]))),
             "latency_p95_ms": 1000 * float(np.percentile(delays, 95)),
@@ -90,6 +91,11 @@ def _start(name: str, namespace: str, source: str, running: ExitStack) -> int:
 def _cpu_s(pids: list[int]) -> float:
     stats = [Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split() for pid in pids]
     return sum(int(stat[11]) + int(stat[12]) for stat in stats) / os.sysconf("SC_CLK_TCK")
+
+
+def _proportional_mb(pid: int) -> float:
+    """Resident, with each shared page divided among the processes that use it."""
+    return int(Path(f"/proc/{pid}/smaps_rollup").read_text().split("Pss:")[1].split()[0]) / 1024
 
 
 if __name__ == "__main__":

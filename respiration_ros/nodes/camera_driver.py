@@ -14,9 +14,9 @@ from respiration_ros.core.redaction import redacted
 from respiration_ros.core.settings import Settings
 from respiration_ros.imaging.pixels import standard_image
 from respiration_ros.imaging.stamps import StampGuard, Verdict
-from respiration_ros.nodes.conversions import image_message
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.image_input import FrameListener
+from respiration_ros.nodes.image_output import serialized_image
 from respiration_ros.nodes.preflight import check_source
 from respiration_ros.nodes.qos import latched
 from respiration_ros.nodes.schedule import LATEST_S, Schedule
@@ -128,7 +128,8 @@ class CameraDriver(StageNode):
         for listener in list(self.listeners):
             listener(frame, self.settings.frame_id)
         if self._publisher.get_subscription_count():
-            self._publisher.publish(image_message(frame.image, frame.stamp, self.settings.frame_id))
+            message = serialized_image(frame.image, frame.stamp, self.settings.frame_id)
+            self._publisher.publish(message)
 
 
 def _moved(frame: Frame, offset_s: float) -> Frame:

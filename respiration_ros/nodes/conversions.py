@@ -7,14 +7,13 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-from sensor_msgs.msg import Image
 from std_msgs.msg import UInt32MultiArray
 
 from respiration_ros.core.box import Box
+from respiration_ros.core.message_time import seconds, stamp_of
 from respiration_ros.core.records import Pattern, Role, Signal, State, Subject, Subjects, Vitals
 from respiration_ros.core.status import Alert, AlertKind, Occupancy, Status, ZoneStatus
 from respiration_ros.output.messages import MessageBuilder
-from respiration_ros.sources.encodings import encoding_of, seconds, stamp_of
 
 
 @cache
@@ -24,22 +23,6 @@ def _class_named(name: str) -> Any:
 
 
 build = MessageBuilder(_class_named, lambda samples: array.array("f", samples.tobytes()), list)
-
-
-def image_message(image: np.ndarray, stamp: float, frame_id: str) -> Image:
-    encoding, pixels = encoding_of(image)
-    data = array.array("B")
-    data.frombytes(pixels.data.cast("B"))
-    height, width = pixels.shape[:2]
-    header = build.header(stamp, frame_id)
-    return Image(
-        header=header,
-        height=height,
-        width=width,
-        encoding=encoding,
-        step=len(data) // height,
-        data=data,
-    )
 
 
 def cells_message(signal: Signal) -> UInt32MultiArray:

@@ -91,4 +91,4 @@ class Detector(StageNode):
 
 
 def main() -> int:
-    return host(lambda **options: [Detector(**options)])
+    return host(lambda **options: [Detector(**options)], sends_images=False)

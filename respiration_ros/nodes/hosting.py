@@ -10,17 +10,18 @@ from uuid import uuid4
 
 import rclpy
 from rclpy.context import Context
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import TransitionCallbackReturn
 from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
+from respiration_ros.core.allocator import reuse_freed_memory
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.opencv_log import silence_opencv
 from respiration_ros.core.redaction import redacted
 from respiration_ros.core.threads import use_one_thread
 from respiration_ros.nodes.dds_profile import use_profile
+from respiration_ros.nodes.executor import PollingExecutor
 from respiration_ros.nodes.hearing import Hearing
 from respiration_ros.nodes.stage_node import StageNode
 from respiration_ros.output.text import printable
@@ -43,16 +44,24 @@ class _ToRosLog(logging.Handler):
 
 
 def host(
-    make_nodes: NodeMaker, *, until: Callable[[], bool] = bool, args: list[str] | None = None
+    make_nodes: NodeMaker,
+    *,
+    until: Callable[[], bool] = bool,
+    args: list[str] | None = None,
+    sends_images: bool = True,
 ) -> int:
-    """Returns the exit code."""
+    """Returns the exit code. Sending images takes 16 MB of shared memory."""
     stopping = Event()
     # rclpy's own handlers end the context under the feet of the threads that publish.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
-    use_one_thread()
-    silence_opencv()
-    use_profile()
+    reuse_freed_memory()
+    has_opencv = "cv2" in sys.modules  # a node that sees no images saves its 20 MB
+    use_one_thread(opencv=has_opencv)
+    if has_opencv:
+        silence_opencv()
+    if sends_images:
+        use_profile()
     logging.getLogger("respiration_ros").addHandler(_ToRosLog(logging.WARNING))
     try:
         process = _Process(make_nodes, args)
@@ -91,7 +100,7 @@ class _Process:
         return all(transition() == TransitionCallbackReturn.SUCCESS for transition in transitions)
 
     def spin_once(self) -> None:
-        self._executor.spin_once(timeout_sec=0.3)
+        self._executor.spin_once()
         for node in self._nodes:
             if node.failure:
                 raise node.failure
@@ -132,7 +141,7 @@ class _Process:
 
     def _make(self) -> None:
         self._nodes = self._make_nodes(context=self._context, hearing=self.hearing)
-        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor = PollingExecutor(self._context)
         for node in self._nodes:
             self._executor.add_node(node)
 

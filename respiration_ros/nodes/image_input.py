@@ -11,13 +11,13 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.message_time import stamp_of
 from respiration_ros.core.records import Frame, Picture
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.imaging.profiles import camera_profile
 from respiration_ros.imaging.stamps import JUDGED_STAMPS, SHORTEST_STEP_S, fault_of
 from respiration_ros.nodes.stage_node import StageNode
 from respiration_ros.output.text import printable
-from respiration_ros.sources.encodings import stamp_of
 from respiration_ros.sources.image_messages import (
     IMAGE_TYPES,
     MessageDecoder,

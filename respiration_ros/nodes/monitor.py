@@ -124,4 +124,4 @@ def _gist(status: StatusRecord) -> object:
 
 
 def main() -> int:
-    return host(lambda **options: [Monitor(**options)])
+    return host(lambda **options: [Monitor(**options)], sends_images=False)

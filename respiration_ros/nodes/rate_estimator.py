@@ -108,4 +108,4 @@ class RateEstimator(StageNode):
 
 
 def main() -> int:
-    return host(lambda **options: [RateEstimator(**options)])
+    return host(lambda **options: [RateEstimator(**options)], sends_images=False)

@@ -122,4 +122,4 @@ class SignalExtractor(StageNode):
 
 
 def main() -> int:
-    return host(lambda **options: [SignalExtractor(**options)])
+    return host(lambda **options: [SignalExtractor(**options)], sends_images=False)

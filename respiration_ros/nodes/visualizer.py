@@ -14,9 +14,10 @@ from respiration_ros.core.records import Picture
 from respiration_ros.display.board import Board
 from respiration_ros.display.placement import Lens
 from respiration_ros.nodes.board_input import board_topics
-from respiration_ros.nodes.conversions import build, image_message
+from respiration_ros.nodes.conversions import build
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.image_input import FrameListener, ImageInput
+from respiration_ros.nodes.image_output import serialized_image
 from respiration_ros.nodes.markers import Markers
 from respiration_ros.nodes.simulated_input import SimulatedInput
 from respiration_ros.nodes.stage_node import StageNode
@@ -98,7 +99,8 @@ class Visualizer(StageNode):
         with self.health.working():
             if self._overlay_out.get_subscription_count():
                 image = self._overlay.draw(picture, self._board, stamp)
-                self._overlay_out.publish(image_message(image, picture.stamp, self._input.frame_id))
+                message = serialized_image(image, picture.stamp, self._input.frame_id)
+                self._overlay_out.publish(message)
             if self._markers_out.get_subscription_count():
                 size = picture.intensity.shape[:: 1 if self.settings.rotate % 180 else -1]
                 lens = self._lens or Lens.from_field_of_view(

@@ -14,6 +14,8 @@ from respiration_ros.sources.containers import JOINABLE_FORMATS
 
 _PLANAR_8_BIT = {f"yuv{full}{chroma}p" for full in ("", "j") for chroma in (420, 422, 444)}
 _RUN_FRAMES, _RUN_PIXELS = 20, 8_000_000
+# From PyAV 17 on, each conversion would start and end a thread for every core.
+_ONE_THREAD = {"threads": 1} if int(av.__version__.split(".")[0]) >= 17 else {}
 
 
 def decode_file(
@@ -98,6 +100,6 @@ def to_frame(stamp: float, decoded: Any) -> Frame:
 def _pixels(decoded: Any) -> np.ndarray:
     name = decoded.format.name
     target = "gray" if name == "gray" else "gray16le" if name.startswith("gray") else "rgb24"
-    image = decoded.to_ndarray(format=target)
+    image = decoded.to_ndarray(format=target, **_ONE_THREAD)
     # The tag is counter-clockwise, as rot90 is.
     return np.rot90(image, round(decoded.rotation / 90))

@@ -100,14 +100,6 @@ def _semi_planar(message: Any, shared: int, v_first: bool) -> np.ndarray:
     return np.asarray(cv2.cvtColorTwoPlane(luma.copy(), pairs, cv2.COLOR_YUV2RGB_NV21))
 
 
-def stamp_of(message: Any) -> float:
-    return seconds(message.header.stamp if hasattr(message, "header") else message.timestamp)
-
-
-def seconds(time: Any) -> float:
-    return float(time.sec + time.nanosec / 1e9)
-
-
 def decode_compressed(data: Any) -> np.ndarray:
     buffer = np.frombuffer(data, np.uint8)
     try:

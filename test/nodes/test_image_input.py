@@ -9,8 +9,9 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CompressedImage
 from support.bags import encoded_packets
 from support.clips import CHEST, clip, the_clean_rate
+from support.graph import image_message
 
-from respiration_ros.nodes.conversions import build, image_message
+from respiration_ros.nodes.conversions import build
 
 
 def start(graph, **parameters):

@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 from sensor_msgs.msg import Image
 from support.clips import CHEST, clip
-from support.graph import STAGES
+from support.graph import STAGES, image_message
 
-from respiration_ros.nodes.conversions import image_message
+from respiration_ros.core.message_time import stamp_of
 from respiration_ros.nodes.schedule import LATEST_S, Schedule
-from respiration_ros.sources.encodings import stamp_of
 
 
 def messages_of(graph, name):

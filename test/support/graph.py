@@ -13,12 +13,17 @@ from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 from respiration_ros.msg import VitalSigns
 from sensor_msgs.msg import Image
 
-from respiration_ros.nodes.conversions import image_message
+from respiration_ros.nodes.image_output import serialized_image
 
 STAGES = ("detector", "signal_extractor", "rate_estimator")
+
+
+def image_message(image, stamp, frame_id):
+    return deserialize_message(serialized_image(image, stamp, frame_id), Image)
 
 
 class Graph:
@@ -103,7 +108,7 @@ class Graph:
         return publisher
 
     def play(self, publisher, frames, speed=3.0, make=None, each=None):
-        make = make or (lambda frame: image_message(frame.image, 1000 + frame.stamp, "camera"))
+        make = make or (lambda frame: serialized_image(frame.image, 1000 + frame.stamp, "camera"))
         started = time.monotonic()
         for frame in frames:
             self.spin(started + (frame.stamp - frames[0].stamp) / speed - time.monotonic())
