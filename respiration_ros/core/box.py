@@ -29,8 +29,11 @@ class Box:
     @staticmethod
     def holding(*boxes: Box) -> Box:
         """The smallest box around those that are not empty."""
-        corners = [((box.x, box.y), (box.right, box.bottom)) for box in boxes if box]
-        return Box.around(np.reshape(corners, (-1, 2))) if corners else Box()
+        edges = [(box.x, box.y, box.right, box.bottom) for box in boxes if box]
+        if not edges:
+            return Box()
+        lefts, tops, rights, bottoms = zip(*edges, strict=True)
+        return Box.from_corners(min(lefts), min(tops), max(rights), max(bottoms))
 
     def __bool__(self) -> bool:
         return self.area > 0
@@ -69,11 +72,14 @@ class Box:
         return shared / (self.area + other.area - shared) if shared else 0.0
 
     def clipped(self, shape: tuple[int, ...]) -> Box:
+        if 0 <= self.x < self.right <= shape[1] and 0 <= self.y < self.bottom <= shape[0]:
+            return self
         return self.intersection(Box(0, 0, shape[1], shape[0]))
 
     def scaled(self, factor: float) -> Box:
-        half = np.array([self.width, self.height]) * factor / 2
-        return Box.around(np.array([self.centre - half, self.centre + half]))
+        x, y = self.x + self.width / 2, self.y + self.height / 2
+        across, down = self.width * factor / 2, self.height * factor / 2
+        return Box.from_corners(x - across, y - down, x + across, y + down)
 
     def resized(self, scale: float) -> Box:
         """The same place in a picture that is `scale` times as large."""

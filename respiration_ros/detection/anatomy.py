@@ -8,28 +8,40 @@ from respiration_ros.detection.detector import Detection
 
 _NOSE, _EYES, _EARS, _MOUTH = 0, [2, 5], [7, 8], [9, 10]
 _SHOULDERS, _HIPS = [11, 12], [23, 24]
+# A body's rough proportions. A face's width, in distances from ear to ear and from eyes to mouth:
+_FACE_BY_EARS, _FACE_BY_EYES_TO_MOUTH = 1.05, 2.2
+_FACE_HEIGHT, _NOSE_SIDE, _LEAST_SHOULDERS = 1.3, 0.4, 1.5  # in face widths
+_CHEST_WIDTH, _CHEST_ABOVE_NECK = 1.15, 0.2  # in shoulder widths
+_USUAL_TRUNK, _SHORTEST_TRUNK = 1.25, 0.6  # lengths, in shoulder widths
+_VISIBLE = 0.5  # BlazePose's probability that a landmark is in view
+_SMALLEST_FACE_PX, _SMALLEST_CHEST_PX = 4, 6
 
 
 def regions(landmarks: np.ndarray, confidence: float, shape: tuple[int, ...]) -> Detection:
-    """The factors are a body's rough proportions, in widths of the face and of the shoulders."""
     points = landmarks[:, :2]
     eyes, mouth, neck = (points[part].mean(axis=0) for part in (_EYES, _MOUTH, _SHOULDERS))
-    face_width = max(1.05 * _length(points[_EARS]), 2.2 * float(np.linalg.norm(eyes - mouth)), 4)
+    face_width = max(
+        _FACE_BY_EARS * _length(points[_EARS]),
+        _FACE_BY_EYES_TO_MOUTH * float(np.linalg.norm(eyes - mouth)),
+        _SMALLEST_FACE_PX,
+    )
     face_centre = points[[_NOSE, *_EYES, *_EARS]].mean(axis=0)
     # Seen from the side the shoulders coincide, but the chest is still there.
-    span = max(_length(points[_SHOULDERS]), 1.5 * face_width)
+    span = max(_length(points[_SHOULDERS]), _LEAST_SHOULDERS * face_width)
 
     trunk = points[_HIPS].mean(axis=0) - neck
-    if landmarks[_HIPS, 2].min() < 0.5 or np.linalg.norm(trunk) < 0.6 * span:
-        trunk = 1.25 * span * _away_from_head(points[_SHOULDERS], neck - face_centre)
+    if landmarks[_HIPS, 2].min() < _VISIBLE or np.linalg.norm(trunk) < _SHORTEST_TRUNK * span:
+        trunk = _USUAL_TRUNK * span * _away_from_head(points[_SHOULDERS], neck - face_centre)
     length = float(np.linalg.norm(trunk))
     down = trunk / length
 
-    face = upright_box(face_centre, down, face_width, 1.3 * face_width)
+    face = upright_box(face_centre, down, face_width, _FACE_HEIGHT * face_width)
     # The shoulders' outline is often the only texture that moves, so the chest starts above it.
-    above = 0.2 * span
-    chest = upright_box(neck + down * (length - above) / 2, down, 1.15 * span, length + above)
-    nose = upright_box(points[_NOSE], down, 0.4 * face_width, 0.4 * face_width)
+    above = _CHEST_ABOVE_NECK * span
+    chest = upright_box(
+        neck + down * (length - above) / 2, down, _CHEST_WIDTH * span, length + above
+    )
+    nose = upright_box(points[_NOSE], down, _NOSE_SIDE * face_width, _NOSE_SIDE * face_width)
     return clipped_detection(confidence, face, nose, chest, shape)
 
 
@@ -43,9 +55,9 @@ def clipped_detection(
 ) -> Detection:
     body = Box.holding(face.scaled(1.35), chest.scaled(1.2))
     body, face, nose, chest = (box.clipped(shape) for box in (body, face, nose, chest))
-    return Detection(
-        confidence, body, face, nose, chest if min(chest.width, chest.height) >= 6 else Box(), role
-    )
+    if min(chest.width, chest.height) < _SMALLEST_CHEST_PX:
+        chest = Box()
+    return Detection(confidence, body, face, nose, chest, role)
 
 
 def upright_box(centre: np.ndarray, down: np.ndarray, across: float, along: float) -> Box:

@@ -93,7 +93,7 @@ class BlazePose:
         return Pose(
             np.c_[points, _sigmoid(rows[:, 3])][:_BODY_LANDMARKS],
             Proposal(float(presence), points[_BODY_LANDMARKS:]),
-            float(_sigmoid(heatmaps[..., :_FACE_LANDMARKS].max(axis=(0, 1))).mean()),
+            float(_sigmoid(heatmaps.max(axis=0).max(axis=0)[:_FACE_LANDMARKS]).mean()),
         )
 
 
@@ -127,15 +127,17 @@ def _anchors(stride: int, count: int) -> np.ndarray:
 
 def _refined(shares: np.ndarray, heatmaps: np.ndarray) -> np.ndarray:
     """Moves each landmark to the centroid of its heat map nearby, where that is sure."""
-    cells, refined = len(heatmaps), shares.copy()
-    for index, cell in enumerate(np.floor(shares * cells).astype(int)):
-        if cell.min() >= 0 and cell.max() < cells:
-            (left, top), (right, bottom) = (cell - _HEATMAP_RADIUS).clip(0), cell + _HEATMAP_RADIUS
-            heat = _sigmoid(heatmaps[top : bottom + 1, left : right + 1, index])
-            if heat.max() >= 0.5:
-                y, x = (np.indices(heat.shape) * heat).sum(axis=(1, 2)) / heat.sum()
-                refined[index] = (left + x) / cells, (top + y) / cells
-    return refined
+    cells, index = len(heatmaps), np.arange(len(shares))[:, None, None]
+    centre = np.floor(shares * cells).astype(int)
+    around = centre[..., None] + np.arange(-_HEATMAP_RADIUS, _HEATMAP_RADIUS + 1)
+    inside = (around >= 0) & (around < cells)
+    x, y = around[:, 0, None, :], around[:, 1, :, None]
+    heat = _sigmoid(heatmaps[y % cells, x % cells, index])
+    heat *= inside[:, 0, None, :] & inside[:, 1, :, None]
+    sure = inside[..., _HEATMAP_RADIUS].all(axis=1) & (heat.max(axis=(1, 2)) >= 0.5)
+    centroid = np.array([(heat * axis).sum(axis=(1, 2)) for axis in (x, y)])
+    centroid /= cells * heat.sum(axis=(1, 2)) + 1e-12
+    return np.where(sure[:, None], centroid.T, shares)
 
 
 def _sigmoid(logits: np.ndarray) -> np.ndarray:

@@ -25,12 +25,16 @@ _LARGE_HEAD_PX = 36
 _LONGEST_SIDE_PX = 640
 _FINE_WIDTH_PX = 300  # from here on, the network's input loses detail that a tile keeps
 _MOST_SECOND_LOOKS = 12
+# A pattern that was clearly no head gets no second look for a while, unless its first score rises.
+_DISMISSED_S, _DISMISSED_SCORE, _SCORE_RISE = 8.0, 0.3, 0.07
+_SAME_PATTERN_IOU = 0.6
 
 
 class HeadFinder:
     def __init__(self, kind: str, weights: str = "", tiles: Sequence[Zone] = ()) -> None:
         """Small heads are also looked for in `tiles`."""
         self._network, self._tiles = HeadNetwork(kind, weights), tiles
+        self._dismissed: list[tuple[float, Detection]] = []  # each after its stamp
 
     def find(self, picture: Picture) -> list[Detection]:
         """A network that has seen only drawn people passes thermal heads alone.
@@ -40,7 +44,13 @@ class HeadFinder:
         """
         grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
         scale = picture.intensity.shape[1] / grey.shape[1]
-        heads = [self._judged(picture, grey, one) for one in self._proposals(grey)]
+        self._dismissed = [
+            (stamp, one)
+            for stamp, one in self._dismissed
+            if 0 <= picture.stamp - stamp < _DISMISSED_S and not picture.restarted
+        ]
+        proposals = [one for one in self._proposals(grey) if not self._is_dismissed(one)]
+        heads = [self._judged(picture, grey, one) for one in proposals]
         shape = picture.intensity.shape
         return [head.resized(scale, shape) for head in heads if head.confidence >= _DOUBTFUL]
 
@@ -70,6 +80,13 @@ class HeadFinder:
                 distinct.append(one)
         return distinct[:_MOST_SECOND_LOOKS]
 
+    def _is_dismissed(self, found: Detection) -> bool:
+        return any(
+            found.face.iou(one.face) > _SAME_PATTERN_IOU
+            and found.confidence < one.confidence + _SCORE_RISE
+            for _, one in self._dismissed
+        )
+
     def _judged(self, picture: Picture, grey: np.ndarray, found: Detection) -> Detection:
         if self._network.knows_real_people:
             # It was trained on one camera's pictures, and may know no other size or turn.
@@ -79,6 +96,8 @@ class HeadFinder:
             picture.modality is Modality.GREY and _shows_by_heat(grey, found.face, again.thermal)
         )
         score = (found.confidence + again.head) / 2
+        if score < _DISMISSED_SCORE:
+            self._dismissed.append((picture.stamp, found))
         sure = score >= _needed_score(found.face.size)
         return replace(found, confidence=score, checked=thermal and sure)
 

@@ -12,14 +12,16 @@ from respiration_ros.core.zones import Zone
 from respiration_ros.detection.anatomy import regions
 from respiration_ros.detection.blazepose import Pose, Proposal, shared_blazepose
 from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection
-from respiration_ros.detection.pose_check import LIKELY, PLAUSIBLE, pose_evidence
+from respiration_ros.detection.pose_check import CONVINCING, LIKELY, PLAUSIBLE, pose_evidence
 from respiration_ros.detection.views import Tones, View, search_views
 from respiration_ros.imaging.window import Window
 
 _CHECKS_AVERAGED = 2  # so that one lucky check does not make a person
 _PASSED_KEEP_S, _FAILED_KEEP_S = 20.0, 4.0  # until the next check
-_UNCHANGED_KEEP_S = 15.0
-_SEARCHES_WHEN_EMPTY = 3
+_STILL_KEEP_S = 120.0  # the same for a convincing one, while the scene is as it was checked
+_UNCHANGED_KEEP_S = 15.0  # until the landmarks are placed again
+# Views a look, besides the plain one, while nobody is there: at first, and once all have failed.
+_FIRST_VIEWS, _LATER_VIEWS, _FIRST_LOOKS = 3, 2, 12
 _SMALLEST_RADIUS = 0.11  # of the window; below it the network takes eyes and buttons for people
 _LANDMARKS_STRAY_RADII = 0.25  # farther from the proposal, they have gone to a neighbour
 
@@ -43,7 +45,7 @@ class PoseDetector:
     def _start_over(self) -> None:
         self._sightings: list[_Sighting] = []
         self._looks, self._turn = 0, itertools.count()
-        self._followed_at = -np.inf
+        self._followed_at = self._changed_at = -np.inf
 
     def detect(
         self, picture: Picture, hints: Sequence[Detection] = (), *, unchanged: bool = False
@@ -54,6 +56,8 @@ class PoseDetector:
         self._looks += 1
         self._picture, self._tones = picture, Tones(picture)
         self._earlier, self._sightings = self._sightings, []
+        if not unchanged:
+            self._changed_at = picture.stamp
         resting = unchanged and picture.stamp - self._followed_at < _UNCHANGED_KEEP_S
         if not resting:
             self._followed_at = picture.stamp
@@ -81,7 +85,7 @@ class PoseDetector:
         if somebody and self._looks > 2:
             count = 1 if resting else self._looks % 2
         else:
-            count = _SEARCHES_WHEN_EMPTY
+            count = _FIRST_VIEWS if self._looks <= _FIRST_LOOKS else _LATER_VIEWS
         others = [views[next(self._turn) % len(views)] for _ in range(count)]
         return others if resting else [View(), *others]
 
@@ -140,6 +144,8 @@ class PoseDetector:
         if len(passes) > 1 or (True in passes and len(sighting.checks) < _CHECKS_AVERAGED):
             return True
         keep_s = _PASSED_KEEP_S if sighting.detection.checked else _FAILED_KEEP_S
+        if sighting.detection.confidence >= CONVINCING and sighting.checked_at >= self._changed_at:
+            keep_s = _STILL_KEEP_S
         return self._picture.stamp - sighting.checked_at > keep_s
 
 

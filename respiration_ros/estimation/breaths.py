@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from respiration_ros.core.filters import gaussian_filter1d
+from respiration_ros.core.quantiles import median
 from respiration_ros.estimation.sighs import without_sighs
 
 _SMOOTHING = 0.09  # of the period
@@ -48,7 +49,7 @@ def find_strokes(
     local_peak_to_peak = _PEAK_TO_PEAK_OVER_RMS * np.sqrt(
         gaussian_filter1d((ordinary - trend) ** 2, 1.5 * period)
     )
-    usual = float(np.median(local_peak_to_peak[-round(6 * period) :]))
+    usual = float(median(local_peak_to_peak[-round(6 * period) :]))
     turns = _turning_points(
         wave, np.maximum(_MIN_SWING * np.minimum(local_peak_to_peak, 1.5 * usual), min_amplitude)
     )

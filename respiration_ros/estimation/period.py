@@ -3,6 +3,7 @@
 import numpy as np
 
 from respiration_ros.core.filters import gaussian_filter1d
+from respiration_ros.core.quantiles import percentile
 from respiration_ros.estimation.sighs import without_sighs
 
 _BREATH_BAND_HZ = (4.5 / 60, 88 / 60)
@@ -32,7 +33,7 @@ def rough_period(wave: np.ndarray, sample_rate_hz: float) -> float:
 def _fundamental(wave: np.ndarray, sample_rate_hz: float) -> float:
     # Drift is often larger than the breathing, so a low-pass is subtracted. tanh limits outliers.
     wave = wave - gaussian_filter1d(wave, len(wave) / 8, mode="nearest")
-    limit = 2 * np.percentile(np.abs(wave), 80) + 1e-12
+    limit = 2 * percentile(np.abs(wave), 80) + 1e-12
     wave = np.tanh(wave / limit)
     wave -= wave.mean()
     size = 1 << (8 * len(wave)).bit_length()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from respiration_ros.core.filters import median_filter
+from respiration_ros.core.quantiles import median
 from respiration_ros.core.ramp import ramp
 from respiration_ros.estimation.breaths import Stroke
 
@@ -21,6 +22,12 @@ _MIN_LOG_PERIOD_STEP = 0.33  # a change of pace by a factor of 1.4
 _TOLERANCE_BPM, _TOLERANCE_SHARE = 2.0, 0.1  # within which the scoreboard calls a rate right
 _MAX_ERROR_TOLERANCES = 1.13  # the likely error above which no rate is given
 _LOG_SIZE_STEP_RAMP = (0.8, 0.35)  # from unlike to alike, between one stroke's size and the next
+# Numbers of lengths, and the scatter of their logs there. A few prove little, so must agree better.
+_REGULAR_SCATTER, _IRREGULAR_SCATTER = ((0, 7.3), (0.04, 0.15)), ((0, 7.4), (0.08, 0.45))
+_LEAST_SCATTER = 0.02  # the timing of a stroke is never better than this share of a period
+_LEAST_LIKENESS = 0.25  # on the ramps of size and scatter
+# How much of each disagreement, in /min, counts as likely error.
+_DRIFT_SHARE, _SPECTRUM_SHARE, _REST_SHARE = 0.5, 0.25, 0.3
 _STEADY_LOG_STD = 0.12  # periods that vary by 12%
 
 
@@ -69,7 +76,7 @@ def _recent_lengths(
     keep &= lengths < max(2.3 * period_s, period_s + _LONGEST_REST_S)
     if (keep & clean).sum() >= 2:
         # A gap may hide a breath or a leap of the clock, so a breath across one must look usual.
-        keep &= clean | (np.abs(np.log(lengths / np.median(lengths[keep & clean]))) < 0.12)
+        keep &= clean | (np.abs(np.log(lengths / median(lengths[keep & clean]))) < 0.12)
     return ends[keep], lengths[keep]
 
 
@@ -89,19 +96,22 @@ def _confidence(bpm: float, paces: np.ndarray, strokes: list[Stroke], period_s: 
     """
     count, scatter = len(paces), float(np.log(paces).std())
     sizes = np.log([stroke.size for stroke in strokes[-count - 2 :]])
-    similar = ramp(np.median(np.abs(np.diff(sizes))), *_LOG_SIZE_STEP_RAMP)
-    regular = ramp(scatter, min(0.08 + 0.05 * count, 0.45), min(0.04 + 0.015 * count, 0.15))
+    similar = ramp(float(median(np.abs(np.diff(sizes)))), *_LOG_SIZE_STEP_RAMP)
+    limits = (np.interp(count, *points) for points in (_IRREGULAR_SCATTER, _REGULAR_SCATTER))
+    regular = ramp(scatter, *map(float, limits))
     pace_bpm, newest_bpm = 60 / paces.mean(), 60 / paces[-max(3, count // 3) :].mean()
     error = np.linalg.norm(
         [
-            bpm * (scatter + 0.02) / np.sqrt(count / 2),  # the mean's; periods overlap by half
-            0.5 * (newest_bpm - pace_bpm),
-            0.25 * (60 / period_s - pace_bpm),  # the spectrum's second opinion
-            0.3 * (pace_bpm - bpm),  # a rest may be a breath that went unseen
+            bpm
+            * (scatter + _LEAST_SCATTER)
+            / np.sqrt(count / 2),  # the mean's; periods overlap by half
+            _DRIFT_SHARE * (newest_bpm - pace_bpm),
+            _SPECTRUM_SHARE * (60 / period_s - pace_bpm),  # the spectrum's second opinion
+            _REST_SHARE * (pace_bpm - bpm),  # a rest may be a breath that went unseen
         ]
     )
     tolerance = tolerance_bpm(bpm)
-    if min(similar, regular) < 0.25 or error > _MAX_ERROR_TOLERANCES * tolerance:
+    if min(similar, regular) < _LEAST_LIKENESS or error > _MAX_ERROR_TOLERANCES * tolerance:
         return 0.0
     return float(min(similar, regular) ** 0.5 / (1 + (error / tolerance) ** 2))
 
@@ -129,6 +139,8 @@ def _breath_lengths(
 def _since_last_change(lengths: np.ndarray) -> np.ndarray:
     """Averaging across a change of rate gives a rate that the person never had."""
     logs, count = np.log(lengths), len(lengths)
+    if np.ptp(logs) <= _MIN_LOG_PERIOD_STEP:
+        return lengths
     best, cut = _CHANGE_POINT_T_SCORE, 0
     for split in range(1, count - 3):
         before, after = logs[:split], logs[split:]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from respiration_ros.core.filters import gaussian_filter1d
+from respiration_ros.core.quantiles import median
 from respiration_ros.core.records import Signal
 from respiration_ros.estimation.breaths import filled
 
@@ -30,7 +31,7 @@ def _swing(wave: np.ndarray, count: int, period: float) -> float:
     wave = gaussian_filter1d(wave, min(0.07 * period, 3.0), mode="reflect")[-count:]
     half = int(np.clip(period / 2, 2, count / 2))
     swings = [wave[lag:] - wave[:-lag] for lag in (half, half // 2)]
-    return max(float(np.abs(swing - np.median(swing)).max()) for swing in swings)
+    return max(float(np.abs(swing - median(swing)).max()) for swing in swings)
 
 
 def noise_swing(signal: Signal) -> float:
@@ -38,5 +39,5 @@ def noise_swing(signal: Signal) -> float:
     noise = signal.noise
     if np.isnan(noise):
         # White noise's fourth difference has 70 times its variance; the median is 0.6745 sigma.
-        noise = np.median(np.abs(np.diff(filled(signal.samples), 4))) / 0.6745 / np.sqrt(70)
+        noise = median(np.abs(np.diff(filled(signal.samples), 4))) / 0.6745 / np.sqrt(70)
     return _NOISE_SWING_SIGMAS * float(noise)

@@ -6,11 +6,12 @@ import cv2
 import numpy as np
 
 from respiration_ros.core.box import Box
+from respiration_ros.extraction.lucas_kanade import ShiftFit, damped_solve, fit_shifts
+from respiration_ros.extraction.rigid import similarity_basis
 from respiration_ros.extraction.sample import Sample
 
 SLIGHT_PX = 0.05  # a shift that one step measures exactly
-DAMPING = 0.03  # of the gradient energy; see _damped_inverse
-_BLUR_PX = 1.0
+_BLUR = cv2.getGaussianKernel(5, 1.0, cv2.CV_32F)  # a sigma of one shrunk pixel
 _SHADING_PX = 9  # anything smoother is lighting, not texture
 _SEARCHED_PX = 10
 _WORST_ERROR_PX = 10.0
@@ -23,9 +24,7 @@ _LOG_GAIN_LIMITS = (-1.5, 0.5)
 _LEAST_RESIDUAL, _UNCHANGED = 0.01, 1e-4
 # Gradient energy that noise alone gives, as a share of the squared difference of two samples.
 NOISE_GRADIENT = 0.13
-# A three-point slope reads fine texture a tenth too flat. A shift would then count for more as a
-# fraction than as a whole pixel, and under shake that error adds up to more than a breath.
-_SLOPE = np.array([[1, -8, 0, 8, -1]], np.float32) / 12
+_IDENTITY = np.eye(2)[..., None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +36,6 @@ class CellStep:
     before: np.ndarray  # the patch at the previous sample
     after: np.ndarray
     offset: np.ndarray  # from the one to the other, roughly, in shrunk pixels
-
-
-@dataclass(frozen=True, eq=False)
-class _Fit:
-    shift: np.ndarray  # in shrunk pixels
-    structure: np.ndarray  # cells x 2 x 2: the structure tensor
-    residual: np.ndarray  # the sum of squares that is left
-    change: np.ndarray  # the sum of squares before the fit
 
 
 class CellGrid:
@@ -82,18 +73,22 @@ class CellGrid:
         count = len(self.centres)
         # How a true shift shows in each cell: along an edge, for one, it does not.
         self.response = np.zeros((count, 2, 2))
+        self._offsets = (self.centres - self.box.centre) / (self.box.size / 2)
+        self.basis = similarity_basis(self._offsets, self.response)  # about the grid's middle
         self.texture = np.zeros(count)  # gradient energy over that of noise
         self.counted = np.ones(count)  # how much, toward the whole grid's shift
         self.detail: np.ndarray | None = None
         self._patch = np.empty(0)
-        self._structure = np.zeros((count, 2, 2))
-        self._residual = np.zeros(count)
+        self._cell_pixels = int(self._cell.prod())
+        # Running means of the fits' fields.
+        self._structure = np.zeros((2, 2, count))
+        self._energy, self._residual = np.zeros((2, count))
         self._steps = 0
 
     @property
     def grain(self) -> np.ndarray:
         """Cells x 2 x 2: the structure tensor over its trace, which says how the texture runs."""
-        return self._structure / (_trace(self._structure) + 1e-12)[:, None, None]
+        return np.moveaxis(self._structure / (self._energy + 1e-12), -1, 0)
 
     @property
     def cell_size(self) -> np.ndarray:
@@ -117,7 +112,7 @@ class CellGrid:
 
     def by_cell(self, planes: np.ndarray) -> np.ndarray:
         """planes x height x width, as cells x planes x pixels."""
-        (columns, rows), (width, height) = self.grid, self._cell
+        (columns, rows), (width, height) = self.grid, self._cell.tolist()
         blocks = planes.reshape(len(planes), rows, height, columns, width).transpose(1, 3, 0, 2, 4)
         return blocks.reshape(rows * columns, len(planes), -1)
 
@@ -129,30 +124,38 @@ class CellGrid:
             return None
 
         # One step is exact only for small shifts, so the two are lined up first.
-        offset = np.zeros(2) if expected is None else expected / self.scale
-        offset *= np.abs(offset).max() > SLIGHT_PX
-        fit = self._solve(moved(earlier, offset), detail)
+        offset = np.zeros(2)
+        if expected is not None and max(map(abs, expected.tolist())) > SLIGHT_PX * self.scale:
+            offset = expected / self.scale
+
+        def fit_at(offset: np.ndarray) -> ShiftFit:
+            return fit_shifts(moved(earlier, offset), detail, self.by_cell)
+
+        fit = fit_at(offset)
         if self._has_lost_track(fit):
             tried = _best_match(earlier, detail)
-            if self._fits_better(other := self._solve(moved(earlier, tried), detail), fit):
+            if self._fits_better(other := fit_at(tried), fit):
                 offset, fit = tried, other
         for _ in range(2):
+            if np.abs(fit.shift).max() < self._tolerated_px:
+                break
             common = self._common_shift(fit)
             if np.abs(common).max() < self._tolerated_px:
                 break
             tried = offset + common.clip(-3, 3)
-            if not self._fits_better(other := self._solve(moved(earlier, tried), detail), fit):
+            if not self._fits_better(other := fit_at(tried), fit):
                 break
             offset, fit = tried, other
 
         whole_numbers = sample.planes[0].dtype.kind != "f"
-        residual = fit.residual + whole_numbers * _LEAST_RESIDUAL * self._cell.prod()
-        self._update_running_means(fit.structure, residual)
+        residual = fit.residual + whole_numbers * _LEAST_RESIDUAL * self._cell_pixels
+        self._update_running_means(fit, residual)
+        shift = fit.shift.T + self.response @ offset if offset.any() else fit.shift.T
         return CellStep(
-            shift=(fit.shift + self.response @ offset) * self.scale,
-            error=np.sqrt(residual / (_trace(self._structure) + 1e-12)).clip(0, _WORST_ERROR_PX),
+            shift=shift * self.scale,
+            error=np.minimum(np.sqrt(residual / (self._energy + 1e-12)), _WORST_ERROR_PX),
             residual_ratio=residual / (self._residual + 1e-12),
-            unchanged=fit.change < _UNCHANGED * self._cell.prod() * whole_numbers,
+            unchanged=fit.change < _UNCHANGED * self._cell_pixels * whole_numbers,
             before=before,
             after=self._patch,
             offset=offset,
@@ -171,42 +174,24 @@ class CellGrid:
         patch = sample.patch(self.box, self.scale)
         # Without its level, a 16-bit picture keeps its precision in float32.
         level = float(patch[0, 0])
-        smooth = cv2.GaussianBlur(patch - level, (5, 5), _BLUR_PX)
+        smooth = cv2.sepFilter2D(patch - level, -1, _BLUR, _BLUR)
         detail: np.ndarray = smooth - cv2.blur(smooth, (_SHADING_PX, _SHADING_PX))
         self._patch, self.detail = smooth + level, detail
         return detail
-
-    def _solve(self, before: np.ndarray, after: np.ndarray) -> _Fit:
-        """Lucas-Kanade with a free gain, so that light and gain changes are not motion."""
-        planes = np.empty((4, *after.shape), np.float32)
-        mean = cv2.addWeighted(before, 0.5, after, 0.5, 0, dst=planes[3])
-        cv2.filter2D(mean, -1, _SLOPE, dst=planes[0])
-        cv2.filter2D(mean, -1, _SLOPE.T, dst=planes[1])
-        cv2.subtract(before, after, dst=planes[2])
-        cells = self.by_cell(planes)
-        sums = (cells @ cells.transpose(0, 2, 1)).astype(float)
-        change, with_gain = sums[:, 2, 2], sums[:, :3, 3:]
-        # Eliminates the gain from the normal equations, by the Schur complement.
-        sums = sums[:, :3, :3] - with_gain * with_gain.transpose(0, 2, 1) / (
-            sums[:, 3:, 3:] + 1e-12
-        )
-        structure, rhs = sums[:, :2, :2], sums[:, :2, 2:]
-        shift = _damped_inverse(structure) @ rhs
-        residual = sums[:, 2, 2] - (shift * (2 * rhs - structure @ shift)).sum(axis=(1, 2))
-        return _Fit(shift[..., 0], structure, np.maximum(residual, 0), change)
 
     @property
     def _cell_weights(self) -> np.ndarray:
         return (np.minimum(self.texture, _MAX_TEXTURE_SNR) + 0.1) * self.counted
 
-    def _has_lost_track(self, fit: _Fit) -> bool:
+    def _has_lost_track(self, fit: ShiftFit) -> bool:
         """Most of the texture has moved farther than one step can reach."""
-        lost = (
-            fit.residual > _LOST_SHIFT_PX**2 * _trace(self._structure) + _OUTLIER * self._residual
-        )
-        return self._steps > 2 and bool(self._cell_weights @ lost > 0.5 * self._cell_weights.sum())
+        lost = fit.residual > _LOST_SHIFT_PX**2 * self._energy + _OUTLIER * self._residual
+        if self._steps <= 2 or not lost.any():
+            return False
+        weights = self._cell_weights
+        return bool(weights @ lost > 0.5 * weights.sum())
 
-    def _fits_better(self, candidate: _Fit, current: _Fit) -> bool:
+    def _fits_better(self, candidate: ShiftFit, current: ShiftFit) -> bool:
         """Sums each cell's log ratio of the residuals, whatever its texture.
 
         A cell that gets worse counts for up to three that get better, so that a sleeve does not
@@ -215,35 +200,30 @@ class CellGrid:
         gain = np.log((current.residual + 1e-12) / (candidate.residual + 1e-12))
         return bool(self.counted @ gain.clip(*_LOG_GAIN_LIMITS) > 0)
 
-    def _common_shift(self, fit: _Fit) -> np.ndarray:
+    def _common_shift(self, fit: ShiftFit) -> np.ndarray:
         """The shift that most of the textured cells share."""
-        if np.abs(fit.shift).max() < self._tolerated_px:
-            return np.zeros(2)
-        energy = _trace(fit.structure) + _trace(self._structure) + 20 * fit.residual
-        weighted = fit.structure * (self._cell_weights / (energy + 1e-12))[:, None, None]
-        return np.linalg.solve(
-            weighted.sum(axis=0) + 1e-3 * np.eye(2), (weighted @ fit.shift[..., None]).sum(axis=0)
-        )[:, 0]
+        weights = self._cell_weights / (fit.energy + self._energy + 20 * fit.residual + 1e-12)
+        normal = fit.structure @ weights + 1e-3 * _IDENTITY[..., 0]
+        return cv2.solve(normal, (fit.structure * fit.shift).sum(axis=1) @ weights)[1][:, 0]
 
-    def _update_running_means(self, structure: np.ndarray, residual: np.ndarray) -> None:
+    def _update_running_means(self, fit: ShiftFit, residual: np.ndarray) -> None:
         """Exponential means of texture and noise, capped so that a passing hand changes little."""
         self._steps += 1
         alpha = max(1 / self._steps, _MIN_ALPHA)
         if self._steps == 1:
-            self._residual, self._structure = residual, structure
-        energy = _trace(self._structure)
+            self._residual, self._structure, self._energy = residual, fit.structure, fit.energy
         self._residual = self._residual + alpha * (
-            np.minimum(residual, _OUTLIER * self._residual + 1e-3 * energy) - self._residual
+            np.minimum(residual, _OUTLIER * self._residual + 1e-3 * self._energy) - self._residual
         )
-        capped = np.minimum(1, (_OUTLIER * energy + self._residual) / (_trace(structure) + 1e-12))
-        self._structure = self._structure + alpha * (
-            structure * capped[:, None, None] - self._structure
-        )
+        capped = np.minimum(1, (_OUTLIER * self._energy + self._residual) / (fit.energy + 1e-12))
+        self._structure = self._structure + alpha * (fit.structure * capped - self._structure)
+        self._energy = energy = self._structure[0, 0] + self._structure[1, 1]
         if self._steps < 10 or self._steps % 5 == 0:
             noise = NOISE_GRADIENT * self._residual + 1e-12
-            self.texture = _trace(self._structure) / (2 * noise)
-            noise_tensor = np.minimum(noise, _trace(self._structure) / 2)[:, None, None] * np.eye(2)
-            self.response = _damped_inverse(self._structure) @ (self._structure - noise_tensor)
+            self.texture = energy / (2 * noise)
+            signal = self._structure - np.minimum(noise, energy / 2) * _IDENTITY
+            self.response = damped_solve(self._structure, energy, signal).transpose(2, 0, 1).copy()
+            self.basis = similarity_basis(self._offsets, self.response)
 
 
 def _best_match(before: np.ndarray, after: np.ndarray) -> np.ndarray:
@@ -263,16 +243,3 @@ def moved(patch: np.ndarray, shift: np.ndarray) -> np.ndarray:
     taps = np.sinc(at) * np.cos(np.pi / 6 * at.clip(-3, 3)) ** 2
     across, down = taps / taps.sum(axis=1, keepdims=True)
     return cv2.sepFilter2D(patch, -1, across, down, borderType=cv2.BORDER_REPLICATE)
-
-
-def _trace(structure: np.ndarray) -> np.ndarray:
-    return structure[:, 0, 0] + structure[:, 1, 1]
-
-
-def _damped_inverse(structure: np.ndarray) -> np.ndarray:
-    """Damping keeps a cell that holds one straight edge from inventing motion along it."""
-    damping = DAMPING * _trace(structure) + 1e-9
-    xx, yy, xy = structure[:, 0, 0] + damping, structure[:, 1, 1] + damping, structure[:, 0, 1]
-    inverse = np.empty_like(structure)
-    inverse[:, 0, 0], inverse[:, 1, 1], inverse[:, 0, 1], inverse[:, 1, 0] = yy, xx, -xy, -xy
-    return inverse / (xx * yy - xy * xy)[:, None, None]

@@ -24,7 +24,7 @@ def similarity_basis(offsets: np.ndarray, response: np.ndarray) -> np.ndarray:
 
 def weight_of(error: np.ndarray) -> np.ndarray:
     """0 to 1: the inverse variance of a cell's shift, from its fit error."""
-    return np.asarray(1 / (1 + (error / _BEST_ERROR_PX) ** 2))
+    return np.asarray(_BEST_ERROR_PX**2 / (_BEST_ERROR_PX**2 + error * error))
 
 
 def rim_weights(side: int) -> np.ndarray:

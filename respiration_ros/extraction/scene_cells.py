@@ -11,7 +11,7 @@ from respiration_ros.core.box import Box
 from respiration_ros.extraction.cells import SLIGHT_PX, CellGrid
 from respiration_ros.extraction.history import History, Steps
 from respiration_ros.extraction.method import SceneStep
-from respiration_ros.extraction.rigid import fit_similarity, similarity_basis, weight_of
+from respiration_ros.extraction.rigid import fit_similarity, weight_of
 from respiration_ros.extraction.sample import Sample
 
 SMALLEST_PICTURE_PX = 32
@@ -60,19 +60,20 @@ class SceneCells:
         cells.counted = self._free & (cells.texture > _BARE_TEXTURE)
         if (step := cells.step(sample)) is None:
             return SceneStep(np.zeros(4))
-        camera, known = np.zeros(4), bool(cells.counted.sum() >= _MIN_BACKGROUND_CELLS)
+        camera, known = np.zeros(4), bool(np.count_nonzero(cells.counted) >= _MIN_BACKGROUND_CELLS)
         moved = False
         if known:
             origin, radius = cells.box.centre, cells.box.size / 2
-            basis = similarity_basis((cells.centres - origin) / radius, cells.response)
             weight = weight_of(step.error) * cells.counted
-            x, y, turn, zoom = fit = fit_similarity(basis, step.shift, weight)
-            moved = np.abs(fit).max() > SLIGHT_PX and _all_follow(basis @ fit, step.shift, weight)
+            x, y, turn, zoom = fit = fit_similarity(cells.basis, step.shift, weight)
+            moved = np.abs(fit).max() > SLIGHT_PX and _all_follow(
+                cells.basis @ fit, step.shift, weight
+            )
             camera = SceneStep(np.array([x, y, turn / radius, zoom / radius])).camera_at(-origin, 1)
         self._moved.append(bool(moved))
         redrawn, unchanged = (
-            (step.residual_ratio > _REDRAWN_RESIDUAL_RATIO).mean(),
-            step.unchanged.mean(),
+            np.count_nonzero(marked) / len(marked)
+            for marked in (step.residual_ratio > _REDRAWN_RESIDUAL_RATIO, step.unchanged)
         )
         row = [camera, np.array([known, redrawn, unchanged]), step.shift.ravel(), step.error]
         self._history.add(sample.stamp, np.concatenate(row, dtype=np.float32))

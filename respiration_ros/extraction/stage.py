@@ -138,9 +138,8 @@ class ExtractionStage:
             self._candidates.add(sample, step, self._in_the_way_of(Subject(0)))
         for subject, held in zip(self._subjects.monitored, self._anchored.monitored, strict=True):
             # For a moment after the image has changed size, the regions are still the old ones.
-            if Box.holding(subject.body, held.body).clipped(sample.shape) != Box.holding(
-                subject.body, held.body
-            ) or not (subject.face or subject.chest):
+            both = Box.holding(subject.body, held.body)
+            if both.clipped(sample.shape) != both or not (subject.face or subject.chest):
                 continue
             surroundings = Surroundings(step, self._in_the_way_of(subject), self._polarity or 1)
             with self._timing(SUPERVISOR):

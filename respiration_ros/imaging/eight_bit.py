@@ -20,5 +20,10 @@ def stretched(intensity: np.ndarray, scene: np.ndarray | None = None) -> np.ndar
     step = max(1, min(scene.shape) // 60)
     low, body, top = np.percentile(scene[::step, ::step], [1, 98.5, 99.9])
     high = min(top, body + 0.6 * (body - low))
-    scaled = (intensity.astype(np.float32) - low) * (255 / max(high - low, 1e-6))
-    return scaled.clip(0, 255).astype(np.uint8)
+
+    def spread(levels: np.ndarray) -> np.ndarray:
+        scaled = (levels.astype(np.float32) - low) * (255 / max(high - low, 1e-6))
+        return scaled.clip(0, 255).astype(np.uint8)
+
+    by_table = intensity.dtype == np.uint8 and intensity.size
+    return cv2.LUT(intensity, spread(np.arange(256))) if by_table else spread(intensity)

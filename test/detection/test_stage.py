@@ -4,8 +4,13 @@ import numpy as np
 import pytest
 from support.clips import scene
 
-from respiration_ros.core.records import Role
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Modality, Picture, Role
+from respiration_ros.detection import pose
 from respiration_ros.detection.blazepose import BlazePose
+from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.heads import HeadFinder
+from respiration_ros.detection.learned import HeadNetwork, SecondLook
 from respiration_ros.detection.stage import DetectionStage
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.pipeline import Frame, Settings, Zone
@@ -58,11 +63,11 @@ def test_zones_name_people_make_attendants_and_watch_empty_places():
 
 
 def test_a_still_scene_is_searched_but_not_detected_again(monkeypatch):
-    windows, poses, propose, pose = [], [], BlazePose.propose, BlazePose.pose
+    windows, poses, propose, place = [], [], BlazePose.propose, BlazePose.pose
     monkeypatch.setattr(
         BlazePose, "propose", lambda *given: windows.append(given[2]) or propose(*given)
     )
-    monkeypatch.setattr(BlazePose, "pose", lambda *given: poses.append(given) or pose(*given))
+    monkeypatch.setattr(BlazePose, "pose", lambda *given: poses.append(given) or place(*given))
     image = next(
         Renderer(scene(camera={**LARGE, "kind": "colour"}, head=0.4, y=0.35)).frames()
     ).image
@@ -104,3 +109,32 @@ def test_regions_stay_on_somebody_who_turns_and_shifts(kind):
         assert abs(subject.chest.centre[0] - chest.centre[0]) < 0.12 * chest.width
         places.append(face.centre[0] / face.size)
     assert np.ptp(places) > 0.6
+
+
+def test_a_convincing_person_is_checked_again_only_once_the_scene_has_changed(monkeypatch):
+    checked_at, evidence = [], pose.pose_evidence
+    monkeypatch.setattr(
+        pose, "pose_evidence", lambda *given: checked_at.append(second) or evidence(*given)
+    )
+    staged = scene(camera={**LARGE, "kind": "colour"}, head=0.4, y=0.35)
+    image = next(Renderer(staged).frames()).image.copy()
+    preparer, stage = Preparer(Settings()), DetectionStage(Settings())
+    for second in range(42):
+        if second == 40:
+            image[:40, :40] = 255 - image[:40, :40]
+        assert stage.update(preparer.prepare(Frame(second, image.copy()))).subjects or second < 2
+    assert checked_at == [0, 1, 40]
+
+
+def test_a_dismissed_pattern_is_looked_at_again_later_or_when_it_grows_likelier(monkeypatch):
+    face, looked_at = Box(40, 40, 20, 20), []
+    monkeypatch.setattr(
+        HeadNetwork, "people_in", lambda *_: [Detection(0.4 + 0.1 * (second >= 10), face, face)]
+    )
+    monkeypatch.setattr(
+        HeadNetwork, "second_look", lambda *_: looked_at.append(second) or SecondLook(0.02, 0, 0)
+    )
+    finder = HeadFinder("yolo")
+    for second in range(12):
+        assert not finder.find(Picture(second, np.zeros((120, 160), np.uint8), Modality.GREY))
+    assert looked_at == [0, 8, 10]

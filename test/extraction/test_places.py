@@ -10,7 +10,7 @@ from respiration_ros.extraction.scene_cells import SceneCells
 
 TIME = np.arange(120) / 10
 SCENE = SceneCells(Sample(0.0, [np.zeros((240, 320), np.float32)], Modality.GREY))
-SCENE.cells._structure[:] = np.eye(2)
+SCENE.cells._structure[:], SCENE.cells._energy[:] = np.eye(2)[..., None], 2
 CENTRES = SCENE.cells.centres
 BELLY = np.array([250, 170])
 

@@ -57,7 +57,7 @@ class BodyCells:
         if self._head and (head := self._head.step(sample, face, trunk[1][:2] * self._has_face)):
             if self._has_face:
                 weight = weight_of(head[0].error) * self._head.cells.counted
-                head_fit, head_error = head[1], np.average(head[0].error, weights=weight)
+                head_fit, head_error = head[1], head[0].error @ weight / weight.sum()
             if self._heated:
                 heat, self._heat_slope = heat_step(self._head.cells, head[0])
             self._head.settle(sample)

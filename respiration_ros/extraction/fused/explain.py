@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from respiration_ros.core.filters import uniform_filter1d
+from respiration_ros.core.quantiles import median
 from respiration_ros.extraction.method import SAMPLE_RATE_HZ
 
 _BAND_HZ = (0.07, 1.5)
@@ -46,11 +47,11 @@ def broadband_vibration(steps: np.ndarray) -> np.ndarray:
     """
     count = steps.shape[1]
     hertz = np.arange(count) * SAMPLE_RATE_HZ / (2 * count)
-    limit = _LARGEST_VIBRATION * np.median(np.abs(steps), axis=1, keepdims=True)
+    limit = _LARGEST_VIBRATION * median(np.abs(steps))[:, None]
     spectrum = steps.clip(-limit, limit) @ _dct_matrix(count).T
     power = uniform_filter1d(spectrum**2, max(3, count // 25))
     fast = (hertz > _NOISE_FLOOR_BAND_HZ[0]) & (hertz < _NOISE_FLOOR_BAND_HZ[1])
-    level = np.median(power[:, fast], axis=1, keepdims=True)
+    level = median(power[:, fast])[:, None]
     gain = np.minimum(1, _NOISE_FLOOR_MARGIN * level / (power + 1e-20))
     gain[:, hertz > _NOISE_FLOOR_BAND_HZ[0]] = 1
     gain *= np.interp(hertz, _VIBRATION_FROM_HZ, (0, 1))
@@ -62,6 +63,8 @@ def regress_out(traces: np.ndarray, regressors: np.ndarray, trust: np.ndarray) -
 
     `traces`, `trust` and `regressors` each have a row of steps; all steps are in the same unit.
     """
+    if not (regressors.any() and trust.any()):
+        return traces
     count = len(regressors)
     normal = trust @ (regressors[:, None] * regressors).reshape(count**2, -1).T
     weighted = trust * traces

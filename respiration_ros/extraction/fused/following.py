@@ -7,7 +7,6 @@ from respiration_ros.extraction.cells import CellGrid, CellStep
 from respiration_ros.extraction.rigid import (
     fit_similarity,
     rim_weights,
-    similarity_basis,
     weight_of,
 )
 from respiration_ros.extraction.sample import Sample
@@ -40,16 +39,12 @@ class Follower:
         cells = self.cells
         if (step := cells.step(sample, expected)) is None:
             return None
-        offsets = (cells.centres - cells.box.centre) / (cells.box.size / 2)
-        fit = fit_similarity(
-            similarity_basis(offsets, cells.response),
-            step.shift,
-            weight_of(step.error) * cells.counted,
-        )
+        fit = fit_similarity(cells.basis, step.shift, weight_of(step.error) * cells.counted)
         if not self._fixed:
             self._travelled += fit[:2]
             corner = self._corner + self._travelled
-            if np.abs(corner - (cells.box.x, cells.box.y)).max() >= cells.scale:
+            x, y = corner.tolist()
+            if max(abs(x - cells.box.x), abs(y - cells.box.y)) >= cells.scale:
                 cells.move_to(corner, sample)
         self._detected, is_news = box, box != self._detected
         if box.iou(self.box.clipped(sample.shape)) >= _SAME_PLACE_IOU:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from respiration_ros.core.quantiles import median, percentile
 from respiration_ros.extraction.fused.explain import (
     broadband_vibration,
     regress_out,
@@ -100,7 +101,7 @@ def network_inputs(traces: Traces) -> Inputs:
     if heat:
         chosen, correlations = _busiest(heat, _count(HEAT), _HEAT_NEIGHBOURS, 1 / heat.noise)
         # In pixels of the shift that would look the same, so that motion can be regressed out.
-        slope = (traces.heat_slope[chosen] + np.median(traces.heat_slope) + 1e-4).astype(np.float32)
+        slope = (traces.heat_slope[chosen] + median(traces.heat_slope) + 1e-4).astype(np.float32)
         take(heat, chosen, HEAT, slope)
         from_nose = traces.from_nose[chosen]
         features[HEAT, _IS_HEAT], features[HEAT, _CORRELATIONS] = 1, correlations
@@ -110,8 +111,8 @@ def network_inputs(traces: Traces) -> Inputs:
 
     fits = np.concatenate([traces.camera.T, trunk.T, traces.head.T]).reshape(3, 4, count)
     fits[:, :2] = body_axes @ fits[:, :2]
-    steps[FITS], noise[FITS] = fits.reshape(-1, count), np.percentile(motion.noise, 10) / 4
-    head_excess = traces.head_error / (np.median(traces.head_error) + 1e-6)
+    steps[FITS], noise[FITS] = fits.reshape(-1, count), percentile(motion.noise, 10) / 4
+    head_excess = traces.head_error / (median(traces.head_error) + 1e-6)
     calm = intact / (1 + (motion.activity / 3) ** 4)
     trust[FITS] = calm * np.repeat([traces.camera.any(), True, oriented], 4)[:, None]
     trust[_TRUNK] = intact * fit.trust

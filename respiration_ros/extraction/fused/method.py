@@ -1,5 +1,6 @@
 """The method `fused`: follow, measure, explain and read one subject's breathing."""
 
+from itertools import compress
 from math import inf
 
 import numpy as np
@@ -127,5 +128,4 @@ def _cells_in_use(reading: Reading, source: BodyCells | PlaceCells) -> tuple[Box
     if reading.quality < SURE:
         return ()
     shares = np.r_[reading.motion.r_squared.reshape(-1, 2).max(axis=1), reading.heat.r_squared]
-    boxes = zip(source.cell_boxes, shares, strict=False)
-    return tuple(box for box, share in boxes if share > _IN_USE_SHARE * shares.max())
+    return tuple(compress(source.cell_boxes, shares > _IN_USE_SHARE * shares.max()))

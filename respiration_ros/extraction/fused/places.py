@@ -1,11 +1,13 @@
 """Places that move, found in the whole picture's cells and measured by them."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.filters import uniform_filter1d
+from respiration_ros.core.quantiles import percentile
 from respiration_ros.extraction.fused.explain import weighted_dct_matrix
 from respiration_ros.extraction.fused.rows import motion_rows
 from respiration_ros.extraction.fused.traces import TRUNK_SIDE, Traces, cells_apart
@@ -40,7 +42,7 @@ def moving_places(scene: SceneCells, steps: Steps, taken: np.ndarray, most: int)
     grid = cells.grid[::-1]
     # The spectrum's own peakedness favours a rhythm over noise of the same power.
     peakedness = np.linalg.norm(np.square(band), axis=1).reshape(*grid, 2).max(axis=2)
-    quiet = np.percentile(peakedness.ravel()[~taken], 25)
+    quiet = percentile(peakedness.ravel()[~taken], 25)
     merit = _breath_likeness(band, grid) * (peakedness > _ABOVE_QUIET * quiet)
 
     places: list[Box] = []
@@ -61,16 +63,22 @@ def _breath_likeness(band: np.ndarray, grid: tuple[int, ...]) -> np.ndarray:
     Moving shade stirs more cells than a breath does, and by more. But a breath is local, keeps to
     one rate, and moves neighbouring cells alike.
     """
-    common = np.percentile(np.square(band), _COMMON_PERCENTILE, axis=0)
+    common = percentile(np.square(band).T, _COMMON_PERCENTILE)
     whitened = band / np.sqrt(uniform_filter1d(common, _PEAK_WIDTH_BINS).clip(0) + 1e-12)
     total = np.square(whitened).sum(axis=1) + 1e-20
     peak_power = uniform_filter1d(np.square(whitened), _PEAK_WIDTH_BINS).max(axis=1)
     unit = whitened / np.sqrt(total)[:, None]
-    shared = np.square(unit @ unit.T) * (cells_apart(grid, 2) == 1)
-    neighbour_r2 = np.partition(shared, -3, axis=1)[:, -3:].mean(axis=1)
+    shared = np.square(unit @ unit.T) * _neighbours(grid)
+    neighbour_r2 = np.sort(shared)[:, -3:].mean(axis=1)
     return np.asarray(
         (peak_power * (peak_power / total) * neighbour_r2**2).reshape(*grid, 2).max(axis=2)
     )
+
+
+@lru_cache(maxsize=2)
+def _neighbours(grid: tuple[int, ...]) -> np.ndarray:
+    """Rows x rows: those of cells that touch."""
+    return np.asarray(cells_apart(grid, 2) == 1)
 
 
 def _cells_around(scene: SceneCells, place: Box) -> np.ndarray:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from respiration_ros.extraction.cells import DAMPING
+from respiration_ros.core.quantiles import median, percentile
 from respiration_ros.extraction.fused.traces import Traces
+from respiration_ros.extraction.lucas_kanade import DAMPING
 
 # Each of these halves the trust in a step.
 _ERROR_EXCESS = 4.0  # times the cell's usual fit error
@@ -39,7 +40,7 @@ def motion_rows(traces: Traces, in_view: np.ndarray | float = 1.0) -> MotionRows
     strength, axes = np.linalg.eigh(traces.grain)
     strength, axes = strength.clip(0, 1), axes.transpose(0, 2, 1).astype(np.float32)
     error = np.ascontiguousarray(traces.error.T)
-    usual = np.median(error[:, ::3], axis=1) + np.float32(1e-3)
+    usual = median(error[:, ::3]) + np.float32(1e-3)
     excess = error / usual[:, None]
     noise = traces.shrink * usual[:, None] * np.sqrt(strength + 0.01) / (strength + DAMPING)
     steps = (axes @ traces.shift.transpose(1, 2, 0)).reshape(2 * len(usual), -1)
@@ -48,7 +49,7 @@ def motion_rows(traces: Traces, in_view: np.ndarray | float = 1.0) -> MotionRows
 
     size = np.abs(steps) * trust
     activity = (size / (size.mean(axis=1, keepdims=True) + 0.02 * noise[:, None])).mean(axis=0)
-    activity /= np.percentile(activity, 80) + 1e-6
+    activity /= percentile(activity, 80) + 1e-6
     trust *= np.minimum(1, _BURST_RATIO / (activity + 1e-6)) ** 2
     return MotionRows(
         steps,
@@ -66,10 +67,10 @@ def heat_rows(traces: Traces) -> Rows:
     steps = np.ascontiguousarray(traces.heat.T)
     size = np.abs(steps)
     activity = size.mean(axis=0)
-    excess = activity / (np.median(activity) + 1e-9)
+    excess = activity / (median(activity) + 1e-9)
     trust = soft_cutoff(excess, _ERROR_EXCESS) * step_trust(traces)
     # Breath warms a few cells only, so the median cell shows the noise.
-    noise = np.full(len(steps), np.median(size @ trust) / (trust.sum() + 1e-6) + 1e-6, np.float32)
+    noise = np.full(len(steps), median(size @ trust) / (trust.sum() + 1e-6) + 1e-6, np.float32)
     trust = without_bursts(steps, np.broadcast_to(trust, steps.shape), noise)
     return Rows(steps, trust, np.broadcast_to(excess, steps.shape), noise)
 

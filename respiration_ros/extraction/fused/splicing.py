@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from respiration_ros.core.quantiles import median
 from respiration_ros.extraction.fused.confirmation import Confirmation
 from respiration_ros.extraction.fused.reading import MIN_P_SEEN, Reading
 from respiration_ros.extraction.fused.scaling import Scaler
@@ -89,7 +90,7 @@ class Splicer:
     @property
     def noise(self) -> float:
         """The standard deviation of white noise that would be as rough as the waveform."""
-        return float(np.median(np.abs(np.diff(self._change, 2)))) / _MEDIAN_THIRD_DIFFERENCE + 1e-9
+        return float(median(np.abs(np.diff(self._change, 2)))) / _MEDIAN_THIRD_DIFFERENCE + 1e-9
 
     @property
     def _probabilities(self) -> np.ndarray:

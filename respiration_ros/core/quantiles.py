@@ -1,0 +1,15 @@
+"""Percentiles of small arrays, where NumPy's own spend most of their time on checks."""
+
+import numpy as np
+
+
+def percentile(values: np.ndarray, percent: float) -> np.ndarray:
+    """Along the last axis, of floats without NaN. It interpolates as np.percentile does."""
+    ordered, last = np.sort(values), values.shape[-1] - 1
+    index, fraction = divmod(last * percent / 100, 1)
+    below, above = ordered[..., int(index)], ordered[..., min(int(index) + 1, last)]
+    return np.asarray(below + (above - below) * fraction)
+
+
+def median(values: np.ndarray) -> np.ndarray:
+    return percentile(values, 50)
