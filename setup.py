@@ -43,13 +43,18 @@ setup(
         "pyyaml>=6",
         "rich>=13",
         "rosbags>=0.11",
-        "scipy>=1.10",
         "threadpoolctl>=3",
         "tqdm>=4.60",
         "zstandard>=0.20",
     ],
     extras_require={
-        "train": ["onnx>=1.16", "safetensors>=0.4", "scikit-image>=0.25,<0.27", "torch==2.13.0"]
+        "train": [
+            "onnx>=1.16",
+            "safetensors>=0.4",
+            "scikit-image>=0.25,<0.27",
+            "scipy>=1.10",
+            "torch==2.13.0",
+        ]
     },
     cmdclass={"build_py": BuildWithBlazePose},
     entry_points={"console_scripts": ["respiration = respiration_ros.cli.main:main"]},

@@ -99,7 +99,7 @@ prepare_environment() {
   mkdir -p "$state" 2>/dev/null || fail "cannot write to $root. Clone the project into a folder of your own."
   touch "$root/.run/COLCON_IGNORE"
 
-  # Containers often forbid bytecode, and every start would then compile NumPy and SciPy anew.
+  # Containers often forbid bytecode, and every start would then compile NumPy and the rest anew.
   unset PYTHONDONTWRITEBYTECODE
   export PYTHONPYCACHEPREFIX=$state/bytecode
 

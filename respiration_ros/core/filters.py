@@ -1,6 +1,6 @@
-"""The few filters of scipy.ndimage that the default method needs, on NumPy alone.
+"""The few filters of scipy.ndimage that measuring needs, on NumPy alone.
 
-Importing SciPy would take a fifth of the start-up. A test holds these to its results.
+SciPy would take a fifth of the start-up and a sixth of the install. Tests hold these to it.
 All work along the last axis, of floats.
 """
 

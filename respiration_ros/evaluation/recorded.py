@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.filters import uniform_filter1d
 from respiration_ros.core.records import Signal
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.evaluation.reference import WINDOW_S, Reference

@@ -9,23 +9,12 @@ from respiration_ros.core.settings import Settings
 from respiration_ros.extraction.fused.method import Fused
 from respiration_ros.extraction.method import Method
 from respiration_ros.extraction.papers.bpf import Bpf
+from respiration_ros.extraction.papers.chest_flow import ChestFlow
+from respiration_ros.extraction.papers.cnn_lstm import CnnLstm
 from respiration_ros.extraction.papers.mean_intensity import MeanIntensity
 from respiration_ros.extraction.papers.median_flow import median_flow
 from respiration_ros.extraction.papers.motion_cnn import motion_cnn
 from respiration_ros.extraction.papers.rqi import Rqi
-
-
-# These two import scipy.signal, which costs a second and memory that the default does not need.
-def _chest_flow(_: Settings) -> Callable[[], Method]:
-    from respiration_ros.extraction.papers.chest_flow import ChestFlow
-
-    return ChestFlow
-
-
-def _cnn_lstm(settings: Settings) -> Callable[[], Method]:
-    from respiration_ros.extraction.papers.cnn_lstm import CnnLstm
-
-    return partial(CnnLstm, Network("cnn_lstm", settings.weights))
 
 
 def fused_network(settings: Settings, reported: Collection[str] = ("fused",)) -> Network:
@@ -38,9 +27,9 @@ METHODS: dict[str, Callable[[Settings], Callable[[], Method]]] = {
     "fused": lambda settings: partial(Fused, fused_network(settings)),
     "rqi": lambda _: Rqi,
     "bpf": lambda _: Bpf,
-    "chest_flow": _chest_flow,
+    "chest_flow": lambda _: ChestFlow,
     "mean_intensity": lambda _: MeanIntensity,
     "median_flow": lambda _: median_flow,
     "motion_cnn": lambda settings: partial(motion_cnn, Network("motion_cnn", settings.weights)),
-    "cnn_lstm": _cnn_lstm,
+    "cnn_lstm": lambda settings: partial(CnnLstm, Network("cnn_lstm", settings.weights)),
 }
