@@ -59,6 +59,16 @@ def test_a_detection_elsewhere_moves_the_cells_and_adds_no_step():
     assert follower.box == elsewhere and np.abs(path).max() < 0.01
 
 
+@pytest.mark.parametrize(
+    ("zoom", "first", "is_placed"), [(0, 40, False), (0, 10, True), (0.004, 40, True)]
+)
+def test_another_size_moves_cells_with_a_past_only_after_a_zoom(zoom, first, is_placed):
+    larger = TRUNK.scaled(1.5)
+    samples = [posed(at, zoom=zoom * at) for at in range(50)]
+    follower = follow(samples, [TRUNK] * first + [larger] * (50 - first))[0]
+    assert follower.box.size == (larger if is_placed else TRUNK).size
+
+
 def test_a_patterned_sleeve_does_not_drag_a_plain_shirt():
     random = np.random.default_rng(2)
     sleeve = 30 * TEXTURE[:20, :160]
