@@ -54,7 +54,7 @@ def test_weights_that_do_not_say_they_saw_drawn_people_are_believed_under_light(
     )
 
 
-@pytest.mark.parametrize("name", ["lepton_far", "distant"])
+@pytest.mark.parametrize("name", ["lepton_far", pytest.param("distant", marks=pytest.mark.long)])
 def test_far_people_from_end_to_end(name):
     figures = score_scene(f"{name}:50", Settings(), ["fused"])["fused"].figures()
     assert figures["mae"] <= 0.7 and figures["coverage"] >= 0.8

@@ -18,6 +18,10 @@ from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Breathing
 
 
+def long(*case):
+    return pytest.param(*case, marks=pytest.mark.long)
+
+
 def figures(name):
     return score_scene(f"{name}:50", Settings(), ["fused"])["fused"].figures()
 
@@ -27,14 +31,14 @@ def figures(name):
     [
         ("colour", 0.3, 0.9),
         ("nostrils_only", 0.3, 0.9),
-        ("chest_only", 0.3, 0.9),
-        ("hands", 0.5, 0.75),
+        long("chest_only", 0.3, 0.9),
+        long("hands", 0.5, 0.75),
         ("shake_thermal", 0.5, 0.75),
-        ("shutter", 0.5, 0.75),
+        long("shutter", 0.5, 0.75),
         ("slow", 0.6, 0.75),
-        ("fast", 0.6, 0.75),
+        long("fast", 0.6, 0.75),
         ("two", 0.5, 0.75),
-        ("under_blanket", 0.5, 0.75),
+        long("under_blanket", 0.5, 0.75),
     ],
 )
 def test_rates(name, error, coverage):
@@ -48,7 +52,13 @@ def test_first_rate_within_12_s_at_15_a_minute():
 
 
 @pytest.mark.parametrize(
-    "name", ["dummy", "dummy_bare", "dummy_rough_ride", "dummy_swaying", "empty", "beside_dummy"]
+    "name",
+    [
+        "dummy_rough_ride",
+        "dummy_swaying",
+        "beside_dummy",
+        *map(long, ["dummy", "dummy_bare", "empty"]),
+    ],
 )
 def test_what_does_not_breathe_is_never_breathing(name):
     result = figures(name)
@@ -74,6 +84,7 @@ def test_what_is_left_of_a_shake_is_no_breath_in_a_hold(monkeypatch):
         assert State.BREATHING not in states and State.APNEA in states
 
 
+@pytest.mark.long
 def test_rocking_at_nearly_the_breathing_rate_does_not_hide_the_breathing():
     result = score_scene("shake_thermal:31", Settings(), ["fused"])["fused"].figures()
     assert result["mae"] <= 0.5 and result["coverage"] >= 0.75
@@ -144,7 +155,7 @@ def test_skin_temperature_follows_the_camera_and_its_trend_does_not():
     assert vitals[-1].temperature_trend_k == pytest.approx(0, abs=0.15)
 
 
-@pytest.mark.parametrize("name", ["shifting", "looking", "h264_twice"])
+@pytest.mark.parametrize("name", ["shifting", long("looking"), long("h264_twice")])
 def test_one_trouble(name):
     result = figures(name)
     assert result["right"] >= 0.85 and result["wrong"] <= 0.03

@@ -24,6 +24,7 @@ class Follower:
     cells: CellGrid
     _corner: np.ndarray
     _travelled: np.ndarray
+    _log_zoom: float
 
     def __init__(self, box: Box, sample: Sample, side: int, *, fixed: bool = False) -> None:
         """The grid has `side` cells each way. A `fixed` one stays where it is put."""
