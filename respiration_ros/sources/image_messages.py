@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any
 
+from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records import Frame
 from respiration_ros.imaging.profiles import CameraProfile
 from respiration_ros.sources.encodings import decode_message
@@ -34,7 +35,12 @@ def _typestore(is_ros1: bool) -> Any:
 def deserialize(data: bytes, kind: str, *, is_ros1: bool = False) -> Any:
     """This reads the pixels in place, while rclpy copies them several times."""
     store = _typestore(is_ros1)
-    return (store.deserialize_ros1 if is_ros1 else store.deserialize_cdr)(data, kind)
+    try:
+        return (store.deserialize_ros1 if is_ros1 else store.deserialize_cdr)(data, kind)
+    except Exception:  # rosbags raises many kinds, and they differ between its releases
+        raise RespirationError(
+            f"A message is no whole {kind}. If this goes on, check the publisher and the link."
+        ) from None
 
 
 def prepare_to_deserialize() -> None:

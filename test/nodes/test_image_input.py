@@ -12,6 +12,7 @@ from support.clips import CHEST, clip, the_clean_rate
 from support.graph import image_message
 
 from respiration_ros.nodes.conversions import build
+from respiration_ros.nodes.image_output import serialized_image
 
 
 def start(graph, **parameters):
@@ -33,6 +34,17 @@ def test_a_best_effort_camera_with_malformed_messages_among_its_frames(graph):
     assert graph.log("pipeline").count("Dropping images") == 2  # once by each node that reads them
     graph.wait(lambda: int(graph.status("signal_extractor")["bad"]) >= 9)
     assert Path(graph.status("detector")["if_frames_are_lost"].split("=")[1]).is_file()
+
+
+def test_bytes_that_are_no_message_are_dropped(graph):
+    start(graph)
+    camera = graph.camera()
+    whole = serialized_image(clip()[0].image, 1000, "camera")
+    for damaged in (whole[:100], whole[:12] + b"\xff" * 64):
+        camera.publish(damaged)
+    camera.publish(whole)
+    graph.wait(lambda: graph.status("signal_extractor").get("received") == "1", 15)
+    assert graph.status("signal_extractor")["bad"] == "2"
 
 
 def test_compressed_16_bit_png(graph):
