@@ -1,10 +1,12 @@
 """Starts the real executables as processes, and listens to them over DDS."""
 
+import os
 import signal
 import subprocess
 import time
 import uuid
 from pathlib import Path
+from unittest import mock
 
 import rclpy
 from ament_index_python import get_package_prefix
@@ -17,6 +19,7 @@ from rclpy.serialization import deserialize_message
 from respiration_ros.msg import VitalSigns
 from sensor_msgs.msg import Image
 
+from respiration_ros.nodes.dds_profile import use_profile
 from respiration_ros.nodes.image_output import serialized_image
 
 STAGES = ("detector", "signal_extractor", "rate_estimator")
@@ -32,7 +35,11 @@ class Graph:
         self.folder, self.processes = folder, {}
         self.context = rclpy.Context()
         self.context.init()
-        self.node = rclpy.create_node("probe", namespace=self.namespace, context=self.context)
+        # As the manual asks of a camera's driver. Without the profile, a reader that is killed can
+        # block the images for the others (eProsima/Fast-DDS#5469).
+        with mock.patch.dict(os.environ):
+            use_profile()
+            self.node = rclpy.create_node("probe", namespace=self.namespace, context=self.context)
         self.executor = SingleThreadedExecutor(context=self.context)
         self.executor.add_node(self.node)
         self.vitals = self.collect(VitalSigns, "vital_signs")
