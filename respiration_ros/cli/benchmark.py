@@ -63,7 +63,7 @@ def run(arguments: Namespace) -> None:
     for title, rows in sections.items():
         columns = list(next(iter(rows.values())))
         lines = [
-            [name, *(f"{row[column]:.3g}" for column in columns)] for name, row in rows.items()
+            [name, *(_rounded(row[column]) for column in columns)] for name, row in rows.items()
         ]
         print(
             markdown([title, *(column.replace("_", " ") for column in columns)], lines), end="\n\n"
@@ -71,6 +71,10 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         with completing(arguments.json) as path:
             path.write_text(json.dumps(sections, indent=1))
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.3g}" if abs(value) < 100 else f"{value:.0f}"
 
 
 def _measure(arguments: Namespace, settings: Settings, folder: Path) -> dict[str, Figures]:
