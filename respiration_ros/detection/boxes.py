@@ -7,16 +7,21 @@ from respiration_ros.core.box import Box
 
 Scored = tuple[float, Box]
 
+_SAME_BOX_IOU = 0.35
+_MERGED_WITHIN = 0.25  # of the best box's longer side, at every edge
+
 
 def best_boxes(rows: np.ndarray, least: float) -> list[Scored]:
     """Rows are a score and four corners. Overlapping ones are merged, which also steadies them."""
     rows = rows[rows[:, 0] >= least]
-    shapes = np.c_[rows[:, 1:3], rows[:, 3:] - rows[:, 1:3]]
-    found = []
-    for index in cv2.dnn.NMSBoxes(shapes.tolist(), rows[:, 0].tolist(), 0, 0.35, top_k=200):
-        alike = np.abs(rows[:, 1:] - rows[index, 1:]).max(axis=1) <= 0.25 * shapes[index, 2:].max()
-        if box := Box.from_corners(
-            *np.average(rows[alike, 1:], axis=0, weights=rows[alike, 0] ** 2).tolist()
-        ):
-            found.append((float(rows[index, 0]), box))
-    return found
+    if not len(rows):
+        return []
+    scores, corners = rows[:, 0], rows[:, 1:]
+    sizes = corners[:, 2:] - corners[:, :2]
+    shapes = np.hstack([corners[:, :2], sizes]).tolist()
+    best = np.array(cv2.dnn.NMSBoxes(shapes, scores.tolist(), 0, _SAME_BOX_IOU, top_k=200), int)
+    apart = np.abs(corners.T[:, None] - corners[best].T[..., None]).max(axis=0)
+    weights = (apart <= _MERGED_WITHIN * sizes[best].max(axis=1, keepdims=True)) * scores**2
+    merged = weights @ corners / weights.sum(axis=1, keepdims=True)
+    boxes = (Box.from_corners(*one) for one in merged.tolist())
+    return [(score, box) for score, box in zip(scores[best].tolist(), boxes, strict=True) if box]

@@ -68,7 +68,8 @@ def _breath_likeness(band: np.ndarray, grid: tuple[int, ...]) -> np.ndarray:
     total = np.square(whitened).sum(axis=1) + 1e-20
     peak_power = uniform_filter1d(np.square(whitened), _PEAK_WIDTH_BINS).max(axis=1)
     unit = whitened / np.sqrt(total)[:, None]
-    shared = np.square(unit @ unit.T) * _neighbours(grid)
+    index, touches = _neighbours(grid)
+    shared = np.square(np.take_along_axis(unit @ unit.T, index, axis=1)) * touches
     neighbour_r2 = np.sort(shared)[:, -3:].mean(axis=1)
     return np.asarray(
         (peak_power * (peak_power / total) * neighbour_r2**2).reshape(*grid, 2).max(axis=2)
@@ -76,9 +77,11 @@ def _breath_likeness(band: np.ndarray, grid: tuple[int, ...]) -> np.ndarray:
 
 
 @lru_cache(maxsize=2)
-def _neighbours(grid: tuple[int, ...]) -> np.ndarray:
-    """Rows x rows: those of cells that touch."""
-    return np.asarray(cells_apart(grid, 2) == 1)
+def _neighbours(grid: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """For each row, the indices of the 16 rows around it, and which exist: at an edge, fewer."""
+    touching = cells_apart(grid, 2) == 1
+    index = np.argsort(~touching, axis=1, kind="stable")[:, :16].copy()
+    return index, np.take_along_axis(touching, index, axis=1)
 
 
 def _cells_around(scene: SceneCells, place: Box) -> np.ndarray:
