@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from respiration_ros.cli.still import read_still
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.options import add_options
 from respiration_ros.core.parameter import Parameter
 from respiration_ros.core.records import Frame
 from respiration_ros.evaluation.reference_csv import read_references
@@ -62,12 +63,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="F.csv",
         help="breathe as this belt recording (time_s, belt)",
     )
-    for name, option in _OPTIONS.items():
-        parser.add_argument(
-            "--" + name.replace("_", "-"),
-            metavar="|".join(option.choices) or "N",
-            help=option.description,
-        )
+    add_options(parser, _OPTIONS)
 
 
 def run(arguments: Namespace) -> None:

@@ -4,7 +4,12 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.options import MONITOR_ONLY, add_settings_options, settings_from
+from respiration_ros.core.options import (
+    MONITOR_ONLY,
+    add_options,
+    add_settings_options,
+    settings_from,
+)
 from respiration_ros.core.parameter import Parameter
 
 _RIVALS = ("physnet", "deepphys", "ibvpnet", "stressnet")
@@ -67,8 +72,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="F.safetensors",
         help="stressnet: a pre-trained ResNet-50, as timm/resnet50.a1_in1k on Hugging Face",
     )
-    for name, option in _NUMBERS.items():
-        parser.add_argument("--" + name.replace("_", "-"), metavar="N", help=option.description)
+    add_options(parser, _NUMBERS)
     add_settings_options(
         parser,
         without=("method", "weights", "apnea_s", "width", "height", "anonymize", *MONITOR_ONLY),
