@@ -41,7 +41,6 @@ setup(
         "opencv-python-headless>=4.8,<5",
         "pillow>=10",
         "pyyaml>=6",
-        "rich>=13",
         "rosbags>=0.11",
         "threadpoolctl>=3",
         "tqdm>=4.60",
