@@ -4,7 +4,7 @@ import numpy as np
 
 
 def percentile(values: np.ndarray, percent: float) -> np.ndarray:
-    """Along the last axis, of floats without NaN. It interpolates as np.percentile does."""
+    """Along the last axis, of one float or more and no NaN. It interpolates as NumPy does."""
     ordered, last = np.sort(values), values.shape[-1] - 1
     index, fraction = divmod(last * percent / 100, 1)
     below, above = ordered[..., int(index)], ordered[..., min(int(index) + 1, last)]

@@ -18,9 +18,9 @@ from respiration_ros.imaging.window import Window
 
 _CHECKS_AVERAGED = 2  # so that one lucky check does not make a person
 _PASSED_KEEP_S, _FAILED_KEEP_S = 20.0, 4.0  # until the next check
-_STILL_KEEP_S = 120.0  # the same for a convincing one, while the scene is as it was checked
+_STILL_KEEP_S = 120.0  # the same for a convincing one, while no look has found a change
 _UNCHANGED_KEEP_S = 15.0  # until the landmarks are placed again
-# Views a look, besides the plain one, while nobody is there: at first, and once all have failed.
+# Views a look, besides the plain one, while nobody is there: in the first looks, and later.
 _FIRST_VIEWS, _LATER_VIEWS, _FIRST_LOOKS = 3, 2, 12
 _SMALLEST_RADIUS = 0.11  # of the window; below it the network takes eyes and buttons for people
 _LANDMARKS_STRAY_RADII = 0.25  # farther from the proposal, they have gone to a neighbour

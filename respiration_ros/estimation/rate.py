@@ -22,8 +22,9 @@ _MIN_LOG_PERIOD_STEP = 0.33  # a change of pace by a factor of 1.4
 _TOLERANCE_BPM, _TOLERANCE_SHARE = 2.0, 0.1  # within which the scoreboard calls a rate right
 _MAX_ERROR_TOLERANCES = 1.13  # the likely error above which no rate is given
 _LOG_SIZE_STEP_RAMP = (0.8, 0.35)  # from unlike to alike, between one stroke's size and the next
-# Numbers of lengths, and the scatter of their logs there. A few prove little, so must agree better.
-_REGULAR_SCATTER, _IRREGULAR_SCATTER = ((0, 7.3), (0.04, 0.15)), ((0, 7.4), (0.08, 0.45))
+# The scatter of the log lengths. A few lengths prove little, so must agree better: each limit is a
+# start, a rise for each length, and a most.
+_REGULAR_SCATTER, _IRREGULAR_SCATTER = (0.04, 0.015, 0.15), (0.08, 0.05, 0.45)
 _LEAST_SCATTER = 0.02  # the timing of a stroke is never better than this share of a period
 _LEAST_LIKENESS = 0.25  # on the ramps of size and scatter
 # How much of each disagreement, in /min, counts as likely error.
@@ -97,8 +98,11 @@ def _confidence(bpm: float, paces: np.ndarray, strokes: list[Stroke], period_s: 
     count, scatter = len(paces), float(np.log(paces).std())
     sizes = np.log([stroke.size for stroke in strokes[-count - 2 :]])
     similar = ramp(float(median(np.abs(np.diff(sizes)))), *_LOG_SIZE_STEP_RAMP)
-    limits = (np.interp(count, *points) for points in (_IRREGULAR_SCATTER, _REGULAR_SCATTER))
-    regular = ramp(scatter, *map(float, limits))
+    limits = (
+        min(start + rise * count, most)
+        for start, rise, most in (_IRREGULAR_SCATTER, _REGULAR_SCATTER)
+    )
+    regular = ramp(scatter, *limits)
     pace_bpm, newest_bpm = 60 / paces.mean(), 60 / paces[-max(3, count // 3) :].mean()
     error = np.linalg.norm(
         [

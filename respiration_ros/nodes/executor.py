@@ -16,7 +16,7 @@ class PollingExecutor(SingleThreadedExecutor):
 
     rclpy builds its wait set anew, in Python, twice for each message. A lifecycle node puts a
     dozen services in it, and each topic two events. rclpy's EventsExecutor has no such cost, but
-    Humble lacks it, and it can crash when a subscription is destroyed (ros2/rclpy#1644).
+    Humble lacks it, and it can crash when a subscription is destroyed.
     """
 
     def __init__(self, context: Context) -> None:

@@ -109,15 +109,16 @@ class ImageInput:
 
     def _on_numbered_message(self, serialized: bytes, info: dict[str, Any]) -> None:
         """DDS discards silently, but numbers each publisher's messages."""
-        if not serialized:
-            return  # under load, rclpy now and then gives this in place of no message
-        number = info.get("publication_sequence_number") or 0
-        if self._last_number and self._publishers == 1:
-            self._node.health.lost += max(number - self._last_number - 1, 0)
-        self._last_number = number
+        if serialized:
+            number = info.get("publication_sequence_number") or 0
+            if self._last_number and self._publishers == 1:
+                self._node.health.lost += max(number - self._last_number - 1, 0)
+            self._last_number = number
         self._on_message(serialized)
 
     def _on_message(self, serialized: bytes) -> None:
+        if not serialized:
+            return  # under load, rclpy now and then gives this in place of no message
         self._node.note_heard(self._topic)
         try:
             message = deserialize(serialized, self._kind)

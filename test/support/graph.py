@@ -36,7 +36,7 @@ class Graph:
         self.context = rclpy.Context()
         self.context.init()
         # As the manual asks of a camera's driver. Without the profile, a reader that is killed can
-        # block the images for the others (eProsima/Fast-DDS#5469).
+        # block the images for the others.
         with mock.patch.dict(os.environ):
             use_profile()
             self.node = rclpy.create_node("probe", namespace=self.namespace, context=self.context)

@@ -14,7 +14,8 @@ from respiration_ros.extraction.sample import Sample
 _SAME_PLACE_IOU = 0.55  # below this, the detector is believed over the following
 _LONGEST_LOOK_S = 1.6
 _NESTED_SHARE, _NESTED_IOU = 0.9, 0.3  # of the smaller box inside the larger; sides up to 1.8 times
-_STEADY_LOG_ZOOM = 0.1  # measured since the cells were placed
+_STEADY_LOG_ZOOM = 0.1
+_ZOOM_KEPT = 0.997  # a step; forgets in half a minute, or a night's noise would add up to a zoom
 _PAST_WORTH_KEEPING_S = 3.0
 
 
@@ -46,7 +47,7 @@ class Follower:
         fit = fit_similarity(cells.basis, step.shift, weight_of(step.error) * cells.counted)
         if not self._fixed:
             self._travelled += fit[:2]
-            self._log_zoom += fit[3] / (cells.box.size / 2)
+            self._log_zoom = _ZOOM_KEPT * self._log_zoom + fit[3] / (cells.box.size / 2)
             corner = self._corner + self._travelled
             x, y = corner.tolist()
             if max(abs(x - cells.box.x), abs(y - cells.box.y)) >= cells.scale:
