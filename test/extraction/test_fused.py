@@ -33,9 +33,9 @@ def figures(name):
         ("nostrils_only", 0.3, 0.9),
         long("chest_only", 0.3, 0.9),
         long("hands", 0.5, 0.75),
-        ("shake_thermal", 0.5, 0.75),
+        long("shake_thermal", 0.5, 0.75),
         long("shutter", 0.5, 0.75),
-        ("slow", 0.6, 0.75),
+        long("slow", 0.6, 0.75),
         long("fast", 0.6, 0.75),
         ("two", 0.5, 0.75),
         long("under_blanket", 0.5, 0.75),
@@ -54,7 +54,7 @@ def test_first_rate_within_12_s_at_15_a_minute():
 @pytest.mark.parametrize(
     "name",
     [
-        "dummy_rough_ride",
+        long("dummy_rough_ride"),
         "dummy_swaying",
         "beside_dummy",
         *map(long, ["dummy", "dummy_bare", "empty"]),
@@ -90,6 +90,7 @@ def test_rocking_at_nearly_the_breathing_rate_does_not_hide_the_breathing():
     assert result["mae"] <= 0.5 and result["coverage"] >= 0.75
 
 
+@pytest.mark.long
 def test_depths_are_named():
     assert figures("depths")["depth_named"] >= 0.9
 
@@ -161,6 +162,7 @@ def test_one_trouble(name):
     assert result["right"] >= 0.85 and result["wrong"] <= 0.03
 
 
+@pytest.mark.long
 def test_a_hold_is_raised_under_a_hunting_lens():
     result = figures("hunting_hold")
     assert result["holds_found"] == 1 and result["worst_apnea_delay_s"] <= 15
