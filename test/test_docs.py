@@ -34,9 +34,7 @@ def test_the_public_names_are_listed():
 
 def test_every_reason_has_a_cure():
     page = (ROOT / "docs/troubleshooting.md").read_text()
-    words = [
-        value for name, value in vars(reasons).items() if name.isupper() and name != "VIEW_CURES"
-    ]
+    words = [value for name, value in vars(reasons).items() if name.isupper()]
     assert words and [one for one in words if f"`{one}`" not in page] == []
 
 

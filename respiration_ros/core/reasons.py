@@ -18,9 +18,3 @@ IRREGULAR = "irregular breathing or movement"
 METHOD_ASTRAY = "this method misses the breathing"
 DETECTOR_SILENT = "detector silent"
 EXTRACTOR_SILENT = "signal extractor silent"
-
-VIEW_CURES = {
-    ALL_BLACK: "Uncover or light the camera. If 16-bit images went through JPEG, use raw or PNG.",
-    ALL_WHITE: "Lower the exposure. If 16-bit images went through JPEG, use raw or PNG.",
-    FEATURELESS: "Uncover the camera, and check its focus.",
-}

@@ -6,9 +6,9 @@ from itertools import count
 from math import isnan, nan
 
 from respiration_ros.core.metronome import Metronome
-from respiration_ros.core.reasons import VIEW_CURES
 from respiration_ros.core.records import Picture, Role, Subject, Subjects
 from respiration_ros.core.settings import Settings
+from respiration_ros.core.view_cures import VIEW_CURES
 from respiration_ros.core.zones import Zone, parse_region
 from respiration_ros.detection.catalogue import DETECTORS
 from respiration_ros.detection.detector import Detection

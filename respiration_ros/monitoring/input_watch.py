@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from respiration_ros.core import reasons
-from respiration_ros.core.reasons import VIEW_CURES
 from respiration_ros.core.records import State, Vitals
 from respiration_ros.core.status import AlertKind
+from respiration_ros.core.view_cures import VIEW_CURES
 from respiration_ros.monitoring.alerts import Alerts
 
 # Until a silent camera or node is an alert: at the start, when the nodes are loading, and later.

@@ -64,7 +64,7 @@ def _breath_likeness(band: np.ndarray, grid: tuple[int, ...]) -> np.ndarray:
     one rate, and moves neighbouring cells alike.
     """
     common = percentile(np.square(band).T, _COMMON_PERCENTILE)
-    whitened = band / np.sqrt(uniform_filter1d(common, _PEAK_WIDTH_BINS).clip(0) + 1e-12)
+    whitened = band / np.sqrt(uniform_filter1d(common, _PEAK_WIDTH_BINS) + 1e-12)
     total = np.square(whitened).sum(axis=1) + 1e-20
     peak_power = uniform_filter1d(np.square(whitened), _PEAK_WIDTH_BINS).max(axis=1)
     unit = whitened / np.sqrt(total)[:, None]
