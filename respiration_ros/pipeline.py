@@ -1,4 +1,4 @@
-"""The three stages in a row, without ROS. The names in __all__ are the public Python API."""
+"""The stages in a row, without ROS. The names in __all__ are the public Python API."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,9 +10,10 @@ from respiration_ros.core.records import Frame, Pattern, Picture, Signal, State,
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.status import Alert, AlertKind, Occupancy, Status, ZoneStatus
 from respiration_ros.core.zones import Zone
-from respiration_ros.detection.stage import DetectionStage
-from respiration_ros.estimation.stage import EstimationStage
-from respiration_ros.extraction.stage import ExtractionStage
+from respiration_ros.tracking.stage import TrackingStage
+from respiration_ros.stages import estimation_stage, waveform_stage
+from respiration_ros.core.evidence import Evidence
+from respiration_ros.core.tracks import Tracks
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.sources.opening import open_source
@@ -42,10 +43,18 @@ class Step:
 
     def __init__(self, picture: Picture | None) -> None:
         self.picture = picture
-        self.subjects: Subjects | None = None
-        self.signals: list[Signal] = []
+        self.tracks: Tracks | None = None
+        self.evidence: list[Evidence] = []
         self.vitals: list[Vitals] = []
         self.status: Status | None = None
+
+    @property
+    def subjects(self) -> Subjects | None:
+        return self.tracks.subjects if self.tracks else None
+
+    @property
+    def signals(self) -> list[Signal]:
+        return [evidence.signal for evidence in self.evidence]
 
 
 class Pipeline:
@@ -54,9 +63,9 @@ class Pipeline:
     def __init__(self, settings: Settings | None = None, *, simulated: bool = False) -> None:
         settings = settings or Settings()
         self._preparer = Preparer(settings)
-        self._detection = DetectionStage(settings)
-        self._extraction = ExtractionStage(settings)
-        self._estimation = EstimationStage(settings)
+        self._tracking = TrackingStage(settings)
+        self._waveform = waveform_stage(settings)
+        self._estimation = estimation_stage(settings)
         self._monitor = MonitorStage(settings)
         self._monitor.simulated = simulated
         self.status: Status | None = None  # the latest
@@ -64,7 +73,7 @@ class Pipeline:
     @property
     def modality(self) -> str:
         """In words, what kind of camera the frames are taken to come from."""
-        return self._extraction.describe(self._preparer.description)
+        return self._waveform.describe(self._preparer.description)
 
     def process(self, frame: Frame) -> list[Vitals]:
         return self.step(frame).vitals
@@ -85,22 +94,20 @@ class Pipeline:
         if picture is None:
             return step
         if picture.restarted:
-            self._extraction.reset()
-        if self._detection.is_due(picture):
-            step.subjects = self._detection.update(picture)
-            self._extraction.follow(step.subjects)
-            self._monitor.follow(step.subjects)
-            searching = self._detection.is_searching or self._extraction.is_searching
-            step.vitals += self._estimation.follow(
-                step.subjects, searching=searching, poor_view=self._detection.poor_view
-            )
-        step.signals = self._extraction.update(picture)
-        self._detection.hear(self._extraction.breathing)
-        step.vitals += [self._estimation.update(signal) for signal in step.signals]
+            self._waveform.reset()
+        step.tracks = self._tracking.update(picture)
+        if step.tracks:
+            self._waveform.follow(step.tracks)
+            self._monitor.follow(step.tracks)
+            step.vitals += self._estimation.follow(step.tracks)
+        step.evidence = self._waveform.update(picture)
+        self._tracking.hear(self._waveform.findings)
+        step.vitals += [self._estimation.update(evidence) for evidence in step.evidence]
         for vitals in step.vitals:
             self._monitor.hear(vitals)
         if step.vitals:
             self.status = step.status = self._monitor.status()
+            self._tracking.release(self._monitor.released)
         return step
 
 

@@ -8,7 +8,7 @@ from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records import Frame, Modality
 from respiration_ros.core.settings import Settings
-from respiration_ros.detection.stage import DetectionStage
+from respiration_ros.tracking.stage import TrackingStage
 from respiration_ros.imaging.eight_bit import stretched
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.simulation.scene import Still
@@ -18,12 +18,12 @@ from respiration_ros.sources.images import read_image
 def read_still(path: Path, roi: str, kind: str | None) -> tuple[Still, str]:
     """With the kind of camera, which is told from the picture unless it is given."""
     settings, image = Settings(roi=roi), read_image(path)
-    preparer, detection = Preparer(settings), DetectionStage(settings)
+    preparer, detection = Preparer(settings), TrackingStage(settings)
     # The detector tries its views in turn, and confirms a person over several looks.
     pictures = [
         picture for second in range(6) if (picture := preparer.prepare(Frame(second, image)))
     ]
-    found = [detection.update(picture).subjects for picture in pictures]
+    found = [tracks.subjects.subjects for one in pictures if (tracks := detection.update(one))]
     subject = max(found[-1] if found else (), key=lambda one: one.chest.area, default=None)
     if subject is None or not subject.chest:
         raise RespirationError(f"No chest was found in {path}. Mark it with --roi X,Y,W,H.")

@@ -10,7 +10,7 @@ import yaml
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.options import MONITOR_ONLY, add_settings_options, settings_from
-from respiration_ros.core.records import Picture, Subject
+from respiration_ros.core.records import Kind, Picture, Subject
 from respiration_ros.core.settings import IMAGE_PARAMETERS, PARAMETERS, Settings
 from respiration_ros.core.zones import Zone
 from respiration_ros.display.board import Board
@@ -79,10 +79,11 @@ def _look(settings: Settings, seconds: float) -> tuple[Picture, Board]:
 
 def _zone_of(person: Subject, name: str, picture: Picture) -> Zone:
     rows, columns = shape = picture.intensity.shape
-    box = person.body.scaled(2 if person.is_place else _MARGIN).clipped(shape)
+    is_place = person.kind is Kind.PLACE
+    box = person.body.scaled(2 if is_place else _MARGIN).clipped(shape)
     edges = np.divide((box.x, box.y, box.right, box.bottom), (columns, rows) * 2).round(2)
     x, y, width, height = np.r_[edges[:2], edges[2:] - edges[:2]].round(2).tolist()
-    return Zone(name, (x, y, max(width, 0.01), max(height, 0.01)), watch=person.is_place)
+    return Zone(name, (x, y, max(width, 0.01), max(height, 0.01)), watch=is_place)
 
 
 def _drawn(picture: Picture, board: Board, settings: Settings, zones: list[Zone]) -> np.ndarray:

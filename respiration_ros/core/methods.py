@@ -1,4 +1,4 @@
-"""What the stages need to know of each method. extraction/catalogue.py builds them."""
+"""What the stages need to know of each method. papers/catalogue.py builds them."""
 
 from dataclasses import dataclass
 

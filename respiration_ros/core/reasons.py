@@ -1,20 +1,42 @@
-"""The words of `reason`. Users and the monitor match them, so they must not change."""
+"""Why there is no verdict. Stages pass these enums on; their values are the words of `reason`."""
 
-MOVEMENT = "movement"
-CAMERA_SHAKE = "camera shake"
-COVERED = "covered"
-OUT_OF_SIGHT = "out of sight"
-TOO_SMALL = "too small"
-TOO_LITTLE_TEXTURE = "too little texture"
-TOO_COMPRESSED = "video too compressed"
-NEIGHBOUR = "a neighbour's breathing"
-FROZEN = "frozen image"
-ALL_BLACK = "image all black"
-ALL_WHITE = "image all white"
-FEATURELESS = "featureless image"
-PAUSE = "pause in breathing"
-UNCLEAR = "no clear breathing"
-IRREGULAR = "irregular breathing or movement"
-METHOD_ASTRAY = "this method misses the breathing"
-DETECTOR_SILENT = "detector silent"
-EXTRACTOR_SILENT = "signal extractor silent"
+from enum import Enum
+
+
+class View(Enum):
+    """Whether the picture as a whole is evidence of anything."""
+
+    GOOD = ""
+    BLACK = "image all black"
+    WHITE = "image all white"
+    FEATURELESS = "featureless image"
+    FROZEN = "frozen image"
+    MOVED = "camera moved"
+
+
+class Visibility(Enum):
+    """What stands between the camera and one subject's breathing."""
+
+    CLEAR = ""
+    MOVEMENT = "movement"
+    CAMERA_SHAKE = "camera shake"
+    COVERED = "covered"
+    OUT_OF_SIGHT = "out of sight"
+    TOO_SMALL = "too small"
+    TOO_LITTLE_TEXTURE = "too little texture"
+    TOO_COMPRESSED = "video too compressed"
+    NEIGHBOUR = "a neighbour's breathing"
+    METHOD_ASTRAY = "this method misses the breathing"
+    UNCLEAR = "no clear breathing"
+    DETECTOR_SILENT = "detector silent"
+    EXTRACTOR_SILENT = "signal extractor silent"
+
+
+class Rhythm(Enum):
+    """Why a waveform that can be seen has no rate."""
+
+    PAUSE = "pause in breathing"
+    IRREGULAR = "irregular breathing or movement"
+
+
+Reason = View | Visibility | Rhythm

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from functools import cached_property
-from math import isnan, nan
+from math import nan
 
 import numpy as np
 
@@ -55,6 +55,8 @@ class Picture:
     in_colour: Frame | None = None  # where the colours are the scene's own
     to_celsius: tuple[float, float] | None = None  # scale and offset, on radiometric input
     restarted: bool = False  # time or format broke here, so earlier pictures do not compare
+    repeated: bool = False  # it shows nothing new
+    frozen: bool = False  # the feed is held, or loops
 
     @property
     def colour(self) -> np.ndarray | None:
@@ -64,6 +66,12 @@ class Picture:
 class Role(IntEnum):
     MONITORED = 0
     ATTENDANT = 1
+
+
+class Kind(IntEnum):
+    PERSON = 0  # has shown a face
+    PLACE = 1  # somebody who is known by their breathing alone
+    WATCHED = 2  # a watched zone, and whoever breathes in it unseen
 
 
 @dataclass(frozen=True)
@@ -78,16 +86,7 @@ class Subject:
     face: Box = field(default_factory=Box)
     nose: Box = field(default_factory=Box)
     chest: Box = field(default_factory=Box)
-
-    @property
-    def is_person(self) -> bool:
-        """Rather than a watched region."""
-        return not isnan(self.confidence)
-
-    @property
-    def is_place(self) -> bool:
-        """Somebody who was found by their breathing alone."""
-        return self.is_person and not self.face and self.body == self.chest
+    kind: Kind = Kind.PERSON  # the message shows it by `confidence` and `face`
 
 
 @dataclass(frozen=True)
@@ -96,7 +95,6 @@ class Subjects:
 
     stamp: float
     subjects: tuple[Subject, ...] = ()
-    candidates: tuple[Subject, ...] = ()  # doubtful detections, with id 0; not part of the message
 
     @property
     def monitored(self) -> list[Subject]:

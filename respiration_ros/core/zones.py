@@ -43,6 +43,11 @@ def parse_region(name: str, value: Any) -> Region:
     )
 
 
+def zones_of(roi: str, zones: tuple[Zone, ...]) -> tuple[Zone, ...]:
+    """A `roi` is a watched zone without a name, in place of all others."""
+    return (Zone("", parse_region("roi", roi), watch=True),) if roi else zones
+
+
 def parse_zones(value: Any) -> tuple[Zone, ...]:
     """Takes Zone objects, or the YAML form {name: {region: ..., watch: ...}}."""
     if isinstance(value, Sequence) and all(isinstance(zone, Zone) for zone in value):

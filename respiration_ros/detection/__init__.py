@@ -1,1 +1,1 @@
-"""Finds people and follows them: pictures in, subjects out."""
+"""Boxes around people, with a score and its checks: pictures in, detections out."""

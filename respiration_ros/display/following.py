@@ -48,8 +48,5 @@ class _Followed:
             # Turned or gone too far for the old template: go on from the picture before.
             self._start(self._latest, self._picture)
             motion = self._appearance.until(picture.intensity)
-        self._latest, self._picture = (
-            motion.applied(self._subject, picture.intensity.shape),
-            picture,
-        )
+        self._latest, self._picture = motion.applied(self._subject), picture
         return self._latest

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality, Picture, Role, State, Subject, Subjects
+from respiration_ros.core.records import Kind, Modality, Picture, Role, State, Subject, Subjects
 from respiration_ros.display import style
 from respiration_ros.display.board import Board, Entry
 from respiration_ros.display.following import Following
@@ -139,8 +139,8 @@ def _blur_faces(view: np.ndarray, subjects: Subjects | None, stamp: float, scale
     if (
         subjects is None
         or abs(stamp - subjects.stamp) > 2.5
-        or any(one.confidence == 0 or one.is_place for one in subjects.subjects)
-        or not any(one.is_person for one in subjects.subjects)
+        or any(one.confidence == 0 or one.kind is Kind.PLACE for one in subjects.subjects)
+        or all(one.kind is Kind.WATCHED for one in subjects.subjects)
     ):
         boxes = everything
     else:

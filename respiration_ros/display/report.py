@@ -95,13 +95,15 @@ def _overview(id_: int, record: Record) -> list[str]:
 
 
 def _apneas(record: Record) -> list[list[str]]:
+    """One for each pause, however often the view was lost in it."""
     times, since = record.times, record.numbers["seconds_since_breath"]
-    return [
-        [
-            clock(times[first] - since[first]) if np.isfinite(since[first]) else "",
-            clock(times[first]),
-            clock(times[last]),
-        ]
-        for state, first, last in record.spells()
-        if state is State.APNEA
-    ]
+    rows: list[list[str]] = []
+    has_breathed = True
+    for state, first, last in record.spells():
+        if state is State.APNEA and has_breathed:
+            breath = clock(times[first] - since[first]) if np.isfinite(since[first]) else ""
+            rows.append([breath, clock(times[first]), ""])
+        if state is State.APNEA:
+            rows[-1][2] = clock(times[last])
+        has_breathed = state is State.BREATHING or (has_breathed and state is not State.APNEA)
+    return rows

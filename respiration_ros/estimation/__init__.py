@@ -1,1 +1,1 @@
-"""Finds breaths, rate, depth and apnea: signals in, vital signs out."""
+"""Finds breaths, rate, depth and apnea: evidence in, vital signs out."""

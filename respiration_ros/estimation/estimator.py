@@ -1,158 +1,206 @@
-"""One subject's signals in, vital signs out."""
+"""One subject's evidence in, vital signs out."""
 
 from math import inf, isnan, nan
 
 import numpy as np
 
-from respiration_ros.core import reasons
-from respiration_ros.core.methods import traits_of
+from respiration_ros.core.evidence import MAX_P_HIDDEN, RECENT_STEPS, Evidence, Probabilities
 from respiration_ros.core.ramp import ramp
-from respiration_ros.core.records import Pattern, Signal, State, Vitals
+from respiration_ros.core.reasons import Reason, Rhythm, Visibility
+from respiration_ros.core.records import Pattern, State, Vitals
 from respiration_ros.estimation.breaths import Stroke, filled, find_strokes
-from respiration_ros.estimation.corroboration import Corroboration
 from respiration_ros.estimation.depth import Depth
-from respiration_ros.estimation.holds import APNEA_SHARE, Holds
 from respiration_ros.estimation.period import rough_period
 from respiration_ros.estimation.rate import Rate, count_rate
-from respiration_ros.estimation.rules import rate_by_rule
-from respiration_ros.estimation.stillness import excursion, noise_swing
+from respiration_ros.estimation.states import Facts, Thresholds, decide
+from respiration_ros.estimation.stillness import excursion, may_be_panting, noise_swing
 from respiration_ros.estimation.trend import TemperatureTrend
 
-_MIN_SIGNAL_S = 6.0
-_WARM_UP_S = 30.0  # two breaths at the slowest rate
-_MIN_QUALITY = 0.65  # below this Signal.quality there is no rate
 _TRUSTED_QUALITIES = (0.75, 0.97)  # over these, the factor on confidence rises from 0.5 to 1
-_STILL_QUALITY = 0.2  # above it, a flat waveform is not believed
-_BRIDGED_DOUBT_S = 2.5  # within an apnea, while the waveform stays flat
 _LEAP, _LEAP_DOUBTED_S = 0.3, 10.0  # the leap is a difference of logarithms
 _SURE_SECONDS_FOR_BASELINE = 60
 
 
 class Estimator:
-    def __init__(self, apnea_s: float = 10.0) -> None:
-        self.holds = Holds(apnea_s)
-        self._depth = Depth()
-        self._corroboration = Corroboration()
-        self._trend = TemperatureTrend()
-        self._first_seen = nan
+    def __init__(self, apnea_s: float = 10.0, limits: Thresholds | None = None) -> None:
+        self.apnea_s, self._limits = apnea_s, limits or Thresholds()
+        self.has_seen_breath = False  # for long enough to give a first rate
+        self._convincing_windows, self._needed_windows = 0, float(self._limits.first_windows[0])
+        self._in_apnea = False
+        self._depth, self._trend = Depth(), TemperatureTrend()
+        self._first_seen = self._last_onset = nan
         self._period_s = 4.0  # of the breathing when last it was found
-        self._last_onset = nan
-        self._last_counted = self._leapt_at = self._still_at = -inf
+        self._last_counted = self._leapt_at = -inf
         self._rated_seconds = self._sure_seconds = 0
         self._previous = (-inf, "", 0)
 
-    def continues(self, signal: Signal) -> bool:
+    def continues(self, evidence: Evidence) -> bool:
         """False if the extractor has started over, so that its scale is a new one."""
         stamp, method, length = self._previous
-        return signal.stamp >= stamp and signal.method == method and len(signal.samples) >= length
+        return evidence.stamp >= stamp and evidence.method == method and len(evidence.wave) >= length
 
-    def update(self, signal: Signal) -> Vitals:
-        self._previous = (signal.stamp, signal.method, int(0.9 * len(signal.samples)))
+    def update(self, evidence: Evidence) -> Vitals:
+        stamp = evidence.stamp
+        self._previous = (stamp, evidence.method, int(0.9 * len(evidence.wave)))
         if isnan(self._first_seen):
-            self._first_seen = signal.stamp - len(signal.samples) / signal.sample_rate_hz
-        state, reason, rate = self._judge(signal)
-        breathing = state is State.BREATHING
+            self._first_seen = stamp - len(evidence.wave) / evidence.sample_rate_hz
+        facts, rate = self._facts(evidence)
+        state, reason = decide(facts)
         return Vitals(
-            stamp=signal.stamp,
-            subject_id=signal.subject_id,
+            stamp=stamp,
+            subject_id=evidence.subject_id,
             state=state,
-            reason=reason,
-            method=signal.method,
+            reason=evidence.foreign_reason or (reason.value if reason else ""),
+            method=evidence.method,
             rate_bpm=rate.bpm if rate else nan,
             confidence=rate.confidence if rate else nan,
-            depth=self._depth.latest if breathing else nan,
-            pattern=self._depth.pattern if breathing else Pattern.UNKNOWN,
-            seconds_since_breath=nan if signal.reason else signal.stamp - self._last_onset,
-            skin_temperature_c=signal.skin_temperature_c,
+            depth=self._depth.latest if rate else nan,
+            pattern=self._depth.pattern if rate else Pattern.UNKNOWN,
+            seconds_since_breath=nan if facts.blocked_by else stamp - self._last_onset,
+            skin_temperature_c=evidence.skin_temperature_c,
             temperature_trend_k=self._trend.update(
-                signal.skin_temperature_c, signal.ambient_temperature_c
+                evidence.skin_temperature_c, evidence.ambient_temperature_c
             ),
         )
 
-    def _judge(self, signal: Signal) -> tuple[State, str, Rate | None]:
-        if signal.reason:
-            return State.UNRELIABLE, signal.reason, None
-        young = signal.stamp - self._first_seen < _WARM_UP_S and not self._rated_seconds
-        if np.isfinite(signal.samples).sum() < _MIN_SIGNAL_S * signal.sample_rate_hz:
-            return (
-                (State.WARMING_UP, "", None) if young else (State.UNRELIABLE, reasons.UNCLEAR, None)
-            )
+    def _facts(self, evidence: Evidence) -> tuple[Facts, Rate | None]:
+        limits, rate_hz = self._limits, evidence.sample_rate_hz
+        if evidence.blocked_by:
+            return Facts(blocked_by=evidence.blocked_by), None
+        if probabilities := evidence.probabilities:
+            self._confirm_first_breath(probabilities)
+        is_seen = not probabilities or self._measured(probabilities)[-RECENT_STEPS:].any()
+        obstacle = None if evidence.obstacle is Visibility.CLEAR else evidence.obstacle
+        age_s = evidence.stamp - self._first_seen
+        is_young = not self._rated_seconds and age_s < (
+            limits.warm_up_s if is_seen else limits.excused_s
+        )
+        samples = self._breaths_in(evidence)
+        if not is_seen or np.isfinite(samples).sum() < limits.shortest_signal_s * rate_hz:
+            why = (None if is_seen else obstacle) or (None if is_young else Visibility.UNCLEAR)
+            return Facts(is_warming_up=is_young, why_no_rate=why), None
 
-        rate, reason = self._rate(signal)
+        noise = noise_swing(samples, evidence.noise)
+        rate, why_no_rate = self._rate(evidence, samples, noise)
         if rate:
             self._rated_seconds += 1
             self._sure_seconds += rate.confidence >= 0.8
-            self.holds.breathing_found()
-            return State.BREATHING, "", rate
+            self._in_apnea = False
+            return Facts(has_rate=True), rate
         has_breathed = self._rated_seconds >= 2  # a single rate may have been chance
-        if has_breathed and self._has_stopped(signal):
-            return State.APNEA, "", None
-        if young:
-            return State.WARMING_UP, "", None
-        seconds = min(20.0, len(signal.samples) / signal.sample_rate_hz)
-        flat = excursion(signal, self._period_s, seconds) < 2 * noise_swing(signal)
-        if flat and not (has_breathed or self._may_breathe(signal)):
-            return State.NO_BREATH_FOUND, "", None
-        return State.UNRELIABLE, reason, None
-
-    @staticmethod
-    def _may_breathe(signal: Signal) -> bool:
-        # A paper's method may just have lost the breathing; see extraction/supervision.py.
-        return signal.quality > (0 if traits_of(signal.method).rule else _STILL_QUALITY)
-
-    def _has_stopped(self, signal: Signal) -> bool:
-        if not self._may_breathe(signal):
-            self._still_at = signal.stamp
-        elif not self.holds.in_apnea or signal.stamp - self._still_at > _BRIDGED_DOUBT_S:
-            return False
-        # Somebody who only ever gasps between holds has no true baseline.
-        settled = self._sure_seconds > _SURE_SECONDS_FOR_BASELINE
-        baseline = self._depth.baseline if settled else self._depth.reference
-        return self.holds.is_apnea(signal, self._period_s, baseline)
-
-    def _rate(self, signal: Signal) -> tuple[Rate | None, str]:
-        """The rate, or why there is none."""
-        samples, sample_rate_hz = signal.samples, signal.sample_rate_hz
-        baseline = self._depth.baseline
-        quality = 1.0 if isnan(signal.quality) else signal.quality
-        paused = not isnan(baseline) and self.holds.is_pause(signal, self._period_s, baseline)
-        if quality < _MIN_QUALITY:
-            return None, reasons.PAUSE if paused else reasons.UNCLEAR
-
-        period_s = rough_period(filled(samples), sample_rate_hz)
-        # Panting is far shallower than the breaths before it, but moves as much air.
-        least = APNEA_SHARE * baseline * np.minimum(period_s / self._depth.period_s, 1)
-        strokes = find_strokes(
-            samples, sample_rate_hz, period_s, np.fmax(noise_swing(signal), least)
+        if has_breathed:
+            self._in_apnea = self._has_stopped(evidence, samples, noise)
+        seconds = min(limits.flat_s, len(samples) / rate_hz)
+        is_flat = not (has_breathed or self._may_breathe(evidence)) and (
+            excursion(samples, rate_hz, self._period_s, seconds) < 2 * noise
         )
-        rate = count_rate(strokes, samples, sample_rate_hz, period_s)
+        if is_young:
+            why_no_rate = None if obstacle is Visibility.UNCLEAR else obstacle
+            why_no_rate = why_no_rate if self._may_breathe(evidence) else None
+        return Facts(None, False, self._in_apnea, is_flat, is_young, why_no_rate), None
+
+    def _confirm_first_breath(self, probabilities: Probabilities) -> None:
+        limits = self._limits
+        if self.has_seen_breath:
+            return
+        convincing = (probabilities.belief > limits.first_belief).sum() >= limits.first_steps
+        self._convincing_windows = self._convincing_windows + 1 if convincing else 0
+        if probabilities.is_still:
+            self._needed_windows = min(self._needed_windows + 0.5, limits.first_windows[1])
+        # A belief that is already fading confirms nothing.
+        self.has_seen_breath = (
+            self._convincing_windows >= self._needed_windows
+            and probabilities.quality > limits.first_belief
+        )
+
+    def _measured(self, probabilities: Probabilities) -> np.ndarray:
+        limit = MAX_P_HIDDEN if self.has_seen_breath else self._limits.hidden_before_breath
+        return probabilities.measured(self._limits.hidden_in_apnea if self._in_apnea else limit)
+
+    def _breaths_in(self, evidence: Evidence) -> np.ndarray:
+        """The waveform, weighted by how likely each step is breath; NaN where that is unknown."""
+        wave, probabilities = evidence.wave, evidence.probabilities
+        if probabilities is None or not np.isfinite(wave).any():
+            return wave
+        least = self._limits.absent_weight * self.has_seen_breath
+        weight = np.interp(probabilities.absent, self._limits.absent_ramp, (1, least))
+        breaths = np.cumsum(np.diff(filled(wave), prepend=filled(wave)[0]) * weight)
+        return np.where(self._measured(probabilities) & np.isfinite(wave), breaths, np.nan)
+
+    def _may_breathe(self, evidence: Evidence) -> bool:
+        return evidence.quality > self._limits.still_quality
+
+    def _has_stopped(self, evidence: Evidence, samples: np.ndarray, noise: float) -> bool:
+        """Once it has begun, an apnea lasts until something of a breath's size is seen."""
+        limits, rate_hz = self._limits, evidence.sample_rate_hz
+        # Somebody who only ever gasps between holds has no true baseline.
+        is_settled = self._sure_seconds > _SURE_SECONDS_FOR_BASELINE
+        baseline = self._depth.baseline if is_settled else self._depth.reference
+        swing = excursion(samples, rate_hz, self._period_s, self.apnea_s)
+        if self._in_apnea:
+            return not swing >= limits.resumed_share * baseline
+        if self._may_breathe(evidence) or evidence.stamp - self._last_onset < self.apnea_s:
+            return False
+        # A belt does not state its noise, and shows the heartbeat at about the widest limit.
+        limit = self._still_limit(inf if isnan(evidence.noise) else noise, baseline)
+        newest = samples[-round(self.apnea_s * rate_hz) :]
+        least = max(noise, 0.5 * limits.apnea_share * baseline)
+        return swing < limit and not may_be_panting(newest, rate_hz, least)
+
+    def _still_limit(self, noise: float, baseline: float) -> float:
+        limits = self._limits
+        return min(limits.apnea_share * baseline + noise / 2, limits.noisy_apnea_share * baseline)
+
+    def _rate(
+        self, evidence: Evidence, samples: np.ndarray, noise: float
+    ) -> tuple[Rate | None, Reason | None]:
+        """The rate, or why there is none."""
+        limits, rate_hz, baseline = self._limits, evidence.sample_rate_hz, self._depth.baseline
+        quality = 1.0 if isnan(evidence.quality) else evidence.quality
+        # Longer than the rest between two breaths of this period.
+        rest_s = max(0.9 * self._period_s, 0.5 * self._period_s + 2.5)
+        paused = not isnan(baseline) and (
+            excursion(samples, rate_hz, self._period_s, rest_s)
+            < limits.pause_ratio * self._still_limit(noise, baseline)
+        )
+        if quality < limits.rate_quality or (evidence.probabilities and not self.has_seen_breath):
+            return None, Rhythm.PAUSE if paused else Visibility.UNCLEAR
+
+        period_s = rough_period(filled(samples), rate_hz)
+        # Panting is far shallower than the breaths before it, but moves as much air.
+        least = limits.apnea_share * baseline * np.minimum(period_s / self._depth.period_s, 1)
+        strokes = find_strokes(samples, rate_hz, period_s, np.fmax(noise, least))
+        rate = count_rate(strokes, samples, rate_hz, period_s)
         quickened = period_s < 0.6 * np.fmax(self._period_s, self._depth.period_s)
         if paused and not (rate and quickened and strokes[-1].middle > -2 * period_s):
-            return None, reasons.PAUSE
-        if rule := traits_of(signal.method).rule:
-            bpm = rate_by_rule(rule, filled(samples), sample_rate_hz, strokes)
-            rate = self._corroboration.rate(signal.stamp, bpm, rate)
+            return None, Rhythm.PAUSE
+        rate = self._reported_rate(rate, evidence, strokes)
         if self._rated_seconds or rate:
-            self._note_breaths(strokes, signal, period_s, count=rate is not None)
+            self._note_breaths(strokes, evidence.stamp, period_s, count=rate is not None)
         if rate is None:
-            return None, reasons.IRREGULAR
+            return None, Rhythm.IRREGULAR
         if self._rated_seconds and abs(np.log(rate.bpm * self._period_s / 60)) > _LEAP:
-            self._leapt_at = signal.stamp
+            self._leapt_at = evidence.stamp
         self._period_s = 60 / rate.bpm
         # A leap of the rate may be another rhythm taken for the breathing, until it has lasted.
-        lasting = ramp(signal.stamp - self._leapt_at, 0, _LEAP_DOUBTED_S)
+        lasting = ramp(evidence.stamp - self._leapt_at, 0, _LEAP_DOUBTED_S)
         trust = 0.5 + 0.5 * min(lasting, ramp(quality, *_TRUSTED_QUALITIES))
-        return Rate(rate.bpm, rate.confidence * trust), ""
+        return Rate(rate.bpm, rate.confidence * trust), None
+
+    def _reported_rate(
+        self, counted: Rate | None, evidence: Evidence, strokes: list[Stroke]
+    ) -> Rate | None:
+        return counted
+
+    def _has_depth(self, stroke: Stroke) -> bool:
+        return stroke.inhaling
 
     def _note_breaths(
-        self, strokes: list[Stroke], signal: Signal, period_s: float, *, count: bool
+        self, strokes: list[Stroke], stamp: float, period_s: float, *, count: bool
     ) -> None:
-        stamp = signal.stamp
-        for stroke in strokes:
+        for stroke in filter(self._has_depth, strokes):
             if stroke.inhaling:
                 self._last_onset = float(np.fmax(self._last_onset, stamp + stroke.start))
-            elif not traits_of(signal.method).depth_of_exhalations:
-                continue
             is_new = stamp + stroke.middle > self._last_counted + 0.25 * period_s
             if is_new and stroke.finished and stroke.measured:
                 self._last_counted = stamp + stroke.middle

@@ -4,16 +4,17 @@ import numpy as np
 
 from respiration_ros.core.filters import gaussian_filter1d
 from respiration_ros.core.quantiles import median
-from respiration_ros.core.records import Signal
-from respiration_ros.estimation.breaths import filled
+from respiration_ros.estimation.breaths import filled, find_strokes
+from respiration_ros.estimation.period import rough_period
+from respiration_ros.estimation.rate import is_steady
 
 _BRIDGED_GAP_S = 3.3  # a camera's shutter
+_PANTING_COVERAGE = 0.65  # the share of the time that the strokes of panting fill
 _NOISE_SWING_SIGMAS = 4  # from two standard deviations below the mean to two above
 
 
-def excursion(signal: Signal, period_s: float, seconds: float) -> float:
+def excursion(samples: np.ndarray, sample_rate_hz: float, period_s: float, seconds: float) -> float:
     """The largest swing at the pace of a breath in the last `seconds`; NaN if that is not known."""
-    samples, sample_rate_hz = signal.samples, signal.sample_rate_hz
     count = round(seconds * sample_rate_hz)
     unknown = np.isnan(samples[-count:])
     if len(samples) < count or unknown.sum() > min(_BRIDGED_GAP_S * sample_rate_hz, 0.4 * count):
@@ -34,10 +35,17 @@ def _swing(wave: np.ndarray, count: int, period: float) -> float:
     return max(float(np.abs(swing - median(swing)).max()) for swing in swings)
 
 
-def noise_swing(signal: Signal) -> float:
+def noise_swing(samples: np.ndarray, noise: float) -> float:
     """What noise alone can swing. If not stated, noise is judged by the samples' roughness."""
-    noise = signal.noise
     if np.isnan(noise):
         # White noise's fourth difference has 70 times its variance; the median is 0.6745 sigma.
-        noise = median(np.abs(np.diff(filled(signal.samples), 4))) / 0.6745 / np.sqrt(70)
+        noise = median(np.abs(np.diff(filled(samples), 4))) / 0.6745 / np.sqrt(70)
     return _NOISE_SWING_SIGMAS * float(noise)
+
+
+def may_be_panting(samples: np.ndarray, sample_rate_hz: float, least: float) -> bool:
+    """A steady ripple of at `least` this size is panting or a strong heartbeat, which look alike."""
+    period_s = rough_period(filled(samples), sample_rate_hz)
+    strokes = find_strokes(samples, sample_rate_hz, period_s, least)
+    covered = len(strokes) * period_s / 2 * sample_rate_hz
+    return covered > _PANTING_COVERAGE * len(samples) and is_steady(strokes[-9:])

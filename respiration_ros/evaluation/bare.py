@@ -8,7 +8,7 @@ from respiration_ros.core.methods import RateRule, SpectralPeak
 from respiration_ros.core.records import Signal, State, Vitals
 from respiration_ros.estimation.breaths import find_strokes
 from respiration_ros.estimation.period import rough_period
-from respiration_ros.estimation.rules import rate_by_rule
+from respiration_ros.papers.rules import rate_by_rule
 
 BARE = " bare"  # after a method's name
 _SHORTEST_S = 10.0  # where the paper names no window

@@ -114,8 +114,8 @@ class _TimedPipeline(Pipeline):
         self._waits_s: list[float] = []
         self._breathing: set[int] = set()
         self._time("prepare", self._preparer.prepare)
-        self._time("detect", self._detection.update)
-        self._time("extract", self._extraction.update)
+        self._time("detect", self._tracking.update)
+        self._time("extract", self._waveform.update)
         self._time("estimate", self._estimation.update)
 
     def process(self, frame: Frame) -> list[Vitals]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.filters import uniform_filter1d
-from respiration_ros.core.records import Signal
+from respiration_ros.core.records import Kind, Signal
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.evaluation.reference import WINDOW_S, Reference
 from respiration_ros.evaluation.scoreboard import NOBODY, Truth, score_people, score_seconds
@@ -16,7 +16,7 @@ from respiration_ros.evaluation.suite import Recording
 from respiration_ros.evaluation.trial import Outcome, Trial, run_trial
 from respiration_ros.evaluation.verdicts import WARM_UP_S
 from respiration_ros.evaluation.waveform_file import read_waveform
-from respiration_ros.extraction import method as signals
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ, WINDOW_S as SIGNAL_S, Evidence
 from respiration_ros.sources.opening import open_source
 
 
@@ -50,20 +50,21 @@ def _truths(recording: Recording, trial: Trial, outcome: Outcome) -> list[Truth]
     if recording.people == 0:
         return [Truth(NOBODY, subjects, whole)]
     # With zones set, a watched seat that nobody is in rightly finds no breath.
-    people = [id_ for id_, one in subjects.items() if one.is_person] or list(subjects)
+    people = [id_ for id_, one in subjects.items() if one.kind is not Kind.WATCHED] or list(subjects)
     own = people
     if people and recording.people != 1 and (reference.intervals or len(reference.breath_times)):
         main = subjects[max(people, key=lambda id_: len(outcome.vitals[id_]))]
         # The same person may have been lost and found again under a new id.
         own = [id_ for id_, one in subjects.items() if one.body.iou(main.body) > 0.4]
-    return [Truth(reference, own, whole), Truth(Reference(), set(people) - set(own), [])]
+    known = Truth(reference, own, whole, is_there=recording.people is not None or bool(reference.intervals) or bool(len(reference.breath_times)))
+    return [known, Truth(Reference(), set(people) - set(own), [])]
 
 
 def score_waveform(path: Path) -> dict[str, Score]:
     wave, rate_hz, marks = read_waveform(path)
     first, second = Reference.from_breaths(marks[0]), Reference.from_breaths(marks[-1])
     scores = {"estimator": Score(), "annotators": Score()}
-    for vitals in map(Estimator().update, waveform_signals(wave, rate_hz)):
+    for vitals in map(Estimator().update, map(Evidence.from_signal, waveform_signals(wave, rate_hz))):
         one, other = first.rate_at(vitals.stamp), second.rate_at(vitals.stamp)
         if vitals.stamp >= WINDOW_S and np.isfinite(one + other):
             scores["estimator"].pairs.append(
@@ -75,10 +76,10 @@ def score_waveform(path: Path) -> dict[str, Score]:
 
 def waveform_signals(wave: np.ndarray, rate_hz: float) -> list[Signal]:
     """The windows that an extractor would send, had it measured this waveform."""
-    step_hz = round(signals.SAMPLE_RATE_HZ)
+    step_hz = round(SAMPLE_RATE_HZ)
     smooth = uniform_filter1d(wave, max(1, round(rate_hz / step_hz)))
     even = np.interp(np.arange(0, len(wave), rate_hz / step_hz), np.arange(len(wave)), smooth)
-    length = round(signals.WINDOW_S * step_hz)
+    length = round(SIGNAL_S * step_hz)
     return [
         Signal(end / step_hz, 1, "waveform", step_hz, even[max(0, end - length) : end])
         for end in range(step_hz, len(even), step_hz)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from math import isnan, nan
 
-from respiration_ros.core.records import State, Vitals
+from respiration_ros.core.records import Kind, State, Vitals
 from respiration_ros.evaluation.reference import Reference
 from respiration_ros.evaluation.scoring import Score, Strip
 from respiration_ros.evaluation.trial import Outcome, Trial
@@ -27,17 +27,18 @@ class Truth:
     reference: Reference
     ids: Collection[int]
     seen: Sequence[tuple[float, float]]  # when they could be measured; empty for a bystander
+    is_there: bool = True  # False where people come and go at times that are not known
 
 
 def score_seconds(
     trial: Trial, outcome: Outcome, truths: Sequence[Truth], warm_up_s: float
 ) -> Score:
     """An id that belongs to no Truth is not scored."""
-    score, alarmed, rows = Score(), set(), []
+    score, alarmed, rows = Score(denied_s=[0]), set(), []
     for truth in truths:
         said: dict[int, list[tuple[Verdict, Vitals]]] = defaultdict(list)
         for one in outcome.of(truth.ids)[0]:
-            invented = truth.reference is NOBODY and trial.subjects[one.subject_id].is_person
+            invented = truth.reference is NOBODY and trial.subjects[one.subject_id].kind is not Kind.WATCHED
             worth = verdict(one, truth.reference, invented=invented)
             said[round(one.stamp)].append((worth, one))
             if worth is Verdict.WRONG and one.state in ALARMS:
@@ -45,6 +46,9 @@ def score_seconds(
         verdicts = {}
         for second in scored_seconds(truth.reference, truth.seen, warm_up_s):
             verdicts[second] = max((worth for worth, _ in said[second]), default=Verdict.SILENT)
+            if truth.reference is not NOBODY and truth.is_there and second in trial.denied:
+                verdicts[second] = Verdict.WRONG
+                score.denied_s[0] += 1
             if not isnan(rate := expected_rate(truth.reference, second)):
                 rates = [one.rate_bpm for _, one in said[second] if one.state is State.BREATHING]
                 score.errors.append(max((abs(one - rate) for one in rates), default=nan))

@@ -46,6 +46,7 @@ class Score:
     errors: list[float] = field(default_factory=list)
     # Each run.
     false_alarm_s: list[int] = field(default_factory=list)
+    denied_s: list[int] = field(default_factory=list)  # `no_subject` with somebody there
     people_counted: list[int] = field(default_factory=list)  # the most at once
     people_present: list[int] = field(default_factory=list)
     surplus_s: list[int] = field(default_factory=list)  # with more people than are present
@@ -96,6 +97,7 @@ class Score:
             "seconds_coverage": mean(np.isfinite(errors)),
             "phase_locking": mean(self.phase_lockings),
             "false_alarm_s": total(self.false_alarm_s),
+            "denied_s": total(self.denied_s),
             "people_counted": total(self.people_counted),
             "people_present": total(self.people_present) if all_known else np.nan,
             "surplus_s": total(self.surplus_s),

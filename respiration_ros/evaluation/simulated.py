@@ -71,7 +71,7 @@ def _owner(scene: Scene, subject: Subject) -> int | None:
     """The person nearest to the subject, going by where people sit."""
     x = (subject.face or subject.body).centre[0] / scene.camera.width
     distances = [
-        abs(person.x - x) if person.walks_to is None else np.inf for person in scene.people
+        abs(person.x - x) if 0 < person.x < 1 else np.inf for person in scene.people
     ]
     return int(np.argmin(distances)) if distances else None
 
@@ -80,7 +80,7 @@ def _is_monitored(scene: Scene, person: Person) -> bool:
     inside = any(
         zone.region[0] <= person.x <= zone.region[0] + zone.region[2] for zone in scene.zones
     )
-    return person.walks_to is None and (inside or not scene.zones)
+    return 0 < person.x < 1 and (inside or not scene.zones)
 
 
 def _seen(scene: Scene, person: Person, last_frame_s: float) -> list[tuple[float, float]]:

@@ -37,6 +37,7 @@ SCOREBOARD_COLUMNS = {
     "coverage": _shown("{:.0%}", "seconds_coverage"),
     "in step": _shown("{:.2f}", "phase_locking"),
     "false alarm": _shown("{} s", "false_alarm_s"),
+    "called nobody": _shown("{} s", "denied_s"),
     "people": _people,
     "too many": _shown("{} s", "surplus_s"),
     "ids": _shown("{}", "ids_used"),

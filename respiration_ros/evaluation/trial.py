@@ -1,16 +1,17 @@
 """Runs several methods over one source in one pass."""
 
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from respiration_ros.core.methods import traits_of
-from respiration_ros.core.records import Frame, Signal, Subject, Vitals
+from respiration_ros.core.methods import DEFAULT_METHOD, traits_of
+from respiration_ros.core.records import Frame, Kind, Signal, Subject, Vitals
 from respiration_ros.core.settings import Settings
-from respiration_ros.detection.stage import DetectionStage
-from respiration_ros.estimation.stage import EstimationStage
+from respiration_ros.tracking.stage import TrackingStage
+from respiration_ros.stages import estimation_stage
 from respiration_ros.evaluation.bare import BARE, bare_vitals
-from respiration_ros.extraction.stage import ExtractionStage
+from respiration_ros.papers.stage import PaperStage
 from respiration_ros.imaging.preparer import Preparer
 
 
@@ -33,6 +34,7 @@ class Trial:
     outcomes: dict[str, Outcome]
     subjects: dict[int, Subject] = field(default_factory=dict)  # as first seen
     people: list[tuple[float, set[int]]] = field(default_factory=list)  # each look's stamp and ids
+    denied: set[int] = field(default_factory=set)  # the seconds of `no_subject` and `empty`
     duration_s: float = 0.0
     frames: int = 0
 
@@ -43,10 +45,10 @@ def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str
     A paper's method is also run bare if its name comes a second time, followed by BARE.
     """
     trial = Trial({method: Outcome() for method in methods})
-    preparer, detection = Preparer(settings), DetectionStage(settings)
+    preparer, tracking = Preparer(settings), TrackingStage(settings)
     methods = [method for method in methods if not method.endswith(BARE)]
-    extraction = ExtractionStage(settings, methods)
-    estimations = {method: EstimationStage(settings) for method in methods}
+    waveform, waveform_ns = PaperStage(settings, methods), 0
+    estimations = {method: estimation_stage(settings) for method in methods}
     first = None
     for frame in frames:
         if (picture := preparer.prepare(frame)) is None:
@@ -55,26 +57,31 @@ def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str
         picture = replace(picture, stamp=frame.stamp - first)
         trial.frames, trial.duration_s = trial.frames + 1, picture.stamp
         if picture.restarted:
-            extraction.reset()
-        if detection.is_due(picture):
-            subjects = detection.update(picture)
-            trial.subjects = {one.id: one for one in subjects.monitored} | trial.subjects
-            ids = {one.id for one in subjects.subjects if one.is_person}
-            trial.people.append((picture.stamp, ids))
-            extraction.follow(subjects)
+            waveform.reset()
+        if tracks := tracking.update(picture):
+            trial.subjects = {one.id: one for one in tracks.monitored} | trial.subjects
+            people = {one.id for one in tracks.subjects.subjects if one.kind is not Kind.WATCHED}
+            trial.people.append((picture.stamp, people))
+            waveform.follow(tracks)
             for estimation in estimations.values():
-                estimation.follow(subjects)
-        for signal in extraction.update(picture):
-            outcome = trial.outcomes[signal.method]
-            outcome.signals[signal.subject_id].append(signal)
-            outcome.vitals[signal.subject_id].append(estimations[signal.method].update(signal))
-        for signal in extraction.unsupervised:
+                estimation.follow(tracks)
+            if "" in tracks.searched and not tracks.subjects.subjects:
+                trial.denied.add(round(picture.stamp))
+        started_ns = time.thread_time_ns()
+        measured = waveform.update(picture)
+        waveform_ns += time.thread_time_ns() - started_ns
+        for evidence in measured:
+            outcome = trial.outcomes[evidence.method]
+            outcome.signals[evidence.subject_id].append(evidence.signal)
+            outcome.vitals[evidence.subject_id].append(estimations[evidence.method].update(evidence))
+        for signal in (evidence.signal for evidence in waveform.unsupervised):
             bare, rule = trial.outcomes.get(signal.method + BARE), traits_of(signal.method).rule
             # Only `fused` finds somebody by their breathing.
-            if bare and rule and not trial.subjects[signal.subject_id].is_place:
+            if bare and rule and trial.subjects[signal.subject_id].kind is not Kind.PLACE:
                 bare.signals[signal.subject_id].append(signal)
                 bare.vitals[signal.subject_id].append(bare_vitals(signal, rule))
-        detection.hear(extraction.breathing)
+        tracking.hear(waveform.findings)
+    cpu_ns = {DEFAULT_METHOD: waveform_ns - waveform.cpu_ns.total(), **waveform.cpu_ns}
     for method, outcome in trial.outcomes.items():
-        outcome.cpu_s = extraction.cpu_ns[method.removesuffix(BARE)] / 1e9
+        outcome.cpu_s = cpu_ns.get(method.removesuffix(BARE), 0) / 1e9
     return trial

@@ -14,6 +14,7 @@ from respiration_ros.imaging.appearance import Appearance, classify
 from respiration_ros.imaging.palettes import brightens_steadily, undo_palette
 from respiration_ros.imaging.pixels import checked_size, standard_image, without_holes
 from respiration_ros.imaging.profiles import camera_profile
+from respiration_ros.imaging.repeats import HoldDetector, LoopDetector, thumbnail
 from respiration_ros.imaging.stamps import StampGuard, Verdict
 
 logger = logging.getLogger(__name__)
@@ -33,6 +34,8 @@ class Preparer:
         thermal = self._profile.thermal and settings.modality == "auto"
         self._wanted = "thermal" if thermal else settings.modality
         self._stamps = StampGuard()
+        self._holds, self._loops = HoldDetector(), LoopDetector()
+        self._may_loop = settings.loop
         self._format: tuple[object, ...] = ()
         self._rows = slice(None)
         self._appearance: Appearance | None = None
@@ -97,8 +100,14 @@ class Preparer:
             # The extractor keeps it for a moment, and a camera library may fill the array again.
             image = image.copy()
         scale = self._to_celsius(image) if look.modality is Modality.THERMAL else None
+        in_colour = full if look.coloured else None
+        if restarted:
+            self._holds, self._loops = HoldDetector(), LoopDetector()
+        pixels = thumbnail(image)
+        repeated, frozen = self._holds.add(frame.stamp, pixels)
+        frozen |= not self._may_loop and self._loops.add(frame.stamp, pixels)
         return Picture(
-            frame.stamp, image, look.modality, full if look.coloured else None, scale, restarted
+            frame.stamp, image, look.modality, in_colour, scale, restarted, repeated, frozen
         )
 
     def _check_pace(self, stamp: float) -> None:

@@ -34,17 +34,13 @@ class Motion:
     trunk_shift: np.ndarray
     trunk_match: float
 
-    def applied(self, regions: Regions, shape: tuple[int, ...]) -> Regions:
-        """`regions` is a dataclass. A part that would leave the picture stays."""
+    def applied(self, regions: Regions) -> Regions:
+        """`regions` is a dataclass. They may come to reach beyond the picture."""
         if not (self.head_shift.any() or self.trunk_shift.any()):
             return regions
-
-        def moved(box: Box, shift: np.ndarray) -> Box:
-            return box.shifted(shift).clipped(shape) or box
-
-        face, nose = moved(regions.face, self.head_shift), moved(regions.nose, self.head_shift)
-        chest = moved(regions.chest, self.trunk_shift)
-        body = Box.holding(moved(regions.body, self.trunk_shift), face)
+        face, nose = regions.face.shifted(self.head_shift), regions.nose.shifted(self.head_shift)
+        chest = regions.chest.shifted(self.trunk_shift)
+        body = Box.holding(regions.body.shifted(self.trunk_shift), face)
         record: Any = regions
         return replace(record, body=body, face=face, nose=nose, chest=chest)
 
@@ -56,13 +52,14 @@ class RegionMotion:
         self._head = Template(intensity, regions.face.scaled(1.15))
         self._trunk = Template(intensity, regions.chest or regions.body)
 
-    def until(self, intensity: np.ndarray) -> Motion:
-        """A part that is not found again has no shift."""
-        head, head_match = self._head.find(intensity)
-        trunk, trunk_match = self._trunk.find(intensity)
+    def until(self, intensity: np.ndarray, expected: np.ndarray | None = None) -> Motion:
+        """A part that is not found again has the `expected` shift, or none."""
+        expected = np.zeros(2) if expected is None else expected
+        head, head_match = self._head.find(intensity, expected)
+        trunk, trunk_match = self._trunk.find(intensity, expected)
         return Motion(
-            head * (head_match >= SAME_THING),
+            head if head_match >= SAME_THING else expected,
             head_match,
-            trunk * (trunk_match >= SAME_THING),
+            trunk if trunk_match >= SAME_THING else expected,
             trunk_match,
         )

@@ -16,26 +16,28 @@ class Template:
         self._scale = max(box.size / _SIDE_PX, 1.0)
         self._size = np.maximum(np.array([box.width, box.height]) // self._scale, 1).astype(int)
         self._margin = round(_SEARCHED * box.size / self._scale)
-        self._patch = self._inner(self._surroundings(intensity)) if box else None
+        self._patch = self._inner(self._surroundings(intensity, np.zeros(2))) if box else None
 
-    def find(self, intensity: np.ndarray) -> tuple[np.ndarray, float]:
-        """The shift in pixels, and the normalised correlation there: 0 if it is not found."""
-        if self._patch is None or not self._patch.any() or not self._box.clipped(intensity.shape):
-            return np.zeros(2), 0.0
-        match = cv2.matchTemplate(self._surroundings(intensity), self._patch, cv2.TM_CCOEFF_NORMED)
+    def find(self, intensity: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray, float]:
+        """The shift in pixels, sought around the `expected` one, and the correlation there."""
+        in_picture = self._box.shifted(expected).clipped(intensity.shape)
+        if self._patch is None or not self._patch.any() or not in_picture:
+            return expected, 0.0
+        around = self._surroundings(intensity, expected)
+        match = cv2.matchTemplate(around, self._patch, cv2.TM_CCOEFF_NORMED)
         _, best, _, (x, y) = cv2.minMaxLoc(match)
         # Along an edge or a stripe every place matches, and then nothing has moved.
         if (unmoved := float(match[self._margin, self._margin])) > best - 0.02:
-            return np.zeros(2), unmoved
+            return expected, unmoved
         if not (0 < x < match.shape[1] - 1 and 0 < y < match.shape[0] - 1):
-            return np.zeros(2), 0.0  # it has gone farther than was searched
+            return expected, 0.0  # it has gone farther than was searched
         place = np.array([_peak(match[y], x), _peak(match[:, x], y)])
-        return (place - self._margin) * self._scale, float(best)
+        return expected + (place - self._margin) * self._scale, float(best)
 
-    def _surroundings(self, intensity: np.ndarray) -> np.ndarray:
+    def _surroundings(self, intensity: np.ndarray, shift: np.ndarray) -> np.ndarray:
         """The part with its margin, shrunk and without shading."""
         size = self._size + 2 * self._margin
-        corner = np.array([self._box.x, self._box.y]) - self._margin * self._scale
+        corner = np.array([self._box.x, self._box.y]) + shift - self._margin * self._scale
         # Two samples each way are averaged into a pixel, which costs the same at any resolution.
         matrix = np.c_[np.eye(2) * self._scale / 2, corner + self._scale / 4 - 0.5]
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP

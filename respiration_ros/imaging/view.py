@@ -1,9 +1,18 @@
-"""Notices a picture in which nobody could be seen."""
+"""The one verdict on whether a picture is evidence of anything."""
 
 import cv2
 import numpy as np
 
-from respiration_ros.core.reasons import ALL_BLACK, ALL_WHITE, FEATURELESS
+from respiration_ros.core.reasons import View
+from respiration_ros.core.records import Picture
+
+CURES = {
+    View.BLACK: "Uncover or light the camera. If 16-bit images went through JPEG, use raw or PNG.",
+    View.WHITE: "Lower the exposure. If 16-bit images went through JPEG, use raw or PNG.",
+    View.FEATURELESS: "Uncover the camera, and check its focus.",
+    View.FROZEN: "Restart the camera, or whatever relays its pictures.",
+    View.MOVED: "Turn the camera back, or set the zones again.",
+}
 
 _BLACK, _WHITE = 22, 230  # of 8 bits; video's own black is 16, and its white 235
 _BLOCKS, _BLOCK_PX = (32, 24), 4
@@ -11,8 +20,16 @@ _BLOCKS, _BLOCK_PX = (32, 24), 4
 _ABOVE_NOISE, _LEAST_LEVELS = 4.0, 1.5
 
 
-def poor_view(intensity: np.ndarray) -> str:
-    """The reason; empty if the picture shows something."""
+def view_of(picture: Picture, *, is_another_scene: bool, shows_somebody: bool) -> View:
+    """A picture that `shows_somebody` where they were is neither blank nor of another scene."""
+    if not shows_somebody and (blank := _blankness(picture.intensity)) is not View.GOOD:
+        return blank
+    if picture.frozen:
+        return View.FROZEN
+    return View.MOVED if is_another_scene and not shows_somebody else View.GOOD
+
+
+def _blankness(intensity: np.ndarray) -> View:
     size = np.minimum(np.multiply(_BLOCKS, _BLOCK_PX), intensity.shape[::-1])
     pixels = cv2.resize(intensity, size.tolist(), interpolation=cv2.INTER_NEAREST).astype("f4")
     blocks = cv2.resize(pixels, (size // _BLOCK_PX).tolist(), interpolation=cv2.INTER_AREA)
@@ -20,12 +37,12 @@ def poor_view(intensity: np.ndarray) -> str:
     low, high = np.percentile(blocks, [3, 97])
     is_8_bit = intensity.dtype == np.uint8
     if is_8_bit and high - low < 12 and (high < _BLACK or low > _WHITE):
-        return ALL_BLACK if high < _BLACK else ALL_WHITE
+        return View.BLACK if high < _BLACK else View.WHITE
     # A second difference leaves out the shading of a cover and the lens's own.
     detail = np.abs(cv2.Laplacian(blocks, -1)[1:-1, 1:-1]) / np.sqrt(20)
     noise = np.median(np.abs(cv2.Laplacian(pixels, -1))) / np.sqrt(20) / 0.6745 / _BLOCK_PX
     least = max(_ABOVE_NOISE * noise, _LEAST_LEVELS / np.sqrt(20) * is_8_bit)
     if np.percentile(detail, 97) > least:
-        return ""
+        return View.GOOD
     is_full = intensity.dtype == np.uint16 and low == 65535
-    return ALL_WHITE if is_full else ALL_BLACK if high == 0 else FEATURELESS
+    return View.WHITE if is_full else View.BLACK if high == 0 else View.FEATURELESS

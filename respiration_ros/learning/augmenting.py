@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from respiration_ros.extraction.fused.traces import TRUNK_SIDE, Traces
+from respiration_ros.motion.traces import TRUNK_SIDE, Traces
 from respiration_ros.learning.labelled_traces import LabelledTraces
 
 Random = np.random.Generator

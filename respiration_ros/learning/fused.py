@@ -7,8 +7,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from respiration_ros.extraction.fused.inputs import network_inputs
-from respiration_ros.extraction.fused.traces import WINDOW_STEPS
+from respiration_ros.waveform.inputs import network_inputs
+from respiration_ros.motion.traces import WINDOW_STEPS
 from respiration_ros.learning.augmenting import augmented
 from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.made_up_breaths import RealWaveform

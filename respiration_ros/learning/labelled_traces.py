@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from respiration_ros.extraction.fused.traces import Traces
+from respiration_ros.motion.traces import Traces
 
 
 @dataclass(frozen=True, eq=False)

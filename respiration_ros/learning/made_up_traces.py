@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.extraction.fused.traces import Traces
+from respiration_ros.motion.traces import Traces
 from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.made_up_breaths import MadeUpBreath, RealWaveform, made_up_breath
 from respiration_ros.learning.made_up_motion import MadeUpMotion

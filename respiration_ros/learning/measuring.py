@@ -6,12 +6,14 @@ import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Picture, Subject
-from respiration_ros.extraction.fused.body_cells import BodyCells
-from respiration_ros.extraction.fused.places import PlaceCells, moving_places
-from respiration_ros.extraction.fused.traces import Traces
-from respiration_ros.extraction.method import SAMPLE_RATE_HZ, Surroundings
-from respiration_ros.extraction.sampler import Sampler
-from respiration_ros.extraction.scene_cells import SceneCells
+from respiration_ros.motion.body_cells import BodyCells
+from respiration_ros.motion.place_cells import PlaceCells
+from respiration_ros.waveform.places import moving_places
+from respiration_ros.motion.traces import Traces
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
+from respiration_ros.motion.surroundings import Surroundings
+from respiration_ros.motion.sampler import Sampler
+from respiration_ros.motion.scene_cells import SceneCells
 
 
 class Measurement:
@@ -43,9 +45,7 @@ class Measurement:
     def of_place(self, box: Box, taken: Sequence[Box] = ()) -> Traces | None:
         if not self._scene:
             return None
-        place = PlaceCells(self._scene, box)
-        place.others = taken
-        return place.traces(self.stamp)[0]
+        return PlaceCells(self._scene, box, taken).traces(self.stamp)[0]
 
 
 def step_times(traces: Traces, end_s: float) -> np.ndarray:

@@ -5,8 +5,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from respiration_ros.extraction.fused.inputs import ROW_FEATURES, SCENE_FEATURES, VIEWS
-from respiration_ros.extraction.fused.traces import WINDOW_STEPS
+from respiration_ros.waveform.inputs import ROW_FEATURES, SCENE_FEATURES, VIEWS
+from respiration_ros.motion.traces import WINDOW_STEPS
 from respiration_ros.learning.combiner import GATE_WIDTH, SUMS, WIDTH, Combiner, Workings, mlp
 
 _PATCH = 8  # steps that the layers on each row take as one

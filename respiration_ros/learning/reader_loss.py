@@ -5,8 +5,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from respiration_ros.extraction.fused.explain import weighted_dct_matrix
-from respiration_ros.extraction.fused.traces import WINDOW_STEPS
+from respiration_ros.waveform.explain import weighted_dct_matrix
+from respiration_ros.motion.traces import WINDOW_STEPS
 from respiration_ros.learning.combiner import Workings
 from respiration_ros.learning.reader import smoothing
 

@@ -9,7 +9,7 @@ import numpy as np
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.settings import Settings
-from respiration_ros.detection.stage import DetectionStage
+from respiration_ros.tracking.stage import TrackingStage
 from respiration_ros.evaluation.reference_csv import read_references
 from respiration_ros.imaging.crops import quarter_turns, upright_crop
 from respiration_ros.imaging.preparer import Preparer
@@ -40,7 +40,7 @@ def _steady_runs(
     """Runs of one clip's length over which the largest person's region stays put."""
     preparer, detection, metronome = (
         Preparer(settings),
-        DetectionStage(settings),
+        TrackingStage(settings),
         Metronome(1 / RATE_HZ),
     )
     subject, first, run = None, None, list[tuple[float, np.ndarray]]()
@@ -48,10 +48,9 @@ def _steady_runs(
         first = frame.stamp if first is None else first
         if (picture := preparer.prepare(frame)) is None:
             continue
-        if detection.is_due(picture):
-            found = max(
-                detection.update(picture).monitored, key=lambda one: one.body.area, default=None
-            )
+        if tracks := detection.update(picture):
+            in_view = (one for one in tracks.monitored if one.confidence != 0)
+            found = max(in_view, key=lambda one: one.body.area, default=None)
             if not (found and subject and getattr(found, part) == getattr(subject, part)):
                 run = []
             subject = found

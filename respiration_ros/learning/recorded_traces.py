@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.limbs import with_limbs
+from respiration_ros.tracking.overlap import not_background
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.settings import Settings
-from respiration_ros.detection.stage import DetectionStage
+from respiration_ros.tracking.stage import TrackingStage
 from respiration_ros.evaluation.reference import Reference
 from respiration_ros.evaluation.reference_csv import read_references
-from respiration_ros.extraction.fused.traces import Traces
-from respiration_ros.extraction.method import SAMPLE_RATE_HZ
+from respiration_ros.motion.traces import Traces
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.measuring import Measurement, step_times
@@ -61,7 +61,7 @@ def _labelled(
 
 def _windows(settings: Settings) -> Iterator[tuple[float, Traces]]:
     """Each with its end. They are of the largest subject, or else of the place that moves most."""
-    preparer, detection, measured = Preparer(settings), DetectionStage(settings), Measurement()
+    preparer, detection, measured = Preparer(settings), TrackingStage(settings), Measurement()
     metronome, subject, first = Metronome(_EVERY_S), None, None
     for frame in open_source(settings).frames():
         first = frame.stamp if first is None else first
@@ -69,10 +69,10 @@ def _windows(settings: Settings) -> Iterator[tuple[float, Traces]]:
             continue
         if picture.restarted:
             measured = Measurement()
-        if detection.is_due(picture):
-            monitored = detection.update(picture).monitored
-            subject = max(monitored, key=lambda one: one.body.area, default=None)
-        measured.add(picture, subject, [with_limbs(subject)] if subject else [])
+        if tracks := detection.update(picture):
+            in_view = (one for one in tracks.monitored if one.confidence != 0)
+            subject = max(in_view, key=lambda one: one.body.area, default=None)
+        measured.add(picture, subject, [not_background(subject)] if subject else [])
         is_due = metronome.due(picture.stamp - first + 1) and picture.stamp > first
         if is_due:
             places = map(measured.of_place, measured.moving_places(1))

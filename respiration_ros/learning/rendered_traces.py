@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.limbs import with_limbs
-from respiration_ros.core.records import Subject
+from respiration_ros.tracking.overlap import not_background
+from respiration_ros.core.records import Kind, Subject
 from respiration_ros.core.settings import Settings
-from respiration_ros.extraction.fused.traces import Traces
+from respiration_ros.motion.traces import Traces
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.learning.labelled_traces import LabelledTraces, load_traces, save_traces
 from respiration_ros.learning.measuring import Measurement, step_times
@@ -43,7 +43,7 @@ def rendered_traces(seed: int, number: int) -> Iterator[LabelledTraces]:
         if picture := preparer.prepare(frame):
             if (stamp := picture.stamp) >= looked_at + 1:
                 subject, looked_at = detector.subject(stamp, picture.intensity.shape), stamp
-            measured.add(picture, subject, [with_limbs(subject)] * left_out)
+            measured.add(picture, subject, [not_background(subject)] * left_out)
     for traces, breathes in _views(scene, renderer, measured):
         if traces:
             yield _labelled(scene, measured.stamp, str(number), traces, breathes=breathes)
@@ -98,7 +98,7 @@ class _WatchedZone:
     def subject(self, _: float, shape: tuple[int, ...]) -> Subject:
         corners = np.array([self._corner, self._corner + self._size]) * shape[1::-1]
         zone = Box.around(corners).clipped(shape)
-        return Subject(1, body=zone, chest=zone)
+        return Subject(1, body=zone, chest=zone, kind=Kind.WATCHED)
 
 
 class _LooseDetector:
@@ -113,7 +113,7 @@ class _LooseDetector:
         face, chest = self._renderer.regions(0, 0 if self._watched else time)
         if self._watched:
             zone = chest.scaled(self._zone).clipped(shape)
-            return Subject(1, body=zone, chest=zone)
+            return Subject(1, body=zone, chest=zone, kind=Kind.WATCHED)
         down = chest.centre - face.centre
         nose = face.scaled(0.35).shifted(
             face.size * (0.15 * down / np.hypot(*down) + self._slips[2])

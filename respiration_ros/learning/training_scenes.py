@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.extraction.method import SAMPLE_RATE_HZ
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.simulation import locked_cars, troubles
 from respiration_ros.simulation.motions import log_uniform
 from respiration_ros.simulation.scene import Person, Scene

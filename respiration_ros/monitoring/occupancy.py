@@ -1,92 +1,73 @@
 """One zone's occupancy, and whether somebody was left behind in it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from math import inf
 
-from respiration_ros.core import reasons
-from respiration_ros.core.records import State
+from respiration_ros.core.records import Kind, State
 from respiration_ros.core.status import AlertKind, Occupancy, ZoneStatus
+from respiration_ros.core.tracks import FIRST_SEARCH_S, Life
+from respiration_ros.core.zones import Zone
 from respiration_ros.monitoring.alerts import Alerts
 from respiration_ros.monitoring.occupant import Occupant
 
-_ALIVE_S = 10.0  # for which a sign of life holds; a pause or a glance is shorter
-_SEARCH_S = 12.0  # of good view; somebody under a blanket is found by then
 _CONFIRMED_S = 2.0  # somebody is there before they count as left behind
-_UNSEEN = (reasons.OUT_OF_SIGHT, reasons.COVERED)
-
-
-@dataclass(frozen=True)
-class Others:
-    """Who counts in a zone besides those who are being measured."""
-
-    attendants: Sequence[int]  # ids
-    breathless: bool  # somebody stopped breathing here and was then lost, so it cannot be empty
 
 
 class ZoneWatch:
-    def __init__(self, name: str, now: float, alerts: Alerts) -> None:
+    """Of a zone, or else of all that lies outside the zones."""
+
+    def __init__(self, name: str, alerts: Alerts) -> None:
         self.status = ZoneStatus(name, Occupancy.UNKNOWN, (), alerts.stamp)
+        self.alert_id: int | None = None
+        self._was_left = False  # somebody has been there, and can only have been seen to go
         self._alerts = alerts
-        self._alert_id: int | None = None
-        self._doubted_at = now
-        self._taken_at, self._vacant_at = -inf, now
+        self._zone: Zone | None = None
+        self._drawn_at = -FIRST_SEARCH_S
+
+    def draw(self, zone: Zone | None, now: float) -> None:
+        """The tracker may hear of a new region later, so its search of the old one must not count."""
+        if zone and self._zone and zone.region != self._zone.region:
+            self._drawn_at, self._was_left = now, False
+        self._zone = zone
 
     def update(
-        self,
-        now: float,
-        occupants: Sequence[Occupant],
-        others: Others,
-        *,
-        sees: bool,
-        searched: bool,
-        armed: bool,
+        self, now: float, inside: Sequence[Occupant], *, sees: bool, searched: bool, armed: bool
     ) -> None:
-        """The camera `sees`, and has `searched` the whole picture without finding anybody."""
-        somebody = [one for one in occupants if one.is_somebody]
-        self._taken_at = (
-            now if somebody or others.attendants or others.breathless else self._taken_at
-        )
-        self._doubted_at = self._doubted_at if sees else now
-        occupancy = self._judged(now, occupants, searched) if sees else Occupancy.UNKNOWN
-        if sees and others.attendants and occupancy is not Occupancy.ALIVE:
-            occupancy = Occupancy.OCCUPIED
-        since = self.status.since
-        if occupancy is not self.status.occupancy:
-            since = self._alerts.stamp
-        ids = tuple(sorted([*others.attendants, *(one.vitals.subject_id for one in somebody)]))
+        """The camera `sees`, and the tracker has `searched` the zone."""
+        people = [one for one in inside if one.entry.is_somebody]
+        self._was_left |= any(one.track.life is Life.CONFIRMED for one in people)
+        if not sees or any(one.track.life is Life.HIDDEN for one in people):
+            occupancy = Occupancy.UNKNOWN
+        elif people:
+            measured = [one for one in people if one.track.is_monitored] or people
+            all_alive = all(one.is_alive(now) for one in measured)
+            occupancy = Occupancy.ALIVE if all_alive else Occupancy.OCCUPIED
+        elif searched and now - self._drawn_at >= FIRST_SEARCH_S and self._is_vacant(inside):
+            occupancy = Occupancy.EMPTY
+        else:
+            occupancy = Occupancy.UNKNOWN
+        since = self.status.since if occupancy is self.status.occupancy else self._alerts.stamp
+        ids = tuple(sorted({one.track.id for one in people}))
         self.status = ZoneStatus(self.status.name, occupancy, ids, since)
-        self._check_left_behind(now, armed)
+        if not armed or occupancy is Occupancy.EMPTY:
+            self._alerts.end(self.alert_id)
+            self.alert_id = None
+        elif self.alert_id is None:
+            self._check_left_behind(now, people)
 
-    def close(self) -> None:
-        self._alerts.end(self._alert_id)
-        self._alert_id = None
+    def _is_vacant(self, watchers: Sequence[Occupant]) -> bool:
+        """In a watched zone somebody may lie unseen, unless whoever lay there was seen to go."""
+        own = [one for one in watchers if one.track.kind is Kind.WATCHED]
+        if any(one.track.life is not Life.TENTATIVE for one in own):
+            return False
+        is_watched = bool(own) or bool(self._zone and self._zone.watch)
+        return not is_watched or self._was_left or any(one.state is State.NO_BREATH_FOUND for one in own)
 
-    def _judged(self, now: float, occupants: Sequence[Occupant], searched: bool) -> Occupancy:
-        in_sight = [
-            one for one in occupants if one.is_somebody and one.vitals.reason not in _UNSEEN
-        ]
-        if any(now - one.alive_at < _ALIVE_S for one in in_sight):
-            return Occupancy.ALIVE
-        if in_sight:
-            return Occupancy.OCCUPIED
-        # What is left is people out of sight, and watched regions.
-        if any(one.vitals.state is not State.NO_BREATH_FOUND for one in occupants):
-            return Occupancy.UNKNOWN
-        has_looked = searched or now - self._doubted_at >= _SEARCH_S
-        is_empty = has_looked and now - self._taken_at >= _SEARCH_S
-        return Occupancy.EMPTY if is_empty else Occupancy.UNKNOWN
-
-    def _check_left_behind(self, now: float, armed: bool) -> None:
-        status = self.status
-        if status.occupancy not in (Occupancy.OCCUPIED, Occupancy.ALIVE):
-            self._vacant_at = now
-        if not armed or status.occupancy is Occupancy.EMPTY:
-            self.close()
-        elif self._alert_id is None and self._vacant_at < now:
-            is_alive = status.occupancy is Occupancy.ALIVE
-            if is_alive or now - self._vacant_at >= _CONFIRMED_S:
-                detail = "somebody is there" + ", and alive" * is_alive
-                self._alert_id = self._alerts.begin(
-                    AlertKind.LEFT_BEHIND, detail, status.subject_ids[0], status.name
+    def _check_left_behind(self, now: float, people: Sequence[Occupant]) -> None:
+        for one in people:
+            if one.is_alive(now) or now - one.arrived_at >= _CONFIRMED_S:
+                detail = "somebody is there" + ", and alive" * one.is_alive(now)
+                detail = "somebody was not seen to go" if one.track.life is Life.HIDDEN else detail
+                self.alert_id = self._alerts.begin(
+                    AlertKind.LEFT_BEHIND, detail, one.track.id, self.status.name
                 )
+                return

@@ -9,7 +9,7 @@ from typing import Any
 
 from respiration_ros.core.records import Picture, Subjects
 from respiration_ros.core.settings import IMAGE_PARAMETERS, Settings
-from respiration_ros.detection.stage import DetectionStage
+from respiration_ros.tracking.stage import TrackingStage
 from respiration_ros.msg import RespiratorySignal, SubjectArray
 from respiration_ros.nodes.conversions import build, searching_message, to_subjects
 from respiration_ros.nodes.hosting import host
@@ -37,7 +37,7 @@ class Detector(StageNode):
             check_detector_weights(settings)
 
     def configure(self) -> None:
-        self._stage = DetectionStage(self.settings, self._ids)
+        self._stage = TrackingStage(self.settings, self._ids)
 
     def start(self, running: ExitStack) -> None:
         self._stage.reset()

@@ -13,8 +13,8 @@ from respiration_ros.core import reasons
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Picture, Signal, Subject, Subjects
 from respiration_ros.core.settings import Settings
-from respiration_ros.extraction.method import SAMPLE_RATE_HZ
-from respiration_ros.extraction.stage import ExtractionStage
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
+from respiration_ros.waveform.stage import WaveformStage
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.imaging.stamps import RESTART_GAP_S
 from respiration_ros.msg import RespiratorySignal, SubjectArray
@@ -45,7 +45,7 @@ class SignalExtractor(StageNode):
             check_weights(settings)
 
     def configure(self) -> None:
-        self._stage, self._preparer = ExtractionStage(self.settings), Preparer(self.settings)
+        self._stage, self._preparer = WaveformStage(self.settings), Preparer(self.settings)
 
     def inherit(self, earlier: "SignalExtractor") -> None:
         self._stage, self._preparer = earlier._stage, earlier._preparer

@@ -28,7 +28,7 @@ class MessageBuilder:
         return self.class_named("builtin_interfaces/msg/Time")(sec=seconds, nanosec=nanoseconds)
 
     def subjects(self, record: Subjects, frame_id: str) -> Any:
-        subjects = [self._subject(subject) for subject in record.subjects]
+        subjects = [self.subject(subject) for subject in record.subjects]
         return self._stamped("SubjectArray", record, frame_id, subjects=subjects)
 
     def signal(self, record: Signal, frame_id: str) -> Any:
@@ -60,13 +60,19 @@ class MessageBuilder:
             "Status", record, frame_id, subjects=subjects, zones=zones, alerts=alerts
         )
 
-    def _subject(self, record: Subject) -> Any:
+    def subject(self, record: Subject) -> Any:
         regions = {
-            name: self._region(getattr(record, name)) for name in ("body", "face", "nose", "chest")
+            name: self.region(getattr(record, name)) for name in ("body", "face", "nose", "chest")
         }
-        return self._build("Subject", record, role=int(record.role), **regions)
+        return self.class_named("respiration_ros/msg/Subject")(
+            id=record.id,
+            zone=record.zone,
+            role=int(record.role),
+            confidence=float(record.confidence),
+            **regions,
+        )
 
-    def _region(self, box: Box) -> Any:
+    def region(self, box: Box) -> Any:
         return self.class_named("sensor_msgs/msg/RegionOfInterest")(
             x_offset=box.x, y_offset=box.y, height=box.height, width=box.width, do_rectify=False
         )

@@ -12,11 +12,14 @@ from respiration_ros.simulation.cloth import paint_print
 from respiration_ros.simulation.drawn_head import DrawnHead
 from respiration_ros.simulation.drawn_trunk import DrawnTrunk
 from respiration_ros.simulation.gestures import Gestures
-from respiration_ros.simulation.motions import eased, episodes, wobble
+from respiration_ros.simulation.motions import eased, episodes, presence, wobble
 from respiration_ros.simulation.painter import Material, Painter
 from respiration_ros.simulation.postures import paint_open_hand
 from respiration_ros.simulation.scene import Scene
 from respiration_ros.simulation.sprite import Sprite, rigid
+
+ROLL_S = 2.5
+_STRIDE_HZ = 1.6
 
 
 def true_regions(placement: np.ndarray, unit_px: float, half_width: float) -> tuple[Box, Box]:
@@ -66,6 +69,12 @@ class Actor:
             self._arm = Sprite(_with_arm(canvas((-0.7, -0.8, 0.7, 2.6), 48), skin, random), unit)
         if person.seat_belt:
             self._belt = Sprite(_with_belt(canvas((-1.1, 0.3, 1.1, 3.3), 48), random), unit)
+        self._back = self._head, self._trunk
+        if person.rolls_at < np.inf:
+            prone = replace(person, face_down=True)
+            back = DrawnTrunk(prone, camera.kind, unit, skin, random)
+            back.shape_breath(random.uniform(1.1, 1.6), random)
+            self._back = DrawnHead(prone, camera.kind, unit, skin, random), back
 
     def draw(self, image: np.ndarray, time: float) -> None:
         person = self._person
@@ -75,7 +84,8 @@ class Actor:
             np.interp(time, self._breaths.times, self._breaths.volume)
         )
         placement = self._placement(time)
-        self._trunk.draw(image, placement, chest_px, self._gestures.trunk(time).rumple)
+        rumple = self._gestures.trunk(time).rumple + 1.5 * self._stride(time)
+        self._side_up(time)[1].draw(image, placement, chest_px, rumple)
         if person.seat_belt:
             # It is anchored to the car, and the body slides under it.
             halfway = (placement + self._seat(time)) / 2
@@ -111,18 +121,34 @@ class Actor:
         if arm := self._gestures.arm(time):
             self._arm.draw(image, placement @ rigid(arm[1], arm[0] * unit))
         if person.covered:
-            raised = eased(time - person.covered[0]) - eased(time - person.covered[1])
+            raised = presence(time, person.covered, 1.0)
             lowered = (0, (1 - raised) * 1.5 * self._camera.height)
             self._board.draw(image, self._seat(time) @ rigid(shift=lowered))
 
     def _seat(self, time: float) -> np.ndarray:
-        person, x = self._person, self._person.x
-        if person.walks_to is not None:
-            x = float(np.interp(time, person.present, (x, person.walks_to)))
-        at = np.add(
-            self._path.parallax(time), (x * self._camera.width, person.y * self._camera.height)
-        )
-        return rigid(np.radians(person.angle_deg), at)
+        person, size = self._person, (self._camera.width, self._camera.height)
+        pose = np.array([person.x, person.y, person.angle_deg, 1.0])
+        for move in person.moves:
+            progress = eased((time - move.during[0]) / (move.during[1] - move.during[0]))
+            pose += progress * ((move.x, move.y, move.angle_deg, move.scale) - pose)
+        seat = rigid(np.radians(pose[2]), self._path.parallax(time) + pose[:2] * size)
+        # A body that rolls is narrowest on its side, and ends up beside where it lay.
+        rolled = eased((time - person.rolls_at) / ROLL_S)
+        width = 1 - 0.5 * np.sin(np.pi * rolled)
+        roll = rigid(shift=(0.5 * self._unit * rolled, 0)) @ np.diag([width, 1, 1])
+        return seat @ np.diag([pose[3], pose[3], 1]) @ roll
+
+    def _stride(self, time: float) -> float:
+        """-1 to 1: the sway of somebody who walks or is carried, and 0 at rest."""
+        for start, end in (move.during for move in self._person.moves):
+            if start < time < end:
+                envelope = np.sin(np.pi * (time - start) / (end - start))
+                return float(envelope * np.sin(2 * np.pi * _STRIDE_HZ * time))
+        return 0.0
+
+    def _side_up(self, time: float) -> tuple[DrawnHead, DrawnTrunk]:
+        has_rolled = time >= self._person.rolls_at + ROLL_S / 2
+        return self._back if has_rolled else (self._head, self._trunk)
 
     def _placement(self, time: float) -> np.ndarray:
         """The seat, with the trunk leaning about the hips."""
@@ -138,6 +164,7 @@ class Actor:
         pose = self._gestures.trunk(time)
         # The shoulders go a little way with a glance.
         lean = lean_px / hip + pose.lean + 0.003 * self._gestures.head(time).yaw
+        lean += 0.03 * self._stride(time)
         at = pose.shift * self._unit + (0, hip - lift_px)
         return self._seat(time) @ rigid(lean, at) @ rigid(shift=(0, -hip))
 
@@ -151,7 +178,8 @@ class Actor:
         shift_px = np.array([self._restless_px * self._restless[1](time), -follows * chest_px])
         shift = pose.shift + shift_px / self._unit + (0.08 * turn, 0)
         warmth = float(np.interp(time, self._breaths.times, self._warmth))
-        self._head.draw(image, placement, replace(pose, shift=shift, yaw=pose.yaw + turn), warmth)
+        pose = replace(pose, shift=shift, yaw=pose.yaw + turn)
+        self._side_up(time)[0].draw(image, placement, pose, warmth)
 
 
 def _with_arm(canvas: Painter, skin: Material, random: np.random.Generator) -> Painter:

@@ -29,7 +29,7 @@ def paint_backdrop(scene: Scene, random: np.random.Generator) -> np.ndarray:
             smooth_noise(random, canvas.shape, camera.height / 14), light=0.04, kelvin=0.15
         )
     if scene.setting == "cabin":
-        seats = [(p.x * wide, p.y, p.head) for p in scene.people if p.walks_to is None]
+        seats = [(p.x * wide, p.y, p.head) for p in scene.people if 0 < p.x < 1]
         for x, y, head in seats or [(wide / 2, 0.27, 0.26)]:
             paint_seat(canvas, x, y, head, random)
     if scene.setting == "cot":

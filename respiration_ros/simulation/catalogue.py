@@ -10,7 +10,7 @@ import numpy as np
 from respiration_ros.core.errors import RespirationError, unknown_name
 from respiration_ros.core.zones import Zone
 from respiration_ros.simulation import locked_cars, troubles
-from respiration_ros.simulation.scene import Breathing, Camera, Person, Scene
+from respiration_ros.simulation.scene import Breathing, Camera, Move, Person, Scene
 
 Random = np.random.Generator
 
@@ -71,7 +71,8 @@ def _passengers(random: Random) -> Scene:
 
 
 def _passer_by(random: Random) -> Scene:
-    walker = _person(random, x=-0.3, y=0.15, head=0.3, present=(40, 45), walks_to=1.3)
+    across = Move((40, 45), 1.3, 0.15)
+    walker = _person(random, x=-0.3, y=0.15, head=0.3, present=across.during, moves=(across,))
     return Scene(people=(_person(random), walker))
 
 
@@ -190,7 +191,8 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
         "depths": _alone(THERMAL, seconds=165, depth_changes=_SPELLS),
         "covered": _alone(THERMAL, covered=(30, 60)),
         "frozen": _alone(replace(THERMAL, frozen=(30, 55))),
-        "leaves": _alone(THERMAL, seconds=60, present=(0, 35)),
+        "leaves": _alone(THERMAL, seconds=75, present=(0, 38), moves=(Move((35, 38), 1.5, 0.2),)),
+        "vanishes": _alone(THERMAL, seconds=60, present=(0, 35)),
     },
     "far": {
         "lepton_far": lambda random: Scene(

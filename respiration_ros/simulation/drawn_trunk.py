@@ -22,7 +22,8 @@ class DrawnTrunk:
         self.neck = rigid(shift=(0, 0.45 * (1 - build) * unit_px))
         extent = POSED_EXTENT if person.dress == "any" else body.BODY_EXTENT
         # Nothing far below the image's edge is ever seen, and painting it is slow.
-        reach = (1.2 - person.y) / person.head / build if person.angle_deg == 0 else np.inf
+        stays_upright = person.angle_deg == 0 and not person.moves
+        reach = (1.2 - person.y) / person.head / build if stays_upright else np.inf
         canvas = Painter(kind, (*extent[:3], min(extent[3], max(reach, 1))), max(self.unit_px, 48))
         if person.dress == "any":
             self.half_width = paint_posed_body(canvas, skin, random)

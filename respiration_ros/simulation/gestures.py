@@ -40,7 +40,7 @@ class Gestures:
         self._wrist = poses(random, duration_s, 3, (1, 3.5), (0.4, 1))
 
     def trunk(self, time: float) -> TrunkPose:
-        person = self._person
+        person, time = self._person, min(time, self._person.limp_from)
         lean = np.radians(person.lean_deg)
         shift = np.add(self._bounced(time), (0, 0.3 * lean * self._slump(time)))
         pose = TrunkPose(shift, lean * self._lean(time), 0.0)
@@ -51,7 +51,7 @@ class Gestures:
 
     def head(self, time: float) -> HeadPose:
         """Against the trunk."""
-        person = self._person
+        person, time = self._person, min(time, self._person.limp_from)
         yaw, pitch = person.glances * self._gaze(time) * (1, 0.7)
         if person.nods:
             pitch += person.nods * self._nod(time) * np.clip(0.5 + self._nods(time), 0, 1)

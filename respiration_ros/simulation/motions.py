@@ -22,6 +22,11 @@ def eased(progress: float) -> float:
     return float(1 - np.cos(np.pi * np.clip(progress, 0, 1))) / 2
 
 
+def presence(time: float, during: tuple[float, float], ramp_s: float) -> float:
+    """Rises from 0 to 1 when the span begins, and falls again when it ends."""
+    return eased((time - during[0]) / ramp_s) - eased((time - during[1]) / ramp_s)
+
+
 def episodes(
     random: np.random.Generator, duration_s: float, *, every_s: float, lasting_s: float
 ) -> Callable[[float], tuple[float, float]]:

@@ -10,9 +10,11 @@ from respiration_ros.simulation.actor import Actor
 from respiration_ros.simulation.animated_still import AnimatedStill
 from respiration_ros.simulation.backdrop import paint_backdrop
 from respiration_ros.simulation.codec import through_h264
+from respiration_ros.simulation.faults import through_relay
 from respiration_ros.simulation.motions import eased, episodes
-from respiration_ros.simulation.movers import MOVERS
+from respiration_ros.simulation.movers import MOVERS, Mover
 from respiration_ros.simulation.painter import Material, Painter
+from respiration_ros.simulation.props import DrawnBlanket, DrawnPet
 from respiration_ros.simulation.scene import Scene
 from respiration_ros.simulation.sensor import Sensor
 from respiration_ros.simulation.sprite import Sprite, rigid
@@ -26,16 +28,21 @@ class Renderer:
         self._movers = [
             MOVERS[name](scene, scene.random(10, n)) for n, name in enumerate(scene.movers)
         ]
-        self._layers: list[Actor | AnimatedStill | _HotDrink] = []
+        self._layers: list[Mover] = []
         self.actors = (
             [] if scene.still else [Actor(scene, n, self._path) for n in range(len(scene.people))]
         )
-        self._layers += [AnimatedStill(scene, scene.still)] if scene.still else self.actors
+        # Footage shows the first person itself. Whoever comes later is nearer to the camera.
+        first = 0 if scene.footage else 1
+        self._layers += [AnimatedStill(scene, scene.still)] if scene.still else self.actors[:first]
+        self._layers += [DrawnBlanket(scene, n) for n in range(len(scene.blankets))]
+        self._layers += [DrawnPet(scene, n) for n in range(len(scene.pets))]
+        self._layers += self.actors[first:]
         if scene.hot_drink:
             self._layers.append(_HotDrink(scene))
 
     def frames(self) -> Iterator[Frame]:
-        frames, camera = self._captured(), self._scene.camera
+        frames, camera = through_relay(self._captured(), self._scene), self._scene.camera
         if camera.kind != "thermal" or camera.auto_gain:
             for encoding in camera.encodings:
                 frames = through_h264(frames, encoding, camera.fps)
@@ -51,13 +58,19 @@ class Renderer:
         sensor, image = Sensor(self._scene), None
         for time in sensor.stamps():
             if image is None or not sensor.is_frozen(time):
-                values = self._backdrop.copy()
+                values = self._setting(time)
                 for mover in self._movers:
                     mover.draw(values, time)
                 for layer in self._layers:
                     layer.draw(values, time)
                 image = sensor.capture(values, time)
             yield Frame(time, image)
+
+    def _setting(self, time: float) -> np.ndarray:
+        if not (footage := self._scene.footage):
+            return self._backdrop.copy()
+        image = footage[min(round(time * self._scene.camera.fps), len(footage) - 1)]
+        return np.atleast_3d(image) / np.float32(255)
 
 
 class _HotDrink:

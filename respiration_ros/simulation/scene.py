@@ -1,6 +1,8 @@
 """Describes a scene. Lengths ending in _px are image pixels; times are seconds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import Enum
 
 import numpy as np
 
@@ -22,6 +24,17 @@ class Breathing:
     depth_changes: tuple[tuple[float, float], ...] = ()  # from this time, this depth
     holds: tuple[Span, ...] = ()  # start and length; each begins when the breath before has ended
     recorded: tuple[np.ndarray, np.ndarray] | None = None  # times and waveform, used instead
+
+
+@dataclass(frozen=True)
+class Move:
+    """From wherever the body is, to this place."""
+
+    during: Span
+    x: float
+    y: float
+    angle_deg: float = 0.0
+    scale: float = 1.0  # above 1 is nearer to the camera
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +71,51 @@ class Person:
     fidgets: tuple[float, ...] = ()  # times of a large shift in the seat
     covered: Span | None = None  # a board stands before the person, from and until
     present: Span = (0.0, np.inf)
-    walks_to: float | None = None  # x at the end of `present`
+    moves: tuple[Move, ...] = ()  # in order of time
+    rolls_at: float = np.inf  # over, to lie face down
+    limp_from: float = np.inf  # no gesture after this time
+
+
+@dataclass(frozen=True, kw_only=True)
+class Blanket:
+    """It is drawn over the first person, and perhaps off again."""
+
+    during: Span
+    centre: tuple[float, float]  # in shares of the image
+    size: tuple[float, float]  # in shares of the image's height
+    angle_deg: float = 0.0
+    lift_px: float = 0.0  # with each breath under it; 0 for one that is stiff or tented
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pet:
+    """It walks in from the nearer side, and curls up."""
+
+    arrives_at: float
+    centre: tuple[float, float]  # in shares of the image
+    length: float = 0.33  # as a share of the image's height
+    rate_bpm: float = 24.0
+    lift_px: float = 1.5
+
+
+class FaultKind(Enum):
+    LIGHTS_OUT = "lights_out"
+    CLOTH = "cloth_over_lens"
+    KNOCK = "knock"
+    NUDGE = "nudge"  # a knock that leaves the scene in view
+    TURN = "turns_away"  # as a robot does
+    HELD = "held_feed"
+    LOOP = "looping_feed"
+    NIGHT_VISION = "night_vision"
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Something that happens to the camera or its feed."""
+
+    kind: FaultKind
+    during: Span
+    running_clock: bool = False  # a relay writes the time into a held or looping feed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +152,7 @@ class Camera:
     encodings: tuple[Encoding, ...] = ()  # one after the other, on 8-bit pictures
     burnt_in: bool = False  # a logo and a clock, on 8-bit pictures
     drift_k: float = 0.0  # of the whole reading, over the scene
+    faults: tuple[Fault, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +177,10 @@ class Scene:
     hot_drink: bool = False
     zones: tuple[Zone, ...] = ()  # what a user would configure for this scene
     still: Still | None = None
+    blankets: tuple[Blanket, ...] = ()
+    pets: tuple[Pet, ...] = ()
+    # 8-bit frames at the camera's size and rate, in place of the setting. The last one is held.
+    footage: Sequence[np.ndarray] = ()
 
     def random(self, *purpose: int) -> np.random.Generator:
         """A stream of its own for each purpose, so that one change does not reshuffle the rest."""

@@ -8,6 +8,7 @@ import numpy as np
 from respiration_ros.imaging.palettes import palette_colours
 from respiration_ros.simulation.burnt_in import BurntIn
 from respiration_ros.simulation.camera_path import CameraPath
+from respiration_ros.simulation.faults import OpticalFaults
 from respiration_ros.simulation.motions import wobble
 from respiration_ros.simulation.painter import smooth_noise
 from respiration_ros.simulation.scene import Scene
@@ -25,6 +26,7 @@ class Sensor:
         self._thermal = self._camera.kind == "thermal"
         self._shape = (self._camera.height, self._camera.width)
         self.path = CameraPath(self._camera, random, scene.random(8))
+        self._faults = OpticalFaults(scene)
         self._sun = Sun(self._camera, scene.random(9)) if self._camera.sun else None
         self._light = [wobble(random, 0.1, 0.5, tones=1), wobble(random, 0.03, 0.6)]
         self._shadows = [
@@ -48,7 +50,7 @@ class Sensor:
         return shut or (frozen is not None and frozen[0] <= time < frozen[1])
 
     def capture(self, scene_values: np.ndarray, time: float) -> np.ndarray:
-        values = self.path.seen(self._lit(scene_values, time), time)
+        values = self._faults.seen(self.path.seen(self._lit(scene_values, time), time), time)
         noise = (
             self._random.standard_normal((*self._shape, 1), dtype=np.float32) * self._camera.noise
         )

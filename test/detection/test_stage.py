@@ -11,7 +11,7 @@ from respiration_ros.detection.blazepose import BlazePose
 from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.detection.learned import HeadNetwork, SecondLook
-from respiration_ros.detection.stage import DetectionStage
+from respiration_ros.tracking.stage import TrackingStage
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.pipeline import Frame, Settings, Zone
 from respiration_ros.simulation.catalogue import GROUPS, named_scene
@@ -22,7 +22,7 @@ LARGE = {"width": 320, "height": 240}
 
 def subjects_in(staged, **settings):
     settings, image = Settings(**settings), next(Renderer(staged).frames()).image
-    preparer, stage = Preparer(settings), DetectionStage(settings)
+    preparer, stage = Preparer(settings), TrackingStage(settings)
     return [stage.update(preparer.prepare(Frame(second, image))) for second in range(6)][
         -1
     ].subjects
@@ -71,7 +71,7 @@ def test_a_still_scene_is_searched_but_not_detected_again(monkeypatch):
     image = next(
         Renderer(scene(camera={**LARGE, "kind": "colour"}, head=0.4, y=0.35)).frames()
     ).image
-    preparer, stage = Preparer(Settings()), DetectionStage(Settings())
+    preparer, stage = Preparer(Settings()), TrackingStage(Settings())
     for second in range(6):
         if second == 2:
             windows.clear()
@@ -98,7 +98,7 @@ def test_clutter_is_nobody(name):
 def test_regions_stay_on_somebody_who_turns_and_shifts(kind):
     moves = {"head_turns": True, "fidgets": (3, 8), "sway_px": 15}
     staged = scene(20, camera={**LARGE, "kind": kind, "fps": 1}, **moves)
-    renderer, preparer, stage = Renderer(staged), Preparer(Settings()), DetectionStage(Settings())
+    renderer, preparer, stage = Renderer(staged), Preparer(Settings()), TrackingStage(Settings())
     looks = [stage.update(preparer.prepare(frame)) for frame in renderer.frames()][1:]
     places = []
     for look in looks:
@@ -118,7 +118,7 @@ def test_a_convincing_person_is_checked_again_only_once_the_scene_has_changed(mo
     )
     staged = scene(camera={**LARGE, "kind": "colour"}, head=0.4, y=0.35)
     image = next(Renderer(staged).frames()).image.copy()
-    preparer, stage = Preparer(Settings()), DetectionStage(Settings())
+    preparer, stage = Preparer(Settings()), TrackingStage(Settings())
     for second in range(42):
         if second == 40:
             image[:40, :40] = 255 - image[:40, :40]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.traces import BREATH, traces
 
-from respiration_ros.extraction.fused.inputs import network_inputs
+from respiration_ros.waveform.inputs import network_inputs
 from respiration_ros.learning.augmenting import augmented
 from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.made_up_traces import brought_to_life

@@ -11,7 +11,7 @@ from support.traces import traces
 from respiration_ros.core.network import Network, weights_path
 from respiration_ros.core.records import Role
 from respiration_ros.detection.heads import HeadFinder
-from respiration_ros.extraction.fused.inputs import network_inputs
+from respiration_ros.waveform.inputs import network_inputs
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.learning.cnn_lstm import CnnLstm
 from respiration_ros.learning.detr import Detr

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from respiration_ros.extraction.fused.traces import WINDOW_STEPS, Traces, cell_offsets
+from respiration_ros.motion.traces import WINDOW_STEPS, Traces, cell_offsets
 
 TIME = np.arange(WINDOW_STEPS) / 10
 BREATH, OTHER = (np.cos(2 * np.pi * hertz * TIME) for hertz in (0.25, 0.4))

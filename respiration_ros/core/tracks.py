@@ -1,0 +1,102 @@
+"""Who is where, as the tracker knows it, and what the extractor tells it in return."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from math import inf
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.reasons import View
+from respiration_ros.core.records import Kind, Role, Subject, Subjects
+
+FIRST_SEARCH_S = 12.0  # from the start, until anybody who breathes in a good view has been found
+
+
+class Life(IntEnum):
+    TENTATIVE = 0  # may be somebody: a doubtful detection, or a watched zone that shows no breath
+    CONFIRMED = 1
+    HIDDEN = 2  # was there, is not seen now, and was not seen to go
+    GONE = 3
+
+
+class Doubt(IntEnum):
+    """Why a breath at a track's place may be somebody else's."""
+
+    NONE = 0
+    INTRUDER = 1  # something has come before them
+    DISPLACED = 2  # the camera points elsewhere
+
+
+@dataclass(frozen=True, kw_only=True)
+class Track(Subject):
+    """See msg/Track.msg. A track whose `id` is 0 is measured, but is no subject."""
+
+    key: int
+    life: Life = Life.CONFIRMED
+    doubt: Doubt = Doubt.NONE
+    extent: Box = field(default_factory=Box)
+    place: Box = field(default_factory=Box)
+    changed_at: float = inf
+    own_since: float = -inf
+    moves: bool = False
+
+    @property
+    def is_somebody(self) -> bool:
+        return self.life in (Life.CONFIRMED, Life.HIDDEN)
+
+    @property
+    def is_monitored(self) -> bool:
+        return bool(self.id) and self.role is Role.MONITORED and self.life is not Life.GONE
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """See msg/TrackArray.msg."""
+
+    stamp: float
+    tracks: tuple[Track, ...] = ()
+    view: View = View.GOOD
+    searched: frozenset[str] = frozenset()
+    shape: tuple[int, int] = (0, 0)  # of the picture: rows and columns
+    extractor_silent: bool = False
+
+    @property
+    def monitored(self) -> list[Track]:
+        return [track for track in self.tracks if track.is_monitored]
+
+    @property
+    def subjects(self) -> Subjects:
+        """What is published: everybody who is monitored, and the attendants in view."""
+        shown = (
+            one
+            for one in self.tracks
+            if one.is_monitored or (one.id and one.life is Life.CONFIRMED)
+        )
+        return Subjects(self.stamp, tuple(sorted(shown, key=lambda one: one.id)))
+
+
+class Sign(IntEnum):
+    """What the network reads at one place."""
+
+    UNCLEAR = 0
+    STILL = 1
+    LIKELY = 2  # may be breathing
+    BREATHING = 3  # in the newest seconds
+    SUSTAINED = 4  # for long enough to make somebody of a place or a doubtful detection
+
+
+@dataclass(frozen=True)
+class Finding:
+    """See msg/Finding.msg."""
+
+    key: int
+    sign: Sign
+    region: Box = field(default_factory=Box)
+    from_search: bool = False
+
+
+@dataclass(frozen=True)
+class Findings:
+    """See msg/FindingArray.msg."""
+
+    stamp: float
+    findings: tuple[Finding, ...] = ()

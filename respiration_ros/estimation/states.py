@@ -1,0 +1,62 @@
+"""The table of states: the only place where a subject's state is decided."""
+
+from dataclasses import dataclass
+
+from respiration_ros.core.reasons import Reason
+from respiration_ros.core.records import State
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """Shares are of the person's usual breath, and qualities are those of the evidence."""
+
+    shortest_signal_s: float = 6.0
+    warm_up_s: float = 30.0  # two breaths at the slowest rate
+    excused_s: float = 15.0  # of the warm-up, in which an obstacle is not yet `unreliable`
+    rate_quality: float = 0.65  # below this there is no rate
+    still_quality: float = 0.2  # above this, a flat waveform is not believed
+    # By itself, one window in some hundreds takes a toy or a shadow for a breath, and an empty seat
+    # gives a window every second for hours. So a first breath needs this belief for so many steps,
+    # in more windows in a row the longer there was none.
+    first_belief: float = 0.85
+    first_steps: int = 45
+    first_windows: tuple[int, int] = (2, 10)
+    # The probability of hidden breathing below which stillness counts as measured: before any
+    # breath has shown that this view can see one, and in an apnea, when doubt rises as the last
+    # breaths leave the network's window.
+    hidden_before_breath: float = 0.07
+    hidden_in_apnea: float = 0.5
+    # What the network takes for no breath counts for less: over these probabilities its weight
+    # falls to this. Breaths of the usual size that it has missed are still too large for an apnea.
+    absent_ramp: tuple[float, float] = (0.3, 0.8)
+    absent_weight: float = 0.2
+    apnea_share: float = 0.1
+    noisy_apnea_share: float = 0.2  # noise widens the limit, but shallow breathing must not fit
+    resumed_share: float = 0.25  # ends an apnea; more than starts one, so that a flicker does not
+    pause_ratio: float = 1.3  # a pause may swing this many times as far as an apnea
+    flat_s: float = 20.0  # within the noise, for `no_breath_found`
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What the estimator has made of one second's evidence."""
+
+    blocked_by: Reason | None = None  # the view, or whose breath it is, rules out any verdict
+    has_rate: bool = False
+    has_stopped: bool = False  # breathed, and then was seen not to for `apnea_s`
+    is_flat: bool = False  # has never breathed, and a shallow breath would have shown
+    is_warming_up: bool = False
+    why_no_rate: Reason | None = None
+
+
+def decide(facts: Facts) -> tuple[State, Reason | None]:
+    """The first row that holds."""
+    table = (
+        (facts.blocked_by is not None, State.UNRELIABLE, facts.blocked_by),
+        (facts.has_rate, State.BREATHING, None),
+        (facts.has_stopped, State.APNEA, None),
+        (facts.is_warming_up, State.WARMING_UP, facts.why_no_rate),
+        (facts.is_flat, State.NO_BREATH_FOUND, None),
+        (True, State.UNRELIABLE, facts.why_no_rate),
+    )
+    return next((state, reason) for holds, state, reason in table if holds)

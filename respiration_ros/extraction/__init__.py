@@ -1,1 +1,0 @@
-"""Measures each subject's breathing waveform: pictures and subjects in, signals out."""

@@ -1,1 +1,0 @@
-"""The default method: many cells of motion and temperature, combined into one waveform."""

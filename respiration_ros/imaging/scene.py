@@ -1,0 +1,63 @@
+"""Remembers the scene from look to look: whether it is still the same, and where it has changed."""
+
+from collections.abc import Sequence
+from math import inf
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Picture
+from respiration_ros.imaging.snapshot import Snapshot, border, connects
+
+_RIM = border(3)
+_FEWEST_BLOCKS = 20  # of textured background, to judge the scene by
+_ANOTHER_SCENE = 0.55  # the share of them that differ; chance makes many of the rest look alike
+_TRAIL_S = 3.5  # for which a change shows the way that something took
+_RESTLESS_S = 5.0  # a block that changes more often than this shows a fan, a clock or a window
+_CALM = 0.15  # the share of all blocks that may change between two looks at a scene at rest
+_DISTURBED = 0.04  # the share of a region's blocks
+
+
+class SceneMemory:
+    def __init__(self, picture: Picture) -> None:
+        self.snapshot = self._reference = Snapshot(picture.intensity)
+        self._stamp = picture.stamp
+        self._changed_at = np.full(_RIM.shape, -inf)
+        self._newly_changed = np.zeros_like(_RIM)
+        self.is_another = False  # than the scene that was learnt
+        self.is_turning = False  # another one than at the last look
+        self.is_calm = True
+
+    def update(self, picture: Picture, bodies: Sequence[Box]) -> None:
+        """The scene is judged by the rim of the picture, without `bodies`."""
+        earlier, self.snapshot = self.snapshot, Snapshot(picture.intensity)
+        changed, self._stamp = self.snapshot.changes_since(earlier), picture.stamp
+        self._newly_changed = changed & (self._changed_at < picture.stamp - _RESTLESS_S)
+        self._changed_at[changed] = picture.stamp
+        self.is_calm = bool(changed.mean() < _CALM)
+        background = _RIM & ~earlier.mask(*bodies)
+        self.is_turning = _mostly(changed, background & earlier.textured)
+        if self._reference is not earlier:
+            changed = self.snapshot.changes_since(self._reference)
+        self.is_another = _mostly(changed, background & self._reference.textured)
+
+    def learn(self) -> None:
+        """Takes the latest picture for the scene."""
+        self._reference, self.is_another = self.snapshot, False
+
+    def is_disturbed(self, region: Box) -> bool:
+        """Whether something has just changed there that had been at rest."""
+        inside = self.snapshot.mask(region)
+        return bool((self._newly_changed & inside).sum() > _DISTURBED * inside.sum())
+
+    def is_entered(self, region: Box, since: Snapshot, own: Box) -> bool:
+        """Whether what has changed in `region` reaches to the picture's edge, or lately did.
+
+        Nobody comes in without crossing that edge. The part of it within `own` does not count.
+        """
+        changed = self.snapshot.changes_since(since) | (self._changed_at > self._stamp - _TRAIL_S)
+        return connects(changed, since.mask(region), border() & ~since.mask(own))
+
+
+def _mostly(changed: np.ndarray, among: np.ndarray) -> bool:
+    return bool(among.sum() >= _FEWEST_BLOCKS and changed[among].mean() > _ANOTHER_SCENE)

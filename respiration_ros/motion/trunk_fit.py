@@ -1,0 +1,76 @@
+"""Fits the trunk's own motion to the cells that nothing passes before."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from respiration_ros.motion.rigid import soft_cutoff
+from respiration_ros.motion.traces import TRUNK_SIDE, Traces, cells_apart
+from respiration_ros.motion.rigid import least_squares, similarity_basis, weight_of
+
+_DISTURBED_ERROR = 1.7  # times the cell's usual fit error; halves its weight
+_MARGIN_STEPS = 5  # a sleeve fits well in some frames, so its neighbours in time go with it
+_OUTLIER = 3.0  # times the cell's usual residual; quarters its weight
+_ROUNDS = 2
+# The fit can afford to drop cells on suspicion. A cell's own trace cannot: behind a codec, the
+# steps that fit worst are the ones that carry the breath.
+_HIDDEN_WEIGHT = 0.015
+_LEAST_SUPPORT = 0.05  # of the cells' usual weight
+_NEAR = cells_apart((TRUNK_SIDE,) * 2) <= 1
+_MEAN_AROUND = (_NEAR / _NEAR.sum(axis=0)).astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class TrunkFit:
+    steps: np.ndarray  # steps x 4: the similarity
+    basis: np.ndarray  # cells x 2 x 4: what each cell reads of it
+    in_view: np.ndarray  # steps x cells: falls from 1 to 0 where something passes before the cell
+    trust: np.ndarray  # steps: falls from 1 to 0 where hardly any cell is left to fit
+
+
+def fit_trunk(traces: Traces) -> TrunkFit:
+    """Iteratively reweighted least squares, from the cells whose fit error is as usual.
+
+    An arm can cover most of a chest and has the better texture, so a vote would follow the arm.
+    """
+    basis = similarity_basis(traces.offsets, traces.response)
+    usual = _low_quantile(traces.error[::5], 0, 0.3) + np.float32(1e-3)
+    calm = _fit_error_weight(traces.error / usual)
+    base, robust_weight = weight_of(usual[0]) * traces.usable, np.ones_like(calm)
+    for number in range(_ROUNDS + 1):
+        fit = least_squares(basis, traces.shift, base * calm * robust_weight)
+        if number == _ROUNDS:
+            break
+        squared = (traces.shift.reshape(len(fit), -1) - fit @ basis.reshape(-1, 4).T) ** 2
+        squared = squared[:, ::2] + squared[:, 1::2]
+        if number == 0:
+            variance = _low_quantile(squared[::5], 0, 0.5)[0] + np.float32(1e-12)
+            base = base / (1 + variance / _low_quantile(variance, 0, 0.25))
+        # Geman-McClure weights.
+        robust_weight = _moving_minimum(
+            1 / np.square(1 + _over_common_level(squared / variance) / _OUTLIER**2), 3
+        )
+    support = (calm * robust_weight) @ base / (base.sum() + 1e-9)
+    in_view, trust = np.minimum(1, calm / _HIDDEN_WEIGHT), np.minimum(1, support / _LEAST_SUPPORT)
+    return TrunkFit(fit, basis, in_view, trust)
+
+
+def _fit_error_weight(excess: np.ndarray) -> np.ndarray:
+    """Steps x cells, 0 to 1: the cell and those around it fit as well as they usually do."""
+    calm = _moving_minimum(soft_cutoff(_over_common_level(excess), _DISTURBED_ERROR), _MARGIN_STEPS)
+    return np.asarray(calm * np.square(calm @ _MEAN_AROUND))
+
+
+def _over_common_level(values: np.ndarray) -> np.ndarray:
+    """Of steps x cells, each about 1 as a rule. What raises all cells at once singles none out."""
+    return np.asarray(values / np.maximum(_low_quantile(values[:, ::3], 1, 0.2), 1))
+
+
+def _moving_minimum(weight: np.ndarray, steps: int) -> np.ndarray:
+    return cv2.erode(weight.astype(np.float32), np.ones((steps, 1), np.uint8))
+
+
+def _low_quantile(values: np.ndarray, axis: int, share: float) -> np.ndarray:
+    at = int(share * values.shape[axis])
+    return np.sort(values, axis).take([at], axis)

@@ -1,0 +1,1 @@
+"""The published methods and two baselines, and how `fused` supervises them."""

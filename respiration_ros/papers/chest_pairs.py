@@ -1,0 +1,35 @@
+"""Methods that turn each two successive crops of the chest into one step of the waveform."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.metronome import Metronome
+from respiration_ros.core.records import Subject
+from respiration_ros.motion.surroundings import Surroundings
+from respiration_ros.papers.method import Waveform
+from respiration_ros.papers.flow import chest_crop
+from respiration_ros.papers.trace import Trace, without_moving_average
+from respiration_ros.motion.sample import Sample
+
+_RATE_HZ = 5.0
+
+
+class ChestPairs:
+    def __init__(self, side: int, step: Callable[[np.ndarray, np.ndarray], float]) -> None:
+        self._side, self._step = side, step
+        self._trace, self._metronome = Trace(), Metronome(1 / _RATE_HZ)
+        self._last: tuple[Box, np.ndarray] | None = None
+
+    def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
+        if self._metronome.due(sample.stamp):
+            crop, last = chest_crop(sample.image, subject, self._side), self._last
+            self._trace.add_step(
+                sample.stamp,
+                self._step(last[1], crop) if last and last[0] == subject.chest else 0.0,
+            )
+            self._last = subject.chest, crop
+
+    def waveform(self, stamp: float) -> Waveform:
+        return without_moving_average(self._trace.levels(stamp)[:, 0])

@@ -1,0 +1,34 @@
+"""Builds the stages that depend on the method. The papers' code is loaded only for their methods."""
+
+from typing import TYPE_CHECKING
+
+from respiration_ros.core.methods import DEFAULT_METHOD, traits_of
+from respiration_ros.core.settings import Settings
+from respiration_ros.estimation.estimator import Estimator
+from respiration_ros.estimation.stage import EstimationStage
+
+if TYPE_CHECKING:
+    from respiration_ros.waveform.stage import WaveformStage
+
+
+def waveform_stage(settings: Settings) -> "WaveformStage":
+    # Imported late, so that the estimator's process does not load OpenCV.
+    if settings.method == DEFAULT_METHOD:
+        from respiration_ros.waveform.stage import WaveformStage
+
+        return WaveformStage(settings.weights)
+    from respiration_ros.papers.stage import PaperStage
+
+    return PaperStage(settings, [settings.method])
+
+
+def estimation_stage(settings: Settings) -> EstimationStage:
+    return EstimationStage(settings, _estimator_for)
+
+
+def _estimator_for(method: str, apnea_s: float) -> Estimator:
+    if (traits := traits_of(method)).rule is None:
+        return Estimator(apnea_s)
+    from respiration_ros.papers.estimator import PaperEstimator
+
+    return PaperEstimator(apnea_s, traits.rule, depth_of_exhalations=traits.depth_of_exhalations)

@@ -1,0 +1,64 @@
+"""A breath belongs to one body."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.cross_correlation import peak_correlation
+from respiration_ros.core.tracks import Track
+from respiration_ros.tracking.overlap import reach_of
+
+_COMPARED_STEPS, _FEWEST_STEPS = 200, 20
+_SAME_BREATH = 0.8  # a correlation
+_FAINT_COPY = 0.35  # of the other's motion; two people in step are nearer to each other in size
+_TURNED_OVER = 2.5  # times the reach, for a body that no longer lies as it did
+
+
+@dataclass(frozen=True, eq=False)
+class Breathing:
+    """A waveform that shows breaths, and where in the picture it does."""
+
+    wave: np.ndarray
+    p_seen: np.ndarray
+    size: float  # of the motion, to compare with another's
+    cells: tuple[Box, ...]  # those that carry the newest breaths
+
+
+def correlation(one: Breathing, other: Breathing, lag_steps: int = 0) -> float:
+    """0 to 1, of the breaths that both have seen lately, at the best lag up to `lag_steps`."""
+    count = min(len(one.wave), len(other.wave), _COMPARED_STEPS)
+    weight = np.minimum(one.p_seen[-count:], other.p_seen[-count:])[3:]
+    # Differences over 0.3 s leave out drift.
+    first, second = (each.wave[-count:][3:] - each.wave[-count:][:-3] for each in (one, other))
+    if weight.sum() < _FEWEST_STEPS:
+        return 0.0
+    first, second = np.sqrt(weight) * (first, second)
+    return peak_correlation(first, second, lag_steps)
+
+
+def shows_within(breathing: Breathing, region: Box) -> bool:
+    return any(region.contains(cell.centre) for cell in breathing.cells)
+
+
+def is_own(track: Track, breathing: Breathing, others: Sequence[tuple[Track, Breathing]]) -> bool:
+    """The breath must show on the track's own body, and be no copy of a neighbour's."""
+    region = reach_of(track).scaled(_TURNED_OVER if track.changed_at < inf else 1)
+    if track.is_somebody and not track.face and not shows_within(breathing, region):
+        return False
+    return not any(
+        other is not track
+        and track.body.intersection(reach_of(other).scaled(1.2))
+        and _yields(track, breathing, other, theirs)
+        and correlation(breathing, theirs) > _SAME_BREATH
+        for other, theirs in others
+    )
+
+
+def _yields(one: Track, own: Breathing, other: Track, theirs: Breathing) -> bool:
+    """What may be nobody yields to somebody, and otherwise the fainter to the stronger."""
+    if one.is_somebody != other.is_somebody:
+        return other.is_somebody
+    return own.size < theirs.size * (_FAINT_COPY if one.face else 1)

@@ -1,0 +1,185 @@
+"""Pictures in, tracks out. It calls the detector, and hears what the extractor has found."""
+
+import logging
+from collections.abc import Collection, Iterator
+from itertools import count
+from math import inf
+
+import numpy as np
+
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
+from respiration_ros.core.metronome import Metronome
+from respiration_ros.core.reasons import View
+from respiration_ros.core.records import Picture
+from respiration_ros.core.settings import Settings
+from respiration_ros.core.tracks import Doubt, Finding, Findings, Life, Sign, Tracks
+from respiration_ros.core.zones import Zone, zones_of
+from respiration_ros.detection.catalogue import DETECTORS
+from respiration_ros.detection.detector import Detection
+from respiration_ros.imaging.scene import SceneMemory
+from respiration_ros.imaging.snapshot import LARGEST_SHIFT
+from respiration_ros.imaging.stamps import RESTART_GAP_S
+from respiration_ros.imaging.view import CURES, view_of
+from respiration_ros.tracking.overlap import overlap, reach
+from respiration_ros.tracking.points import FlowImage
+from respiration_ros.tracking.tracker import Tracker
+from respiration_ros.tracking.tracklet import Tracklet
+from respiration_ros.tracking.zoning import Zoning
+
+logger = logging.getLogger(__name__)
+
+_POOR_LOOKS_TOLD = 2  # many cameras start on a blank frame
+_EXTRACTOR_SILENT_S = 3.5
+# A camera without zones that turns for this long is a robot's. A knock is over sooner.
+_TURNING_S = 2.9
+_PEOPLED_S = 10.0  # with a face in one of its zones, another scene is taken to be meant
+
+
+class TrackingStage:
+    def __init__(self, settings: Settings, ids: Iterator[int] | None = None) -> None:
+        """`ids` lets a node that is reconfigured go on counting."""
+        self._ids, self._stamp = ids or count(1), inf
+        self._tracker = Tracker(self._ids, settings.max_subjects)
+        self._zones: tuple[Zone, ...] = ()
+        self._scene: SceneMemory | None = None
+        self.adjust(settings)
+        self._start_over()
+
+    def adjust(self, settings: Settings) -> None:
+        """Everybody stays who they are. Setting the zones says that the scene is as it should be."""
+        self._detector = None if settings.roi else DETECTORS[settings.detector](settings)
+        self._settings, self._tracker.most = settings, settings.max_subjects
+        self._looks = Metronome(settings.detection_period_s)
+        if (zones := zones_of(settings.roi, settings.zones)) != self._zones:
+            self._scene = None
+        self._zones = zones
+
+    def resume(self, earlier: Tracks, picture: Picture) -> None:
+        """Comes before the first picture. Everybody keeps their id."""
+        newest = max((one.id for one in earlier.tracks), default=0)
+        while newest and next(self._ids) < newest:
+            pass
+        if abs(picture.stamp - earlier.stamp) > RESTART_GAP_S:
+            return
+        if earlier.shape != picture.intensity.shape:
+            return
+        self._scene = SceneMemory(picture)
+        zones = {zone.name: zone for zone in self._zones}
+        for track in earlier.tracks:
+            if track.id and track.life is not Life.GONE:
+                self._tracker.resume(track, picture, self._scene).zone = zones.get(track.zone)
+
+    def hear(self, findings: Findings | None) -> None:
+        """They count at the next look."""
+        if findings:
+            self._findings = [one for one in findings.findings if self._detector or not one.from_search]
+            self._unheard_s = 0.0
+
+    def release(self, keys: Collection[int]) -> None:
+        """Hidden people whom an acknowledgement has let go."""
+        for one in self._tracker.known:
+            if one.key in keys and one.life is Life.HIDDEN:
+                self._tracker.let_go(one, self._stamp)
+
+    def update(self, picture: Picture) -> Tracks | None:
+        """Takes every picture, or ten a second at least. Returns the tracks at each look."""
+        step_s, self._stamp = picture.stamp - self._stamp, picture.stamp
+        if picture.restarted or RESTART_GAP_S < step_s < inf:
+            self._start_over()
+        self._unheard_s += min(max(step_s, 0), 3 / SAMPLE_RATE_HZ)
+        is_due = self._looks.due(picture.stamp) or picture.restarted
+        if (self._steps.due(picture.stamp) or is_due) and not picture.repeated:
+            self._carry(picture)
+        return self._look(picture) if is_due else None
+
+    def _start_over(self) -> None:
+        self._tracker.tracklets, self._zoning = [], Zoning(self._tracker)
+        self._scene, self._view, self._poor_looks = None, View.GOOD, 0
+        self._findings: list[Finding] = []
+        self._unheard_s = -inf  # somebody else's extractor says nothing, and is not missed
+        self._steps, self._carried_at = Metronome(1 / SAMPLE_RATE_HZ), -inf
+        self._flow: FlowImage | None = None
+        self._steady_at = self._unpeopled_at = self._stamp
+
+    def _carry(self, picture: Picture) -> None:
+        followed = [one for one in self._tracker.tracklets if one.is_followed]
+        seconds, self._carried_at = picture.stamp - self._carried_at, picture.stamp
+        if not followed or self._view is not View.GOOD:
+            self._flow = None
+            return
+        earlier, image = self._flow, FlowImage(picture)
+        if earlier and image.differs_from(earlier):
+            for one in followed:
+                one.carry(earlier, image, seconds)
+            self._flow = image
+
+    def _look(self, picture: Picture) -> Tracks:
+        tracker, stamp, shape = self._tracker, picture.stamp, picture.intensity.shape
+        detections = self._detector.detect(picture) if self._detector else []
+        findings, self._findings = self._findings, []
+        self._scene = scene = self._scene or SceneMemory(picture)
+        scene.update(picture, [reach(one.regions) for one in tracker.known])
+        for one in tracker.tracklets:
+            one.compare(picture)
+        self._view = view = self._check_view(picture, scene, detections, findings)
+        if view in (View.GOOD, View.FROZEN):  # whoever a frozen picture shows was there
+            tracker.update(picture, scene, detections, findings)
+            self._seed(picture)
+        else:
+            tracker.lose_view(view, stamp)
+        self._zoning.place(self._zones, picture, detects=bool(self._detector))
+        is_silent = self._unheard_s > _EXTRACTOR_SILENT_S
+        sees = view is View.GOOD and not is_silent
+        return Tracks(
+            stamp,
+            tuple(one.record(shape) for one in tracker.tracklets if one.is_measured),
+            view,
+            self._zoning.searched(self._zones, picture, scene, sees=sees),
+            (shape[0], shape[1]),
+            is_silent,
+        )
+
+    def _seed(self, picture: Picture) -> None:
+        """Fresh points, on every body that this picture shows."""
+        shown = [one for one in self._tracker.tracklets if one.is_followed and one.seen_at == picture.stamp]
+        if shown:
+            if not self._flow or self._flow.stamp != picture.stamp:
+                self._flow = FlowImage(picture)
+            for one in shown:
+                one.seed(self._flow)
+
+    def _check_view(
+        self,
+        picture: Picture,
+        scene: SceneMemory,
+        detections: list[Detection],
+        findings: list[Finding],
+    ) -> View:
+        stamp, faces = picture.stamp, [one for one in detections if one.checked]
+        shows_somebody = any(self._is_shown(one, faces, picture) for one in self._tracker.known)
+        if not scene.is_another:  # a faint picture may yet show a face or a breath
+            shows_somebody |= bool(faces) or any(one.sign >= Sign.BREATHING for one in findings)
+        view = view_of(picture, is_another_scene=scene.is_another, shows_somebody=shows_somebody)
+        shape = picture.intensity.shape
+        peopled = any(zone.box(shape).contains(one.body.centre) for zone in self._zones for one in faces)
+        self._unpeopled_at = self._unpeopled_at if peopled and view is View.MOVED else stamp
+        if not scene.is_turning or view not in (View.GOOD, View.MOVED):
+            self._steady_at = stamp
+        if view is View.MOVED and not self._zones and stamp - self._steady_at > _TURNING_S:
+            for one in self._tracker.known:
+                if one.doubt is Doubt.DISPLACED:
+                    self._tracker.let_go(one, stamp)
+        is_meant = view is View.MOVED and (not self._zones or stamp - self._unpeopled_at > _PEOPLED_S)
+        if scene.is_calm and (view is View.GOOD or is_meant):
+            scene.learn()
+        self._poor_looks = 0 if view is View.GOOD else self._poor_looks + 1
+        if self._poor_looks == _POOR_LOOKS_TOLD and (self._zones or view is not View.MOVED):
+            logger.warning(f"Nothing can be seen: {view.value}. {CURES[view]}")
+        return view
+
+    def _is_shown(self, one: Tracklet, faces: list[Detection], picture: Picture) -> bool:
+        """Zones are drawn on the picture, so with zones the body must also be where it was."""
+        shift = np.abs(one.motion.trunk_shift) / picture.intensity.shape[::-1]
+        if self._zones and shift.max() > LARGEST_SHIFT:
+            return False
+        return one.is_recognised or any(overlap(one.regions, face) > 0.5 for face in faces if one.regions.face)

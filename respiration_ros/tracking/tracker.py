@@ -1,0 +1,306 @@
+"""Says which detection and which breath is whose, and takes each track through its life cycle."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from math import inf
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.reasons import View
+from respiration_ros.core.records import Kind, Picture
+from respiration_ros.core.tracks import Doubt, Finding, Life, Sign, Track
+from respiration_ros.detection.detector import Detection
+from respiration_ros.imaging.scene import SceneMemory
+from respiration_ros.tracking.overlap import MIN_OVERLAP, is_of_a_size, overlap, reach, share_within
+from respiration_ros.tracking.tracklet import Tracklet
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    signs_to_confirm: int = 2
+    # A thing that scores near the limit passes twice in a row sooner or later. So it must make up
+    # for the checks that it has failed, up to this many.
+    failures_remembered: int = 3
+    # With fewer signs, a track that gives no more in an unchanged picture was a mistake.
+    signs_to_keep: int = 5
+    tentative_s: float = 5.5  # that a track lasts without a sign, until it has that many
+    most_tentative: int = 8
+    same_face_iou: float = 0.6  # in the same place and of the same size, whatever else has come
+    covered_share: float = 0.3  # of the chest, behind another track
+    # Whatever has lain on somebody for this long without showing a face is taken for bedding.
+    bedding_s: float = 35.0
+    brief_doubt_s: float = 3.0  # what was measured before a shorter doubt is kept
+    network_lag_s: float = 5.0  # for which the network may report breaths that have been covered
+    leaving_s: float = 3.0  # unseen, before somebody who crossed the edge has gone
+    crossing_s: float = 10.0  # for which somebody who left a zone is on their way out
+    listed_gone_s: float = 5.0  # so that a lost message loses nothing
+
+
+class Tracker:
+    def __init__(self, ids: Iterator[int], most: int, limits: Thresholds | None = None) -> None:
+        """It follows at `most` so many people in view, and remembers as many hidden ones."""
+        self.ids, self.most, self._limits = ids, most, limits or Thresholds()
+        self.tracklets: list[Tracklet] = []
+        self._keys = count(time.time_ns())
+
+    @property
+    def known(self) -> list[Tracklet]:
+        return [one for one in self.tracklets if one.is_somebody]
+
+    def add(self, kind: Kind, regions: Detection, stamp: float) -> Tracklet:
+        self.tracklets.append(tracklet := Tracklet(next(self._keys), kind, regions, stamp))
+        return tracklet
+
+    def resume(self, track: Track, picture: Picture, scene: SceneMemory) -> Tracklet:
+        """Goes on with an earlier tracker's track. What the body looked like is not known."""
+        boxes = (track.extent, track.face, track.nose, track.chest if track.face else track.extent)
+        one = self.add(track.kind, Detection(1.0, *boxes), picture.stamp)
+        one.key, one.id, one.role, one.place = track.key, track.id, track.role, track.place
+        one.life, one.doubt, one.own_since = track.life, track.doubt, track.own_since
+        one.signs = self._limits.signs_to_keep * track.is_somebody
+        if track.life is Life.CONFIRMED and not track.face:
+            one.breathes(track.extent, picture, scene.snapshot)
+        return one
+
+    def let_go(self, tracklet: Tracklet, stamp: float) -> None:
+        tracklet.life, tracklet.seen_at = Life.GONE, stamp
+
+    def lose_view(self, view: View, stamp: float) -> None:
+        """Nobody is seen, and so nobody is seen to go."""
+        for one in self.known:
+            one.go_back()
+            one.life, one.doubted_at = Life.HIDDEN, min(one.doubted_at, stamp)
+            one.doubt = Doubt.DISPLACED if view is View.MOVED else max(one.doubt, Doubt.INTRUDER)
+        self._prune(stamp)
+
+    def update(
+        self,
+        picture: Picture,
+        scene: SceneMemory,
+        detections: Sequence[Detection],
+        findings: Sequence[Finding],
+    ) -> None:
+        """One look at a picture that shows the scene. Each tracklet has been compared with it."""
+        stamp = picture.stamp
+        entered = {one for one in self.known if self._is_entered(one, scene)}
+        detected = self._associate(detections, entered, picture, scene)
+        for one in self.known:
+            if one not in detected and not one.is_recognised:
+                one.reappears(picture)
+            self._weigh_doubt(one, stamp, is_entered=one in entered, is_detected=one in detected)
+        for finding in findings:
+            self._hear(finding, picture, scene)
+        for one in list(self.tracklets):
+            if one.life is Life.TENTATIVE and one.signs >= self._limits.signs_to_confirm:
+                self._confirm(one, entered, picture, scene)
+        for one in self.known:
+            self._advance(one, picture)
+        self._prune(stamp)
+
+    def _is_entered(self, one: Tracklet, scene: SceneMemory) -> bool:
+        """Whether the body looks different, and something has come to it from outside."""
+        if not one.has_changed:
+            return False
+        if one.snapshot is None:
+            return one.doubt is not Doubt.NONE
+        return scene.is_entered(one.regions.body, one.snapshot, one.length)
+
+    def _associate(
+        self,
+        detections: Sequence[Detection],
+        entered: set[Tracklet],
+        picture: Picture,
+        scene: SceneMemory,
+    ) -> set[Tracklet]:
+        """Greedily: those who are known choose first. Returns those who were detected."""
+        pairs = [
+            ((one.is_somebody, detection.checked, share), one, index)
+            for one in self.tracklets
+            if one.kind is Kind.PERSON and one.life is not Life.GONE
+            for index, detection in enumerate(detections)
+            if (share := overlap(one.regions, detection)) > MIN_OVERLAP
+            and self._may_be(one, detection, entered)
+        ]
+        matches: dict[Tracklet, int] = {}
+        for _, one, index in sorted(pairs, key=lambda pair: pair[0], reverse=True):
+            if one not in matches and index not in matches.values():
+                matches[one] = index
+        for index in sorted(set(range(len(detections))) - set(matches.values())):
+            matches[self.add(Kind.PERSON, detections[index], picture.stamp)] = index
+        for one, index in matches.items():
+            detection = detections[index]
+            if detection.checked or (one.is_somebody and detection.plausible):
+                one.signs, one.shown_at = one.signs + 1, picture.stamp
+            elif not one.is_somebody:
+                one.signs = max(min(one.signs - 1, 0), -self._limits.failures_remembered)
+            one.detected(detection, picture, scene.snapshot)
+        return set(matches)
+
+    def _may_be(self, one: Tracklet, detection: Detection, entered: set[Tracklet]) -> bool:
+        """A face that has come in from outside is not that of somebody who lay still."""
+        if not one.is_somebody:
+            return True
+        if not (detection.checked or detection.plausible or one.is_partly_recognised):
+            return False  # an empty seat gives doubtful detections too
+        if one not in entered and one.doubt is not Doubt.DISPLACED:
+            return True
+        in_place = one.regions.face.iou(detection.face) >= self._limits.same_face_iou
+        if one.has_stopped or one.doubt is Doubt.DISPLACED:
+            return in_place and one.is_partly_recognised
+        return in_place or one.is_under_way
+
+    def _weigh_doubt(
+        self, one: Tracklet, stamp: float, *, is_entered: bool, is_detected: bool
+    ) -> None:
+        if one.doubt is Doubt.DISPLACED and not (is_detected or one.is_recognised):
+            return
+        chest = one.regions.chest or one.regions.body
+        is_behind = any(
+            share_within(chest, other.regions.body) > self._limits.covered_share
+            for other in self.known
+            if other is not one and other.life is Life.CONFIRMED
+        )
+        is_suspect = one.has_changed and (
+            is_behind
+            or (is_entered and (one.has_stopped or not is_detected))
+            # Whatever came to somebody who had stopped may have stayed, and may breathe.
+            or (one.has_stopped and one.doubt is Doubt.INTRUDER and not is_detected)
+        )
+        if not is_suspect:
+            if one.doubt and stamp - one.doubted_at >= self._limits.brief_doubt_s:
+                one.own_since = stamp
+            one.doubt, one.doubted_at = Doubt.NONE, inf
+            return
+        one.doubted_at = min(one.doubted_at, stamp)
+        is_bedding = stamp - one.doubted_at > self._limits.bedding_s
+        one.doubt = Doubt(not is_bedding or is_behind or one.has_stopped)
+
+    def _hear(self, finding: Finding, picture: Picture, scene: SceneMemory) -> None:
+        stamp = picture.stamp
+        if finding.from_search:
+            found = Detection(1.0, finding.region, chest=finding.region)
+            places = (one for one in self.tracklets if one.kind is Kind.PLACE)
+            earlier = (
+                one
+                for one in places
+                if one.life is Life.TENTATIVE and one.regions.body.intersection(finding.region)
+            )
+            one = next(earlier, None) or self.add(Kind.PLACE, found, stamp)
+            one.settle_at(finding.region, by_search=True)
+            one.shares_breaths_with, one.seen_at = finding.key, stamp
+            one.signs = one.signs + 1 if finding.sign is Sign.SUSTAINED else 0
+            return
+        if (own := next((one for one in self.tracklets if one.key == finding.key), None)) is None:
+            return
+        if own.doubt or own.life is Life.GONE:
+            return
+        if finding.sign is Sign.STILL:
+            own.has_stopped = True
+        if own.life is Life.TENTATIVE:
+            needed = Sign.BREATHING if own.kind is Kind.WATCHED else Sign.SUSTAINED
+            own.breaths = own.breaths + 1 if finding.sign >= needed else 0
+            if own.breaths < self._limits.signs_to_confirm:
+                return
+            own.signs = self._limits.signs_to_confirm
+        elif finding.sign < Sign.BREATHING or 0 <= stamp - own.changed_at < self._limits.network_lag_s:
+            return
+        if own.kind is Kind.WATCHED and (own.life is Life.TENTATIVE or own.has_changed):
+            own.settle_at(finding.region, by_search=False)
+        own.signs, own.shown_at = own.signs + 1, stamp
+        own.breathes(finding.region, picture, scene.snapshot)
+
+    def _confirm(
+        self, new: Tracklet, entered: set[Tracklet], picture: Picture, scene: SceneMemory
+    ) -> None:
+        """A tentative track becomes somebody, or turns out to be somebody who is known."""
+        stamp, others = picture.stamp, [one for one in self.tracklets if one is not new]
+        if new.kind is Kind.WATCHED:
+            same = None
+        elif new.kind is Kind.PLACE:
+            same = next((one for one in others if self._breathes_at(one, new)), None)
+        else:
+            same = next((one for one in self.known if self._has_face(one, new, scene)), None)
+        in_view = sum(one.life is Life.CONFIRMED for one in self.known)
+        if same is None and new.kind is not Kind.WATCHED and in_view >= self.most:
+            return
+        one = same or new
+        if same:
+            self.tracklets.remove(new)
+        if new.kind is Kind.PLACE:
+            if one.doubt:
+                return
+            one.settle_at(new.place, by_search=True)
+            one.breathes(new.place, picture, scene.snapshot)
+            one.signs = max(one.signs, self._limits.signs_to_keep)
+        elif same:
+            same.take_face(new)
+            entered.discard(same)
+        one.life, one.id = Life.CONFIRMED, one.id or next(self.ids)
+        one.seen_at = one.shown_at = stamp
+
+    def _breathes_at(self, one: Tracklet, place: Tracklet) -> bool:
+        """Whether a breath that the search has found is this track's."""
+        if one.kind is Kind.WATCHED and one.life is Life.TENTATIVE:
+            return bool(one.is_listed and one.regions.body.contains(place.regions.body.centre))
+        if not one.is_somebody:
+            return False
+        if one.key == place.shares_breaths_with:
+            return True
+        # Somebody who has turned over may breathe a little way off; one who lies as before cannot.
+        within = reach(one.regions) if one.regions.face else one.regions.body.scaled(4)
+        within = within if one.has_changed else one.regions.body
+        return bool(within.contains(place.regions.body.centre))
+
+    def _has_face(self, one: Tracklet, face: Tracklet, scene: SceneMemory) -> bool:
+        """Whether a face that has just been confirmed is this known track's."""
+        if one.regions.face:
+            if one.seen_at == face.seen_at:  # detected twice over
+                return overlap(one.regions, face.regions) > 2 * MIN_OVERLAP
+            if not is_of_a_size(one.regions, face.regions):
+                return False
+            if one.is_under_way and not one.is_recognised:
+                return True
+        if one.doubt or not share_within(one.regions.body, reach(face.regions)) > 0.5:
+            return False
+        return not (one.snapshot and scene.is_entered(face.regions.body, one.snapshot, one.length))
+
+    def _advance(self, one: Tracklet, picture: Picture) -> None:
+        stamp, limits = picture.stamp, self._limits
+        if one.is_recognised:
+            one.seen_at = stamp
+        if one.seen_at == stamp:
+            one.life = Life.CONFIRMED
+            is_mistake = one.signs < limits.signs_to_keep and one.is_recognised
+            if is_mistake and stamp - one.shown_at > limits.tentative_s * one.signs:
+                self.let_go(one, stamp)
+            return
+        one.life = Life.HIDDEN
+        rows, columns = picture.intensity.shape
+        in_picture = Box(0, 0, columns, rows).contains(one.regions.body.centre)
+        has_crossed = not in_picture or (not one.zone and stamp - one.zoned_at < limits.crossing_s)
+        if (
+            has_crossed
+            and one.points.moved_at > one.seen_at - limits.leaving_s
+            and not one.points.has_hold
+            and stamp - one.seen_at >= limits.leaving_s
+            and one.doubt is not Doubt.DISPLACED
+        ):
+            self.let_go(one, stamp)
+
+    def _prune(self, stamp: float) -> None:
+        limits = self._limits
+
+        def latest(life: Life, most: int, seconds: float = np.inf) -> list[Tracklet]:
+            some = [one for one in self.tracklets if one.life is life and stamp - one.seen_at < seconds]
+            return sorted(some, key=lambda one: (one.role, -one.signs, -one.seen_at))[:most]
+
+        kept = {
+            *(one for one in self.tracklets if one.life is Life.CONFIRMED or one.is_vacant),
+            *latest(Life.TENTATIVE, max(limits.most_tentative, self.most), limits.tentative_s),
+            *latest(Life.HIDDEN, self.most),
+            *latest(Life.GONE, len(self.tracklets), limits.listed_gone_s),
+        }
+        self.tracklets = [one for one in self.tracklets if one in kept]

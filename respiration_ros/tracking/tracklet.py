@@ -1,0 +1,245 @@
+"""One body's track, from look to look. The tracker tells it what belongs to it."""
+
+from collections import deque
+from dataclasses import replace
+from math import inf, nan
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Kind, Picture, Role
+from respiration_ros.core.tracks import Doubt, Life, Track
+from respiration_ros.core.zones import Zone
+from respiration_ros.detection.detector import Detection
+from respiration_ros.imaging.region_motion import SAME_THING, Motion
+from respiration_ros.imaging.snapshot import Snapshot
+from respiration_ros.tracking.appearance import Appearance
+from respiration_ros.tracking.overlap import reach
+from respiration_ros.tracking.points import FlowImage, PointFollower
+from respiration_ros.tracking.smoothing import BoxSmoother
+
+# One a second. The oldest is compared, because the network still reports breathing for a few
+# seconds after a cover has come.
+_BREATHING_LOOKS = 10
+# A correlation in the same place, and half the region's size away, where chance finds more.
+_UNCOVERED = (0.55, 0.85)
+_FORMER_LOOKS = 3
+_PATH_S, _UNDER_WAY = 6.0, 0.35  # the second is a distance, in sizes of the body
+_OWN_MOVEMENT = 0.04  # of the face's size, between two looks
+_NO_MOTION = Motion(np.zeros(2), 0.0, np.zeros(2), 0.0)
+
+
+class Tracklet:
+    """`regions` may reach beyond the picture. Without a face, they are where the breath shows."""
+
+    def __init__(self, key: int, kind: Kind, regions: Detection, stamp: float) -> None:
+        self.key, self.id, self.kind, self.life = key, 0, kind, Life.TENTATIVE
+        self.regions, self.place = regions, Box()
+        self.zone: Zone | None = None
+        self.role, self.zoned_at = Role.MONITORED, -inf
+        self.is_measured = True  # false for a watched zone, while somebody else is in it
+        self.is_listed = kind is not Kind.WATCHED  # its id is published
+        self.breaths = 0  # readings in a row that show breathing, while it is tentative
+        self.shares_breaths_with = 0  # the key of another track, for a place that was just found
+        self.signs = 0  # checks passed and breaths seen, less the checks failed before the first
+        self.shown_at = stamp  # of the latest of them
+        self.seen_at = stamp  # when the picture last showed the body
+        self.has_stopped = False  # the latest clear reading was of stillness
+        self.changed_at = inf  # since then it has not looked as when it last breathed
+        self.doubt, self.doubted_at, self.own_since = Doubt.NONE, inf, -inf
+        self.motion = _NO_MOTION  # from the last sighting until this look
+        self.points = PointFollower()
+        self._sighting: Appearance | None = None
+        self._breathing: deque[Appearance] = deque(maxlen=_BREATHING_LOOKS)
+        self._former: deque[Appearance] = deque(maxlen=_FORMER_LOOKS)
+        self._boxes = BoxSmoother()
+        self._carried, self._moves = np.zeros(2), False
+        self._path: deque[tuple[float, np.ndarray]] = deque()  # stamps, and the body's centre
+
+    @property
+    def is_somebody(self) -> bool:
+        return self.life in (Life.CONFIRMED, Life.HIDDEN)
+
+    @property
+    def is_vacant(self) -> bool:
+        """A watched zone in which nobody is known to be."""
+        return self.kind is Kind.WATCHED and self.life is Life.TENTATIVE
+
+    @property
+    def is_followed(self) -> bool:
+        return self.is_somebody or (self.life is Life.TENTATIVE and self.regions.plausible)
+
+    @property
+    def is_under_way(self) -> bool:
+        centre, size = self.regions.body.centre, self.regions.body.size
+        return any(np.hypot(*(centre - then)) > _UNDER_WAY * size for _, then in self._path)
+
+    @property
+    def has_changed(self) -> bool:
+        return self.changed_at < inf or not self.is_recognised
+
+    @property
+    def is_partly_recognised(self) -> bool:
+        return max(self.motion.head_match, self.motion.trunk_match) >= SAME_THING
+
+    @property
+    def length(self) -> Box:
+        """From head to foot."""
+        regions = self.regions
+        if not (regions.face and regions.chest):
+            return reach(regions)
+        legs = regions.chest.shifted(2 * (regions.chest.centre - regions.face.centre))
+        return Box.holding(reach(regions), legs)
+
+    @property
+    def is_recognised(self) -> bool:
+        """Whether the picture shows the body as it was, by itself."""
+        if self._breathing and self.changed_at == inf:
+            return True
+        return min(self.motion.head_match, self.motion.trunk_match) >= SAME_THING
+
+    @property
+    def snapshot(self) -> Snapshot | None:
+        """The picture from before whatever has changed."""
+        known = self._breathing[0] if self._breathing else self._sighting
+        return known.snapshot if known else None
+
+    def carry(self, earlier: FlowImage, image: FlowImage, seconds: float) -> None:
+        """With each frame in which something has moved."""
+        self._carried += self.points.step(earlier, image, seconds)
+        whole = self._carried.round()
+        self._carried -= whole
+        self._shift(whole)
+        if self.points.needs_seeds(image.stamp):
+            self.seed(image)
+
+    def seed(self, image: FlowImage) -> None:
+        regions = self.regions
+        self.points.seed(image, (regions.face, (regions.chest or regions.body).scaled(0.9)))
+
+    def compare(self, picture: Picture) -> None:
+        """Begins a look: finds the body near where its points have taken it."""
+        intensity, self._moves = picture.intensity, False
+        self._path.append((picture.stamp, self.regions.body.centre))
+        while self._path[0][0] < picture.stamp - _PATH_S:
+            self._path.popleft()
+        if sighting := self._sighting:
+            # A sleeve or a blanket may have taken the points along, and left the body behind.
+            if sighting.offset(self.regions).any() and sighting.is_in_place(intensity):
+                self.go_back(sighting)
+            self.motion = sighting.match(intensity, self.regions)
+            if self.is_partly_recognised:
+                self._shift(-sighting.offset(self.regions).round())
+                self._move_parts(sighting)
+        if self._breathing:
+            motion = self._breathing[0].match(intensity, self.regions)
+            strayed = np.hypot(*(motion.trunk_shift - self._breathing[0].offset(self.regions)))
+            needed = np.interp(strayed, (0, self.regions.body.size / 2), _UNCOVERED)
+            is_same = motion.trunk_match >= needed
+            self.changed_at = inf if is_same else min(self.changed_at, picture.stamp)
+
+    def reappears(self, picture: Picture) -> None:
+        """If the body is back as it was before a change, that change was something else."""
+        for former in reversed(self._former):
+            if former.is_in_place(picture.intensity):
+                self.go_back(former)
+                self._former.remove(former)
+                self._breathing = deque([former], maxlen=_BREATHING_LOOKS)
+                self._sighting, self.changed_at, self.own_since = former, inf, picture.stamp
+                return
+
+    def go_back(self, to: Appearance | None = None) -> None:
+        """To where the body was then, or else when it was last seen."""
+        if to := to or self._sighting:
+            self._shift(-to.offset(self.regions).round())
+            self.regions = to.regions
+        self.points.halt()
+        self._path.clear()
+
+    def detected(self, detection: Detection, picture: Picture, snapshot: Snapshot) -> None:
+        motion = self.motion
+        if self.is_somebody and motion.head_match >= SAME_THING:
+            has_trunk = motion.trunk_match >= SAME_THING
+            shifts = (motion.head_shift, motion.head_shift - motion.trunk_shift * has_trunk)
+            least = min(np.hypot(*shift) for shift in shifts)
+            self._moves = bool(least > _OWN_MOVEMENT * detection.face.size)
+        held = self.regions if self.life is not Life.TENTATIVE else None
+        self.kind, self.regions = Kind.PERSON, self._boxes.add(detection, motion, held)
+        self._sighting = Appearance(picture.intensity, snapshot, self.regions)
+        self.seen_at = picture.stamp
+
+    def take_face(self, other: "Tracklet") -> None:
+        """Another track has turned out to be of this body."""
+        if not self.regions.face:
+            self.place = self.place or self.regions.body
+        self.kind, self.regions, self.motion = Kind.PERSON, other.regions, other.motion
+        self._sighting, self._boxes, self.points = other._sighting, other._boxes, other.points
+        self._breathing.clear()
+        self.changed_at, self.doubt, self.doubted_at = inf, Doubt.NONE, inf
+
+    def breathes(self, region: Box, picture: Picture, snapshot: Snapshot) -> None:
+        """Its own breath shows in `region`. However it looks now is how it looks."""
+        if self.changed_at < inf:
+            self._forget_looks()
+        if not self.regions.face:
+            region = self.regions.body
+        self._breathing.append(Appearance(picture.intensity, snapshot, self.regions, region))
+        if not self.regions.face:
+            self._sighting = self._breathing[0]
+        self.has_stopped, self.seen_at = False, picture.stamp
+
+    def settle_at(self, place: Box, *, by_search: bool) -> None:
+        """Its breath has been found there."""
+        self.place = place if by_search else self.place
+        if not self.regions.face:
+            self.regions = Detection(1.0, place, chest=place)
+        self._forget_looks()
+
+    def _forget_looks(self) -> None:
+        if self._breathing and self.changed_at < inf:
+            self._former.append(self._breathing[0])
+        self._breathing.clear()
+        self.changed_at = inf
+
+    def record(self, shape: tuple[int, ...]) -> Track:
+        regions, is_watched = self.regions, self.kind is Kind.WATCHED and self.zone
+        boxes = (regions.body, regions.face, regions.nose, regions.chest)
+        body, face, nose, chest = (box.clipped(shape) for box in boxes)
+        confidence = 0.0 if self.life is Life.HIDDEN else regions.confidence
+        if is_watched and self.zone:
+            body = chest = self.zone.box(shape)
+        return Track(
+            id=self.id * self.is_listed,
+            zone=self.zone.name if self.zone else "",
+            role=self.role,
+            confidence=nan if is_watched else confidence,
+            body=body,
+            face=face,
+            nose=nose,
+            chest=chest,
+            kind=self.kind,
+            key=self.key,
+            life=self.life,
+            doubt=self.doubt,
+            extent=regions.body.clipped(shape),
+            place=self.place.clipped(shape),
+            changed_at=self.changed_at,
+            own_since=self.own_since,
+            moves=self._moves and self.doubt is Doubt.NONE,
+        )
+
+    def _shift(self, shift: np.ndarray) -> None:
+        if shift.any():
+            self.regions = Motion(shift, 1, shift, 1).applied(self.regions)
+            self.place = self.place.shifted(shift)
+            self._boxes.move(Motion(shift, 1, shift, 1))
+
+    def _move_parts(self, sighting: Appearance) -> None:
+        """A part that is not found goes with the other."""
+        motion = self.motion
+        head, trunk = motion.head_shift, motion.trunk_shift
+        head = head if motion.head_match >= SAME_THING else trunk
+        trunk = trunk if motion.trunk_match >= SAME_THING else head
+        whole = replace(motion, head_shift=head, trunk_shift=trunk)
+        self.regions, self.place = whole.applied(sighting.regions), self.place.shifted(trunk)
+        self._boxes.move(whole)

@@ -1,0 +1,1 @@
+"""The method `fused`: traces and tracks in, evidence out."""

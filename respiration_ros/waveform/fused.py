@@ -1,0 +1,143 @@
+"""The method `fused` for one track: follow, measure, read and splice."""
+
+from dataclasses import dataclass
+from math import inf, nan
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.evidence import (
+    MIN_P_SEEN,
+    RECENT_STEPS,
+    SAMPLE_RATE_HZ,
+    SURE,
+    WINDOW_S,
+    Evidence,
+)
+from respiration_ros.core.methods import DEFAULT_METHOD
+from respiration_ros.core.network import Network
+from respiration_ros.core.reasons import View, Visibility
+from respiration_ros.core.records import Kind
+from respiration_ros.core.tracks import Doubt, Life, Track
+from respiration_ros.motion.body_cells import BodyCells
+from respiration_ros.motion.place_cells import PlaceCells
+from respiration_ros.motion.sample import Sample
+from respiration_ros.motion.scene_cells import SMALLEST_PICTURE_PX, SceneCells
+from respiration_ros.motion.surroundings import Surroundings
+from respiration_ros.tracking.ownership import Breathing
+from respiration_ros.waveform.obstacles import is_moving, obstacle
+from respiration_ros.waveform.reading import Reading, read
+from respiration_ros.waveform.splicing import Splicer
+
+_SMALLEST_TRUNK_PX = 10
+_FEWEST_STEPS = 50
+_BRIDGED_STEPS = 32  # a shutter is shorter
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """One second's reading of a track."""
+
+    reading: Reading
+    breathing: Breathing | None  # where the reading shows breaths
+    region: Box  # whose look tells whether what breathes is still in view
+
+
+class Fused:
+    def __init__(self, network: Network, stamp: float) -> None:
+        self._network, self._began = network, stamp
+        self._body: BodyCells | None = None
+        self._surroundings: Surroundings | None = None
+        self._splicer = Splicer()
+        self.latest: Measurement | None = None
+
+    def add(self, sample: Sample, track: Track, surroundings: Surroundings) -> None:
+        self._surroundings = surroundings
+        if min(sample.shape) < SMALLEST_PICTURE_PX or track.kind is Kind.PLACE:
+            self._body = None
+        elif self._body and self._body.suits(sample, track):
+            self._body.add(sample, track, surroundings)
+        else:
+            self._body = BodyCells(sample, track)
+
+    def read(self, stamp: float, track: Track, scene: SceneCells | None) -> None:
+        """Once a second. Nothing is read while the breath may be somebody else's."""
+        self.latest = None
+        if track.doubt or _is_too_small(track) or not (scene and self._surroundings):
+            return
+        place = track.place and PlaceCells(scene, track.place, self._surroundings.others)
+        readings = []
+        for source in filter(None, (self._body, place)):
+            traces, steps = source.traces(stamp)
+            own_steps = (stamp - track.own_since) * SAMPLE_RATE_HZ
+            traces = traces.since_gap(_BRIDGED_STEPS).newest(own_steps)
+            if len(traces.seen) >= _FEWEST_STEPS and steps.missing <= _BRIDGED_STEPS:
+                readings.append((read(self._network, traces), source, steps.end))
+        if readings:
+            # Breathing has stopped only if it has stopped at both.
+            reading, source, end = max(readings, key=lambda one: _signs_of_breath(one[0]))
+            reading = self._splicer.add(reading, end)
+            breathes = reading.probabilities.quality > MIN_P_SEEN
+            self.latest = Measurement(
+                reading,
+                reading.breathing(source.cell_boxes) if breathes else None,
+                track.face if breathes and track.face and reading.is_by_heat else source.box,
+            )
+
+    def evidence(self, stamp: float, track: Track, view: View, *, is_own: bool) -> Evidence:
+        """Comes after `read`."""
+        end = round(stamp * SAMPLE_RATE_HZ)
+        if self._splicer.is_empty:
+            steps = round(min(stamp - self._began, WINDOW_S) * SAMPLE_RATE_HZ)
+            wave, probabilities, noise = np.full(steps, np.nan), None, nan
+        else:
+            (wave, probabilities), noise = self._splicer.until(end), self._splicer.noise
+        latest, visibility = self.latest, self._visibility(stamp, track)
+        quality = latest.reading.probabilities.quality if latest else 0.0
+        blame = Visibility.CLEAR
+        if latest and self._surroundings and quality < SURE:
+            trunk_px, scene = (track.chest or track.body).size, self._surroundings.scene
+            blame = obstacle(latest.reading, trunk_px, scene.camera_moved)
+        return Evidence(
+            stamp=stamp,
+            subject_id=track.id,
+            method=DEFAULT_METHOD,
+            wave=wave,
+            probabilities=probabilities,
+            quality=quality,
+            noise=noise,
+            view=View.MOVED if track.doubt is Doubt.DISPLACED and view is View.GOOD else view,
+            visibility=visibility if is_own else Visibility.NEIGHBOUR,
+            obstacle=blame,
+            cells=latest.breathing.cells if latest and latest.breathing and quality > SURE else (),
+        )
+
+    def _visibility(self, stamp: float, track: Track) -> Visibility:
+        """A still cover looks like a held breath, so where the look has changed only breaths count."""
+        if track.doubt and track.extent:
+            return Visibility.COVERED
+        if track.life is Life.HIDDEN and (track.changed_at == inf or not track.chest):
+            return Visibility.OUT_OF_SIGHT
+        if _is_too_small(track):
+            return Visibility.TOO_SMALL
+        if track.changed_at == inf:
+            return Visibility.CLEAR
+        if self.latest is None:
+            return Visibility.COVERED
+        # The quality bridges what passes by, but a change that stays needs breaths after it.
+        reading = self.latest.reading
+        recent, quality = reading.probabilities.belief[-RECENT_STEPS:], reading.probabilities.quality
+        if (stamp - track.changed_at) * SAMPLE_RATE_HZ >= RECENT_STEPS:
+            quality = min(quality, recent[-1], recent.mean())
+        if quality >= SURE:
+            return Visibility.CLEAR
+        return Visibility.MOVEMENT if is_moving(reading, RECENT_STEPS) else Visibility.COVERED
+
+
+def _is_too_small(track: Track) -> bool:
+    return (track.chest or track.body).size < _SMALLEST_TRUNK_PX or not (track.face or track.chest)
+
+
+def _signs_of_breath(reading: Reading) -> float:
+    probabilities = reading.probabilities
+    return float((probabilities.seen - probabilities.absent)[-2 * RECENT_STEPS :].mean())

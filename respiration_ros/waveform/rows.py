@@ -1,0 +1,97 @@
+"""Turns a window of cells into rows: one trace each, with how far to trust each of its steps."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from respiration_ros.core.quantiles import median, percentile
+from respiration_ros.motion.traces import Traces
+from respiration_ros.motion.lucas_kanade import DAMPING
+from respiration_ros.motion.rigid import soft_cutoff
+
+# Each of these halves the trust in a step.
+_ERROR_EXCESS = 4.0  # times the cell's usual fit error
+_REDRAWN_SHARE = 0.2  # of the picture's cells
+
+_BURST_RATIO = 2.5  # trust falls where the activity is more than this many times the usual
+_BLOCK_STEPS = 16  # 1.6 s: the blocks that robust_mean_magnitude averages over
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    steps: np.ndarray  # rows x steps
+    trust: np.ndarray  # rows x steps, 0 to 1
+    excess: np.ndarray  # rows x steps: the fit error over the usual
+    noise: np.ndarray  # rows: in proportion to what noise alone gives a step, in the steps' unit
+
+
+@dataclass(frozen=True, eq=False)
+class MotionRows(Rows):
+    """Two a cell, along its structure tensor's eigenvectors: the weak one, then the strong one."""
+
+    direction: np.ndarray  # rows x 2
+    strength: np.ndarray  # rows: the share of the cell's gradient energy in that direction
+    usual_error: np.ndarray  # rows
+    activity: np.ndarray  # steps: how busy the cells are, against the window's usual
+
+
+def motion_rows(traces: Traces, in_view: np.ndarray | float = 1.0) -> MotionRows:
+    """`in_view` is cells x steps, and low where something passes before a cell."""
+    strength, axes = np.linalg.eigh(traces.grain)
+    strength, axes = strength.clip(0, 1), axes.transpose(0, 2, 1).astype(np.float32)
+    error = np.ascontiguousarray(traces.error.T)
+    usual = median(error[:, ::3]) + np.float32(1e-3)
+    excess = error / usual[:, None]
+    noise = traces.shrink * usual[:, None] * np.sqrt(strength + 0.01) / (strength + DAMPING)
+    steps = (axes @ traces.shift.transpose(1, 2, 0)).reshape(2 * len(usual), -1)
+    trust = soft_cutoff(excess, _ERROR_EXCESS) * (step_trust(traces) * traces.usable[:, None])
+    trust, noise = (trust * in_view).repeat(2, axis=0), noise.ravel().astype(np.float32)
+
+    size = np.abs(steps) * trust
+    activity = (size / (size.mean(axis=1, keepdims=True) + 0.02 * noise[:, None])).mean(axis=0)
+    activity /= percentile(activity, 80) + 1e-6
+    trust *= np.minimum(1, _BURST_RATIO / (activity + 1e-6)) ** 2
+    return MotionRows(
+        steps,
+        without_bursts(steps, trust, noise),
+        excess.repeat(2, axis=0),
+        noise,
+        axes.reshape(-1, 2),
+        strength.ravel(),
+        usual.repeat(2),
+        activity,
+    )
+
+
+def heat_rows(traces: Traces) -> Rows:
+    steps = np.ascontiguousarray(traces.heat.T)
+    size = np.abs(steps)
+    activity = size.mean(axis=0)
+    excess = activity / (median(activity) + 1e-9)
+    trust = soft_cutoff(excess, _ERROR_EXCESS) * step_trust(traces)
+    # Breath warms a few cells only, so the median cell shows the noise.
+    noise = np.full(len(steps), median(size @ trust) / (trust.sum() + 1e-6) + 1e-6, np.float32)
+    trust = without_bursts(steps, np.broadcast_to(trust, steps.shape), noise)
+    return Rows(steps, trust, np.broadcast_to(excess, steps.shape), noise)
+
+
+def robust_mean_magnitude(sizes: np.ndarray) -> np.ndarray:
+    """Along the last axis: the mean in a typical stretch, which a few bursts do not raise."""
+    count = max(sizes.shape[-1] // _BLOCK_STEPS, 1)
+    stretches = sizes[..., -count * _BLOCK_STEPS :].reshape(*sizes.shape[:-1], count, -1)
+    means = np.sort(np.einsum("...t->...", stretches) / stretches.shape[-1])
+    return np.asarray(means[..., int(0.6 * count)] + 0.03 * means.mean(axis=-1))
+
+
+def without_bursts(steps: np.ndarray, trust: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """The trust, lowered so that no moment of a row is much busier than is usual for it."""
+    size = (np.abs(steps) * trust).astype(np.float32)
+    limit = _BURST_RATIO * robust_mean_magnitude(size) + np.float32(0.1) * noise
+    return np.asarray(trust * np.minimum(1, limit[:, None] / (cv2.blur(size, (7, 1)) + 1e-12)))
+
+
+def step_trust(traces: Traces) -> np.ndarray:
+    """Low where a codec has redrawn the picture, or no frames came."""
+    trust = soft_cutoff(traces.redrawn, _REDRAWN_SHARE) * (0.02 + 0.98 * traces.seen)
+    return np.asarray(trust, np.float32)

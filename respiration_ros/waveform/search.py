@@ -1,0 +1,55 @@
+"""Searches the whole picture for breathing that is nobody's yet. It remembers no place."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.network import Network
+from respiration_ros.core.tracks import Finding, Sign
+from respiration_ros.motion.place_cells import PlaceCells
+from respiration_ros.motion.scene_cells import SceneCells
+from respiration_ros.tracking.ownership import Breathing, correlation, shows_within
+from respiration_ros.waveform.lighting import light_correlation
+from respiration_ros.waveform.places import moving_places
+from respiration_ros.waveform.reading import read
+from respiration_ros.waveform.signs import SUSTAINED_STEPS, sign_of
+
+_MOST_PLACES = 2
+_SAME_BREATH = 0.5  # a correlation; lower than between subjects, as it only delays a finding
+_LAG_STEPS = 6  # bedding lags behind the belly
+_SAME_LIGHT = 0.6  # a correlation
+_AROUND = 1.5  # times a place's size: the cells whose light and whose breaths count
+
+
+def search(
+    network: Network,
+    scene: SceneCells,
+    stamp: float,
+    taken: Sequence[Box],
+    known: Sequence[Breathing],
+    lost: Mapping[int, Breathing],
+) -> Iterator[Finding]:
+    """`taken` are the regions of those who breathe, and `known` their breaths.
+
+    `lost` has the earlier breaths of those whose cells show none now, by the keys of their tracks.
+    """
+    steps, known = scene.window(stamp), list(known)
+    if len(steps.change) < SUSTAINED_STEPS or steps.missing:
+        return
+    for box in moving_places(scene, steps, scene.covered_by(taken), _MOST_PLACES):
+        cells = PlaceCells(scene, box, taken)
+        reading = read(network, cells.traces(stamp)[0])
+        if (sign := sign_of(reading)) < Sign.LIKELY:
+            continue
+        breathing, around = reading.breathing(cells.cell_boxes), box.scaled(_AROUND)
+        if any(_is_same(breathing, one) for one in known) or not shows_within(breathing, around):
+            continue
+        if light_correlation(reading.wave, scene.light(stamp), scene.covered_by([around])) >= _SAME_LIGHT:
+            sign = Sign.LIKELY
+        if sign is Sign.SUSTAINED:
+            known.append(breathing)
+        key = next((key for key, one in lost.items() if _is_same(breathing, one)), 0)
+        yield Finding(key, sign, box, from_search=True)
+
+
+def _is_same(one: Breathing, other: Breathing) -> bool:
+    return correlation(one, other, _LAG_STEPS) > _SAME_BREATH

@@ -1,0 +1,23 @@
+"""Sums a reading up in one word, for the tracker."""
+
+import numpy as np
+
+from respiration_ros.core.tracks import Sign
+from respiration_ros.waveform.reading import Reading
+
+_LIKELY_QUALITY = 0.5
+_CLEAR_BELIEF, _CLEAR_STEPS = 0.85, 45
+SUSTAINED_STEPS, _SUSTAINED_BELIEF, _FEWEST_BREATHS = 100, 0.9, 3
+
+
+def sign_of(reading: Reading) -> Sign:
+    probabilities = reading.probabilities
+    belief = probabilities.belief
+    if probabilities.quality < _LIKELY_QUALITY:
+        return Sign.STILL if probabilities.is_still else Sign.UNCLEAR
+    if len(belief) >= SUSTAINED_STEPS and belief[-SUSTAINED_STEPS:].mean() >= _SUSTAINED_BELIEF:
+        rising = np.diff(np.convolve(reading.wave, np.hanning(7), "same")) > 0
+        if (np.diff(rising.astype(int)) > 0) @ (probabilities.seen[2:] > 0.5).astype(int) >= _FEWEST_BREATHS:
+            return Sign.SUSTAINED
+    is_clear = belief[-1] > _CLEAR_BELIEF and (belief > _CLEAR_BELIEF).sum() >= _CLEAR_STEPS
+    return Sign.BREATHING if is_clear else Sign.LIKELY

@@ -1,0 +1,193 @@
+"""Pictures and tracks in; evidence for the estimator and findings for the tracker out."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+from math import inf, nan
+
+import numpy as np
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.evidence import Evidence
+from respiration_ros.core.methods import DEFAULT_METHOD
+from respiration_ros.core.metronome import Metronome
+from respiration_ros.core.network import Network
+from respiration_ros.core.reasons import View
+from respiration_ros.core.records import Kind, Modality, Picture
+from respiration_ros.core.tracks import Finding, Findings, Life, Sign, Track, Tracks
+from respiration_ros.imaging.appearance import heat_polarity
+from respiration_ros.motion.sample import Sample
+from respiration_ros.motion.sampler import Sampler
+from respiration_ros.motion.scene_cells import SMALLEST_PICTURE_PX, SceneCells
+from respiration_ros.motion.surroundings import SceneStep, Surroundings
+from respiration_ros.tracking.overlap import not_background, reach_of
+from respiration_ros.tracking.ownership import Breathing, is_own
+from respiration_ros.waveform.fused import Fused
+from respiration_ros.waveform.search import search
+from respiration_ros.waveform.signs import sign_of
+from respiration_ros.waveform.temperature import ambient_temperature, skin_temperature
+
+# Seconds without a breath. The search then looks at the subject too, and every second until an
+# apnea would be due: the breath may have moved to where their cells are not.
+_LOST_AFTER_S, _URGENT_S = 2.5, 10.0
+_UNHURRIED_S, _BESIDE_SOMEBODY_S = 4.0, 8.0  # between searches that find nothing
+_NEARER = 1.3  # times another's face: somebody with a face so large is in front
+_GREY_KINDS = {
+    1: "thermal, white-hot",
+    -1: "thermal, black-hot",
+    0: "visible",
+    None: "thermal or visible",
+}
+
+
+class WaveformStage:
+    def __init__(self, weights: str = "") -> None:
+        self._network = Network(DEFAULT_METHOD, weights)
+        self._polarities: deque[int] = deque(maxlen=15)
+        self._polarity: int | None = None  # what the faces in a grey picture have shown
+        self.reset()
+
+    def reset(self) -> None:
+        self.tracks = Tracks(0.0)
+        self.findings: Findings | None = None  # set once a second, and None in between
+        self._measured: list[Track] = []
+        self._fused: dict[int, Fused] = {}  # by key, as are the next two
+        self._breathed_at: dict[int, float] = {}
+        self._announced: set[int] = set()
+        self._sampler, self._metronome = Sampler(), Metronome(1.0)
+        self._scene: SceneCells | None = None
+        self._surroundings = Surroundings(SceneStep(np.zeros(4)))
+        self._searched_at, self._has_found = -inf, False
+
+    def describe(self, appearance: str) -> str:
+        """Completes the preparer's description of a grey picture."""
+        rest = appearance.removeprefix(Modality.GREY.value)
+        return appearance if rest == appearance else _GREY_KINDS[self._polarity] + rest
+
+    def follow(self, tracks: Tracks) -> None:
+        """One doubtful detection is measured too. It keeps its turn for as long as it lasts."""
+        unlisted = [one for one in tracks.tracks if one.life is Life.TENTATIVE and not one.id]
+        faces = sorted(
+            (one for one in unlisted if one.kind is Kind.PERSON),
+            key=lambda one: (one.key not in self._fused, -one.confidence),
+        )
+        watched = [one for one in unlisted if one.kind is Kind.WATCHED]
+        self.tracks, self._measured = tracks, [*tracks.monitored, *watched, *faces[:1]]
+        self._fused = {
+            one.key: self._fused.get(one.key) or Fused(self._network, tracks.stamp)
+            for one in self._measured
+        }
+        self._breathed_at = {key: self._breathed_at.get(key, tracks.stamp) for key in self._fused}
+        self._leave_bodies_out()
+
+    def update(self, picture: Picture) -> list[Evidence]:
+        """Once a second, the evidence of each subject. Somebody new is announced at once."""
+        if sample := self._sampler.add(picture):
+            self._add(sample)
+        is_due, monitored = self._metronome.due(picture.stamp), self.tracks.monitored
+        reported = [one for one in monitored if is_due or one.key not in self._announced]
+        self._announced, self.findings = {one.key for one in monitored}, None
+        if not (is_due or reported):
+            return []
+        read = self._measured if is_due else reported
+        for track in read:
+            self._fused[track.key].read(picture.stamp, track, self._scene)
+        breathing = [
+            (one, latest.breathing)
+            for one in self._measured
+            if (latest := self._fused[one.key].latest) and latest.breathing
+        ]
+        borrowed = {one.key for one, own in breathing if not is_own(one, own, breathing)}
+        if is_due:
+            self.findings = self._findings(picture.stamp, borrowed)
+        return self._evidence(picture, reported, borrowed)
+
+    def surroundings_of(self, track: Track) -> Surroundings:
+        """Other people are in the way, except those whose smaller face puts them behind.
+
+        Whatever has no face of its own must also keep clear of their limbs.
+        """
+        others = tuple(
+            other.extent if track.face else reach_of(other)
+            for other in self.tracks.tracks
+            if other.key != track.key
+            and other.life is Life.CONFIRMED
+            and not (track.face.size > _NEARER * other.face.size and other.role is track.role)
+        )
+        return replace(self._surroundings, others=others)
+
+    def _add(self, sample: Sample) -> None:
+        if self._scene is None and min(sample.shape) >= SMALLEST_PICTURE_PX:
+            self._scene = SceneCells(sample)
+            self._leave_bodies_out()
+        if self._scene:
+            self._surroundings = Surroundings(self._scene.step(sample), (), self._polarity or 1)
+        for track in self._measured:
+            if fits(track.body, sample) and (track.face or track.chest):
+                self._fused[track.key].add(sample, track, self.surroundings_of(track))
+
+    def _leave_bodies_out(self) -> None:
+        if self._scene:
+            self._scene.leave_out(list(map(not_background, self.tracks.subjects.subjects)))
+
+    def _findings(self, stamp: float, borrowed: set[int]) -> Findings:
+        findings = []
+        for track in self._measured:
+            if latest := self._fused[track.key].latest:
+                sign = Sign.UNCLEAR if track.key in borrowed else sign_of(latest.reading)
+                region = latest.region
+                if track.kind is Kind.WATCHED and latest.breathing:
+                    region = Box.holding(*latest.breathing.cells) or region
+                findings.append(Finding(track.key, sign, region))
+                if sign >= Sign.BREATHING:
+                    self._breathed_at[track.key] = stamp
+        return Findings(stamp, (*findings, *self._search(stamp, borrowed)))
+
+    def _search(self, stamp: float, borrowed: set[int]) -> list[Finding]:
+        taken, known, lost = list[Box](), list[Breathing](), dict[int, Breathing]()
+        is_urgent = self._has_found
+        for track in self.tracks.tracks:
+            if not track.is_somebody:
+                continue
+            latest = self._fused[track.key].latest if track.key in self._fused else None
+            unseen_s = stamp - self._breathed_at.get(track.key, stamp)
+            is_lost = unseen_s > _LOST_AFTER_S or track.life is Life.HIDDEN
+            if track.doubt or not is_lost:
+                taken.append(reach_of(track))
+                if latest and latest.breathing and track.key not in borrowed:
+                    known.append(latest.breathing)
+            else:
+                is_urgent |= unseen_s < _URGENT_S or track.key in borrowed
+                if latest and track.key not in borrowed:
+                    lost[track.key] = latest.reading.breathing(())
+        is_urgent |= not taken and "" not in self.tracks.searched
+        wait_s = 0 if is_urgent else _BESIDE_SOMEBODY_S if taken else _UNHURRIED_S
+        if not self._scene or self.tracks.view is View.MOVED or stamp - self._searched_at < wait_s:
+            return []
+        found = list(search(self._network, self._scene, stamp, taken, known, lost))
+        self._searched_at, self._has_found = stamp, bool(found)
+        return found
+
+    def _evidence(
+        self, picture: Picture, reported: Sequence[Track], borrowed: set[int]
+    ) -> list[Evidence]:
+        faces = [one for one in self.tracks.tracks if one.face and one.life is Life.CONFIRMED]
+        is_grey = picture.modality is not Modality.VISIBLE and picture.intensity.dtype == np.uint8
+        if is_grey and faces:
+            self._polarities.append(heat_polarity(picture.intensity, faces[0].face))
+            self._polarity = max((1, 0, -1), key=self._polarities.count)
+        ambient = ambient_temperature(picture, [one.body for one in faces])
+        view = View.FROZEN if picture.frozen and self.tracks.view is View.GOOD else self.tracks.view
+        return [
+            replace(
+                self._fused[one.key].evidence(picture.stamp, one, view, is_own=one.key not in borrowed),
+                skin_temperature_c=skin_temperature(picture, one.face) if one in faces else nan,
+                ambient_temperature_c=ambient,
+            )
+            for one in reported
+        ]
+
+
+def fits(region: Box, sample: Sample) -> bool:
+    """For a moment after the image has changed size, the regions are still the old ones."""
+    return region.clipped(sample.shape) == region

@@ -1,0 +1,77 @@
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.signal import detrend
+
+from respiration_ros.core.settings import PARAMETERS
+from respiration_ros.evaluation.simulated import score_scene
+from respiration_ros.papers.rqi import quality_index
+from respiration_ros.pipeline import Pipeline, RespirationError, Settings
+
+METHODS = PARAMETERS["method"].choices
+
+
+@cache
+def dummy_scores():
+    return score_scene("dummy:50", Settings(), [*METHODS, "rqi bare"])
+
+
+@pytest.mark.parametrize(
+    ("method", "scene", "error"),
+    [
+        ("rqi", "takahashi", 0.66),
+        ("bpf", "jeong", 0.5),
+        ("chest_flow", "lyra", 2.69),
+        ("motion_cnn", "hwang_hands", 0.3),
+        ("median_flow", "hwang", 0.3),
+        ("cnn_lstm", "mozafari_mask", 1.6),
+    ],
+)
+def test_each_method_on_a_scene_like_its_papers(method, scene, error):
+    figures = score_scene(f"{scene}:50", Settings(), [method])[method].figures()
+    assert figures["mae"] <= error and figures["coverage"] >= 0.8
+    if method == "bpf":
+        assert figures["depth_named"] >= 0.8
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_method_calls_a_dummy_breathing(method):
+    figures = dummy_scores()[method].figures()
+    assert (figures["false_breathing"], figures["nobody_seconds"]) == (0, 90)
+
+
+def test_the_quality_index_prefers_a_pure_tone():
+    tone, noise = (
+        np.sin(2 * np.pi * 0.3 * np.arange(150) / 10),
+        np.random.default_rng(0).normal(size=150),
+    )
+    assert quality_index(tone) > 0.9
+    assert quality_index(noise) < 0.3
+
+
+@pytest.mark.parametrize("bpm", [6, 7, 8])
+@pytest.mark.parametrize("phase", [0, 0.8, 1.6, 2.4])
+def test_the_quality_index_accepts_a_slow_tone(bpm, phase):
+    assert quality_index(detrend(np.sin(2 * np.pi * bpm / 60 * np.arange(150) / 10 + phase))) > 0.9
+
+
+def test_the_quality_index_rejects_curved_drift():
+    assert quality_index(detrend(np.arange(150.0) ** 2)) == 0
+
+
+def test_a_bare_method_gives_a_rate_even_of_a_dummy():
+    assert dummy_scores()["rqi bare"].figures()["false_breathing"] > 60
+
+
+def test_wrong_weights_are_refused(tmp_path):
+    from respiration_ros.core.network import weights_path
+
+    (tmp_path / "a.onnx").write_text("hello")
+    for weights, message in [
+        (tmp_path / "b.onnx", "do not exist"),
+        (tmp_path / "a.onnx", "not an ONNX"),
+        (weights_path("yolo"), "for yolo, not"),
+    ]:
+        with pytest.raises(RespirationError, match=message):
+            Pipeline(Settings(method="motion_cnn", weights=str(weights), detector="none"))
