@@ -10,10 +10,15 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Alert.msg
+  msg/Evidence.msg
+  msg/Finding.msg
+  msg/FindingArray.msg
   msg/RespiratorySignal.msg
   msg/Status.msg
   msg/Subject.msg
   msg/SubjectArray.msg
+  msg/Track.msg
+  msg/TrackArray.msg
   msg/VitalSigns.msg
   msg/ZoneStatus.msg
   DEPENDENCIES builtin_interfaces sensor_msgs std_msgs

@@ -23,3 +23,4 @@ sensor_msgs/RegionOfInterest place  # Pixels; where the search found the breathi
 float64 changed_at  # Seconds; since then it has not looked as when it last breathed. Else infinity
 float64 own_since  # Seconds; what was measured before may be of somebody else
 bool moves  # The head has moved against the trunk since the last look
+bool has_stopped  # The latest clear reading was of stillness

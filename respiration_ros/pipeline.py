@@ -6,17 +6,17 @@ from os import PathLike, fspath
 
 from respiration_ros.core.config_file import load_settings
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.evidence import Evidence
 from respiration_ros.core.records import Frame, Pattern, Picture, Signal, State, Subjects, Vitals
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.status import Alert, AlertKind, Occupancy, Status, ZoneStatus
-from respiration_ros.core.zones import Zone
-from respiration_ros.tracking.stage import TrackingStage
-from respiration_ros.stages import estimation_stage, waveform_stage
-from respiration_ros.core.evidence import Evidence
 from respiration_ros.core.tracks import Tracks
+from respiration_ros.core.zones import Zone
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.sources.opening import open_source
+from respiration_ros.stages import estimation_stage, waveform_stage
+from respiration_ros.tracking.stage import TrackingStage
 
 __all__ = [
     "Alert",

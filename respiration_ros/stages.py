@@ -1,4 +1,4 @@
-"""Builds the stages that depend on the method. The papers' code is loaded only for their methods."""
+"""Builds the stages that depend on the method. The papers' code is loaded only if it is used."""
 
 from typing import TYPE_CHECKING
 

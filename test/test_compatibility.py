@@ -1,4 +1,4 @@
-"""What the first release promised."""
+"""What the releases have promised."""
 
 import pytest
 from support.clips import ROOT
@@ -8,6 +8,17 @@ from respiration_ros.core.settings import PARAMETERS
 from respiration_ros.output.tables import COLUMNS
 
 MESSAGES = {
+    "Alert": (
+        "uint32 id, string kind, uint32 subject_id, string zone, builtin_interfaces/Time onset, "
+        "bool active, bool acknowledged, string detail"
+    ),
+    "Status": (
+        "std_msgs/Header header, VitalSigns[] subjects, ZoneStatus[] zones, Alert[] alerts, bool "
+        "armed, bool simulated"
+    ),
+    "ZoneStatus": (
+        "string name, string occupancy, uint32[] subject_ids, builtin_interfaces/Time since"
+    ),
     "RespiratorySignal": (
         "std_msgs/Header header, uint32 subject_id, string method, float32 sample_rate_hz, "
         "float32[] samples, string unit, float32 quality, float32 noise, string reason, float32"

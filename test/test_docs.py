@@ -4,7 +4,7 @@ import pytest
 from support.clips import ROOT
 
 from respiration_ros import pipeline
-from respiration_ros.core import reasons
+from respiration_ros.core.reasons import Rhythm, View, Visibility
 from respiration_ros.core.settings import PARAMETERS
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("respiration_ros/weights/*.md")]
@@ -34,7 +34,7 @@ def test_the_public_names_are_listed():
 
 def test_every_reason_has_a_cure():
     page = (ROOT / "docs/troubleshooting.md").read_text()
-    words = [value for name, value in vars(reasons).items() if name.isupper()]
+    words = [one.value for one in (*View, *Visibility, *Rhythm) if one.value]
     assert words and [one for one in words if f"`{one}`" not in page] == []
 
 

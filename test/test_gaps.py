@@ -18,10 +18,11 @@ def test_an_apnea_outlasts_30_s_without_images(settings):
     assert {(one.state, one.subject_id) for one in vitals[-3:]} == {(State.APNEA, 1)}
 
 
-def test_somebody_else_after_a_gap_gets_another_id():
+def test_somebody_else_after_a_gap_gets_another_id_and_the_first_is_hidden():
     other = Renderer(replace(scene(4, {"width": 320, "height": 240}, x=0.3), seed=8)).frames()
     frames = [*long_hold()[:40], *(Frame(frame.stamp + 20, frame.image) for frame in other)]
-    assert {one.subject_id for one in run(frames, Settings()) if one.stamp > 20} - {0} == {2}
+    last = {one.subject_id: one.state for one in run(frames, Settings())}
+    assert (last[1], last[2]) == (State.UNRELIABLE, State.WARMING_UP)
 
 
 def test_a_third_of_the_frames_is_enough():
@@ -43,9 +44,10 @@ def test_nor_before_somebody_under_a_blanket_could_have_been_found():
     assert vitals[-1].state is State.BREATHING
 
 
-def test_the_search_ends_in_a_picture_that_never_changes():
+def test_a_picture_that_never_changes_is_not_called_empty():
     image = next(Renderer(replace(scene(1), people=())).frames()).image
-    assert run([Frame(at / 5, image) for at in range(40)], Settings())[-1].state is State.NO_SUBJECT
+    last = run([Frame(at / 5, image) for at in range(100)], Settings())[-1]
+    assert (last.state, last.reason) == (State.UNRELIABLE, "frozen image")
 
 
 def test_an_empty_picture_is_warming_up_and_then_no_subject():

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from support.clips import DATA, needs_recordings, rates
 
-from respiration_ros.tracking.stage import TrackingStage
 from respiration_ros.evaluation import plan
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.pipeline import Settings, analyze
 from respiration_ros.sources.opening import open_source
+from respiration_ros.tracking.stage import TrackingStage
 
 pytestmark = needs_recordings
 
@@ -17,8 +17,8 @@ def ids_at_each_look(name, seconds=20):
     settings = Settings(source=str(DATA / name), fps=0 if name.endswith(("mp4", "avi")) else 9)
     preparer, stage, looks = Preparer(settings), TrackingStage(settings), []
     for frame in open_source(settings).frames():
-        if (picture := preparer.prepare(frame)) and stage.is_due(picture):
-            looks.append([one.id for one in stage.update(picture).subjects])
+        if (picture := preparer.prepare(frame)) and (tracks := stage.update(picture)):
+            looks.append([one.id for one in tracks.subjects.subjects])
         if len(looks) == seconds:
             break
     return looks

@@ -9,6 +9,7 @@ from functools import partial
 from math import isnan
 from pathlib import Path
 
+from respiration_ros.cli.stories import DEFAULT_STORIES, run_stories
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.methods import traits_of
 from respiration_ros.core.options import add_settings_options, settings_from
@@ -105,6 +106,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--markdown", type=Path, metavar="F.md", help="write a page that compares the methods")
     add("--alerts", action="store_true", help="instead, count the alerts that --scenes raise")
+    add(
+        "--stories",
+        type=int,
+        nargs="?",
+        const=DEFAULT_STORIES,
+        metavar="N",
+        help="instead, score `status` on N simulated stories from each seed on (default: "
+        "%(const)d), or with --suite on events laid over its recordings",
+    )
     add("--jobs", type=int, default=1, metavar="N", help="processes to use")
     add_settings_options(parser, without=("method", "detector", "anonymize"))
 
@@ -112,6 +122,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     settings = settings_from(arguments)
     detectors = _chosen("detector", arguments.detectors, settings)
+    if arguments.stories is not None:
+        methods = _chosen("method", arguments.methods, settings)
+        if len(methods) > 1 or len(detectors) > 1:
+            raise RespirationError("--stories scores one method and one detector. Give one.")
+        run_stories(arguments, settings.updated({"detector": detectors[0], "method": methods[0]}))
+        return
     tasks = _tasks(arguments, settings.updated({"detector": detectors[0]}))
     if arguments.alerts:
         _count_alerts(arguments, settings.updated({"detector": detectors[0]}))

@@ -8,11 +8,11 @@ from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records import Frame, Modality
 from respiration_ros.core.settings import Settings
-from respiration_ros.tracking.stage import TrackingStage
 from respiration_ros.imaging.eight_bit import stretched
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.simulation.scene import Still
 from respiration_ros.sources.images import read_image
+from respiration_ros.tracking.stage import TrackingStage
 
 
 def read_still(path: Path, roi: str, kind: str | None) -> tuple[Still, str]:

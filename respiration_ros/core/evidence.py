@@ -101,7 +101,9 @@ class Evidence:
         if self.probabilities:
             measured = self.probabilities.measured()
             # The probabilities are of the waveform of `fused`. Another method's is left whole.
-            samples = np.where(measured, samples, np.nan) if self.method == DEFAULT_METHOD else samples
+            samples = (
+                np.where(measured, samples, np.nan) if self.method == DEFAULT_METHOD else samples
+            )
             reason = reason or (None if measured[-RECENT_STEPS:].any() else self.obstacle)
         return Signal(
             stamp=self.stamp,

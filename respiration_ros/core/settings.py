@@ -49,7 +49,9 @@ class Settings:
     track: int = _parameter(
         0, "Video track to read, from 1; 0 takes the first", _DRIVER, limits=(0, 64)
     )
-    loop: bool = _parameter(False, "Start a recording again when it ends", _DRIVER + _DETECTOR + _EXTRACTOR)
+    loop: bool = _parameter(
+        False, "Start a recording again when it ends", _DRIVER + _DETECTOR + _EXTRACTOR
+    )
     frame_id: str = _parameter("camera", "Frame of the published images", _DRIVER + _VISUALIZER)
     width: int = _parameter(
         0, "Width to ask of a camera; 0 takes its default", _DRIVER, limits=(0, MAX_FRAME_SIDE)

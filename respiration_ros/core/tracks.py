@@ -6,8 +6,9 @@ from math import inf
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.reasons import View
-from respiration_ros.core.records import Kind, Role, Subject, Subjects
+from respiration_ros.core.records import Role, Subject, Subjects
 
+SUSTAINED_S = 10.0  # of breathing, to make somebody of a place or a doubtful detection
 FIRST_SEARCH_S = 12.0  # from the start, until anybody who breathes in a good view has been found
 
 
@@ -38,6 +39,7 @@ class Track(Subject):
     changed_at: float = inf
     own_since: float = -inf
     moves: bool = False
+    has_stopped: bool = False
 
     @property
     def is_somebody(self) -> bool:
@@ -81,7 +83,7 @@ class Sign(IntEnum):
     STILL = 1
     LIKELY = 2  # may be breathing
     BREATHING = 3  # in the newest seconds
-    SUSTAINED = 4  # for long enough to make somebody of a place or a doubtful detection
+    SUSTAINED = 4  # for SUSTAINED_S
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from respiration_ros.core.evidence import MAX_P_HIDDEN, RECENT_STEPS, Evidence, Probabilities
 from respiration_ros.core.ramp import ramp
 from respiration_ros.core.reasons import Reason, Rhythm, Visibility
-from respiration_ros.core.records import Pattern, State, Vitals
+from respiration_ros.core.records import Pattern, Vitals
 from respiration_ros.estimation.breaths import Stroke, filled, find_strokes
 from respiration_ros.estimation.depth import Depth
 from respiration_ros.estimation.period import rough_period
@@ -37,7 +37,9 @@ class Estimator:
     def continues(self, evidence: Evidence) -> bool:
         """False if the extractor has started over, so that its scale is a new one."""
         stamp, method, length = self._previous
-        return evidence.stamp >= stamp and evidence.method == method and len(evidence.wave) >= length
+        return (
+            evidence.stamp >= stamp and evidence.method == method and len(evidence.wave) >= length
+        )
 
     def update(self, evidence: Evidence) -> Vitals:
         stamp = evidence.stamp

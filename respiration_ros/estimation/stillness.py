@@ -44,7 +44,7 @@ def noise_swing(samples: np.ndarray, noise: float) -> float:
 
 
 def may_be_panting(samples: np.ndarray, sample_rate_hz: float, least: float) -> bool:
-    """A steady ripple of at `least` this size is panting or a strong heartbeat, which look alike."""
+    """A steady ripple of at `least` this size may be panting, or else a strong heartbeat."""
     period_s = rough_period(filled(samples), sample_rate_hz)
     strokes = find_strokes(samples, sample_rate_hz, period_s, least)
     covered = len(strokes) * period_s / 2 * sample_rate_hz

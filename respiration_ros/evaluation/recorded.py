@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ, Evidence
+from respiration_ros.core.evidence import WINDOW_S as SIGNAL_S
 from respiration_ros.core.filters import uniform_filter1d
 from respiration_ros.core.records import Kind, Signal
 from respiration_ros.estimation.estimator import Estimator
@@ -16,7 +18,6 @@ from respiration_ros.evaluation.suite import Recording
 from respiration_ros.evaluation.trial import Outcome, Trial, run_trial
 from respiration_ros.evaluation.verdicts import WARM_UP_S
 from respiration_ros.evaluation.waveform_file import read_waveform
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ, WINDOW_S as SIGNAL_S, Evidence
 from respiration_ros.sources.opening import open_source
 
 
@@ -50,13 +51,22 @@ def _truths(recording: Recording, trial: Trial, outcome: Outcome) -> list[Truth]
     if recording.people == 0:
         return [Truth(NOBODY, subjects, whole)]
     # With zones set, a watched seat that nobody is in rightly finds no breath.
-    people = [id_ for id_, one in subjects.items() if one.kind is not Kind.WATCHED] or list(subjects)
+    people = [id_ for id_, one in subjects.items() if one.kind is not Kind.WATCHED] or list(
+        subjects
+    )
     own = people
     if people and recording.people != 1 and (reference.intervals or len(reference.breath_times)):
         main = subjects[max(people, key=lambda id_: len(outcome.vitals[id_]))]
         # The same person may have been lost and found again under a new id.
         own = [id_ for id_, one in subjects.items() if one.body.iou(main.body) > 0.4]
-    known = Truth(reference, own, whole, is_there=recording.people is not None or bool(reference.intervals) or bool(len(reference.breath_times)))
+    known = Truth(
+        reference,
+        own,
+        whole,
+        is_there=recording.people is not None
+        or bool(reference.intervals)
+        or bool(len(reference.breath_times)),
+    )
     return [known, Truth(Reference(), set(people) - set(own), [])]
 
 
@@ -64,7 +74,9 @@ def score_waveform(path: Path) -> dict[str, Score]:
     wave, rate_hz, marks = read_waveform(path)
     first, second = Reference.from_breaths(marks[0]), Reference.from_breaths(marks[-1])
     scores = {"estimator": Score(), "annotators": Score()}
-    for vitals in map(Estimator().update, map(Evidence.from_signal, waveform_signals(wave, rate_hz))):
+    for vitals in map(
+        Estimator().update, map(Evidence.from_signal, waveform_signals(wave, rate_hz))
+    ):
         one, other = first.rate_at(vitals.stamp), second.rate_at(vitals.stamp)
         if vitals.stamp >= WINDOW_S and np.isfinite(one + other):
             scores["estimator"].pairs.append(

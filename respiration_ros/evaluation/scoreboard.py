@@ -38,7 +38,10 @@ def score_seconds(
     for truth in truths:
         said: dict[int, list[tuple[Verdict, Vitals]]] = defaultdict(list)
         for one in outcome.of(truth.ids)[0]:
-            invented = truth.reference is NOBODY and trial.subjects[one.subject_id].kind is not Kind.WATCHED
+            invented = (
+                truth.reference is NOBODY
+                and trial.subjects[one.subject_id].kind is not Kind.WATCHED
+            )
             worth = verdict(one, truth.reference, invented=invented)
             said[round(one.stamp)].append((worth, one))
             if worth is Verdict.WRONG and one.state in ALARMS:

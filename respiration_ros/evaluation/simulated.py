@@ -70,9 +70,7 @@ def true_reference(scene: Scene, index: int) -> Reference:
 def _owner(scene: Scene, subject: Subject) -> int | None:
     """The person nearest to the subject, going by where people sit."""
     x = (subject.face or subject.body).centre[0] / scene.camera.width
-    distances = [
-        abs(person.x - x) if 0 < person.x < 1 else np.inf for person in scene.people
-    ]
+    distances = [abs(person.x - x) if 0 < person.x < 1 else np.inf for person in scene.people]
     return int(np.argmin(distances)) if distances else None
 
 

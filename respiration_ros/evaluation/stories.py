@@ -11,6 +11,7 @@ from respiration_ros.core.status import Alert, AlertKind, Occupancy, Status
 from respiration_ros.core.tracks import Life, Track, Tracks
 from respiration_ros.pipeline import Pipeline
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.stories.plots import random_story
 from respiration_ros.simulation.stories.story import PersonTruth, Story, Truth
 from respiration_ros.tracking.overlap import share_within
 
@@ -44,6 +45,10 @@ class StoryScore:
     @property
     def reassuring(self) -> int:
         return self.empty + self.alive + self.no_alert + self.dropped
+
+
+def score_seed(seed: int, settings: Settings) -> StoryScore:
+    return score_story(random_story(seed), settings)
 
 
 def score_story(
@@ -187,13 +192,20 @@ class Judge:
         return faults
 
     def _has_cause(self, alert: Alert, truths: Sequence[PersonTruth], time: float) -> bool:
-        present = [(one, truth) for one, truth in zip(self._people, truths, strict=True) if truth.zone is not None]
+        present = [
+            (one, truth)
+            for one, truth in zip(self._people, truths, strict=True)
+            if truth.zone is not None
+        ]
         if alert.kind is AlertKind.LEFT_BEHIND:
             return bool(present)
         about = [(one, truth) for one, truth in present if alert.subject_id in {0, *one.ids}]
         if alert.kind in (AlertKind.RATE_LOW, AlertKind.RATE_HIGH):
             # An adult who has stayed in a cot's zone for a minute is truly below its limit.
-            return any(time - one.entered_at > self._longest_s and not truth.is_infant for one, truth in about)
+            return any(
+                time - one.entered_at > self._longest_s and not truth.is_infant
+                for one, truth in about
+            )
         if any(truth.stopped_s or time - one.resumed_at < _CLEARS_S for one, truth in about):
             return True
         if alert.kind is not AlertKind.UNMONITORED or self._story.ordinary:
@@ -222,6 +234,9 @@ def _owner(track: Track, truths: Sequence[PersonTruth]) -> int | None:
         for one in truths
     ]
     if track.face:
-        shares = [share * (1 + 4 * track.face.iou(one.face)) for share, one in zip(shares, truths, strict=True)]
+        shares = [
+            share * (1 + 4 * track.face.iou(one.face))
+            for share, one in zip(shares, truths, strict=True)
+        ]
     best = max(range(len(shares)), key=shares.__getitem__, default=None)
     return best if best is not None and shares[best] > _ON_A_BODY else None

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 from respiration_ros.core.methods import DEFAULT_METHOD, traits_of
 from respiration_ros.core.records import Frame, Kind, Signal, Subject, Vitals
 from respiration_ros.core.settings import Settings
-from respiration_ros.tracking.stage import TrackingStage
-from respiration_ros.stages import estimation_stage
 from respiration_ros.evaluation.bare import BARE, bare_vitals
-from respiration_ros.papers.stage import PaperStage
 from respiration_ros.imaging.preparer import Preparer
+from respiration_ros.papers.stage import PaperStage
+from respiration_ros.stages import estimation_stage
+from respiration_ros.tracking.stage import TrackingStage
 
 
 @dataclass
@@ -73,7 +73,9 @@ def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str
         for evidence in measured:
             outcome = trial.outcomes[evidence.method]
             outcome.signals[evidence.subject_id].append(evidence.signal)
-            outcome.vitals[evidence.subject_id].append(estimations[evidence.method].update(evidence))
+            outcome.vitals[evidence.subject_id].append(
+                estimations[evidence.method].update(evidence)
+            )
         for signal in (evidence.signal for evidence in waveform.unsupervised):
             bare, rule = trial.outcomes.get(signal.method + BARE), traits_of(signal.method).rule
             # Only `fused` finds somebody by their breathing.

@@ -69,10 +69,9 @@ class LoopDetector:
         blocks = self._blocks
         blocks.append(cv2.resize(pixels.astype("f4"), (32, 17), interpolation=cv2.INTER_AREA))
         if len(blocks) == 3:
-            # A second difference leaves out smooth motion, and the root keeps a few blocks that
-            # move from outweighing the rest.
-            noise = (blocks[0] + blocks[2] - 2 * blocks[1]).ravel()
-            noise = np.sign(noise) * np.sqrt(np.abs(noise))
+            # A second difference leaves out smooth motion. Only its sign is kept, so that the
+            # blocks of a fan, which repeats exactly, do not outweigh the rest.
+            noise = np.sign(blocks[0] + blocks[2] - 2 * blocks[1]).ravel()
             noise -= noise.mean()
             row, self._count = self._count % _MOST_FRAMES, self._count + 1
             self._noise[row], self._stamps[row] = noise / (np.linalg.norm(noise) + 1e-9), stamp

@@ -15,7 +15,7 @@ _ANOTHER_SCENE = 0.55  # the share of them that differ; chance makes many of the
 _TRAIL_S = 3.5  # for which a change shows the way that something took
 _RESTLESS_S = 5.0  # a block that changes more often than this shows a fan, a clock or a window
 _CALM = 0.15  # the share of all blocks that may change between two looks at a scene at rest
-_DISTURBED = 0.04  # the share of a region's blocks
+_DISTURBED, _STIRRED = 0.04, 0.15  # shares of a region's blocks
 
 
 class SceneMemory:
@@ -23,7 +23,7 @@ class SceneMemory:
         self.snapshot = self._reference = Snapshot(picture.intensity)
         self._stamp = picture.stamp
         self._changed_at = np.full(_RIM.shape, -inf)
-        self._newly_changed = np.zeros_like(_RIM)
+        self._newly_changed = self._bodies = self._reference_bodies = np.zeros_like(_RIM)
         self.is_another = False  # than the scene that was learnt
         self.is_turning = False  # another one than at the last look
         self.is_calm = True
@@ -35,20 +35,29 @@ class SceneMemory:
         self._newly_changed = changed & (self._changed_at < picture.stamp - _RESTLESS_S)
         self._changed_at[changed] = picture.stamp
         self.is_calm = bool(changed.mean() < _CALM)
-        background = _RIM & ~earlier.mask(*bodies)
+        before, self._bodies = self._bodies, earlier.mask(*bodies)
+        background = _RIM & ~self._bodies & ~before
         self.is_turning = _mostly(changed, background & earlier.textured)
         if self._reference is not earlier:
             changed = self.snapshot.changes_since(self._reference)
-        self.is_another = _mostly(changed, background & self._reference.textured)
+        self.is_another = _mostly(
+            changed, background & ~self._reference_bodies & self._reference.textured
+        )
 
     def learn(self) -> None:
         """Takes the latest picture for the scene."""
-        self._reference, self.is_another = self.snapshot, False
+        self._reference, self._reference_bodies = self.snapshot, self._bodies
+        self.is_another = False
 
     def is_disturbed(self, region: Box) -> bool:
         """Whether something has just changed there that had been at rest."""
         inside = self.snapshot.mask(region)
         return bool((self._newly_changed & inside).sum() > _DISTURBED * inside.sum())
+
+    def has_rested(self, region: Box, seconds: float) -> bool:
+        """Whether most of the region has looked the same for this long."""
+        changed = self._changed_at[self.snapshot.mask(region)] > self._stamp - seconds
+        return bool(changed.sum() <= _STIRRED * len(changed))
 
     def is_entered(self, region: Box, since: Snapshot, own: Box) -> bool:
         """Whether what has changed in `region` reaches to the picture's edge, or lately did.

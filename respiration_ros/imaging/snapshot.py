@@ -10,7 +10,9 @@ from respiration_ros.core.box import Box
 _BLOCKS, _BLOCK_PX = (32, 24), 3
 _SIZE = (_BLOCKS[0] * _BLOCK_PX, _BLOCKS[1] * _BLOCK_PX)
 _MIN_SIMILARITY = 0.35  # structural, of a block that has not changed
-_FAINTEST = 0.015  # of the picture's range; fainter detail is not compared
+# Fainter detail is not compared. It is a share of the picture's median absolute deviation, since
+# the range of a thermal picture says more about who is in it than about the scene.
+_FAINTEST = 0.08
 LARGEST_SHIFT = 0.1  # of the picture's size; a camera that has moved less shows the same scene
 
 
@@ -24,7 +26,9 @@ class Snapshot:
         small = cv2.resize(fine, _SIZE, interpolation=cv2.INTER_AREA)
         self._detail = cv2.GaussianBlur(small, (0, 0), 0.8) - cv2.GaussianBlur(small, (0, 0), 2.5)
         noise = np.median(np.abs(fine[::4, 2:] + fine[::4, :-2] - 2 * fine[::4, 1:-1])) / 4
-        self._floor = float(noise**2 + (_FAINTEST * np.ptp(small)) ** 2 + 1e-12)
+        spread = np.median(np.abs(small[::2, ::2] - np.median(small[::2, ::2])))
+        rounding = 0.25 * np.issubdtype(intensity.dtype, np.integer)
+        self._floor = float(noise**2 + (_FAINTEST * spread) ** 2 + rounding + 1e-12)
 
     @cached_property
     def textured(self) -> np.ndarray:

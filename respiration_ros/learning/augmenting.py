@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from respiration_ros.motion.traces import TRUNK_SIDE, Traces
 from respiration_ros.learning.labelled_traces import LabelledTraces
+from respiration_ros.motion.traces import TRUNK_SIDE, Traces
 
 Random = np.random.Generator
 _CELLS = TRUNK_SIDE**2

@@ -7,9 +7,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from respiration_ros.motion.traces import WINDOW_STEPS
 from respiration_ros.waveform.explain import weighted_dct_matrix
 from respiration_ros.waveform.inputs import FITS, ROW_FEATURES, VIEWS
-from respiration_ros.motion.traces import WINDOW_STEPS
 
 GATE_WIDTH, WIDTH = 24, 64
 _BANDS = 16

@@ -7,14 +7,14 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from respiration_ros.waveform.inputs import network_inputs
-from respiration_ros.motion.traces import WINDOW_STEPS
 from respiration_ros.learning.augmenting import augmented
 from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.made_up_breaths import RealWaveform
 from respiration_ros.learning.made_up_traces import brought_to_life, made_up_traces
 from respiration_ros.learning.reader import Reader
 from respiration_ros.learning.reader_loss import reader_loss
+from respiration_ros.motion.traces import WINDOW_STEPS
+from respiration_ros.waveform.inputs import network_inputs
 
 Random = np.random.Generator
 Window = tuple[Tensor, ...]  # the three inputs, and the volume, the warmth and the label

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
-from respiration_ros.evaluation.waveform_file import read_waveform, waveform_files
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
+from respiration_ros.evaluation.waveform_file import read_waveform, waveform_files
 from respiration_ros.simulation.motions import log_uniform
 
 Random = np.random.Generator

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from respiration_ros.motion.traces import TRUNK_SIDE, Traces, cell_offsets
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.motion.rigid import similarity_basis
 from respiration_ros.learning.made_up_breaths import MadeUpBreath
+from respiration_ros.motion.rigid import similarity_basis
+from respiration_ros.motion.traces import TRUNK_SIDE, Traces, cell_offsets
 from respiration_ros.simulation.motions import log_uniform
 
 CELLS = TRUNK_SIDE**2

@@ -4,12 +4,12 @@ from functools import cache
 
 import numpy as np
 
-from respiration_ros.motion.cells import NOISE_GRADIENT
-from respiration_ros.motion.traces import HEAT_SIDE
-from respiration_ros.motion.lucas_kanade import DAMPING
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.learning.made_up_codec import compressed
 from respiration_ros.learning.made_up_motion import CELLS, MadeUpMotion
+from respiration_ros.motion.cells import NOISE_GRADIENT
+from respiration_ros.motion.lucas_kanade import DAMPING
+from respiration_ros.motion.traces import HEAT_SIDE
 
 
 @cache

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.motion.traces import Traces
 from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.made_up_breaths import MadeUpBreath, RealWaveform, made_up_breath
 from respiration_ros.learning.made_up_motion import MadeUpMotion
 from respiration_ros.learning.made_up_sensor import MadeUpSensor
 from respiration_ros.learning.made_up_troubles import COMMUTE, DECOYS, TROUBLES, burnt_in_clock
+from respiration_ros.motion.traces import Traces
 
 Random = np.random.Generator
 _ALIVE, _ALIVE_BESIDE_A_DECOY = 0.74, 0.45

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from respiration_ros.core.box import Box
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.records import Picture, Subject
 from respiration_ros.motion.body_cells import BodyCells
 from respiration_ros.motion.place_cells import PlaceCells
-from respiration_ros.waveform.places import moving_places
-from respiration_ros.motion.traces import Traces
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.motion.sampler import Sampler
 from respiration_ros.motion.scene_cells import SceneCells
+from respiration_ros.motion.surroundings import Surroundings
+from respiration_ros.motion.traces import Traces
+from respiration_ros.waveform.places import moving_places
 
 
 class Measurement:

@@ -5,9 +5,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from respiration_ros.waveform.inputs import ROW_FEATURES, SCENE_FEATURES, VIEWS
-from respiration_ros.motion.traces import WINDOW_STEPS
 from respiration_ros.learning.combiner import GATE_WIDTH, SUMS, WIDTH, Combiner, Workings, mlp
+from respiration_ros.motion.traces import WINDOW_STEPS
+from respiration_ros.waveform.inputs import ROW_FEATURES, SCENE_FEATURES, VIEWS
 
 _PATCH = 8  # steps that the layers on each row take as one
 _PATCHES = WINDOW_STEPS // _PATCH

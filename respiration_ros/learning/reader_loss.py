@@ -5,10 +5,10 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from respiration_ros.waveform.explain import weighted_dct_matrix
-from respiration_ros.motion.traces import WINDOW_STEPS
 from respiration_ros.learning.combiner import Workings
 from respiration_ros.learning.reader import smoothing
+from respiration_ros.motion.traces import WINDOW_STEPS
+from respiration_ros.waveform.explain import weighted_dct_matrix
 
 _BEST_VIEWS = 40
 # The local correlation with the truth over which a waveform goes from unseen to seen.

@@ -9,13 +9,13 @@ import numpy as np
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.settings import Settings
-from respiration_ros.tracking.stage import TrackingStage
 from respiration_ros.evaluation.reference_csv import read_references
 from respiration_ros.imaging.crops import quarter_turns, upright_crop
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.learning.clips import LENGTH, RATE_HZ, Clip
 from respiration_ros.sources.labelled import person_of
 from respiration_ros.sources.opening import open_source
+from respiration_ros.tracking.stage import TrackingStage
 
 
 def recorded_clips(

@@ -7,19 +7,19 @@ from pathlib import Path
 import numpy as np
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.tracking.overlap import not_background
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.settings import Settings
-from respiration_ros.tracking.stage import TrackingStage
 from respiration_ros.evaluation.reference import Reference
 from respiration_ros.evaluation.reference_csv import read_references
-from respiration_ros.motion.traces import Traces
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.measuring import Measurement, step_times
+from respiration_ros.motion.traces import Traces
 from respiration_ros.sources.labelled import person_of
 from respiration_ros.sources.opening import open_source
+from respiration_ros.tracking.overlap import not_background
+from respiration_ros.tracking.stage import TrackingStage
 
 _EVERY_S, _SHORTEST_S = 15.0, 12.0
 

@@ -6,18 +6,18 @@ from pathlib import Path
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.tracking.overlap import not_background
 from respiration_ros.core.records import Kind, Subject
 from respiration_ros.core.settings import Settings
-from respiration_ros.motion.traces import Traces
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.learning.labelled_traces import LabelledTraces, load_traces, save_traces
 from respiration_ros.learning.measuring import Measurement, step_times
 from respiration_ros.learning.training_scenes import training_scene
+from respiration_ros.motion.traces import Traces
 from respiration_ros.simulation.breaths import true_breaths
 from respiration_ros.simulation.motions import log_uniform
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Scene
+from respiration_ros.tracking.overlap import not_background
 
 Random = np.random.Generator
 

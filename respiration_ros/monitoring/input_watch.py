@@ -14,7 +14,9 @@ class InputWatch:
         self._working_at, self._seeing_at = _START_S - _DOWN_S, 0.0
         self.blind_at = 0.0  # when it last did not see
 
-    def update(self, now: float, longest_blind_s: float, why: str, *, works: bool, sees: bool) -> None:
+    def update(
+        self, now: float, longest_blind_s: float, why: str, *, works: bool, sees: bool
+    ) -> None:
         """`why` are the words for the alert."""
         if works:
             self._working_at = now

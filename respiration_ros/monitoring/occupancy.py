@@ -24,7 +24,7 @@ class ZoneWatch:
         self._drawn_at = -FIRST_SEARCH_S
 
     def draw(self, zone: Zone | None, now: float) -> None:
-        """The tracker may hear of a new region later, so its search of the old one must not count."""
+        """The tracker may hear of a new region later, and its earlier search must not count."""
         if zone and self._zone and zone.region != self._zone.region:
             self._drawn_at, self._was_left = now, False
         self._zone = zone
@@ -60,7 +60,11 @@ class ZoneWatch:
         if any(one.track.life is not Life.TENTATIVE for one in own):
             return False
         is_watched = bool(own) or bool(self._zone and self._zone.watch)
-        return not is_watched or self._was_left or any(one.state is State.NO_BREATH_FOUND for one in own)
+        return (
+            not is_watched
+            or self._was_left
+            or any(one.state is State.NO_BREATH_FOUND for one in own)
+        )
 
     def _check_left_behind(self, now: float, people: Sequence[Occupant]) -> None:
         for one in people:

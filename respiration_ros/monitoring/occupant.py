@@ -26,6 +26,7 @@ class Occupant:
         self.entry, self._alerts = entry, alerts
         self.state: State | None = None
         self.arrived_at = self.seen_at = self._life_at = now
+        self.has_joined = False  # somebody who was in the zone before
         self.alert_ids: dict[AlertKind, int] = {}
         self._reason = ""  # for an alert's words alone
         self._alive_until = self._rated_at = self._moved_at = -inf

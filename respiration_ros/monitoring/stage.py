@@ -100,14 +100,18 @@ class MonitorStage:
         )
 
     def _heard(self) -> list[Vitals]:
-        self._latest = {id_: one for id_, one in self._latest.items() if self._now - one[0] < _HEARD_S}
+        self._latest = {
+            id_: one for id_, one in self._latest.items() if self._now - one[0] < _HEARD_S
+        }
         return [vitals for _, (_, vitals) in sorted(self._latest.items())]
 
     def _advance(self, stamp: float, *, is_working: bool) -> None:
         """Vital signs that say that input is down are stamped by another clock than the frames."""
         step, was_working, self._was_working = stamp - self._stamp, self._was_working, is_working
         if not -_HEARD_S < step <= 0:
-            if step > _HEARD_S and was_working and is_working:  # a recording's gap counts as if live
+            if (
+                step > _HEARD_S and was_working and is_working
+            ):  # a recording's gap counts as if live
                 self.wait(min(step - 0.5, _LONGEST_GAP_S), stamp)
                 self._latest = {0: (self._now, Vitals(stamp=stamp, state=State.NO_IMAGE))}
                 self.status()
@@ -138,13 +142,14 @@ class MonitorStage:
     def _rate_limits(self, occupant: Occupant) -> tuple[float, float]:
         """A zone's limits are for whoever sleeps or sits in it, and not for a carer or a pet."""
         zone, settings = self._zones.get(occupant.track.zone), self._settings
-        has_joined = zone is not None and any(
+        occupant.has_joined |= zone is not None and any(
             other.track.zone == zone.name
             and other.entry.is_somebody
             and other.arrived_at < occupant.arrived_at
             for other in self._occupants.values()
         )
-        if has_joined and (not occupant.track.face or self._now - occupant.arrived_at < _VISIT_S):
+        is_visiting = not occupant.track.face or self._now - occupant.arrived_at < _VISIT_S
+        if occupant.has_joined and is_visiting:
             return 0, 0
         return (
             (zone and zone.rate_low_bpm) or settings.rate_low_bpm,

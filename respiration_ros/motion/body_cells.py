@@ -6,11 +6,11 @@ from respiration_ros.core.box import Box
 from respiration_ros.core.records import Modality, Subject
 from respiration_ros.motion.following import Follower
 from respiration_ros.motion.heat import SPLIT, heat_step
-from respiration_ros.motion.traces import HEAD_SIDE, HEAT_SIDE, TRUNK_SIDE, Traces
 from respiration_ros.motion.history import History, Steps
-from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.motion.rigid import weight_of
 from respiration_ros.motion.sample import Sample
+from respiration_ros.motion.surroundings import Surroundings
+from respiration_ros.motion.traces import HEAD_SIDE, HEAT_SIDE, TRUNK_SIDE, Traces
 
 _CELLS = TRUNK_SIDE**2
 # The history's columns: shift, error, head, head error, camera, scene and heat.

@@ -5,8 +5,7 @@ from math import ceil, floor
 
 import numpy as np
 
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.core.evidence import WINDOW_S
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ, WINDOW_S
 
 _LENGTH = round(WINDOW_S * SAMPLE_RATE_HZ)
 _GAP_S = 0.65

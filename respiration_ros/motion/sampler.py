@@ -5,9 +5,9 @@ from statistics import median
 
 import numpy as np
 
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Picture
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.imaging.repeats import mean_change, thumbnail
 from respiration_ros.motion.sample import Sample
 

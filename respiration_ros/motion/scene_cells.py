@@ -10,9 +10,9 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.motion.cells import SLIGHT_PX, CellGrid
 from respiration_ros.motion.history import History, Steps
-from respiration_ros.motion.surroundings import SceneStep
 from respiration_ros.motion.rigid import fit_similarity, weight_of
 from respiration_ros.motion.sample import Sample
+from respiration_ros.motion.surroundings import SceneStep
 
 SMALLEST_PICTURE_PX = 32
 _CELLS, _FEWEST_PER_SIDE, _SMALLEST_CELL_PX = 180, 8, 6

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from respiration_ros.motion.rigid import soft_cutoff
+from respiration_ros.motion.rigid import least_squares, similarity_basis, soft_cutoff, weight_of
 from respiration_ros.motion.traces import TRUNK_SIDE, Traces, cells_apart
-from respiration_ros.motion.rigid import least_squares, similarity_basis, weight_of
 
 _DISTURBED_ERROR = 1.7  # times the cell's usual fit error; halves its weight
 _MARGIN_STEPS = 5  # a sleeve fits well in some frames, so its neighbours in time go with it

@@ -4,6 +4,7 @@ import array
 from dataclasses import astuple, fields, replace
 from functools import cache
 from importlib import import_module
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,16 @@ from std_msgs.msg import UInt32MultiArray
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.message_time import seconds, stamp_of
-from respiration_ros.core.records import Pattern, Role, Signal, State, Subject, Subjects, Vitals
+from respiration_ros.core.records import (
+    Kind,
+    Pattern,
+    Role,
+    Signal,
+    State,
+    Subject,
+    Subjects,
+    Vitals,
+)
 from respiration_ros.core.status import Alert, AlertKind, Occupancy, Status, ZoneStatus
 from respiration_ros.output.messages import MessageBuilder
 
@@ -32,23 +42,25 @@ def cells_message(signal: Signal) -> UInt32MultiArray:
     )
 
 
-def searching_message(stamp: float, poor_view: str = "") -> Any:
-    """Says that finding nobody means nothing: the view is poor, or else the search is not over."""
-    return build.signal(Signal(stamp, 0, "", 0.0, np.empty(0), reason=poor_view), "")
-
-
 def to_cells(message: Any) -> tuple[int, tuple[Box, ...]]:
     subject_id, *numbers = message.data or [0]
     return subject_id, tuple(Box(*numbers[at : at + 4]) for at in range(0, len(numbers), 4))
 
 
-def to_subjects(message: Any) -> Subjects:
-    def subject(entry: Any) -> Subject:
-        regions = (entry.body, entry.face, entry.nose, entry.chest)
-        boxes = (Box(roi.x_offset, roi.y_offset, roi.width, roi.height) for roi in regions)
-        return Subject(entry.id, entry.zone, Role(bool(entry.role)), entry.confidence, *boxes)
+def to_box(region: Any) -> Box:
+    return Box(region.x_offset, region.y_offset, region.width, region.height)
 
-    return Subjects(stamp_of(message), tuple(map(subject, message.subjects)))
+
+def to_subject(entry: Any) -> Subject:
+    body, face, nose, chest = map(to_box, (entry.body, entry.face, entry.nose, entry.chest))
+    # The released message has no kind, but shows it in these two ways.
+    kind = Kind.PERSON if face else Kind.WATCHED if isnan(entry.confidence) else Kind.PLACE
+    role = Role(bool(entry.role))
+    return Subject(entry.id, entry.zone, role, entry.confidence, body, face, nose, chest, kind)
+
+
+def to_subjects(message: Any) -> Subjects:
+    return Subjects(stamp_of(message), tuple(map(to_subject, message.subjects)))
 
 
 def to_signal(message: Any) -> Signal:

@@ -2,35 +2,42 @@
 
 import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from itertools import count
 from threading import Event
 from typing import Any
 
-from respiration_ros.core.records import Picture, Subjects
+from respiration_ros.core.records import Picture
 from respiration_ros.core.settings import IMAGE_PARAMETERS, Settings
-from respiration_ros.tracking.stage import TrackingStage
-from respiration_ros.msg import RespiratorySignal, SubjectArray
-from respiration_ros.nodes.conversions import build, searching_message, to_subjects
+from respiration_ros.core.tracks import Tracks
+from respiration_ros.msg import FindingArray, SubjectArray, TrackArray
+from respiration_ros.nodes.conversions import build
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.image_input import FrameListener, ImageInput
 from respiration_ros.nodes.picture_queue import PictureQueue
 from respiration_ros.nodes.preflight import check_detector_weights
+from respiration_ros.nodes.private_messages import to_findings, to_tracks, tracks_message
 from respiration_ros.nodes.qos import latched
 from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.tracking.stage import TrackingStage
 
 _FOUND_S, _HEARD_S = 2.0, 6.0  # for DDS to find the extractor, and then to deliver its word
 
 
 class Detector(StageNode):
+    adjustable = frozenset(
+        {"detector", "detector_weights", "detection_period_s", "max_subjects", "roi", "zones"}
+    )
+
     def __init__(self, local: list[FrameListener] | None = None, **options: Any) -> None:
         super().__init__("detector", **options)
         self._local = local
         self._ids = count(1)
         self._earlier = self.settings
-        self._publisher = self.create_publisher(SubjectArray, "subjects", 10)
-        self._candidates_out = self.create_publisher(SubjectArray, "candidates", 10)
-        self._searching_out = self.create_publisher(RespiratorySignal, "searching", 10)
+        self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
+        self._subjects_out = self.create_publisher(SubjectArray, "subjects", 10)
 
     def check(self, settings: Settings, changed: set[str]) -> None:
         if changed & {"detector", "detector_weights"}:
@@ -38,37 +45,53 @@ class Detector(StageNode):
 
     def configure(self) -> None:
         self._stage = TrackingStage(self.settings, self._ids)
+        # Only the working thread touches the stage. It makes these calls before the next picture.
+        self._calls: deque[Callable[[], None]] = deque()
+        # Regions in the pictures as they were before mean nothing now.
+        self._may_resume = not self.settings.differences(self._earlier) & IMAGE_PARAMETERS
+        self._earlier = self.settings
+
+    def adjust(self) -> None:
+        self._calls.append(partial(self._stage.adjust, self.settings))
+
+    def inherit(self, earlier: "Detector") -> None:
+        self._stage, self._calls, self._ids = earlier._stage, earlier._calls, earlier._ids
+        self._may_resume = earlier._may_resume
 
     def start(self, running: ExitStack) -> None:
-        self._stage.reset()
-        self._queue = PictureQueue(longest_wait_s=0)
-        self._news: deque[Subjects] = deque(maxlen=1)
-        self._followed: Subjects | None = None
-        # Regions in the pictures as they were before mean nothing now.
-        if self.settings.differences(self._earlier) & IMAGE_PARAMETERS:
-            self._followed = Subjects(0.0)
-        else:
-            self.listen(running, SubjectArray, "followed", self._on_followed, latched())
-        self._earlier = self.settings
-        self.listen(running, SubjectArray, "breathing", lambda m: self._news.append(to_subjects(m)))
+        self._queue = PictureQueue(longest_wait_s=0.7)
+        self._followed: Tracks | None = None
+        if self._may_resume:
+            self.listen(running, TrackArray, "followed", self._on_followed, latched())
+        self.listen(running, FindingArray, "findings", self._on_findings)
+        self.listen(running, TrackArray, "released", self._on_released, regular=False)
         self._input = ImageInput(self, running, self._on_picture, self._local)
         self.in_background(running, self._work)
 
     def _on_followed(self, message: Any) -> None:
-        self._followed = to_subjects(message)
+        if self._may_resume:
+            self._followed = to_tracks(message)
+
+    def _on_findings(self, message: Any) -> None:
+        self._calls.append(partial(self._stage.hear, to_findings(message)))
+
+    def _on_released(self, message: Any) -> None:
+        self._calls.append(partial(self._stage.release, {one.key for one in message.tracks}))
 
     def _on_picture(self, picture: Picture) -> None:
-        if self._stage.is_due(picture):
-            self.health.dropped += self._queue.put(picture)
+        self._queue.put(picture)  # the tracker needs only some, so a dropped one is no fault
 
     def _work(self, stopping: Event) -> None:
-        for look, picture in enumerate(self._queue.until(stopping)):
-            if not look:
+        for picture in self._queue.until(stopping):
+            with self.health.working():
+                while self._calls:
+                    self._calls.popleft()()
+            if self._may_resume:
                 self._resume(picture, stopping)
             with self.health.working():
-                self._stage.hear(self._news.pop() if self._news else None)
-                subjects = self._stage.update(picture)
-            self._publish(subjects)
+                tracks = self._stage.update(picture)
+            if tracks:
+                self._publish(tracks)
 
     def _resume(self, picture: Picture, stopping: Event) -> None:
         """The extractor goes on while the detector is away, and knows who was there."""
@@ -76,18 +99,16 @@ class Detector(StageNode):
         while self._followed is None:
             longest_s = _HEARD_S if self.count_publishers("followed") else _FOUND_S
             if time.monotonic() - began > longest_s or stopping.wait(0.02):
-                return
+                break
+        self._may_resume = False
         if self._followed:
             self._stage.resume(self._followed, picture)
 
-    def _publish(self, subjects: Subjects) -> None:
-        frame_id = self._input.frame_id
+    def _publish(self, tracks: Tracks) -> None:
+        frame_id, subjects = self._input.frame_id, tracks.subjects
         self.health.notes["subjects"] = str(len(subjects.subjects))
-        if self._stage.is_searching:
-            self._searching_out.publish(searching_message(subjects.stamp, self._stage.poor_view))
-        candidates = Subjects(subjects.stamp, subjects.candidates)
-        self._candidates_out.publish(build.subjects(candidates, frame_id))
-        self._publisher.publish(build.subjects(subjects, frame_id))
+        self._tracks_out.publish(tracks_message(tracks, frame_id))
+        self._subjects_out.publish(build.subjects(subjects, frame_id))
 
 
 def main() -> int:

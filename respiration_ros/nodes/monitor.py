@@ -12,13 +12,16 @@ from std_srvs.srv import SetBool, Trigger
 
 from respiration_ros.core.settings import PARAMETERS
 from respiration_ros.core.status import Status as StatusRecord
+from respiration_ros.core.tracks import Tracks
 from respiration_ros.monitoring.stage import MonitorStage
-from respiration_ros.msg import Status, SubjectArray, VitalSigns
+from respiration_ros.msg import Status, TrackArray, VitalSigns
 from respiration_ros.nodes.clock_watch import ClockWatch
-from respiration_ros.nodes.conversions import build, to_subjects, to_vitals
+from respiration_ros.nodes.conversions import build, to_vitals
 from respiration_ros.nodes.hosting import host
+from respiration_ros.nodes.private_messages import tracks_message
 from respiration_ros.nodes.qos import latched
 from respiration_ros.nodes.simulated_input import SimulatedInput
+from respiration_ros.nodes.stage_input import listen_to_tracks
 from respiration_ros.nodes.stage_node import StageNode
 from respiration_ros.output.text import alert_line, alert_words
 
@@ -34,6 +37,7 @@ class Monitor(StageNode):
         qos = latched()
         qos.deadline = Duration(seconds=_DEADLINE_S)
         self._publisher = self.create_publisher(Status, "status", qos)
+        self._released_out = self.create_publisher(TrackArray, "released", 10)
         self._stage = MonitorStage(self.settings)
         self._sent = StatusRecord(0.0)
         self.create_service(SetBool, "arm", self._on_arm)
@@ -55,10 +59,15 @@ class Monitor(StageNode):
         self._clock_read, self._clock_watch = self.now(), ClockWatch(self)
         self._stage.wait(0, self.now())
         self._simulated = SimulatedInput(self, running)
-        self.listen(running, SubjectArray, "subjects", lambda m: self._stage.follow(to_subjects(m)))
+        listen_to_tracks(self, running, self._on_tracks)
         self.listen(running, VitalSigns, "vital_signs", self._on_vitals)
         running.callback(self._clock_watch.close)
         running.callback(self.destroy_timer, self.every(_TICK_S, self._tick))
+
+    def _on_tracks(self, tracks: Tracks, frame_id: str) -> None:
+        self._stage.follow(tracks)
+        if released := tuple(self._stage.released.values()):
+            self._released_out.publish(tracks_message(Tracks(tracks.stamp, released), frame_id))
 
     def _on_vitals(self, message: Any) -> None:
         try:

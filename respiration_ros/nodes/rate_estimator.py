@@ -2,23 +2,24 @@
 
 import time
 from contextlib import ExitStack
-from math import inf
 from typing import Any
 
-from respiration_ros.core import reasons
+from respiration_ros.core.evidence import Evidence
 from respiration_ros.core.metronome import Metronome
-from respiration_ros.core.records import State, Vitals
-from respiration_ros.estimation.stage import EstimationStage
-from respiration_ros.msg import RespiratorySignal, SubjectArray, VitalSigns
+from respiration_ros.core.reasons import Visibility
+from respiration_ros.core.records import Vitals
+from respiration_ros.core.tracks import Tracks
+from respiration_ros.msg import VitalSigns
 from respiration_ros.nodes.clock_watch import ClockWatch
-from respiration_ros.nodes.conversions import build, to_signal, to_subjects
+from respiration_ros.nodes.conversions import build
 from respiration_ros.nodes.hosting import host
+from respiration_ros.nodes.stage_input import listen_to_evidence, listen_to_tracks
 from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.stages import estimation_stage
 
 _QUIET_S = 2.6  # longer than the extractor waits before it reports a silent detector
 _EXTRACTOR_BEHIND_S = 1.5
 _STALLED_S = 1.0
-_SEARCH_HOLDS_S = 1.6  # word of a search comes once a second, or with each look
 
 
 class RateEstimator(StageNode):
@@ -29,7 +30,7 @@ class RateEstimator(StageNode):
         self._publisher = self.create_publisher(VitalSigns, "vital_signs", 50)
 
     def configure(self) -> None:
-        self._stage = EstimationStage(self.settings)
+        self._stage = estimation_stage(self.settings)
 
     def adjust(self) -> None:
         self._stage.adjust(self.settings)
@@ -39,49 +40,31 @@ class RateEstimator(StageNode):
 
     def start(self, running: ExitStack) -> None:
         self._frame_id = ""
-        self._looked_at = self._searched_at = -inf  # stamps
-        self._poor_view = (-inf, "")
         self._subjects_at = self._signal_at = self.now()
         self._heard_at, self._expects_signals = time.monotonic(), False
         self._complaints = Metronome(1.0)
         self._clock_watch, self._checked_at = ClockWatch(self), time.monotonic()
         running.callback(self._clock_watch.close)
-        self.listen(running, RespiratorySignal, "searching", self._on_searching, regular=False)
-        self.listen(running, SubjectArray, "subjects", self._on_subjects)
-        self.listen(running, RespiratorySignal, "signal", self._on_signal)
+        listen_to_tracks(self, running, self._on_tracks)
+        listen_to_evidence(self, running, self._on_evidence)
         running.callback(self.destroy_timer, self.every(0.3, self._check_input))
 
-    def _on_searching(self, message: Any) -> None:
-        word = to_signal(message)
-        self._searched_at = word.stamp
-        self._poor_view = (word.stamp, word.reason) if word.reason else self._poor_view
-
-    def _on_subjects(self, message: Any) -> None:
-        subjects = to_subjects(message)
+    def _on_tracks(self, tracks: Tracks, frame_id: str) -> None:
         self.health.received += 1
         self._heard_at = time.monotonic()
-        self._frame_id, self._subjects_at = message.header.frame_id, self.now()
-        if not (self._expects_signals and subjects.monitored):
+        self._frame_id, self._subjects_at = frame_id, self.now()
+        if not (self._expects_signals and tracks.monitored):
             self._signal_at = self._subjects_at
-        self._expects_signals = bool(subjects.monitored)
-        # After a break the search starts again, and word of it may come a moment later.
-        if not 0 <= subjects.stamp - self._looked_at < _QUIET_S:
-            self._searched_at = subjects.stamp
-        self._looked_at = subjects.stamp
-        searching = abs(subjects.stamp - self._searched_at) < _SEARCH_HOLDS_S
-        poor_view = self._poor_view[1] * (
-            abs(subjects.stamp - self._poor_view[0]) < _SEARCH_HOLDS_S
-        )
-        self._publish(self._stage.follow(subjects, searching=searching, poor_view=poor_view))
+        self._expects_signals = bool(tracks.monitored)
+        self._publish(self._stage.follow(tracks))
 
-    def _on_signal(self, message: Any) -> None:
-        signal = to_signal(message)
-        self._frame_id, self._signal_at = message.header.frame_id, self.now()
-        if not signal.subject_id:
-            self._publish(self._stage.silence(signal.stamp, State.UNRELIABLE, signal.reason))
-        elif signal.sample_rate_hz >= 1:
+    def _on_evidence(self, evidence: Evidence, frame_id: str) -> None:
+        self._frame_id, self._signal_at = frame_id, self.now()
+        if not evidence.subject_id:
+            self._publish(self._stage.silence(evidence.stamp, Visibility.DETECTOR_SILENT))
+        elif evidence.sample_rate_hz >= 1:
             with self.health.working():
-                self._publish([self._stage.update(signal)])
+                self._publish([self._stage.update(evidence)])
         else:
             self.health.bad += 1
 
@@ -93,14 +76,14 @@ class RateEstimator(StageNode):
         self._subjects_at, self._signal_at = min(self._subjects_at, now), min(self._signal_at, now)
         clock_died = self._clock_watch.has_died() and self._checked_at - self._heard_at > _QUIET_S
         if clock_died or now - max(self._subjects_at, self._signal_at) > _QUIET_S:
-            state, reason = State.NO_IMAGE, ""
+            cause = None
         elif self._subjects_at - self._signal_at > _EXTRACTOR_BEHIND_S:
-            state, reason = State.UNRELIABLE, reasons.EXTRACTOR_SILENT
+            cause = Visibility.EXTRACTOR_SILENT
         else:
             self._complaints = Metronome(1.0)
             return
         if self._complaints.due(self._checked_at if clock_died else now):
-            self._publish(self._stage.silence(now, state, reason))
+            self._publish(self._stage.silence(now, cause))
 
     def _publish(self, results: list[Vitals]) -> None:
         for vitals in results:

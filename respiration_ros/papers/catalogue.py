@@ -1,20 +1,18 @@
 """The methods by name. Each entry loads what it needs once, and gives a maker of one subject's."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import partial
 
-from respiration_ros.core.methods import traits_of
 from respiration_ros.core.network import Network
 from respiration_ros.core.settings import Settings
-from respiration_ros.papers.method import Method
 from respiration_ros.papers.bpf import Bpf
 from respiration_ros.papers.chest_flow import ChestFlow
 from respiration_ros.papers.cnn_lstm import CnnLstm
 from respiration_ros.papers.mean_intensity import MeanIntensity
 from respiration_ros.papers.median_flow import median_flow
+from respiration_ros.papers.method import Method
 from respiration_ros.papers.motion_cnn import motion_cnn
 from respiration_ros.papers.rqi import Rqi
-
 
 METHODS: dict[str, Callable[[Settings], Callable[[], Method]]] = {
     "rqi": lambda _: Rqi,

@@ -8,12 +8,12 @@ from respiration_ros.core.box import Box
 from respiration_ros.core.methods import LYRA_RULE
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Subject
+from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import Surroundings
-from respiration_ros.papers.method import Waveform
 from respiration_ros.papers.band_pass import band_passed
 from respiration_ros.papers.flow import chest_crop, upward_flow
+from respiration_ros.papers.method import Waveform
 from respiration_ros.papers.trace import Trace
-from respiration_ros.motion.sample import Sample
 
 _RATE_HZ = 4.0
 

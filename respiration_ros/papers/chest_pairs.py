@@ -7,11 +7,11 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Subject
-from respiration_ros.motion.surroundings import Surroundings
-from respiration_ros.papers.method import Waveform
-from respiration_ros.papers.flow import chest_crop
-from respiration_ros.papers.trace import Trace, without_moving_average
 from respiration_ros.motion.sample import Sample
+from respiration_ros.motion.surroundings import Surroundings
+from respiration_ros.papers.flow import chest_crop
+from respiration_ros.papers.method import Waveform
+from respiration_ros.papers.trace import Trace, without_moving_average
 
 _RATE_HZ = 5.0
 

@@ -4,16 +4,16 @@ from collections import deque
 
 import numpy as np
 
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.methods import MOZAFARI_RULE
 from respiration_ros.core.network import Network
 from respiration_ros.core.records import Subject
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.motion.surroundings import Surroundings
-from respiration_ros.papers.method import Waveform
-from respiration_ros.papers.band_pass import band_passed
-from respiration_ros.motion.sample import Sample
 from respiration_ros.imaging.alignment import aligned
 from respiration_ros.imaging.crops import quarter_turns, standardised_clip, upright_crop
+from respiration_ros.motion.sample import Sample
+from respiration_ros.motion.surroundings import Surroundings
+from respiration_ros.papers.band_pass import band_passed
+from respiration_ros.papers.method import Waveform
 
 _RATE_HZ = 5.0
 

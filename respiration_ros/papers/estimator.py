@@ -22,7 +22,7 @@ class PaperEstimator(Estimator):
         return evidence.wave
 
     def _may_breathe(self, evidence: Evidence) -> bool:
-        """The method may just have lost the breathing, so `fused` must be sure that there is none."""
+        """The method may have lost the breathing, so `fused` must be sure that there is none."""
         probabilities = evidence.probabilities
         return not probabilities.is_still if probabilities else evidence.quality > 0
 

@@ -1,10 +1,10 @@
 """The baseline `mean_intensity`: the mean of the face on thermal input, else of the chest."""
 
 from respiration_ros.core.records import Modality, Subject
+from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.papers.method import Waveform
 from respiration_ros.papers.trace import Trace, without_moving_average
-from respiration_ros.motion.sample import Sample
 
 
 class MeanIntensity:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from respiration_ros.core.network import Network
-from respiration_ros.papers.chest_pairs import ChestPairs
 from respiration_ros.imaging.crops import standardised_pair
+from respiration_ros.papers.chest_pairs import ChestPairs
 
 
 def motion_cnn(network: Network) -> ChestPairs:

@@ -3,14 +3,14 @@
 import cv2
 import numpy as np
 
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.methods import TAKAHASHI_RULE
 from respiration_ros.core.records import Subject
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
+from respiration_ros.imaging.crops import quarter_turns, upright_crop
+from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.papers.method import Waveform
 from respiration_ros.papers.trace import MIN_SAMPLES, Trace
-from respiration_ros.motion.sample import Sample
-from respiration_ros.imaging.crops import quarter_turns, upright_crop
 
 _GRID = (4, 6)
 _WINDOW = round(TAKAHASHI_RULE.window_s * SAMPLE_RATE_HZ)

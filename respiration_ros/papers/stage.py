@@ -39,7 +39,8 @@ class PaperStage(WaveformStage):
         super().follow(tracks)
         self._anchored = anchored(Subjects(tracks.stamp, tuple(tracks.monitored)), self._anchored)
         self._methods = {
-            one.id: self._methods.get(one.id) or {name: make() for name, make in self._makers.items()}
+            one.id: self._methods.get(one.id)
+            or {name: make() for name, make in self._makers.items()}
             for one in tracks.monitored
         }
 

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.core.evidence import Evidence
-from respiration_ros.core.reasons import Visibility
-from respiration_ros.core.filters import gaussian_filter1d
 from respiration_ros.core.cross_correlation import peak_correlation
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ, Evidence
+from respiration_ros.core.filters import gaussian_filter1d
+from respiration_ros.core.reasons import Visibility
 from respiration_ros.papers.method import Waveform
 
 _COMPARED_STEPS = round(14 * SAMPLE_RATE_HZ)
@@ -26,7 +25,9 @@ def supervised(method: str, own: Waveform, judged: Evidence) -> Evidence:
         # Depth and apnea need a scale that lasts, which this method lacks.
         samples = samples * np.nanstd(beside[-len(samples) :]) / (samples.std() + 1e-12)
     evidence = replace(judged, method=method, wave=samples, noise=np.nan, cells=())
-    is_astray = judged.quality > _SEES_BREATHS and _breath_correlation(samples, beside) < _SAME_BREATHS
+    is_astray = (
+        judged.quality > _SEES_BREATHS and _breath_correlation(samples, beside) < _SAME_BREATHS
+    )
     if is_astray and not judged.blocked_by:
         return replace(evidence, visibility=Visibility.METHOD_ASTRAY)
     return evidence

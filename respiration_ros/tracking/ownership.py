@@ -13,7 +13,6 @@ from respiration_ros.tracking.overlap import reach_of
 
 _COMPARED_STEPS, _FEWEST_STEPS = 200, 20
 _SAME_BREATH = 0.8  # a correlation
-_FAINT_COPY = 0.35  # of the other's motion; two people in step are nearer to each other in size
 _TURNED_OVER = 2.5  # times the reach, for a body that no longer lies as it did
 
 
@@ -44,13 +43,15 @@ def shows_within(breathing: Breathing, region: Box) -> bool:
 
 
 def is_own(track: Track, breathing: Breathing, others: Sequence[tuple[Track, Breathing]]) -> bool:
-    """The breath must show on the track's own body, and be no copy of a neighbour's."""
+    """The breath must show on the track's own body, and be no copy of another's.
+
+    An elbow or a mattress can carry a breath a long way, so distance is no proof.
+    """
     region = reach_of(track).scaled(_TURNED_OVER if track.changed_at < inf else 1)
     if track.is_somebody and not track.face and not shows_within(breathing, region):
         return False
     return not any(
         other is not track
-        and track.body.intersection(reach_of(other).scaled(1.2))
         and _yields(track, breathing, other, theirs)
         and correlation(breathing, theirs) > _SAME_BREATH
         for other, theirs in others
@@ -58,7 +59,7 @@ def is_own(track: Track, breathing: Breathing, others: Sequence[tuple[Track, Bre
 
 
 def _yields(one: Track, own: Breathing, other: Track, theirs: Breathing) -> bool:
-    """What may be nobody yields to somebody, and otherwise the fainter to the stronger."""
+    """What may be nobody yields, then whoever had stopped, and otherwise the fainter."""
     if one.is_somebody != other.is_somebody:
         return other.is_somebody
-    return own.size < theirs.size * (_FAINT_COPY if one.face else 1)
+    return (other.has_stopped, own.size) < (one.has_stopped, theirs.size)

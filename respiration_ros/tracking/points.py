@@ -59,7 +59,7 @@ class FlowImage:
 
 class PointFollower:
     def __init__(self) -> None:
-        self.moved_at = -np.inf
+        self.moved_at = self._set_off_at = -np.inf
         self._velocity = np.zeros(2)  # a second
         self._points = self._origins = self._carried = np.empty((0, 2), np.float32)
         self._patches = np.empty((0, _PATCH_PX**2), np.float32)
@@ -70,6 +70,10 @@ class PointFollower:
     def has_hold(self) -> bool:
         """Whether what moved last is still being followed."""
         return bool(self._moving.sum() >= _FEWEST)
+
+    def moving_s(self, since: float) -> float:
+        """How long the latest motion was followed, if it went on after `since`."""
+        return self.moved_at - self._set_off_at if self.moved_at > since else 0.0
 
     def needs_seeds(self, stamp: float) -> bool:
         return self.moved_at == stamp and stamp - self._seeded_at > _RENEWED_S
@@ -115,6 +119,7 @@ class PointFollower:
         self._velocity = shift / seconds
         if np.hypot(*self._velocity) > _MOVED_PX:
             self.moved_at = image.stamp
+            self._set_off_at = self._set_off_at if in_motion else image.stamp
         return np.asarray(shift * image.scale)
 
     def _follow(self, earlier: FlowImage, image: FlowImage, ahead: np.ndarray) -> None:
@@ -142,4 +147,6 @@ class PointFollower:
 
 def _is_inside(points: np.ndarray, image: FlowImage) -> np.ndarray:
     margin = _PATCH_PX // 2
-    return np.asarray(((points > margin) & (points < np.subtract(image.detail.shape[::-1], margin))).all(axis=1))
+    return np.asarray(
+        ((points > margin) & (points < np.subtract(image.detail.shape[::-1], margin))).all(axis=1)
+    )

@@ -56,7 +56,9 @@ class Roster:
         self._rivals = {one: self._rivals[one] for one in dropped[:_MOST_DROPPED]}
         for entry in self._rivals if all(tracks.shape) else ():
             before = next((zone for zone in zones if zone.name == entry.track.zone), None)
-            zone = zone_of(replace(entry.track, chest=entry.track.extent), zones, tracks.shape, before)
+            zone = zone_of(
+                replace(entry.track, chest=entry.track.extent), zones, tracks.shape, before
+            )
             entry.track = replace(entry.track, zone=zone.name if zone else "")
 
     def forget(self, entry: Entry) -> None:

@@ -12,7 +12,7 @@ from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.reasons import View
 from respiration_ros.core.records import Picture
 from respiration_ros.core.settings import Settings
-from respiration_ros.core.tracks import Doubt, Finding, Findings, Life, Sign, Tracks
+from respiration_ros.core.tracks import SUSTAINED_S, Finding, Findings, Life, Sign, Tracks
 from respiration_ros.core.zones import Zone, zones_of
 from respiration_ros.detection.catalogue import DETECTORS
 from respiration_ros.detection.detector import Detection
@@ -41,14 +41,17 @@ class TrackingStage:
         self._ids, self._stamp = ids or count(1), inf
         self._tracker = Tracker(self._ids, settings.max_subjects)
         self._zones: tuple[Zone, ...] = ()
+        self._choice: tuple[object, ...] = ()
         self._scene: SceneMemory | None = None
         self.adjust(settings)
         self._start_over()
 
     def adjust(self, settings: Settings) -> None:
-        """Everybody stays who they are. Setting the zones says that the scene is as it should be."""
-        self._detector = None if settings.roi else DETECTORS[settings.detector](settings)
-        self._settings, self._tracker.most = settings, settings.max_subjects
+        """Everybody stays who they are. New zones say that the scene is as it should be."""
+        choice = (settings.roi, settings.zones, settings.detector, settings.detector_weights)
+        if choice != self._choice:
+            self._detector = None if settings.roi else DETECTORS[settings.detector](settings)
+        self._choice, self._tracker.most = choice, settings.max_subjects
         self._looks = Metronome(settings.detection_period_s)
         if (zones := zones_of(settings.roi, settings.zones)) != self._zones:
             self._scene = None
@@ -72,7 +75,9 @@ class TrackingStage:
     def hear(self, findings: Findings | None) -> None:
         """They count at the next look."""
         if findings:
-            self._findings = [one for one in findings.findings if self._detector or not one.from_search]
+            self._findings = [
+                one for one in findings.findings if self._detector or not one.from_search
+            ]
             self._unheard_s = 0.0
 
     def release(self, keys: Collection[int]) -> None:
@@ -141,7 +146,11 @@ class TrackingStage:
 
     def _seed(self, picture: Picture) -> None:
         """Fresh points, on every body that this picture shows."""
-        shown = [one for one in self._tracker.tracklets if one.is_followed and one.seen_at == picture.stamp]
+        shown = [
+            one
+            for one in self._tracker.tracklets
+            if one.is_followed and one.seen_at == picture.stamp
+        ]
         if shown:
             if not self._flow or self._flow.stamp != picture.stamp:
                 self._flow = FlowImage(picture)
@@ -158,18 +167,23 @@ class TrackingStage:
         stamp, faces = picture.stamp, [one for one in detections if one.checked]
         shows_somebody = any(self._is_shown(one, faces, picture) for one in self._tracker.known)
         if not scene.is_another:  # a faint picture may yet show a face or a breath
-            shows_somebody |= bool(faces) or any(one.sign >= Sign.BREATHING for one in findings)
+            shows_somebody |= bool(faces) or any(
+                one.sign >= Sign.BREATHING and scene.has_rested(one.region, SUSTAINED_S)
+                for one in findings
+            )
         view = view_of(picture, is_another_scene=scene.is_another, shows_somebody=shows_somebody)
         shape = picture.intensity.shape
-        peopled = any(zone.box(shape).contains(one.body.centre) for zone in self._zones for one in faces)
+        peopled = any(
+            zone.box(shape).contains(one.body.centre) for zone in self._zones for one in faces
+        )
         self._unpeopled_at = self._unpeopled_at if peopled and view is View.MOVED else stamp
         if not scene.is_turning or view not in (View.GOOD, View.MOVED):
             self._steady_at = stamp
-        if view is View.MOVED and not self._zones and stamp - self._steady_at > _TURNING_S:
-            for one in self._tracker.known:
-                if one.doubt is Doubt.DISPLACED:
-                    self._tracker.let_go(one, stamp)
-        is_meant = view is View.MOVED and (not self._zones or stamp - self._unpeopled_at > _PEOPLED_S)
+        if view is View.MOVED and not self._zones:
+            self._tracker.turn_away(stamp, is_turning=stamp - self._steady_at > _TURNING_S)
+        is_meant = view is View.MOVED and (
+            not self._zones or stamp - self._unpeopled_at > _PEOPLED_S
+        )
         if scene.is_calm and (view is View.GOOD or is_meant):
             scene.learn()
         self._poor_looks = 0 if view is View.GOOD else self._poor_looks + 1
@@ -182,4 +196,6 @@ class TrackingStage:
         shift = np.abs(one.motion.trunk_shift) / picture.intensity.shape[::-1]
         if self._zones and shift.max() > LARGEST_SHIFT:
             return False
-        return one.is_recognised or any(overlap(one.regions, face) > 0.5 for face in faces if one.regions.face)
+        return one.is_recognised or any(
+            overlap(one.regions, face) > 0.5 for face in faces if one.regions.face
+        )

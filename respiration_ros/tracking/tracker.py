@@ -11,10 +11,17 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.core.reasons import View
 from respiration_ros.core.records import Kind, Picture
-from respiration_ros.core.tracks import Doubt, Finding, Life, Sign, Track
+from respiration_ros.core.tracks import SUSTAINED_S, Doubt, Finding, Life, Sign, Track
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.scene import SceneMemory
-from respiration_ros.tracking.overlap import MIN_OVERLAP, is_of_a_size, overlap, reach, share_within
+from respiration_ros.tracking.overlap import (
+    MIN_OVERLAP,
+    NEARER,
+    is_of_a_size,
+    overlap,
+    reach,
+    share_within,
+)
 from respiration_ros.tracking.tracklet import Tracklet
 
 
@@ -29,6 +36,7 @@ class Thresholds:
     tentative_s: float = 5.5  # that a track lasts without a sign, until it has that many
     most_tentative: int = 8
     same_face_iou: float = 0.6  # in the same place and of the same size, whatever else has come
+    same_trunk_share: float = 0.7
     covered_share: float = 0.3  # of the chest, behind another track
     # Whatever has lain on somebody for this long without showing a face is taken for bedding.
     bedding_s: float = 35.0
@@ -36,6 +44,7 @@ class Thresholds:
     network_lag_s: float = 5.0  # for which the network may report breaths that have been covered
     leaving_s: float = 3.0  # unseen, before somebody who crossed the edge has gone
     crossing_s: float = 10.0  # for which somebody who left a zone is on their way out
+    knock_s: float = 0.75  # a camera that swings for longer is being turned on purpose
     listed_gone_s: float = 5.0  # so that a lost message loses nothing
 
 
@@ -60,13 +69,28 @@ class Tracker:
         one = self.add(track.kind, Detection(1.0, *boxes), picture.stamp)
         one.key, one.id, one.role, one.place = track.key, track.id, track.role, track.place
         one.life, one.doubt, one.own_since = track.life, track.doubt, track.own_since
-        one.signs = self._limits.signs_to_keep * track.is_somebody
+        one.signs, one.has_stopped = (
+            self._limits.signs_to_keep * track.is_somebody,
+            track.has_stopped,
+        )
         if track.life is Life.CONFIRMED and not track.face:
             one.breathes(track.extent, picture, scene.snapshot)
         return one
 
     def let_go(self, tracklet: Tracklet, stamp: float) -> None:
         tracklet.life, tracklet.seen_at = Life.GONE, stamp
+
+    def turn_away(self, stamp: float, *, is_turning: bool) -> None:
+        """A camera without zones shows another scene. If it is a robot's, they have gone.
+
+        It is a robot's if it `is_turning`, if they were seen to slide out, or if it has found them
+        since an earlier move.
+        """
+        has_moved_before = any(one.doubt is Doubt.DISPLACED for one in self.known)
+        for one in self.known:
+            has_slid = one.points.moving_s(stamp - self._limits.leaving_s) > self._limits.knock_s
+            if has_slid or (is_turning if one.doubt is Doubt.DISPLACED else has_moved_before):
+                self.let_go(one, stamp)
 
     def lose_view(self, view: View, stamp: float) -> None:
         """Nobody is seen, and so nobody is seen to go."""
@@ -93,7 +117,7 @@ class Tracker:
             self._weigh_doubt(one, stamp, is_entered=one in entered, is_detected=one in detected)
         for finding in findings:
             self._hear(finding, picture, scene)
-        for one in list(self.tracklets):
+        for one in sorted(self.tracklets, key=lambda one: -one.regions.chest.area):
             if one.life is Life.TENTATIVE and one.signs >= self._limits.signs_to_confirm:
                 self._confirm(one, entered, picture, scene)
         for one in self.known:
@@ -147,10 +171,11 @@ class Tracker:
             return False  # an empty seat gives doubtful detections too
         if one not in entered and one.doubt is not Doubt.DISPLACED:
             return True
-        in_place = one.regions.face.iou(detection.face) >= self._limits.same_face_iou
         if one.has_stopped or one.doubt is Doubt.DISPLACED:
+            in_place = one.regions.face.iou(detection.face) >= self._limits.same_face_iou
             return in_place and one.is_partly_recognised
-        return in_place or one.is_under_way
+        # Whoever comes before somebody is nearer, and so has a larger face.
+        return one.is_under_way or detection.face.size < NEARER * one.regions.face.size
 
     def _weigh_doubt(
         self, one: Tracklet, stamp: float, *, is_entered: bool, is_detected: bool
@@ -191,7 +216,9 @@ class Tracker:
             one = next(earlier, None) or self.add(Kind.PLACE, found, stamp)
             one.settle_at(finding.region, by_search=True)
             one.shares_breaths_with, one.seen_at = finding.key, stamp
-            one.signs = one.signs + 1 if finding.sign is Sign.SUSTAINED else 0
+            # The breaths of somebody who has just left are still in the network's window.
+            is_fresh = scene.has_rested(finding.region, SUSTAINED_S)
+            one.signs = one.signs + 1 if finding.sign is Sign.SUSTAINED and is_fresh else 0
             return
         if (own := next((one for one in self.tracklets if one.key == finding.key), None)) is None:
             return
@@ -205,7 +232,10 @@ class Tracker:
             if own.breaths < self._limits.signs_to_confirm:
                 return
             own.signs = self._limits.signs_to_confirm
-        elif finding.sign < Sign.BREATHING or 0 <= stamp - own.changed_at < self._limits.network_lag_s:
+        elif (
+            finding.sign < Sign.BREATHING
+            or 0 <= stamp - own.changed_at < self._limits.network_lag_s
+        ):
             return
         if own.kind is Kind.WATCHED and (own.life is Life.TENTATIVE or own.has_changed):
             own.settle_at(finding.region, by_search=False)
@@ -223,6 +253,9 @@ class Tracker:
             same = next((one for one in others if self._breathes_at(one, new)), None)
         else:
             same = next((one for one in self.known if self._has_face(one, new, scene)), None)
+        if same is None and new.kind is Kind.PERSON and self._shares_trunk(new):
+            new.signs = -self._limits.failures_remembered
+            return
         in_view = sum(one.life is Life.CONFIRMED for one in self.known)
         if same is None and new.kind is not Kind.WATCHED and in_view >= self.most:
             return
@@ -241,13 +274,22 @@ class Tracker:
         one.life, one.id = Life.CONFIRMED, one.id or next(self.ids)
         one.seen_at = one.shown_at = stamp
 
+    def _shares_trunk(self, face: Tracklet) -> bool:
+        """A hand or a cat that passes for a head is given the trunk of whoever lies beside it."""
+        return any(
+            not one.has_changed
+            and one.regions.face
+            and share_within(face.regions.chest, one.regions.chest) > self._limits.same_trunk_share
+            for one in self.known
+        )
+
     def _breathes_at(self, one: Tracklet, place: Tracklet) -> bool:
         """Whether a breath that the search has found is this track's."""
         if one.kind is Kind.WATCHED and one.life is Life.TENTATIVE:
             return bool(one.is_listed and one.regions.body.contains(place.regions.body.centre))
         if not one.is_somebody:
             return False
-        if one.key == place.shares_breaths_with:
+        if one.key == place.shares_breaths_with and not one.has_stopped:
             return True
         # Somebody who has turned over may breathe a little way off; one who lies as before cannot.
         within = reach(one.regions) if one.regions.face else one.regions.body.scaled(4)
@@ -294,7 +336,9 @@ class Tracker:
         limits = self._limits
 
         def latest(life: Life, most: int, seconds: float = np.inf) -> list[Tracklet]:
-            some = [one for one in self.tracklets if one.life is life and stamp - one.seen_at < seconds]
+            some = [
+                one for one in self.tracklets if one.life is life and stamp - one.seen_at < seconds
+            ]
             return sorted(some, key=lambda one: (one.role, -one.signs, -one.seen_at))[:most]
 
         kept = {

@@ -133,7 +133,7 @@ class Tracklet:
                 self._move_parts(sighting)
         if self._breathing:
             motion = self._breathing[0].match(intensity, self.regions)
-            strayed = np.hypot(*(motion.trunk_shift - self._breathing[0].offset(self.regions)))
+            strayed = np.hypot(*motion.trunk_shift)
             needed = np.interp(strayed, (0, self.regions.body.size / 2), _UNCOVERED)
             is_same = motion.trunk_match >= needed
             self.changed_at = inf if is_same else min(self.changed_at, picture.stamp)
@@ -225,6 +225,7 @@ class Tracklet:
             place=self.place.clipped(shape),
             changed_at=self.changed_at,
             own_since=self.own_since,
+            has_stopped=self.has_stopped,
             moves=self._moves and self.doubt is Doubt.NONE,
         )
 

@@ -1,4 +1,4 @@
-"""Puts tracks in zones, gives each watched zone a track, and says which zones have been searched."""
+"""Puts tracks in zones, gives each watched zone a track, and says which zones were searched."""
 
 from collections.abc import Sequence
 
@@ -25,7 +25,7 @@ class Zoning:
         self._taken_at: dict[str, float] = {}
 
     def place(self, zones: Sequence[Zone], picture: Picture, *, detects: bool) -> None:
-        """A watched zone is a subject while nobody else is in it. One that `detects` waits a little."""
+        """A watched zone is a subject while nobody else is in it, once a detector has looked."""
         tracker, stamp, shape = self._tracker, picture.stamp, picture.intensity.shape
         for one in tracker.known:
             self._place(one, zones, picture)
@@ -36,7 +36,9 @@ class Zoning:
         self._taken_at = {zone.name: self._taken_at.get(zone.name, stamp) for zone in watched}
         for zone in watched:
             inside = [one for one in tracker.known if one.zone == zone]
-            own = next((one for one in tracker.tracklets if one.is_vacant and one.zone == zone), None)
+            own = next(
+                (one for one in tracker.tracklets if one.is_vacant and one.zone == zone), None
+            )
             if own is None:
                 box = zone.box(shape)
                 own = tracker.add(Kind.WATCHED, Detection(1.0, box, chest=box), stamp)
@@ -57,7 +59,9 @@ class Zoning:
         stamp, shape = picture.stamp, picture.intensity.shape
         first = stamp + FIRST_SEARCH_S - _SEARCH_S
         began = self._search_began
-        self._search_began = began = {one: began.get(one, first) for one in (_WHOLE_PICTURE, *zones)}
+        self._search_began = began = {
+            one: began.get(one, first) for one in (_WHOLE_PICTURE, *zones)
+        }
         doubtful = [
             one.regions.body.centre
             for one in self._tracker.tracklets

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.filters import uniform_filter1d
 from respiration_ros.core.quantiles import median
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 
 _BAND_HZ = (0.07, 1.5)
 _CORNER_HZ = 0.25  # steps are summed to positions above this; below it drift would rule

@@ -113,7 +113,7 @@ class Fused:
         )
 
     def _visibility(self, stamp: float, track: Track) -> Visibility:
-        """A still cover looks like a held breath, so where the look has changed only breaths count."""
+        """A still cover looks like a held breath, so on a changed body only breaths count."""
         if track.doubt and track.extent:
             return Visibility.COVERED
         if track.life is Life.HIDDEN and (track.changed_at == inf or not track.chest):
@@ -126,7 +126,10 @@ class Fused:
             return Visibility.COVERED
         # The quality bridges what passes by, but a change that stays needs breaths after it.
         reading = self.latest.reading
-        recent, quality = reading.probabilities.belief[-RECENT_STEPS:], reading.probabilities.quality
+        recent, quality = (
+            reading.probabilities.belief[-RECENT_STEPS:],
+            reading.probabilities.quality,
+        )
         if (stamp - track.changed_at) * SAMPLE_RATE_HZ >= RECENT_STEPS:
             quality = min(quality, recent[-1], recent.mean())
         if quality >= SURE:

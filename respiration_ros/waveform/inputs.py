@@ -5,6 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from respiration_ros.core.quantiles import median, percentile
+from respiration_ros.motion.traces import (
+    HEAT_SIDE,
+    TRUNK_SIDE,
+    WINDOW_STEPS,
+    Traces,
+    cells_apart,
+)
+from respiration_ros.motion.trunk_fit import fit_trunk
 from respiration_ros.waveform.explain import (
     broadband_vibration,
     regress_out,
@@ -19,14 +27,6 @@ from respiration_ros.waveform.rows import (
     step_trust,
     without_bursts,
 )
-from respiration_ros.motion.traces import (
-    HEAT_SIDE,
-    TRUNK_SIDE,
-    WINDOW_STEPS,
-    Traces,
-    cells_apart,
-)
-from respiration_ros.motion.trunk_fit import fit_trunk
 
 # The rows: cell motions, heat cells, then the camera's, the trunk's and the head's similarity.
 MOTION, HEAT, FITS = slice(0, 56), slice(56, 68), slice(68, 80)

@@ -1,6 +1,5 @@
 """Places that move, found in the whole picture's cells."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -8,13 +7,12 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.core.filters import uniform_filter1d
 from respiration_ros.core.quantiles import percentile
+from respiration_ros.motion.history import Steps
+from respiration_ros.motion.place_cells import place_traces
+from respiration_ros.motion.scene_cells import SceneCells
+from respiration_ros.motion.traces import TRUNK_SIDE, cells_apart
 from respiration_ros.waveform.explain import weighted_dct_matrix
 from respiration_ros.waveform.rows import motion_rows
-from respiration_ros.motion.traces import TRUNK_SIDE, Traces, cells_apart
-from respiration_ros.motion.place_cells import place_traces
-from respiration_ros.motion.history import Steps
-from respiration_ros.motion.surroundings import SceneStep
-from respiration_ros.motion.scene_cells import SceneCells
 
 _SEARCHED_STEPS = 160
 _LARGEST_STEP = 4.0  # in mean steps

@@ -1,22 +1,22 @@
 """Runs the network on a window of traces."""
 
 from collections.abc import Sequence
-from itertools import compress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.evidence import Probabilities
-from respiration_ros.tracking.ownership import Breathing
 from respiration_ros.core.network import Network
 from respiration_ros.core.ramp import ramp
+from respiration_ros.motion.traces import WINDOW_STEPS, Traces
+from respiration_ros.tracking.ownership import Breathing
 from respiration_ros.waveform.blur import blur_correlation
 from respiration_ros.waveform.explain import weighted_dct_matrix
 from respiration_ros.waveform.inputs import Inputs, network_inputs
 from respiration_ros.waveform.rows import Rows
-from respiration_ros.motion.traces import WINDOW_STEPS, Traces
 
 # Over these correlations a waveform goes from being the subject's to being the camera's.
 _BLUR_CORRELATION_RAMP = (0.5, 0.75)

@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from respiration_ros.core.quantiles import median, percentile
-from respiration_ros.motion.traces import Traces
 from respiration_ros.motion.lucas_kanade import DAMPING
 from respiration_ros.motion.rigid import soft_cutoff
+from respiration_ros.motion.traces import Traces
 
 # Each of these halves the trust in a step.
 _ERROR_EXCESS = 4.0  # times the cell's usual fit error

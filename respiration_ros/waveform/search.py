@@ -9,6 +9,7 @@ from respiration_ros.motion.place_cells import PlaceCells
 from respiration_ros.motion.scene_cells import SceneCells
 from respiration_ros.tracking.ownership import Breathing, correlation, shows_within
 from respiration_ros.waveform.lighting import light_correlation
+from respiration_ros.waveform.obstacles import is_moving
 from respiration_ros.waveform.places import moving_places
 from respiration_ros.waveform.reading import read
 from respiration_ros.waveform.signs import SUSTAINED_STEPS, sign_of
@@ -39,11 +40,15 @@ def search(
         cells = PlaceCells(scene, box, taken)
         reading = read(network, cells.traces(stamp)[0])
         if (sign := sign_of(reading)) < Sign.LIKELY:
+            yield Finding(0, sign, box, from_search=True)  # something moves there, at least
             continue
         breathing, around = reading.breathing(cells.cell_boxes), box.scaled(_AROUND)
         if any(_is_same(breathing, one) for one in known) or not shows_within(breathing, around):
             continue
-        if light_correlation(reading.wave, scene.light(stamp), scene.covered_by([around])) >= _SAME_LIGHT:
+        if is_moving(reading) or (
+            light_correlation(reading.wave, scene.light(stamp), scene.covered_by([around]))
+            >= _SAME_LIGHT
+        ):
             sign = Sign.LIKELY
         if sign is Sign.SUSTAINED:
             known.append(breathing)

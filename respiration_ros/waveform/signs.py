@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from respiration_ros.core.tracks import Sign
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ
+from respiration_ros.core.tracks import SUSTAINED_S, Sign
 from respiration_ros.waveform.reading import Reading
 
 _LIKELY_QUALITY = 0.5
 _CLEAR_BELIEF, _CLEAR_STEPS = 0.85, 45
-SUSTAINED_STEPS, _SUSTAINED_BELIEF, _FEWEST_BREATHS = 100, 0.9, 3
+SUSTAINED_STEPS = round(SUSTAINED_S * SAMPLE_RATE_HZ)
+_SUSTAINED_BELIEF, _FEWEST_BREATHS = 0.9, 3
 
 
 def sign_of(reading: Reading) -> Sign:
@@ -17,7 +19,9 @@ def sign_of(reading: Reading) -> Sign:
         return Sign.STILL if probabilities.is_still else Sign.UNCLEAR
     if len(belief) >= SUSTAINED_STEPS and belief[-SUSTAINED_STEPS:].mean() >= _SUSTAINED_BELIEF:
         rising = np.diff(np.convolve(reading.wave, np.hanning(7), "same")) > 0
-        if (np.diff(rising.astype(int)) > 0) @ (probabilities.seen[2:] > 0.5).astype(int) >= _FEWEST_BREATHS:
+        if (np.diff(rising.astype(int)) > 0) @ (probabilities.seen[2:] > 0.5).astype(
+            int
+        ) >= _FEWEST_BREATHS:
             return Sign.SUSTAINED
     is_clear = belief[-1] > _CLEAR_BELIEF and (belief > _CLEAR_BELIEF).sum() >= _CLEAR_STEPS
     return Sign.BREATHING if is_clear else Sign.LIKELY

@@ -4,12 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from respiration_ros.core.evidence import SAMPLE_RATE_HZ, WINDOW_S, Probabilities
 from respiration_ros.core.quantiles import median
-from respiration_ros.core.evidence import Probabilities
 from respiration_ros.waveform.reading import Reading
 from respiration_ros.waveform.scaling import Scaler
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.core.evidence import WINDOW_S
 
 _LENGTH = round(WINDOW_S * SAMPLE_RATE_HZ)
 _LATE_STEPS = 7  # fewer are on their way, and more are missing

@@ -20,7 +20,7 @@ from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.sampler import Sampler
 from respiration_ros.motion.scene_cells import SMALLEST_PICTURE_PX, SceneCells
 from respiration_ros.motion.surroundings import SceneStep, Surroundings
-from respiration_ros.tracking.overlap import not_background, reach_of
+from respiration_ros.tracking.overlap import NEARER, not_background, reach_of
 from respiration_ros.tracking.ownership import Breathing, is_own
 from respiration_ros.waveform.fused import Fused
 from respiration_ros.waveform.search import search
@@ -31,7 +31,7 @@ from respiration_ros.waveform.temperature import ambient_temperature, skin_tempe
 # apnea would be due: the breath may have moved to where their cells are not.
 _LOST_AFTER_S, _URGENT_S = 2.5, 10.0
 _UNHURRIED_S, _BESIDE_SOMEBODY_S = 4.0, 8.0  # between searches that find nothing
-_NEARER = 1.3  # times another's face: somebody with a face so large is in front
+_BORROWED_S = 4.5  # for which somebody else's breaths stay the newest in a waveform
 _GREY_KINDS = {
     1: "thermal, white-hot",
     -1: "thermal, black-hot",
@@ -51,8 +51,9 @@ class WaveformStage:
         self.tracks = Tracks(0.0)
         self.findings: Findings | None = None  # set once a second, and None in between
         self._measured: list[Track] = []
-        self._fused: dict[int, Fused] = {}  # by key, as are the next two
+        self._fused: dict[int, Fused] = {}  # by key, as are the next three
         self._breathed_at: dict[int, float] = {}
+        self._borrowed_at: dict[int, float] = {}
         self._announced: set[int] = set()
         self._sampler, self._metronome = Sampler(), Metronome(1.0)
         self._scene: SceneCells | None = None
@@ -78,6 +79,8 @@ class WaveformStage:
             for one in self._measured
         }
         self._breathed_at = {key: self._breathed_at.get(key, tracks.stamp) for key in self._fused}
+        if tracks.view is View.MOVED:
+            self._scene = None  # its cells were chosen for another picture
         self._leave_bodies_out()
 
     def update(self, picture: Picture) -> list[Evidence]:
@@ -97,7 +100,10 @@ class WaveformStage:
             for one in self._measured
             if (latest := self._fused[one.key].latest) and latest.breathing
         ]
-        borrowed = {one.key for one, own in breathing if not is_own(one, own, breathing)}
+        self._borrowed_at = {
+            key: at for key, at in self._borrowed_at.items() if picture.stamp - at < _BORROWED_S
+        } | {one.key: picture.stamp for one, own in breathing if not is_own(one, own, breathing)}
+        borrowed = set(self._borrowed_at)
         if is_due:
             self.findings = self._findings(picture.stamp, borrowed)
         return self._evidence(picture, reported, borrowed)
@@ -112,7 +118,7 @@ class WaveformStage:
             for other in self.tracks.tracks
             if other.key != track.key
             and other.life is Life.CONFIRMED
-            and not (track.face.size > _NEARER * other.face.size and other.role is track.role)
+            and not (track.face.size > NEARER * other.face.size and other.role is track.role)
         )
         return replace(self._surroundings, others=others)
 
@@ -162,10 +168,10 @@ class WaveformStage:
                     lost[track.key] = latest.reading.breathing(())
         is_urgent |= not taken and "" not in self.tracks.searched
         wait_s = 0 if is_urgent else _BESIDE_SOMEBODY_S if taken else _UNHURRIED_S
-        if not self._scene or self.tracks.view is View.MOVED or stamp - self._searched_at < wait_s:
+        if not self._scene or stamp - self._searched_at < wait_s:
             return []
         found = list(search(self._network, self._scene, stamp, taken, known, lost))
-        self._searched_at, self._has_found = stamp, bool(found)
+        self._searched_at, self._has_found = stamp, any(one.sign >= Sign.LIKELY for one in found)
         return found
 
     def _evidence(
@@ -180,7 +186,9 @@ class WaveformStage:
         view = View.FROZEN if picture.frozen and self.tracks.view is View.GOOD else self.tracks.view
         return [
             replace(
-                self._fused[one.key].evidence(picture.stamp, one, view, is_own=one.key not in borrowed),
+                self._fused[one.key].evidence(
+                    picture.stamp, one, view, is_own=one.key not in borrowed
+                ),
                 skin_temperature_c=skin_temperature(picture, one.face) if one in faces else nan,
                 ambient_temperature_c=ambient,
             )

@@ -11,11 +11,11 @@ from respiration_ros.detection.blazepose import BlazePose
 from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.detection.learned import HeadNetwork, SecondLook
-from respiration_ros.tracking.stage import TrackingStage
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.pipeline import Frame, Settings, Zone
 from respiration_ros.simulation.catalogue import GROUPS, named_scene
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.tracking.stage import TrackingStage
 
 LARGE = {"width": 320, "height": 240}
 
@@ -25,7 +25,7 @@ def subjects_in(staged, **settings):
     preparer, stage = Preparer(settings), TrackingStage(settings)
     return [stage.update(preparer.prepare(Frame(second, image))) for second in range(6)][
         -1
-    ].subjects
+    ].subjects.subjects
 
 
 @pytest.mark.parametrize("kind", ["thermal", "night", "colour"])
@@ -77,7 +77,7 @@ def test_a_still_scene_is_searched_but_not_detected_again(monkeypatch):
             windows.clear()
             poses.clear()
         found = stage.update(preparer.prepare(Frame(second, image)))
-    assert len(found.subjects) == 1 and not poses
+    assert len(found.monitored) == 1 and not poses
     assert len({(*window.centre, window.angle) for window in windows}) == len(windows) == 4
 
 
@@ -102,7 +102,7 @@ def test_regions_stay_on_somebody_who_turns_and_shifts(kind):
     looks = [stage.update(preparer.prepare(frame)) for frame in renderer.frames()][1:]
     places = []
     for look in looks:
-        (subject,), (face, chest) = look.subjects, renderer.actors[0].regions(look.stamp)
+        (subject,), (face, chest) = look.monitored, renderer.actors[0].regions(look.stamp)
         assert subject.id == 1 and subject.confidence > 0
         assert np.linalg.norm(subject.face.centre - face.centre) < 0.25 * face.size
         assert face.scaled(0.8).contains(subject.nose.centre)
@@ -122,7 +122,7 @@ def test_a_convincing_person_is_checked_again_only_once_the_scene_has_changed(mo
     for second in range(42):
         if second == 40:
             image[:40, :40] = 255 - image[:40, :40]
-        assert stage.update(preparer.prepare(Frame(second, image.copy()))).subjects or second < 2
+        assert stage.update(preparer.prepare(Frame(second, image.copy()))).monitored or second < 2
     assert checked_at == [0, 1, 40]
 
 

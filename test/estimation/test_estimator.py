@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.clips import DATA, needs_recordings, rates
 
+from respiration_ros.core.evidence import Evidence
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.estimation.trend import TemperatureTrend
 from respiration_ros.evaluation import plan
@@ -21,7 +22,8 @@ def breathing(rate):
 def estimate(wave, rate_hz=10, **fields):
     estimator = Estimator()
     return [
-        estimator.update(replace(signal, **fields)) for signal in waveform_signals(wave, rate_hz)
+        estimator.update(Evidence.from_signal(replace(signal, **fields)))
+        for signal in waveform_signals(wave, rate_hz)
     ]
 
 
@@ -73,7 +75,9 @@ def test_a_single_rate_does_not_block_every_alarm():
     estimator, vitals = Estimator(), []
     for signal in waveform_signals((breathing(20) * (TIME < 15) + NOISE)[:900], 10):
         quality = float(round(signal.stamp) == 14)
-        vitals.append(estimator.update(replace(signal, noise=0.02, quality=quality)))
+        vitals.append(
+            estimator.update(Evidence.from_signal(replace(signal, noise=0.02, quality=quality)))
+        )
     assert len(rates(vitals)) == 1
     assert states(vitals, 40, 90) == {State.NO_BREATH_FOUND}
 

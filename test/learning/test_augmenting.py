@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from support.traces import BREATH, traces
 
-from respiration_ros.waveform.inputs import network_inputs
 from respiration_ros.learning.augmenting import augmented
 from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.made_up_traces import brought_to_life
+from respiration_ros.waveform.inputs import network_inputs
 
 VOLUME = np.cumsum(BREATH) - BREATH / 2  # at the middle of each step
 

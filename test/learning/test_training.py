@@ -11,7 +11,6 @@ from support.traces import traces
 from respiration_ros.core.network import Network, weights_path
 from respiration_ros.core.records import Role
 from respiration_ros.detection.heads import HeadFinder
-from respiration_ros.waveform.inputs import network_inputs
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.learning.cnn_lstm import CnnLstm
 from respiration_ros.learning.detr import Detr
@@ -22,6 +21,7 @@ from respiration_ros.learning.yolo import Yolo
 from respiration_ros.pipeline import Settings
 from respiration_ros.simulation.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.waveform.inputs import network_inputs
 
 MODELS = {"motion_cnn": MotionCnn, "cnn_lstm": CnnLstm, "yolo": lambda: Yolo(5), "detr": Detr}
 

@@ -3,14 +3,18 @@ from dataclasses import replace
 import pytest
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.records import Subject, Subjects
+from respiration_ros.core.reasons import View
+from respiration_ros.core.records import Kind, Role, Subject
+from respiration_ros.core.tracks import Life, Tracks
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.pipeline import Settings, State, Vitals, Zone
+from respiration_ros.tracking.foreign import track_of
 
-LEFT = Subject(1, confidence=1.0, body=Box(0, 0, 50, 90), face=Box(10, 0, 20, 20))
-RIGHT = Subject(2, confidence=1.0, body=Box(100, 0, 50, 90), face=Box(110, 0, 20, 20))
+LEFT = track_of(Subject(1, confidence=1.0, body=Box(0, 0, 50, 90), face=Box(10, 0, 20, 20)))
+RIGHT = track_of(Subject(2, confidence=1.0, body=Box(100, 0, 50, 90), face=Box(110, 0, 20, 20)))
 SEATS = (Zone("left", (0, 0, 0.5, 1)), Zone("rear", (0.5, 0, 0.5, 1), watch=True))
-REAR = Subject(3, "rear", body=RIGHT.body, chest=RIGHT.body)
+REAR = track_of(Subject(3, "rear", body=RIGHT.body, chest=RIGHT.body, kind=Kind.WATCHED))
+NOBODY = track_of(Subject(0))
 
 
 class Cabin:
@@ -18,13 +22,20 @@ class Cabin:
         self.monitor, self.stamp = MonitorStage(Settings(**settings)), 1000.0
 
     def run(self, seconds, *people):
-        """Each is a subject and a state, a reason or a rate. A state alone is about nobody."""
+        """Each is a track and a state, a reason or a rate. A state or view alone is of nobody."""
+        about = [one if isinstance(one, tuple) else (NOBODY, one) for one in people]
+        view = next((said for _, said in about if isinstance(said, View)), View.GOOD)
+        is_searched = view is View.GOOD and people != (State.WARMING_UP,)
+        searched = frozenset(["", "left", "rear"] * is_searched)
         for _ in range(seconds):
             self.stamp += 1
-            about = [one if isinstance(one, tuple) else (Subject(0), one) for one in people]
             if not any(said is State.NO_IMAGE for _, said in about):
-                self.monitor.follow(Subjects(self.stamp, tuple(one for one, _ in about if one.id)))
+                tracks = tuple(one for one, _ in about if one.id)
+                self.monitor.follow(Tracks(self.stamp, tracks, view, searched))
             for subject, said in about:
+                if subject.id and not subject.is_monitored:
+                    continue
+                said = said.value if isinstance(said, View) else said
                 fields = (
                     {"state": said}
                     if isinstance(said, State)
@@ -48,7 +59,7 @@ def test_an_apnea_outlasts_the_view_the_id_and_the_camera():
     cabin.run(10, (RIGHT, State.NO_IMAGE))
     assert cabin.alerts == [("apnea", 1, True), ("unmonitored", 0, True)]
     # Every node has started again, and the ids have changed places.
-    left, right = replace(LEFT, id=2), replace(RIGHT, id=1)
+    left, right = replace(LEFT, id=2, key=12), replace(RIGHT, id=1, key=11)
     cabin.run(5, (right, 15), (left, State.NO_BREATH_FOUND))
     assert cabin.alerts == [("apnea", 2, True), ("unmonitored", 0, False)]
     assert cabin.run(2, (right, 15), (left, 15)).alerts[0] == ("apnea", 2, False)
@@ -65,8 +76,8 @@ def test_an_alert_is_listed_until_it_has_ended_and_been_acknowledged():
 def test_the_alert_of_somebody_gone_needs_both_an_acknowledgement_and_a_good_view():
     cabin = Cabin(unmonitored_s=3600).run(1, (LEFT, State.APNEA))
     assert cabin.run(100, State.NO_SUBJECT).alerts == [("apnea", 1, True)]
-    cabin.run(1, "image all black").monitor.alerts.acknowledge()
-    assert cabin.run(100, "image all black").alerts == [("apnea", 1, True)]
+    cabin.run(1, View.BLACK).monitor.alerts.acknowledge()
+    assert cabin.run(100, View.BLACK).alerts == [("apnea", 1, True)]
     assert cabin.run(62, State.NO_SUBJECT).alerts == []
 
 
@@ -87,12 +98,13 @@ def test_an_empty_watched_zone_raises_nothing_and_a_person_without_breath_does()
     [
         (State.NO_SUBJECT, "empty"),
         (State.WARMING_UP, "unknown"),
-        ("featureless image", "unknown"),
+        (View.FEATURELESS, "unknown"),
         (State.NO_IMAGE, "unknown"),
         ((LEFT, State.WARMING_UP), "occupied"),
         ((LEFT, "camera shake"), "occupied"),
-        ((LEFT, "movement"), "alive"),
-        ((LEFT, "out of sight"), "unknown"),
+        ((LEFT, "movement"), "occupied"),
+        ((replace(LEFT, moves=True), "movement"), "alive"),
+        ((replace(LEFT, life=Life.HIDDEN), "out of sight"), "unknown"),
         ((replace(REAR, zone=""), "movement"), "unknown"),
     ],
 )
@@ -112,9 +124,9 @@ def test_a_rate_must_stay_beyond_its_zones_limit_and_does_not_flap():
 def test_somebody_without_a_verdict_is_unmonitored_whatever_their_ids():
     cabin = Cabin(unmonitored_s=30).run(20, (LEFT, "movement"))
     assert cabin.alerts == []
-    again = replace(LEFT, id=5)
+    again = replace(LEFT, id=5, key=5)
     assert cabin.run(15, (again, State.WARMING_UP)).alerts == [("unmonitored", 5, True)]
-    assert cabin.run(1, (again, 15)).alerts == [("unmonitored", 5, False)]
+    assert cabin.run(2, (again, 15)).alerts == [("unmonitored", 5, False)]
 
 
 def test_a_silent_estimator_is_an_alert():
@@ -144,19 +156,66 @@ def test_a_seat_is_not_empty_when_somebody_stopped_breathing_there_and_was_lost(
 
 def test_a_late_message_does_not_hand_an_apnea_to_somebody_else():
     cabin = Cabin().run(3, (LEFT, State.APNEA), (RIGHT, 15)).run(3, (RIGHT, 15))
-    cabin.monitor.follow(Subjects(cabin.stamp))
+    cabin.monitor.follow(Tracks(cabin.stamp))
     cabin.monitor.hear(Vitals(stamp=cabin.stamp, subject_id=2, state=State.UNRELIABLE))
-    assert cabin.run(9, (replace(RIGHT, id=7), 15)).alerts == [("apnea", 1, True)]
+    assert cabin.run(9, (replace(RIGHT, id=7, key=7), 15)).alerts == [("apnea", 1, True)]
 
 
 def test_an_alert_follows_its_id_to_another_place():
     cabin = Cabin().run(20, (LEFT, State.APNEA)).run(3, (LEFT, State.NO_IMAGE))
-    assert cabin.run(9, (replace(RIGHT, id=1), 15)).alerts == [("apnea", 1, False)]
+    assert cabin.run(9, (replace(RIGHT, id=1, key=1), 15)).alerts == [("apnea", 1, False)]
 
 
 def test_left_behind_lasts_until_the_zone_is_empty():
     cabin = Cabin().run(20, (LEFT, 15))
     cabin.monitor.armed = True
     assert cabin.run(1, (LEFT, 15)).alerts == [("left_behind", 1, True)]
-    assert cabin.run(30, "image all black").alerts == [("left_behind", 1, True)]
+    assert cabin.run(30, (LEFT, View.BLACK)).alerts == [("left_behind", 1, True)]
+    cabin.run(1, (replace(LEFT, life=Life.GONE), ""), State.WARMING_UP)
     assert cabin.run(2, State.NO_SUBJECT).alerts == [("left_behind", 1, False)]
+
+
+def test_somebody_who_was_not_seen_to_go_is_still_left_behind():
+    cabin = Cabin(armed=True).run(20, (LEFT, 15)).run(100, State.NO_SUBJECT)
+    assert cabin.occupancy == ["unknown"]
+    assert cabin.alerts == [("left_behind", 1, True), ("unmonitored", 1, True)]
+
+
+def test_armed_covers_what_lies_outside_the_zones():
+    outside = replace(RIGHT, role=Role.ATTENDANT)
+    cabin = Cabin(armed=True, zones=SEATS[:1]).run(5, (outside, ""), State.NO_SUBJECT)
+    assert (cabin.alerts, cabin.occupancy) == ([("left_behind", 2, True)], ["empty"])
+
+
+def test_a_zone_is_alive_only_if_everybody_in_it_is():
+    cabin = Cabin().run(20, (LEFT, 30), (RIGHT, 15))
+    assert cabin.occupancy == ["alive"]
+    assert cabin.run(11, (LEFT, "pause in breathing"), (RIGHT, 15)).occupancy == ["occupied"]
+
+
+def test_a_new_id_every_second_resets_nothing():
+    cabin = Cabin(unmonitored_s=30)
+    for id_ in range(1, 33):
+        cabin.run(1, (replace(LEFT, id=id_, key=id_), State.WARMING_UP))
+    assert cabin.alerts == [("unmonitored", 32, True)]
+
+
+def test_own_movement_keeps_the_clock_but_ends_no_apnea():
+    talker = (replace(LEFT, moves=True), "movement")
+    cabin = Cabin().run(200, talker)
+    assert cabin.alerts == []
+    assert cabin.run(1, (LEFT, State.APNEA)).run(20, talker).alerts == [("apnea", 1, True)]
+
+
+def test_one_pause_is_one_apnea_whatever_comes_between():
+    cabin = Cabin().run(9, (LEFT, 15))
+    for between in ("movement", 15, "covered"):
+        cabin.run(5, (LEFT, State.APNEA)).run(1, (LEFT, between))
+    assert cabin.alerts == [("apnea", 1, True)]
+
+
+def test_the_words_of_a_reason_decide_nothing():
+    words = ("movement", "out of sight", "image all black", "frozen image", "anything")
+    cabins = [Cabin().run(5, (LEFT, 15)).run(70, (LEFT, one)) for one in words]
+    outcomes = [(one.occupancy, one.alerts) for one in cabins]
+    assert outcomes == [(["occupied"], [("unmonitored", 1, True)])] * len(words)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from support.traces import OTHER, traces
 
-from respiration_ros.waveform.blur import blur_correlation
-from respiration_ros.waveform.explain import broadband_vibration, regress_out
+from respiration_ros.motion.rigid import fit_similarity, similarity_basis
+from respiration_ros.motion.surroundings import SceneStep
 from respiration_ros.motion.traces import cell_offsets
 from respiration_ros.motion.trunk_fit import fit_trunk
-from respiration_ros.motion.surroundings import SceneStep
-from respiration_ros.motion.rigid import fit_similarity, similarity_basis
+from respiration_ros.waveform.blur import blur_correlation
+from respiration_ros.waveform.explain import broadband_vibration, regress_out
 
 BASIS = similarity_basis(cell_offsets(np.ones(2)), np.eye(2)[None])
 MOTION = np.array([0.5, -0.2, 0.1, 0.3])

@@ -1,8 +1,8 @@
 import numpy as np
 
 from respiration_ros.core.settings import Settings
-from respiration_ros.motion.sampler import Sampler
 from respiration_ros.imaging.preparer import Preparer
+from respiration_ros.motion.sampler import Sampler
 from respiration_ros.pipeline import Frame
 
 RANDOM = np.random.default_rng(0)

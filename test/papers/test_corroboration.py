@@ -2,8 +2,8 @@ from math import nan
 
 import pytest
 
-from respiration_ros.papers.corroboration import Corroboration
 from respiration_ros.estimation.rate import Rate
+from respiration_ros.papers.corroboration import Corroboration
 
 
 @pytest.mark.parametrize(("bpm", "counted"), [(30, Rate(15, 0.9)), (15, None), (nan, Rate(15, 1))])

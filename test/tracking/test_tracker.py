@@ -1,47 +1,63 @@
 from dataclasses import replace
-from itertools import count
 
-import cv2
 import numpy as np
+import pytest
+from support.tracks import person, picture
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality, Picture, Subject, Subjects
-from respiration_ros.detection.detector import Detection
-from respiration_ros.detection.tracker import Tracker
+from respiration_ros.core.reasons import View
+from respiration_ros.core.records import Subject, Subjects
+from respiration_ros.core.tracks import Doubt, Finding, Findings, Life, Sign
 from respiration_ros.display.following import Following
 from respiration_ros.papers.anchors import anchored
+from respiration_ros.pipeline import Settings, Zone
+from respiration_ros.tracking.stage import TrackingStage
 
 
-def person(x, checked=True):
-    face, chest = Box(x + 10, 10, 20, 20), Box(x, 35, 40, 50)
-    return Detection(0.9, Box(x, 10, 40, 80), face, face.scaled(0.4), chest, checked=checked)
+class Room:
+    def __init__(self, detector, **settings):
+        self.detector, self.stage, self.stamp = detector, TrackingStage(Settings(**settings)), 0
 
-
-def texture(seed, shape):
-    return cv2.GaussianBlur(np.random.default_rng(seed).random(shape, np.float32), (0, 0), 1.5)
-
-
-def picture(stamp, *places):
-    image = texture(0, (100, 200))
-    for seed, x in enumerate(places, 1):
-        if x is not None:
-            image[8:90, x : x + 40] = texture(seed, (82, 40))
-    return Picture(stamp, image, Modality.GREY)
-
-
-def follow(looks, tracker=None):
-    """Each look is where people are, and what is detected."""
-    tracker = tracker or Tracker(count(1), 8)
-    return [
-        {
-            track.id: track.regions.chest.x if track.in_sight else None
-            for track in tracker.update(picture(second, *places), detections)
+    def look(self, places, detections=None, **flags):
+        """By default everybody who is wholly in the picture is detected."""
+        inside = [x for x in places if x is not None and 0 <= x <= 200]
+        self.detector.detections = list(map(person, inside)) if detections is None else detections
+        self.tracks = self.stage.update(picture(self.stamp, *places, **flags))
+        self.stamp += 1
+        return {
+            one.id: one.chest.x if one.confidence else None for one in self.tracks.subjects.subjects
         }
-        for second, (places, detections) in enumerate(looks)
-    ]
+
+    def stay(self, seconds, *look, **flags):
+        return [self.look(*look, **flags) for _ in range(seconds)][-1]
+
+    def walk(self, seconds, start, end, beside=()):
+        """The one who walks comes after those `beside` them, and so is nearest."""
+        for xs in np.linspace(start, end, 10 * seconds).round().astype(int).reshape(-1, 10):
+            for step, x in enumerate(xs[:-1], 1):
+                self.stage.update(picture(self.stamp - 1 + step / 10, *beside, x))
+            clear = [x for x in beside if x is not None and abs(x - xs[-1]) > 25]
+            seen = self.look(
+                (*beside, xs[-1]), [person(x) for x in (*clear, xs[-1]) if 0 <= x <= 200]
+            )
+        return seen
+
+    def read(self, id_, sign):
+        track = next(one for one in self.tracks.tracks if one.id == id_)
+        self.stage.hear(Findings(self.stamp, (Finding(track.key, sign, track.chest),)))
 
 
-def test_ids_survive_an_occlusion_and_regions_ignore_jitter():
+@pytest.fixture
+def follow(detector):
+    """Each look is where people are, and what is detected."""
+
+    def run(looks, **settings):
+        room = Room(detector, **settings)
+        return [room.look(*look) for look in looks]
+
+    return run
+
+
+def test_ids_survive_an_occlusion_and_regions_ignore_jitter(follow):
     seen = follow(
         [((20, 120), [person(20), person(120)])] * 2
         + [((None, 120), [person(122)])] * 4
@@ -51,13 +67,61 @@ def test_ids_survive_an_occlusion_and_regions_ignore_jitter():
     assert seen[1] == seen[-1] == {1: 20, 2: 120}
 
 
-def test_ids_are_never_reused():
-    there, away = ((20,), [person(20)]), ((), [])
-    seen = follow([there] * 2 + [away] * 8 + [there] * 2)
-    assert (seen[1], seen[9], seen[-1]) == ({1: 20}, {}, {2: 20})
+def test_somebody_who_walks_out_has_gone_and_their_id_is_not_reused(detector):
+    room = Room(detector)
+    assert room.stay(8, (60,)) == {1: 60}
+    room.walk(3, 60, -60)
+    assert room.stay(5, ()) == {}
+    assert room.stay(2, (60,)) == {2: 60}
 
 
-def test_regions_follow_at_once_with_or_without_the_detector():
+def test_somebody_who_vanishes_in_place_is_hidden_until_they_are_released(detector):
+    room = Room(detector)
+    room.stay(8, (60,))
+    assert room.stay(300, ()) == {1: None}
+    room.stage.release([room.tracks.tracks[0].key])
+    assert room.look(()) == {}
+
+
+def test_a_carer_is_another_track_and_takes_nobody_along(detector):
+    room = Room(detector)
+    room.stay(8, (100,))
+    room.read(1, Sign.STILL)
+    room.walk(3, 250, 105, beside=(100,))
+    assert room.stay(5, (100, 105), [person(105)]) == {1: None, 2: pytest.approx(105, abs=2)}
+    assert room.tracks.tracks[0].doubt is Doubt.INTRUDER
+    room.walk(3, 105, 280, beside=(100,))
+    assert room.stay(5, (100,)) == {1: 100}
+
+
+@pytest.mark.parametrize(("zones", "left"), [((Zone("cot", (0, 0, 1, 1)),), {1: None}), ((), {})])
+def test_only_a_camera_without_zones_may_turn_away_from_somebody(detector, zones, left):
+    room = Room(detector, zones=zones)
+    room.stay(8, (60,))
+    for scene in range(1, 6):
+        room.look((), scene=scene)
+    assert room.stay(20, (), scene=5) == left
+    assert room.tracks.view is (View.MOVED if zones else View.GOOD)
+
+
+def test_changing_the_zones_keeps_everybody_and_searches_the_new_one(detector):
+    room = Room(detector)
+    room.stay(20, (60,))
+    room.stage.adjust(Settings(zones=(Zone("seat", (0, 0, 0.5, 1)),)))
+    assert room.look((60,)) == {1: 60}
+    assert (room.tracks.tracks[0].zone, room.tracks.searched) == ("seat", {""})
+
+
+def test_another_tracker_goes_on_with_a_hidden_person(detector):
+    room = Room(detector)
+    room.stay(8, (60, 160))
+    room.stay(3, (None, 160))
+    earlier, room.stage = room.tracks, TrackingStage(Settings())
+    room.stage.resume(earlier, picture(room.stamp, None, 160))
+    assert room.stay(10, (None, 160)) == {1: None, 2: 160}
+
+
+def test_regions_follow_at_once_with_or_without_the_detector(follow):
     places = (20, 20, 28, 36, 30)
     seen = follow([((x,), [] if x in (28, 36) else [person(x)]) for x in places])
     assert [abs(look[1] - x) <= 1 for look, x in zip(seen[1:], places[1:], strict=True)] == [
@@ -65,30 +129,30 @@ def test_regions_follow_at_once_with_or_without_the_detector():
     ] * 4
 
 
-def test_a_lurch_beyond_the_size_of_the_head_keeps_the_id():
+def test_a_lurch_beyond_the_size_of_the_head_keeps_the_id(follow):
     assert follow([((x,), [person(x)]) for x in (20, 20, 41)])[-1] == {1: 41}
 
 
-def test_a_doubtful_detection_is_a_candidate_and_takes_no_place_or_id():
-    tracker, thing = Tracker(count(1), 1), person(20, checked=False)
+def test_a_doubtful_detection_is_tentative_and_takes_no_place_or_id(detector):
+    room, thing = Room(detector, max_subjects=1), person(20, checked=False)
     looks = [((20,), [thing])] * 5 + [((20, 120), [thing, person(120)])] * 2
-    assert follow(looks, tracker) == [{}] * 6 + [{1: 120}]
-    assert [track.regions.chest.x for track in tracker.candidates] == [20]
+    assert [room.look(*look) for look in looks] == [{}] * 6 + [{1: 120}]
+    assert [one.chest.x for one in room.tracks.tracks if one.life is Life.TENTATIVE] == [20]
 
 
-def test_lucky_checks_now_and_then_make_no_person():
+def test_lucky_checks_now_and_then_make_no_person(follow):
     assert not any(follow([((20,), [person(20, second % 3 == 0)]) for second in range(12)]))
 
 
-def test_a_near_pass_keeps_somebody_known_but_makes_nobody_new():
+def test_a_near_pass_keeps_somebody_known_but_makes_nobody_new(follow):
     nearly = [((), [replace(person(20, checked=False), plausible=True)])] * 9
     assert not any(follow(nearly))
     assert follow([((20,), [person(20)])] * 2 + nearly)[-1] == {1: 20}
 
 
-def test_the_seat_that_somebody_has_left_does_not_inherit_their_id():
+def test_the_seat_that_somebody_has_left_does_not_inherit_their_id(follow):
     seen = follow([((20,), [person(20)])] * 12 + [((), [person(20, checked=False)])] * 7)
-    assert seen[12:] == [{1: None}] * 5 + [{}] * 2
+    assert seen[12:] == [{1: None}] * 7
 
 
 def subjects_at(stamp, x):
@@ -114,7 +178,7 @@ def test_the_extractor_keeps_its_crop_until_the_person_has_left_it():
     assert anchored(subjects_at(1, 30), first) == subjects_at(1, 30)
 
 
-def test_a_candidate_must_make_up_for_the_checks_that_it_has_failed():
+def test_a_tentative_track_must_make_up_for_the_checks_that_it_has_failed(follow):
     failed, passed = (((20,), [person(20, checked)]) for checked in (False, True))
     assert not any(follow(([failed] * 6 + [passed] * 3) * 4))
     assert follow([failed] * 20 + [passed] * 5)[-2:] == [{}, {1: 20}]

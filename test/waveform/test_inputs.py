@@ -1,8 +1,8 @@
 import numpy as np
 from support.traces import BREATH, CHEST, OTHER, traces
 
-from respiration_ros.waveform.inputs import FITS, MOTION, VIEWS, network_inputs
 from respiration_ros.motion.traces import WINDOW_STEPS
+from respiration_ros.waveform.inputs import FITS, MOTION, VIEWS, network_inputs
 
 
 def rows_that_follow_the_breath(inputs, view):

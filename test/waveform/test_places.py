@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from respiration_ros.core.records import Modality
-from respiration_ros.waveform.places import moving_places
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.scene_cells import SceneCells
+from respiration_ros.waveform.places import moving_places
 
 TIME = np.arange(120) / 10
 SCENE = SceneCells(Sample(0.0, [np.zeros((240, 320), np.float32)], Modality.GREY))

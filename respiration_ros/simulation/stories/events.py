@@ -193,7 +193,9 @@ def _fan(draft: Draft, start: float) -> float:
 
 def _fault(kind: FaultKind, draft: Draft, start: float) -> float:
     stays = kind in (FaultKind.NUDGE, FaultKind.TURN, FaultKind.NIGHT_VISION)
-    fault = Fault(kind, (start, np.inf) if stays else draft.span(start), draft.random.random() < 0.5)
+    fault = Fault(
+        kind, (start, np.inf) if stays else draft.span(start), draft.random.random() < 0.5
+    )
     camera = replace(draft.scene.camera, faults=(*draft.scene.camera.faults, fault))
     draft.scene = replace(draft.scene, camera=camera)
     if kind is FaultKind.TURN:

@@ -84,7 +84,9 @@ class Truth:
         )
         if left_behind or not Box(0, 0, camera.width, camera.height).contains(chest.centre):
             return None
-        holding = (zone.name for zone in self._scene.zones if zone.box(shape).contains(chest.centre))
+        holding = (
+            zone.name for zone in self._scene.zones if zone.box(shape).contains(chest.centre)
+        )
         return next(holding, "")
 
 
