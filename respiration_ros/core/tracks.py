@@ -5,7 +5,7 @@ from enum import IntEnum
 from math import inf
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.reasons import View
+from respiration_ros.core.reasons import View, Visibility
 from respiration_ros.core.records import Role, Subject, Subjects
 
 SUSTAINED_S = 10.0  # of breathing, to make somebody of a place or a doubtful detection
@@ -44,6 +44,15 @@ class Track(Subject):
     @property
     def is_somebody(self) -> bool:
         return self.life in (Life.CONFIRMED, Life.HIDDEN)
+
+    @property
+    def visibility(self) -> Visibility:
+        """As far as the tracker can tell. A changed body is left to the extractor to judge."""
+        if self.doubt and self.extent:
+            return Visibility.COVERED
+        if self.life is Life.HIDDEN and (self.changed_at == inf or not self.chest):
+            return Visibility.OUT_OF_SIGHT
+        return Visibility.CLEAR
 
     @property
     def is_monitored(self) -> bool:

@@ -29,6 +29,7 @@ class Estimator:
         self._in_apnea = False
         self._depth, self._trend = Depth(), TemperatureTrend()
         self._first_seen = self._last_onset = nan
+        self._last_full_onset = nan  # of a breath that is too large for an apnea
         self._period_s = 4.0  # of the breathing when last it was found
         self._last_counted = self._leapt_at = -inf
         self._rated_seconds = self._sure_seconds = 0
@@ -92,6 +93,8 @@ class Estimator:
         has_breathed = self._rated_seconds >= 2  # a single rate may have been chance
         if has_breathed:
             self._in_apnea = self._has_stopped(evidence, samples, noise)
+        if self._in_apnea:
+            self._last_onset = self._last_full_onset  # any ripples since were no breaths
         seconds = min(limits.flat_s, len(samples) / rate_hz)
         is_flat = not (has_breathed or self._may_breathe(evidence)) and (
             excursion(samples, rate_hz, self._period_s, seconds) < 2 * noise
@@ -135,19 +138,26 @@ class Estimator:
     def _has_stopped(self, evidence: Evidence, samples: np.ndarray, noise: float) -> bool:
         """Once it has begun, an apnea lasts until something of a breath's size is seen."""
         limits, rate_hz = self._limits, evidence.sample_rate_hz
-        # Somebody who only ever gasps between holds has no true baseline.
-        is_settled = self._sure_seconds > _SURE_SECONDS_FOR_BASELINE
-        baseline = self._depth.baseline if is_settled else self._depth.reference
+        baseline = self._usual_depth
         swing = excursion(samples, rate_hz, self._period_s, self.apnea_s)
         if self._in_apnea:
             return not swing >= limits.resumed_share * baseline
-        if self._may_breathe(evidence) or evidence.stamp - self._last_onset < self.apnea_s:
+        if self._may_breathe(evidence) or evidence.stamp - self._last_full_onset < self.apnea_s:
             return False
-        # A belt does not state its noise, and shows the heartbeat at about the widest limit.
-        limit = self._still_limit(inf if isnan(evidence.noise) else noise, baseline)
+        limit = self._apnea_limit(evidence, noise)
         newest = samples[-round(self.apnea_s * rate_hz) :]
         least = max(noise, 0.5 * limits.apnea_share * baseline)
         return swing < limit and not may_be_panting(newest, rate_hz, least)
+
+    @property
+    def _usual_depth(self) -> float:
+        """Somebody who only ever gasps between holds has no true baseline."""
+        is_settled = self._sure_seconds > _SURE_SECONDS_FOR_BASELINE
+        return self._depth.baseline if is_settled else self._depth.reference
+
+    def _apnea_limit(self, evidence: Evidence, noise: float) -> float:
+        """A belt does not state its noise, and shows the heartbeat at about the widest limit."""
+        return self._still_limit(inf if isnan(evidence.noise) else noise, self._usual_depth)
 
     def _still_limit(self, noise: float, baseline: float) -> float:
         limits = self._limits
@@ -179,6 +189,11 @@ class Estimator:
         rate = self._reported_rate(rate, evidence, strokes)
         if self._rated_seconds or rate:
             self._note_breaths(strokes, evidence.stamp, period_s, count=rate is not None)
+            limit = self._apnea_limit(evidence, noise)
+            starts = [one.start for one in strokes if one.inhaling and one.size > limit]
+            self._last_full_onset = np.fmax(
+                self._last_full_onset, evidence.stamp + max(starts, default=nan)
+            )
         if rate is None:
             return None, Rhythm.IRREGULAR
         if self._rated_seconds and abs(np.log(rate.bpm * self._period_s / 60)) > _LEAP:

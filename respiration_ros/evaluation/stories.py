@@ -91,6 +91,8 @@ class Judge:
         self._people = [_Person() for _ in truth.people(0)]
         self._known_ids: set[int] = set()
         self._moving: set[int] = set()
+        # Id 0, and those that appear while the camera points elsewhere, may be of anybody.
+        self._anybodys = {0}
         self._alert_ids: set[int] = set()
         self._left_at: dict[str, float] = {}  # of each zone that is waiting to be called empty
         self._blind_at, self._second = -inf, -1
@@ -102,7 +104,9 @@ class Judge:
         for track in tracks.tracks:
             if track.life is Life.CONFIRMED and track.id not in self._known_ids:
                 self._known_ids.add(track.id)
-                if (index := _owner(track, truths)) is not None:
+                if self._truth.is_blind(tracks.stamp):
+                    self._anybodys.add(track.id)
+                elif (index := _owner(track, truths)) is not None:
                     self._people[index].ids.add(track.id)
 
     def hear(self, status: Status) -> None:
@@ -163,7 +167,9 @@ class Judge:
         breathing = any(
             one.subject_id in person.ids and one.state is State.BREATHING for one in status.subjects
         )
-        alerts = [one for one in status.active_alerts if one.subject_id in {0, *person.ids}]
+        alerts = [
+            one for one in status.active_alerts if one.subject_id in self._anybodys | person.ids
+        ]
         kinds = {one.kind for one in alerts}
         if time - person.entered_at >= _ARRIVING_S:
             left_behind = any(one.kind is AlertKind.LEFT_BEHIND for one in status.active_alerts)
@@ -199,7 +205,9 @@ class Judge:
         ]
         if alert.kind is AlertKind.LEFT_BEHIND:
             return bool(present)
-        about = [(one, truth) for one, truth in present if alert.subject_id in {0, *one.ids}]
+        about = [
+            (one, truth) for one, truth in present if alert.subject_id in self._anybodys | one.ids
+        ]
         if alert.kind in (AlertKind.RATE_LOW, AlertKind.RATE_HIGH):
             # An adult who has stayed in a cot's zone for a minute is truly below its limit.
             return any(

@@ -12,6 +12,7 @@ from respiration_ros.imaging.snapshot import Snapshot, border, connects
 _RIM = border(3)
 _FEWEST_BLOCKS = 20  # of textured background, to judge the scene by
 _ANOTHER_SCENE = 0.55  # the share of them that differ; chance makes many of the rest look alike
+_STILL_ANOTHER = 0.3
 _TRAIL_S = 3.5  # for which a change shows the way that something took
 _RESTLESS_S = 5.0  # a block that changes more often than this shows a fan, a clock or a window
 _CALM = 0.15  # the share of all blocks that may change between two looks at a scene at rest
@@ -40,9 +41,9 @@ class SceneMemory:
         self.is_turning = _mostly(changed, background & earlier.textured)
         if self._reference is not earlier:
             changed = self.snapshot.changes_since(self._reference)
-        self.is_another = _mostly(
-            changed, background & ~self._reference_bodies & self._reference.textured
-        )
+        background &= self._reference.textured & ~self._reference_bodies
+        share = _STILL_ANOTHER if self.is_another else _ANOTHER_SCENE
+        self.is_another = _mostly(changed, background, share)
 
     def learn(self) -> None:
         """Takes the latest picture for the scene."""
@@ -68,5 +69,5 @@ class SceneMemory:
         return connects(changed, since.mask(region), border() & ~since.mask(own))
 
 
-def _mostly(changed: np.ndarray, among: np.ndarray) -> bool:
-    return bool(among.sum() >= _FEWEST_BLOCKS and changed[among].mean() > _ANOTHER_SCENE)
+def _mostly(changed: np.ndarray, among: np.ndarray, share: float = _ANOTHER_SCENE) -> bool:
+    return bool(among.sum() >= _FEWEST_BLOCKS and changed[among].mean() > share)

@@ -21,8 +21,9 @@ _ABOVE_NOISE, _LEAST_LEVELS = 4.0, 1.5
 
 
 def view_of(picture: Picture, *, is_another_scene: bool, shows_somebody: bool) -> View:
-    """A picture that `shows_somebody` where they were is neither blank nor of another scene."""
-    if not shows_somebody and (blank := _blankness(picture.intensity)) is not View.GOOD:
+    """A picture that `shows_somebody` where they were has features, and is of the same scene."""
+    blank = _blankness(picture.intensity)
+    if blank is not View.GOOD and not (blank is View.FEATURELESS and shows_somebody):
         return blank
     if picture.frozen:
         return View.FROZEN

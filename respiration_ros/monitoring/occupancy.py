@@ -46,7 +46,7 @@ class ZoneWatch:
         else:
             occupancy = Occupancy.UNKNOWN
         since = self.status.since if occupancy is self.status.occupancy else self._alerts.stamp
-        ids = tuple(sorted({one.track.id for one in people}))
+        ids = tuple(sorted({one.entry.id for one in people} - {0}))
         self.status = ZoneStatus(self.status.name, occupancy, ids, since)
         if not armed or occupancy is Occupancy.EMPTY:
             self._alerts.end(self.alert_id)
@@ -72,6 +72,6 @@ class ZoneWatch:
                 detail = "somebody is there" + ", and alive" * one.is_alive(now)
                 detail = "somebody was not seen to go" if one.track.life is Life.HIDDEN else detail
                 self.alert_id = self._alerts.begin(
-                    AlertKind.LEFT_BEHIND, detail, one.track.id, self.status.name
+                    AlertKind.LEFT_BEHIND, detail, one.entry.id, self.status.name
                 )
                 return

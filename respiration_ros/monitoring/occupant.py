@@ -55,7 +55,7 @@ class Occupant:
                 self._shows_life(now, now + _ALIVE_S)
             self._moved_at = now
         for id_ in self.alert_ids.values():
-            self._alerts.amend(id_, subject_id=track.id, zone=track.zone)
+            self._alerts.amend(id_, subject_id=self.entry.id, zone=track.zone)
 
     def hear(self, vitals: Vitals, now: float, limits: tuple[float, float]) -> None:
         """`limits` are the lowest and the highest rate, or 0 for none."""
@@ -119,4 +119,4 @@ class Occupant:
                 self.end(kind)
 
     def _begin(self, kind: AlertKind, detail: str) -> None:
-        self.alert_ids[kind] = self._alerts.begin(kind, detail, self.track.id, self.track.zone)
+        self.alert_ids[kind] = self._alerts.begin(kind, detail, self.entry.id, self.track.zone)

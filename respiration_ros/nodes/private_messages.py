@@ -1,6 +1,7 @@
 """Between our records and the messages that only our own nodes exchange."""
 
 import array
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,7 @@ def tracks_message(tracks: Tracks, frame_id: str) -> Any:
 def to_tracks(message: Any) -> Tracks:
     tracks = (
         Track(
-            **vars(to_subject(one.subject)) | {"kind": Kind(one.kind)},
+            **vars(replace(to_subject(one.subject), kind=Kind(one.kind))),
             key=one.key,
             life=Life(one.life),
             doubt=Doubt(one.doubt),

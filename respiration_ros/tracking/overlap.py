@@ -40,6 +40,10 @@ def share_within(part: Box, whole: Box) -> float:
     return part.intersection(whole).area / max(part.area, 1)
 
 
+def share_of_smaller(one: Box, other: Box) -> float:
+    return max(share_within(one, other), share_within(other, one))
+
+
 def reach(regions: Regions) -> Box:
     """Arms and belly breathe too. They are neither the camera's motion nor somebody else."""
     if not regions.face:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from respiration_ros.core.records import Kind
 from respiration_ros.core.tracks import Life, Track, Tracks
 from respiration_ros.core.zones import Zone
-from respiration_ros.tracking.overlap import MIN_OVERLAP, overlap, share_within, zone_of
+from respiration_ros.tracking.overlap import MIN_OVERLAP, overlap, share_of_smaller, zone_of
 
 _MOST_DROPPED = 64
 
@@ -17,6 +17,12 @@ class Entry:
     track: Track
     has_breathed: bool = False  # by the estimator's word
     is_dropped: bool = False
+    is_id_reused: bool = False  # by a tracker that has started counting again
+
+    @property
+    def id(self) -> int:
+        """0 where the track's own would name somebody else."""
+        return 0 if self.is_dropped and self.is_id_reused else self.track.id
 
     @property
     def is_somebody(self) -> bool:
@@ -51,6 +57,9 @@ class Roster:
         self.entries, self.merged = entries, []
         self._hand_over()
         dropped = [one for one in self.entries if one.is_dropped]
+        in_use = {track.id for track in tracks.tracks}
+        for entry in dropped:
+            entry.is_id_reused |= entry.track.id in in_use
         for entry in dropped[_MOST_DROPPED:]:
             self.forget(entry)
         self._rivals = {one: self._rivals[one] for one in dropped[:_MOST_DROPPED]}
@@ -75,7 +84,7 @@ class Roster:
         ]
         for likeness, lost, found in sorted(pairs, key=lambda pair: -pair[0]):
             if likeness and lost.is_dropped and found in self.entries:
-                lost.track, lost.is_dropped = found.track, False
+                lost.track, lost.is_dropped, lost.is_id_reused = found.track, False, False
                 self.entries.remove(found)
                 self.merged.append((found, lost))
                 for rivals in self._rivals.values():
@@ -88,5 +97,5 @@ def _likeness(lost: Track, found: Track) -> float:
     if lost.face and found.face:
         share = overlap(lost, found)
     else:
-        share = share_within(*sorted((lost.extent, found.extent), key=lambda box: box.area))
+        share = share_of_smaller(lost.extent, found.extent)
     return share if share > MIN_OVERLAP else 0.0

@@ -41,6 +41,7 @@ class TrackingStage:
         self._ids, self._stamp = ids or count(1), inf
         self._tracker = Tracker(self._ids, settings.max_subjects)
         self._zones: tuple[Zone, ...] = ()
+        self._findings: list[Finding] = []
         self._choice: tuple[object, ...] = ()
         self._scene: SceneMemory | None = None
         self.adjust(settings)
@@ -100,7 +101,7 @@ class TrackingStage:
     def _start_over(self) -> None:
         self._tracker.tracklets, self._zoning = [], Zoning(self._tracker)
         self._scene, self._view, self._poor_looks = None, View.GOOD, 0
-        self._findings: list[Finding] = []
+        self._findings = []
         self._unheard_s = -inf  # somebody else's extractor says nothing, and is not missed
         self._steps, self._carried_at = Metronome(1 / SAMPLE_RATE_HZ), -inf
         self._flow: FlowImage | None = None

@@ -20,6 +20,7 @@ from respiration_ros.tracking.overlap import (
     is_of_a_size,
     overlap,
     reach,
+    share_of_smaller,
     share_within,
 )
 from respiration_ros.tracking.tracklet import Tracklet
@@ -69,6 +70,7 @@ class Tracker:
         one = self.add(track.kind, Detection(1.0, *boxes), picture.stamp)
         one.key, one.id, one.role, one.place = track.key, track.id, track.role, track.place
         one.life, one.doubt, one.own_since = track.life, track.doubt, track.own_since
+        one.is_listed = True
         one.signs, one.has_stopped = (
             self._limits.signs_to_keep * track.is_somebody,
             track.has_stopped,
@@ -305,7 +307,8 @@ class Tracker:
                 return False
             if one.is_under_way and not one.is_recognised:
                 return True
-        if one.doubt or not share_within(one.regions.body, reach(face.regions)) > 0.5:
+        share = share_of_smaller(one.regions.body, reach(face.regions))
+        if one.doubt or share <= 0.5:
             return False
         return not (one.snapshot and scene.is_entered(face.regions.body, one.snapshot, one.length))
 

@@ -67,7 +67,9 @@ class Tracklet:
 
     @property
     def is_followed(self) -> bool:
-        return self.is_somebody or (self.life is Life.TENTATIVE and self.regions.plausible)
+        if self.is_somebody:
+            return self.doubt is not Doubt.DISPLACED
+        return self.life is Life.TENTATIVE and self.regions.plausible
 
     @property
     def is_under_way(self) -> bool:

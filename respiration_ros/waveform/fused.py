@@ -18,7 +18,7 @@ from respiration_ros.core.methods import DEFAULT_METHOD
 from respiration_ros.core.network import Network
 from respiration_ros.core.reasons import View, Visibility
 from respiration_ros.core.records import Kind
-from respiration_ros.core.tracks import Doubt, Life, Track
+from respiration_ros.core.tracks import Doubt, Track
 from respiration_ros.motion.body_cells import BodyCells
 from respiration_ros.motion.place_cells import PlaceCells
 from respiration_ros.motion.sample import Sample
@@ -65,7 +65,7 @@ class Fused:
         self.latest = None
         if track.doubt or _is_too_small(track) or not (scene and self._surroundings):
             return
-        place = track.place and PlaceCells(scene, track.place, self._surroundings.others)
+        place = PlaceCells(scene, track.place, self._surroundings.others) if track.place else None
         readings = []
         for source in filter(None, (self._body, place)):
             traces, steps = source.traces(stamp)
@@ -114,10 +114,8 @@ class Fused:
 
     def _visibility(self, stamp: float, track: Track) -> Visibility:
         """A still cover looks like a held breath, so on a changed body only breaths count."""
-        if track.doubt and track.extent:
-            return Visibility.COVERED
-        if track.life is Life.HIDDEN and (track.changed_at == inf or not track.chest):
-            return Visibility.OUT_OF_SIGHT
+        if track.visibility is not Visibility.CLEAR:
+            return track.visibility
         if _is_too_small(track):
             return Visibility.TOO_SMALL
         if track.changed_at == inf:

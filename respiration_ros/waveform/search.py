@@ -17,6 +17,7 @@ from respiration_ros.waveform.signs import SUSTAINED_STEPS, sign_of
 _MOST_PLACES = 2
 _SAME_BREATH = 0.5  # a correlation; lower than between subjects, as it only delays a finding
 _LAG_STEPS = 6  # bedding lags behind the belly
+_MAY_BREATHE = 0.4  # below this probability of no breath, a place keeps the search open
 _SAME_LIGHT = 0.6  # a correlation
 _AROUND = 1.5  # times a place's size: the cells whose light and whose breaths count
 
@@ -40,7 +41,8 @@ def search(
         cells = PlaceCells(scene, box, taken)
         reading = read(network, cells.traces(stamp)[0])
         if (sign := sign_of(reading)) < Sign.LIKELY:
-            yield Finding(0, sign, box, from_search=True)  # something moves there, at least
+            if reading.probabilities.absent[-SUSTAINED_STEPS:].mean() < _MAY_BREATHE:
+                yield Finding(0, sign, box, from_search=True)
             continue
         breathing, around = reading.breathing(cells.cell_boxes), box.scaled(_AROUND)
         if any(_is_same(breathing, one) for one in known) or not shows_within(breathing, around):

@@ -87,7 +87,7 @@ def test_the_ready_configurations_load(name):
 
 
 def test_every_choice_has_an_implementation():
-    assert set(PARAMETERS["method"].choices) == set(METHODS)
+    assert set(PARAMETERS["method"].choices) == {"fused", *METHODS}
     assert set(PARAMETERS["detector"].choices) == set(DETECTORS)
 
 

@@ -13,6 +13,7 @@ from support.clips import CHEST, clip, the_clean_rate, write_video
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import (
     Frame,
+    Kind,
     Modality,
     Picture,
     Signal,
@@ -79,7 +80,9 @@ def test_anonymize_blurs_the_face_and_everything_when_faces_are_unknown():
 
 def test_anonymize_blurs_everything_around_somebody_known_by_breathing_alone():
     with_sleeper, box = board(), Box(120, 80, 30, 30)
-    with_sleeper.follow(Subjects(50, (PERSON, Subject(2, confidence=1.0, body=box, chest=box))))
+    with_sleeper.follow(
+        Subjects(50, (PERSON, Subject(2, confidence=1.0, body=box, chest=box, kind=Kind.PLACE)))
+    )
     corner = np.s_[:100, :100]
     assert 4 * overlay(with_sleeper, anonymize=True)[corner].std() < 40
 

@@ -149,7 +149,7 @@ def test_a_seat_is_not_empty_when_somebody_stopped_breathing_there_and_was_lost(
     cabin = Cabin(armed=True, zones=SEATS).run(10, (child, 30)).run(3, (child, State.APNEA))
     cabin.run(30, (REAR, State.WARMING_UP)).run(50, (REAR, State.NO_BREATH_FOUND))
     assert cabin.occupancy == ["empty", "unknown"]
-    assert cabin.alerts == [("left_behind", 2, True), ("apnea", 3, True)]
+    assert cabin.alerts == [("left_behind", 2, True), ("apnea", 2, True)]
     cabin.monitor.alerts.acknowledge()
     assert cabin.run(15, (REAR, State.NO_BREATH_FOUND)).alerts == []
 

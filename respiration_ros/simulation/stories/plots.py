@@ -23,8 +23,7 @@ _OF_PLACE = {
 # Nobody does these once they have stopped breathing.
 _NEED_BREATH = ("leaves", "swaps_seats", "place_taken", "put_down")
 # A recording cannot be made to move its person.
-OVER_FOOTAGE = (*_CARE, "bedfellow", "pet", "lights_out", "cloth_over_lens", "knock")
-OVER_FOOTAGE += ("held_feed", "looping_feed", "nothing")
+OVER_FOOTAGE = (*_CARE, *_FEED, "bedfellow", "pet", "lights_out", "nothing")
 
 _ORDINARY_SHARE = 0.5
 _FOR_GOOD_S = 1000.0
@@ -38,7 +37,7 @@ def random_story(seed: int) -> Story:
     scene = replace(PLACES[place](random), seed=seed)
     draft = Draft(scene, random, scene.people[0], bool(random.random() < _ORDINARY_SHARE))
     names: list[str] = []
-    time, spans = random.uniform(25, 32), []
+    time, spans = random.uniform(25, 32), list[tuple[float, float]]()
     for _ in range(random.integers(1, 4)):
         choices = _OF_PLACE[place] if random.random() < 0.45 else _ANYWHERE
         name = str(random.choice(choices))
@@ -93,7 +92,7 @@ def story_over(
 
 def _can_happen(name: str, draft: Draft, earlier: Sequence[str]) -> bool:
     scene, pose = draft.scene, draft.pose
-    lasting = [one.during for one in (*scene.blankets, *scene.camera.faults)]
+    lasting = [one.during for one in scene.blankets] + [one.during for one in scene.camera.faults]
     is_stuck = any(end == np.inf for _, end in lasting) and bool(scene.blankets)
     crowded = len(scene.people) > 1 and ("swaps_seats" in earlier or "bedfellow" in earlier)
     barred = {
