@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,15 @@ class Box:
     @staticmethod
     def around(points: np.ndarray) -> Box:
         return Box.from_corners(*map(float, points.min(axis=0)), *map(float, points.max(axis=0)))
+
+    @staticmethod
+    def holding_most(boxes: "Sequence[Box]") -> "Box":
+        """A few strays do not stretch it."""
+        corners = [(box.x, box.y, box.right, box.bottom) for box in boxes]
+        if not corners:
+            return Box()
+        low, high = np.percentile(corners, [15, 85], axis=0)
+        return Box.from_corners(*low[:2], *high[2:])
 
     @staticmethod
     def holding(*boxes: Box) -> Box:

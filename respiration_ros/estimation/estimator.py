@@ -94,7 +94,7 @@ class Estimator:
         if has_breathed:
             self._in_apnea = self._has_stopped(evidence, samples, noise)
         if self._in_apnea:
-            self._last_onset = self._last_full_onset  # any ripples since were no breaths
+            self._last_onset = float(self._last_full_onset)  # any ripples since were no breaths
         seconds = min(limits.flat_s, len(samples) / rate_hz)
         is_flat = not (has_breathed or self._may_breathe(evidence)) and (
             excursion(samples, rate_hz, self._period_s, seconds) < 2 * noise

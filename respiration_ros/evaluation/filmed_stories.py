@@ -1,6 +1,5 @@
 """Lays the events of stories over real recordings."""
 
-from collections import Counter
 from dataclasses import replace
 
 import cv2
@@ -66,15 +65,11 @@ def _footage(settings: Settings) -> list[np.ndarray]:
     return footage
 
 
-def _breathing_region(footage: list[np.ndarray], settings: Settings) -> Box | None:
+def _breathing_region(footage: list[np.ndarray], settings: Settings) -> Box:
     """Where the product itself sees most of the breathing. It only aims the events."""
-    pipeline, cells = Pipeline(replace(settings, zones=(COT,), roi="")), Counter[Box]()
+    pipeline, cells = Pipeline(replace(settings, zones=(COT,), roi="")), list[Box]()
     for index, image in enumerate(footage):
         step = pipeline.step(Frame(index / _FPS, image))
         if any(one.state is State.BREATHING for one in step.vitals):
-            cells.update(cell for one in step.evidence for cell in one.cells)
-    if not cells:
-        return None
-    corners = [(cell.x, cell.y, cell.right, cell.bottom) for cell in cells.elements()]
-    low, high = np.percentile(corners, [15, 85], axis=0)
-    return Box.from_corners(*low[:2], *high[2:])
+            cells += [cell for one in step.evidence for cell in one.cells]
+    return Box.holding_most(cells)

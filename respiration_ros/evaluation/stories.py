@@ -106,6 +106,8 @@ class Judge:
                 self._known_ids.add(track.id)
                 if self._truth.is_blind(tracks.stamp):
                     self._anybodys.add(track.id)
+                elif self._truth.is_pet(track.face or track.extent, tracks.stamp):
+                    continue
                 elif (index := _owner(track, truths)) is not None:
                     self._people[index].ids.add(track.id)
 

@@ -68,7 +68,7 @@ def _in_time(delays_s: Sequence[float], limit_s: float) -> str:
         return ""
     in_time = sum(delay <= limit_s for delay in delays_s)
     median_s = sorted(delays_s)[len(delays_s) // 2]
-    return f"{in_time} of {len(delays_s)}" + f", median {median_s:.0f} s" * (median_s < np.inf)
+    return f"{in_time} of {len(delays_s)}" + f", median {median_s:.0f} s" * bool(median_s < np.inf)
 
 
 def _false_alerts(scores: Sequence[StoryScore]) -> str:

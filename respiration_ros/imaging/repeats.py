@@ -14,7 +14,8 @@ _HELD_S = 3.2  # a thermal camera's shutter is shorter
 _LOOP_S = (1.0, 120.0)
 _COMPARED_S, _MOST_FRAMES = 4.0, 2048
 # How far the correlation at one lag must stand above that at others: to be a loop, and to stay one.
-_LOOP_PROMINENCE, _STILL_LOOPING = 0.15, 0.06
+_LOOP_PROMINENCE, _STILL_LOOPING = 0.12, 0.06
+_COMPONENTS, _FITTED_FRAMES = 10, 60
 
 
 def thumbnail(intensity: np.ndarray) -> np.ndarray:
@@ -59,6 +60,8 @@ class LoopDetector:
 
     def __init__(self) -> None:
         self._blocks: deque[np.ndarray] = deque(maxlen=3)
+        self._recent: deque[np.ndarray] = deque(maxlen=_FITTED_FRAMES)
+        self._motions = np.zeros((0, 32 * 17), np.float32)
         self._noise = np.zeros((_MOST_FRAMES, 32 * 17), np.float32)  # a ring
         self._stamps = np.full(_MOST_FRAMES, -np.inf)
         self._count, self._checked_at = 0, -np.inf
@@ -71,14 +74,23 @@ class LoopDetector:
         if len(blocks) == 3:
             # A second difference leaves out smooth motion. Only its sign is kept, so that the
             # blocks of a fan, which repeats exactly, do not outweigh the rest.
-            noise = np.sign(blocks[0] + blocks[2] - 2 * blocks[1]).ravel()
+            self._recent.append(change := (blocks[0] + blocks[2] - 2 * blocks[1]).ravel())
+            noise = np.sign(change - (self._motions @ change) @ self._motions)
             noise -= noise.mean()
             row, self._count = self._count % _MOST_FRAMES, self._count + 1
             self._noise[row], self._stamps[row] = noise / (np.linalg.norm(noise) + 1e-9), stamp
         if stamp - self._checked_at >= 1:
             self._checked_at = stamp
+            self._fit_motions()
             self._check(stamp)
         return self._is_looping
+
+    def _fit_motions(self) -> None:
+        """The principal components of the latest changes. Vibration repeats, and is no noise."""
+        if len(self._recent) >= 2 * _COMPONENTS:
+            changes = np.array(self._recent)
+            motions = np.linalg.eigh(changes @ changes.T)[1][:, -_COMPONENTS:].T @ changes
+            self._motions = motions / (np.linalg.norm(motions, axis=1, keepdims=True) + 1e-9)
 
     def _check(self, stamp: float) -> None:
         kept, recent, shortest = (

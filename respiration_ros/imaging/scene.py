@@ -13,6 +13,7 @@ _RIM = border(3)
 _FEWEST_BLOCKS = 20  # of textured background, to judge the scene by
 _ANOTHER_SCENE = 0.55  # the share of them that differ; chance makes many of the rest look alike
 _STILL_ANOTHER = 0.3
+_BLURRED = 0.9
 _TRAIL_S = 3.5  # for which a change shows the way that something took
 _RESTLESS_S = 5.0  # a block that changes more often than this shows a fan, a clock or a window
 _CALM = 0.15  # the share of all blocks that may change between two looks at a scene at rest
@@ -28,6 +29,7 @@ class SceneMemory:
         self.is_another = False  # than the scene that was learnt
         self.is_turning = False  # another one than at the last look
         self.is_calm = True
+        self.is_blurred = False  # the detail of the scene that was learnt has all but gone
 
     def update(self, picture: Picture, bodies: Sequence[Box]) -> None:
         """The scene is judged by the rim of the picture, without `bodies`."""
@@ -44,6 +46,7 @@ class SceneMemory:
         background &= self._reference.textured & ~self._reference_bodies
         share = _STILL_ANOTHER if self.is_another else _ANOTHER_SCENE
         self.is_another = _mostly(changed, background, share)
+        self.is_blurred = _mostly(~self.snapshot.textured, background, _BLURRED)
 
     def learn(self) -> None:
         """Takes the latest picture for the scene."""

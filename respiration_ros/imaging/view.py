@@ -5,6 +5,7 @@ import numpy as np
 
 from respiration_ros.core.reasons import View
 from respiration_ros.core.records import Picture
+from respiration_ros.imaging.scene import SceneMemory
 
 CURES = {
     View.BLACK: "Uncover or light the camera. If 16-bit images went through JPEG, use raw or PNG.",
@@ -20,14 +21,16 @@ _BLOCKS, _BLOCK_PX = (32, 24), 4
 _ABOVE_NOISE, _LEAST_LEVELS = 4.0, 1.5
 
 
-def view_of(picture: Picture, *, is_another_scene: bool, shows_somebody: bool) -> View:
+def view_of(picture: Picture, scene: SceneMemory, *, shows_somebody: bool) -> View:
     """A picture that `shows_somebody` where they were has features, and is of the same scene."""
     blank = _blankness(picture.intensity)
+    if blank is View.GOOD and scene.is_blurred:
+        blank = View.FEATURELESS
     if blank is not View.GOOD and not (blank is View.FEATURELESS and shows_somebody):
         return blank
     if picture.frozen:
         return View.FROZEN
-    return View.MOVED if is_another_scene and not shows_somebody else View.GOOD
+    return View.MOVED if scene.is_another and not shows_somebody else View.GOOD
 
 
 def _blankness(intensity: np.ndarray) -> View:

@@ -39,7 +39,7 @@ class Occupant:
         return self.entry.track
 
     def is_alive(self, now: float) -> bool:
-        return now < self._alive_until
+        return bool(now < self._alive_until)
 
     def follow(self, now: float) -> None:
         """Comes after each change of the track."""

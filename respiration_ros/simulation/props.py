@@ -1,14 +1,16 @@
 """A blanket that is drawn over somebody, and a pet that lies down beside them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from respiration_ros.simulation.backdrop import AMBIENT_C
 from respiration_ros.simulation.body import paint_folds
 from respiration_ros.simulation.breaths import true_breaths
 from respiration_ros.simulation.cloth import paint_creases, paint_print
-from respiration_ros.simulation.motions import eased, presence, wobble
+from respiration_ros.simulation.motions import eased, presence
 from respiration_ros.simulation.painter import Material, Painter, smooth_noise
-from respiration_ros.simulation.scene import Scene
+from respiration_ros.simulation.scene import Breathing, Person, Scene
 from respiration_ros.simulation.sprite import Sprite, bent, rigid
 from respiration_ros.simulation.things import random_material
 
@@ -69,9 +71,12 @@ class DrawnPet:
             coat = smooth_noise(random, canvas.shape, down * canvas.scale, across * canvas.scale)
             canvas.shade(coat, light=0.2, kelvin=0.6)
         self._sprite = Sprite(canvas, unit_px)
-        _, y = self._sprite.coordinates()
-        self._swell = np.dstack([0 * y, (y - 0.72) / 1.44]).astype(np.float32)
-        self._drift = wobble(random, 0.02, 0.1)
+        x, y = self._sprite.coordinates()
+        flank = np.exp(-((x + 0.15) ** 2) / 0.4)  # the head and the haunch lie still
+        self._swell = np.dstack([0 * y, flank * (y - 0.72) / 1.44]).astype(np.float32)
+        animal = Person(breathing=Breathing(rate_bpm=plan.rate_bpm))
+        own = replace(scene, people=(animal,), seed=int(random.integers(2**31)))
+        self._breaths = true_breaths(own, 0)
         self._centre = np.multiply(plan.centre, (camera.width, camera.height))
         outside = -1.5 * unit_px if plan.centre[0] < 0.5 else camera.width + 1.5 * unit_px
         self._away = np.array([outside - self._centre[0], 0])
@@ -79,7 +84,7 @@ class DrawnPet:
     def draw(self, image: np.ndarray, time: float) -> None:
         plan = self._plan
         arrived = eased((time - plan.arrives_at) / _WALKING_S)
-        phase = 2 * np.pi * plan.rate_bpm / 60 * time + 0.8 * self._drift(time)
-        layer = bent(self._sprite.layer, self._swell, plan.lift_px * np.sin(phase / 2) ** 2)
+        volume = np.interp(time, self._breaths.times, self._breaths.volume)
+        layer = bent(self._sprite.layer, self._swell, plan.lift_px * float(volume))
         gait = 0.1 * np.sin(np.pi * arrived) * np.sin(12 * time)
         self._sprite.draw(image, rigid(gait, self._centre + (1 - arrived) * self._away), layer)

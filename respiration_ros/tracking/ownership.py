@@ -60,6 +60,6 @@ def is_own(track: Track, breathing: Breathing, others: Sequence[tuple[Track, Bre
 
 def _yields(one: Track, own: Breathing, other: Track, theirs: Breathing) -> bool:
     """What may be nobody yields, then whoever had stopped, and otherwise the fainter."""
-    if one.is_somebody != other.is_somebody:
+    if not (one.is_somebody and other.is_somebody):
         return other.is_somebody
     return (other.has_stopped, own.size) < (one.has_stopped, theirs.size)

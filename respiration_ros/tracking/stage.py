@@ -108,7 +108,12 @@ class TrackingStage:
         self._steady_at = self._unpeopled_at = self._stamp
 
     def _carry(self, picture: Picture) -> None:
-        followed = [one for one in self._tracker.tracklets if one.is_followed]
+        followed = [
+            one
+            for one in self._tracker.tracklets
+            if one.is_followed
+            and not (one.life is Life.HIDDEN and one.is_outside(picture.intensity.shape))
+        ]
         seconds, self._carried_at = picture.stamp - self._carried_at, picture.stamp
         if not followed or self._view is not View.GOOD:
             self._flow = None
@@ -172,7 +177,7 @@ class TrackingStage:
                 one.sign >= Sign.BREATHING and scene.has_rested(one.region, SUSTAINED_S)
                 for one in findings
             )
-        view = view_of(picture, is_another_scene=scene.is_another, shows_somebody=shows_somebody)
+        view = view_of(picture, scene, shows_somebody=shows_somebody)
         shape = picture.intensity.shape
         peopled = any(
             zone.box(shape).contains(one.body.centre) for zone in self._zones for one in faces

@@ -8,7 +8,6 @@ from math import inf
 
 import numpy as np
 
-from respiration_ros.core.box import Box
 from respiration_ros.core.reasons import View
 from respiration_ros.core.records import Kind, Picture
 from respiration_ros.core.tracks import SUSTAINED_S, Doubt, Finding, Life, Sign, Track
@@ -42,7 +41,7 @@ class Thresholds:
     # Whatever has lain on somebody for this long without showing a face is taken for bedding.
     bedding_s: float = 35.0
     brief_doubt_s: float = 3.0  # what was measured before a shorter doubt is kept
-    network_lag_s: float = 5.0  # for which the network may report breaths that have been covered
+    network_lag_s: float = 7.0  # for which the network may report breaths that have been covered
     leaving_s: float = 3.0  # unseen, before somebody who crossed the edge has gone
     crossing_s: float = 10.0  # for which somebody who left a zone is on their way out
     knock_s: float = 0.75  # a camera that swings for longer is being turned on purpose
@@ -114,7 +113,7 @@ class Tracker:
         entered = {one for one in self.known if self._is_entered(one, scene)}
         detected = self._associate(detections, entered, picture, scene)
         for one in self.known:
-            if one not in detected and not one.is_recognised:
+            if one.changed_at < inf or not (one in detected or one.is_recognised):
                 one.reappears(picture)
             self._weigh_doubt(one, stamp, is_entered=one in entered, is_detected=one in detected)
         for finding in findings:
@@ -323,13 +322,10 @@ class Tracker:
                 self.let_go(one, stamp)
             return
         one.life = Life.HIDDEN
-        rows, columns = picture.intensity.shape
-        in_picture = Box(0, 0, columns, rows).contains(one.regions.body.centre)
-        has_crossed = not in_picture or (not one.zone and stamp - one.zoned_at < limits.crossing_s)
+        has_left_zone = not one.zone and stamp - one.zoned_at < limits.crossing_s
         if (
-            has_crossed
+            (one.is_outside(picture.intensity.shape) or (has_left_zone and not one.points.has_hold))
             and one.points.moved_at > one.seen_at - limits.leaving_s
-            and not one.points.has_hold
             and stamp - one.seen_at >= limits.leaving_s
             and one.doubt is not Doubt.DISPLACED
         ):

@@ -25,7 +25,8 @@ _BREATHING_LOOKS = 10
 _UNCOVERED = (0.55, 0.85)
 _FORMER_LOOKS = 3
 _PATH_S, _UNDER_WAY = 6.0, 0.35  # the second is a distance, in sizes of the body
-_OWN_MOVEMENT = 0.04  # of the face's size, between two looks
+_OWN_MOVEMENT = 0.07  # of the face's size, between two looks; the trunk is placed to half that
+_OVERSHOOT = 0.3  # of the way that a body has come since it was last seen
 _NO_MOTION = Motion(np.zeros(2), 0.0, np.zeros(2), 0.0)
 
 
@@ -70,6 +71,11 @@ class Tracklet:
         if self.is_somebody:
             return self.doubt is not Doubt.DISPLACED
         return self.life is Life.TENTATIVE and self.regions.plausible
+
+    def is_outside(self, shape: tuple[int, ...]) -> bool:
+        """Points are lost at the edge, so a body is taken to have gone a little farther."""
+        farther = _OVERSHOOT * self._sighting.offset(self.regions) if self._sighting else 0
+        return not Box(0, 0, shape[1], shape[0]).contains(self.regions.body.centre + farther)
 
     @property
     def is_under_way(self) -> bool:

@@ -143,7 +143,7 @@ class WaveformStage:
                 sign = Sign.UNCLEAR if track.key in borrowed else sign_of(latest.reading)
                 region = latest.region
                 if track.kind is Kind.WATCHED and latest.breathing:
-                    region = Box.holding(*latest.breathing.cells) or region
+                    region = Box.holding_most(latest.breathing.cells) or region
                 findings.append(Finding(track.key, sign, region))
                 if sign >= Sign.BREATHING:
                     self._breathed_at[track.key] = stamp

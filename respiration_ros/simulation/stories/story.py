@@ -76,6 +76,15 @@ class Truth:
             )
         return people
 
+    def is_pet(self, region: Box, time: float) -> bool:
+        camera = self._scene.camera
+        return any(
+            time > pet.arrives_at
+            and np.hypot(*(region.centre - np.multiply(pet.centre, (camera.width, camera.height))))
+            < pet.length * camera.height / 2
+            for pet in self._scene.pets
+        )
+
     def _zone_of(self, chest: Box, time: float) -> str | None:
         camera = self._scene.camera
         shape, turns = (camera.height, camera.width), camera.faults
