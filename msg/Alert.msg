@@ -8,7 +8,7 @@ string NO_BREATH_FOUND=no_breath_found
 string RATE_LOW=rate_low
 # The rate has stayed above its limit
 string RATE_HIGH=rate_high
-# Somebody has had no verdict for too long, or the camera or a node is down
+# Somebody has given no sign of life for too long, or the camera or a node is down
 string UNMONITORED=unmonitored
 # Armed, and somebody is in the zone
 string LEFT_BEHIND=left_behind

@@ -1,10 +1,10 @@
 # Whether anybody is in one zone.
 
-# A good view shows nobody and no breath
+# A good view shows nobody and no breath, and everybody was seen to go
 string EMPTY=empty
-# Somebody is there, with no sign of life at the moment
+# Somebody is there who gives no sign of life at the moment
 string OCCUPIED=occupied
-# Somebody there breathes, or moves by themselves
+# Everybody there breathes, or moves by themselves
 string ALIVE=alive
 # Cannot tell; never take this for empty
 string UNKNOWN=unknown

@@ -126,7 +126,7 @@ class Settings:
         0.0, "Alert above this rate; 0 for none", _MONITOR, limits=(0, FASTEST_LIMIT_BPM)
     )
     unmonitored_s: float = _parameter(
-        60.0, "Seconds without a verdict on somebody that make an alert", _MONITOR, limits=(5, 3600)
+        60.0, "Seconds without a sign of life that make an alert", _MONITOR, limits=(5, 3600)
     )
     anonymize: bool = _parameter(False, "Blur faces in the overlay", _VISUALIZER)
     field_of_view_deg: float = _parameter(

@@ -19,7 +19,7 @@ class Detection:
     nose: Box = field(default_factory=Box)
     chest: Box = field(default_factory=Box)
     role: Role = Role.MONITORED
-    checked: bool = True  # it passed a check that things fail; if not, it is only a candidate
+    checked: bool = True  # it passed a check that things fail; if not, its track stays tentative
     plausible: bool = False  # it nearly passed, which is enough to go on with somebody known
 
     @property

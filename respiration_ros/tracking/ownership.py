@@ -62,4 +62,11 @@ def _yields(one: Track, own: Breathing, other: Track, theirs: Breathing) -> bool
     """What may be nobody yields, then whoever had stopped, and otherwise the fainter."""
     if not (one.is_somebody and other.is_somebody):
         return other.is_somebody
-    return (other.has_stopped, own.size) < (one.has_stopped, theirs.size)
+    return (other.has_stopped, _claim(one, own)) < (one.has_stopped, _claim(other, theirs))
+
+
+def _claim(track: Track, breathing: Breathing) -> float:
+    """How much of the motion lies on the track's own body."""
+    body = Box.holding(track.extent, track.place)
+    on_body = sum(bool(body.contains(cell.centre)) for cell in breathing.cells)
+    return breathing.size * on_body / max(len(breathing.cells), 1)

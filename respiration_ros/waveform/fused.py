@@ -24,12 +24,14 @@ from respiration_ros.motion.place_cells import PlaceCells
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.scene_cells import SMALLEST_PICTURE_PX, SceneCells
 from respiration_ros.motion.surroundings import Surroundings
+from respiration_ros.tracking.overlap import share_within
 from respiration_ros.tracking.ownership import Breathing
 from respiration_ros.waveform.obstacles import is_moving, obstacle
 from respiration_ros.waveform.reading import Reading, read
 from respiration_ros.waveform.splicing import Splicer
 
 _SMALLEST_TRUNK_PX = 10
+_MASKED_SHARE = 0.5  # of the chest
 _FEWEST_STEPS = 50
 _BRIDGED_STEPS = 32  # a shutter is shorter
 
@@ -118,8 +120,15 @@ class Fused:
             return track.visibility
         if _is_too_small(track):
             return Visibility.TOO_SMALL
+        others = self._surroundings.others if self._surroundings else ()
+        own = track.chest if track.face else track.extent
         if track.changed_at == inf:
-            return Visibility.CLEAR
+            # The cells that are left beside a neighbour may be those that never moved.
+            is_masked = any(share_within(own, box) > _MASKED_SHARE for box in others)
+            is_blind = (
+                is_masked and track.is_somebody and not (self.latest and self.latest.breathing)
+            )
+            return Visibility.COVERED if is_blind else Visibility.CLEAR
         if self.latest is None:
             return Visibility.COVERED
         # The quality bridges what passes by, but a change that stays needs breaths after it.

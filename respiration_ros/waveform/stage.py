@@ -111,10 +111,10 @@ class WaveformStage:
     def surroundings_of(self, track: Track) -> Surroundings:
         """Other people are in the way, except those whose smaller face puts them behind.
 
-        Whatever has no face of its own must also keep clear of their limbs.
+        Where either has no face, the bodies' outlines are unknown, so more is left out.
         """
         others = tuple(
-            other.extent if track.face else reach_of(other)
+            other.extent if track.face and other.face else reach_of(other)
             for other in self.tracks.tracks
             if other.key != track.key
             and other.life is Life.CONFIRMED
