@@ -36,6 +36,7 @@ class Track(Subject):
     doubt: Doubt = Doubt.NONE
     extent: Box = field(default_factory=Box)
     place: Box = field(default_factory=Box)
+    intruders: tuple[Box, ...] = ()
     changed_at: float = inf
     own_since: float = -inf
     moves: bool = False

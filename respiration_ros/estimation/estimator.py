@@ -4,7 +4,7 @@ from math import inf, isnan, nan
 
 import numpy as np
 
-from respiration_ros.core.evidence import MAX_P_HIDDEN, RECENT_STEPS, Evidence, Probabilities
+from respiration_ros.core.evidence import MAX_P_HIDDEN, RECENT_STEPS, SURE, Evidence, Probabilities
 from respiration_ros.core.ramp import ramp
 from respiration_ros.core.reasons import Reason, Rhythm, Visibility
 from respiration_ros.core.records import Pattern, Vitals
@@ -26,7 +26,7 @@ class Estimator:
         self.apnea_s, self._limits = apnea_s, limits or Thresholds()
         self.has_seen_breath = False  # for long enough to give a first rate
         self._convincing_windows, self._needed_windows = 0, float(self._limits.first_windows[0])
-        self._in_apnea = False
+        self._in_apnea = self._awaits_breath = False  # the second lasts until there is a rate
         self._depth, self._trend = Depth(), TemperatureTrend()
         self._first_seen = self._last_onset = nan
         self._last_full_onset = nan  # of a breath that is too large for an apnea
@@ -88,12 +88,13 @@ class Estimator:
         if rate:
             self._rated_seconds += 1
             self._sure_seconds += rate.confidence >= 0.8
-            self._in_apnea = False
+            self._in_apnea = self._awaits_breath = False
             return Facts(has_rate=True), rate
         has_breathed = self._rated_seconds >= 2  # a single rate may have been chance
         if has_breathed:
             self._in_apnea = self._has_stopped(evidence, samples, noise)
         if self._in_apnea:
+            self._awaits_breath = True
             self._last_onset = float(self._last_full_onset)  # any ripples since were no breaths
         seconds = min(limits.flat_s, len(samples) / rate_hz)
         is_flat = not (has_breathed or self._may_breathe(evidence)) and (
@@ -175,7 +176,8 @@ class Estimator:
             excursion(samples, rate_hz, self._period_s, rest_s)
             < limits.pause_ratio * self._still_limit(noise, baseline)
         )
-        if quality < limits.rate_quality or (evidence.probabilities and not self.has_seen_breath):
+        needed = SURE if self._awaits_breath and evidence.probabilities else limits.rate_quality
+        if quality < needed or (evidence.probabilities and not self.has_seen_breath):
             return None, Rhythm.PAUSE if paused else Visibility.UNCLEAR
 
         period_s = rough_period(filled(samples), rate_hz)

@@ -13,7 +13,7 @@ class Thresholds:
     shortest_signal_s: float = 6.0
     warm_up_s: float = 30.0  # two breaths at the slowest rate
     excused_s: float = 15.0  # of the warm-up, in which an obstacle is not yet `unreliable`
-    rate_quality: float = 0.65  # below this there is no rate
+    rate_quality: float = 0.65  # below this there is no rate; after an apnea, below SURE
     still_quality: float = 0.2  # above this, a flat waveform is not believed
     # By itself, one window in some hundreds takes a toy or a shadow for a breath, and an empty seat
     # gives a window every second for hours. So a first breath needs this belief for so many steps,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf, isnan, nan
 
-from respiration_ros.core.records import Frame, Kind, State
+from respiration_ros.core.records import Frame, State
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.status import Alert, AlertKind, Occupancy, Status
 from respiration_ros.core.tracks import Life, Track, Tracks
@@ -13,7 +13,7 @@ from respiration_ros.pipeline import Pipeline
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.stories.plots import random_story
 from respiration_ros.simulation.stories.story import PersonTruth, Story, Truth
-from respiration_ros.tracking.overlap import share_within
+from respiration_ros.tracking.overlap import share_of_smaller
 
 ALERT_MARGIN_S = 10.0  # beyond `unmonitored_s`
 APNEA_WITHIN_S, EMPTY_WITHIN_S = 15.0, 45.0
@@ -238,15 +238,13 @@ class Judge:
 
 
 def _owner(track: Track, truths: Sequence[PersonTruth]) -> int | None:
-    part = track.face if track.kind is Kind.PERSON else track.extent
-    shares = [
-        share_within(part, one.body.scaled(1.2 if track.face else 1.6)) * (one.zone is not None)
-        for one in truths
-    ]
-    if track.face:
-        shares = [
-            share * (1 + 4 * track.face.iou(one.face))
-            for share, one in zip(shares, truths, strict=True)
-        ]
+    def share(truth: PersonTruth) -> float:
+        """Of the person in a recording, only the chest is known."""
+        if track.face and truth.face:
+            on_body = share_of_smaller(track.face, truth.body.scaled(1.2))
+            return on_body * (1 + 4 * track.face.iou(truth.face))
+        return share_of_smaller(track.extent, truth.body.scaled(1.6))
+
+    shares = [share(one) * (one.zone is not None) for one in truths]
     best = max(range(len(shares)), key=shares.__getitem__, default=None)
     return best if best is not None and shares[best] > _ON_A_BODY else None

@@ -1,5 +1,6 @@
 """Remembers the scene from look to look: whether it is still the same, and where it has changed."""
 
+from collections import deque
 from collections.abc import Sequence
 from math import inf
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Picture
-from respiration_ros.imaging.snapshot import Snapshot, border, connects
+from respiration_ros.imaging.snapshot import Snapshot, border, connected
 
 _RIM = border(3)
 _FEWEST_BLOCKS = 20  # of textured background, to judge the scene by
@@ -18,11 +19,13 @@ _TRAIL_S = 3.5  # for which a change shows the way that something took
 _RESTLESS_S = 5.0  # a block that changes more often than this shows a fan, a clock or a window
 _CALM = 0.15  # the share of all blocks that may change between two looks at a scene at rest
 _DISTURBED, _STIRRED = 0.04, 0.15  # shares of a region's blocks
+_REMEMBERED_LOOKS = 40  # longer than it takes to find somebody by their breath
 
 
 class SceneMemory:
     def __init__(self, picture: Picture) -> None:
         self.snapshot = self._reference = Snapshot(picture.intensity)
+        self._learnt: deque[Snapshot] = deque(maxlen=_REMEMBERED_LOOKS)
         self._stamp = picture.stamp
         self._changed_at = np.full(_RIM.shape, -inf)
         self._newly_changed = self._bodies = self._reference_bodies = np.zeros_like(_RIM)
@@ -51,6 +54,7 @@ class SceneMemory:
     def learn(self) -> None:
         """Takes the latest picture for the scene."""
         self._reference, self._reference_bodies = self.snapshot, self._bodies
+        self._learnt.append(self.snapshot)
         self.is_another = False
 
     def is_disturbed(self, region: Box) -> bool:
@@ -68,8 +72,35 @@ class SceneMemory:
 
         Nobody comes in without crossing that edge. The part of it within `own` does not count.
         """
-        changed = self.snapshot.changes_since(since) | (self._changed_at > self._stamp - _TRAIL_S)
-        return connects(changed, since.mask(region), border() & ~since.mask(own))
+        changed = self.snapshot.changes_since(since) | self._trail
+        return bool(connected(changed, border() & ~since.mask(own))[since.mask(region)].any())
+
+    def without(self, body: Box) -> Snapshot | None:
+        """The scene from before this body came, if it has come lately."""
+        if not self._learnt:
+            return None
+        changed = self.snapshot.changes_since(self._learnt[0])[self.snapshot.mask(body)]
+        return self._learnt[0] if 2 * changed.sum() > len(changed) else None
+
+    def is_vacated(self, body: Box, background: Snapshot, others: Sequence[Box]) -> bool:
+        """Whether a way leads from `body` to the edge, and all is again as in `background`.
+
+        A cover would not look so, and neither would the body in another place. The `others`, who
+        were there before, may have moved.
+        """
+        inside = self.snapshot.mask(body)
+        if not connected(self._trail, border())[inside].any():
+            return False
+        changed = self.snapshot.changes_since(background) & (inside | ~self.snapshot.mask(*others))
+        return bool(changed.sum() < _STIRRED * inside.sum())
+
+    def way_in(self, so_far: np.ndarray, own: Box) -> np.ndarray:
+        """The blocks along the way of what has crossed that edge, for as long as it moves."""
+        return connected(self._trail, so_far | border() & ~self.snapshot.mask(own))
+
+    @property
+    def _trail(self) -> np.ndarray:
+        return np.asarray(self._changed_at > self._stamp - _TRAIL_S)
 
 
 def _mostly(changed: np.ndarray, among: np.ndarray, share: float = _ANOTHER_SCENE) -> bool:

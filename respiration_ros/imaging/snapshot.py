@@ -43,6 +43,12 @@ class Snapshot:
             mask[rows, int(box.x * across) : int(np.ceil(box.right * across))] = True
         return mask
 
+    def boxes(self, mask: np.ndarray) -> list[Box]:
+        """In the picture: a box around each patch of `mask`, with a block to spare."""
+        patches = cv2.connectedComponentsWithStats(_grown(mask))[2][1:, :4]
+        block = np.tile(np.divide(self._shape[::-1], _BLOCKS), 2)
+        return [Box(*box) for box in (patches * block).round().astype(int).tolist()]
+
     def changes_since(self, earlier: "Snapshot") -> np.ndarray:
         """The blocks that show something else. Light, gain and a small shift change nothing."""
         changed = self._differences(earlier, earlier._detail)
@@ -74,11 +80,14 @@ def border(width: int = 1) -> np.ndarray:
     return np.pad(np.zeros(np.subtract(_BLOCKS[::-1], 2 * width), bool), width, constant_values=1)
 
 
-def connects(mask: np.ndarray, one: np.ndarray, other: np.ndarray) -> bool:
-    """Whether a patch of `mask` touches both. Gaps of a block or two are bridged."""
-    grown = cv2.dilate(mask.astype(np.uint8), np.ones((3, 3), np.uint8))
-    labels = cv2.connectedComponents(grown)[1]
-    return bool(np.intersect1d(labels[mask & one], labels[mask & other]).size)
+def connected(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+    """The patches of `mask` that touch `seeds`. Gaps of a block or two are bridged."""
+    labels = cv2.connectedComponents(_grown(mask))[1]
+    return np.asarray(mask & np.isin(labels, labels[mask & seeds]))
+
+
+def _grown(mask: np.ndarray) -> np.ndarray:
+    return np.asarray(cv2.dilate(mask.astype(np.uint8), np.ones((3, 3), np.uint8)))
 
 
 def _block_means(values: np.ndarray) -> np.ndarray:

@@ -39,7 +39,7 @@ class Occupant:
         return self.entry.track
 
     def is_alive(self, now: float) -> bool:
-        return bool(now < self._alive_until)
+        return now < self._alive_until and not _BREATHLESS_KINDS & self.alert_ids.keys()
 
     def follow(self, now: float) -> None:
         """Comes after each change of the track."""
@@ -102,8 +102,7 @@ class Occupant:
     def _shows_life(self, now: float, alive_until: float) -> None:
         self._life_at = now
         self.end(AlertKind.UNMONITORED)
-        if not _BREATHLESS_KINDS & self.alert_ids.keys():
-            self._alive_until = max(self._alive_until, alive_until)
+        self._alive_until = max(self._alive_until, alive_until)
 
     def _check_rate(self, rate: float, now: float, low: float, high: float) -> None:
         is_stale, self._rated_at = now - self._rated_at > _RATE_FORGOTTEN_S, now

@@ -10,6 +10,7 @@ from respiration_ros.core.tracks import Track
 from respiration_ros.core.zones import Zone
 
 MIN_OVERLAP = 0.15
+MASKED_SHARE = 0.5  # of a body; with more of it behind something, the rest may show no breath
 NEARER = 1.25  # times another's face: somebody with a face so large is in front
 _FACE_RATIOS = (0.55, 1.8)  # somebody much nearer or farther in the same place is somebody else
 _TO_ENTER, _TO_STAY = 0.5, 0.15  # shares of the chest within a zone

@@ -83,14 +83,19 @@ class PointFollower:
         self.moved_at, self._velocity = -np.inf, np.zeros(2)
         self._moving[:] = False
 
-    def seed(self, image: FlowImage, boxes: Sequence[Box]) -> None:
-        """Takes new points in these boxes of the picture. Those in motion are kept."""
+    def seed(self, image: FlowImage, boxes: Sequence[Box], earlier: FlowImage | None) -> None:
+        """Takes new points in these boxes of the picture. Those in motion are kept.
+
+        Given an `earlier` image, they are taken where it differs, and not on a patterned sheet.
+        """
         kept = self._points[self._moving][:_POINTS_A_BOX]
         found = [kept]
         for box in (one.resized(1 / image.scale).clipped(image.detail.shape) for one in boxes):
             if min(box.width, box.height) >= _PATCH_PX:
+                detail = box.crop(image.detail)
+                mask = _most_changed(detail, box.crop(earlier.detail)) if earlier else None
                 corners = cv2.goodFeaturesToTrack(
-                    box.crop(image.detail), _POINTS_A_BOX, 0.05, box.size / 8, blockSize=5
+                    detail, _POINTS_A_BOX, 0.05, box.size / 8, mask=mask, blockSize=5
                 )
                 found += [] if corners is None else [np.add(corners[:, 0], (box.x, box.y))]
         self._points = np.concatenate(found).astype(np.float32)
@@ -143,6 +148,11 @@ class PointFollower:
         kept = correlation > _MIN_CORRELATION
         self._points, self._origins = best[kept], self._origins[kept]
         self._patches, self._moving = self._patches[kept], self._moving[kept]
+
+
+def _most_changed(detail: np.ndarray, earlier: np.ndarray) -> np.ndarray:
+    change = cv2.blur(cv2.absdiff(detail, earlier), (_PATCH_PX, _PATCH_PX))
+    return np.asarray(change > change.max() // 4, np.uint8)
 
 
 def _is_inside(points: np.ndarray, image: FlowImage) -> np.ndarray:

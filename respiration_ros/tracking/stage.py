@@ -151,11 +151,11 @@ class TrackingStage:
         )
 
     def _seed(self, picture: Picture) -> None:
-        """Fresh points, on every body that this picture shows."""
+        """Fresh points, on every body that this picture shows with nothing before it."""
         shown = [
             one
             for one in self._tracker.tracklets
-            if one.is_followed and one.seen_at == picture.stamp
+            if one.is_followed and one.seen_at == picture.stamp and not one.doubt
         ]
         if shown:
             if not self._flow or self._flow.stamp != picture.stamp:

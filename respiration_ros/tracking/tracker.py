@@ -22,12 +22,15 @@ from respiration_ros.tracking.overlap import (
     share_of_smaller,
     share_within,
 )
+from respiration_ros.tracking.points import PointFollower
 from respiration_ros.tracking.tracklet import Tracklet
 
 
 @dataclass(frozen=True)
 class Thresholds:
     signs_to_confirm: int = 2
+    # Limbs and bedding carry a breath, so a place beside somebody must show that it has its own.
+    signs_in_company: int = 10
     # A thing that scores near the limit passes twice in a row sooner or later. So it must make up
     # for the checks that it has failed, up to this many.
     failures_remembered: int = 3
@@ -43,6 +46,7 @@ class Thresholds:
     brief_doubt_s: float = 3.0  # what was measured before a shorter doubt is kept
     network_lag_s: float = 7.0  # for which the network may report breaths that have been covered
     leaving_s: float = 3.0  # unseen, before somebody who crossed the edge has gone
+    followed_s: float = 5.0  # unseen, after which their points may be on whatever hides them
     crossing_s: float = 10.0  # for which somebody who left a zone is on their way out
     knock_s: float = 0.75  # a camera that swings for longer is being turned on purpose
     listed_gone_s: float = 5.0  # so that a lost message loses nothing
@@ -116,13 +120,14 @@ class Tracker:
             if one.changed_at < inf or not (one in detected or one.is_recognised):
                 one.reappears(picture)
             self._weigh_doubt(one, stamp, is_entered=one in entered, is_detected=one in detected)
+            one.intrusion.update(scene, one.snapshot, one.regions.body, one.length)
         for finding in findings:
             self._hear(finding, picture, scene)
         for one in sorted(self.tracklets, key=lambda one: -one.regions.chest.area):
-            if one.life is Life.TENTATIVE and one.signs >= self._limits.signs_to_confirm:
+            if one.life is Life.TENTATIVE and self._has_enough_signs(one, stamp):
                 self._confirm(one, entered, picture, scene)
         for one in self.known:
-            self._advance(one, picture)
+            self._advance(one, picture, scene)
         self._prune(stamp)
 
     def _is_entered(self, one: Tracklet, scene: SceneMemory) -> bool:
@@ -170,7 +175,7 @@ class Tracker:
             return True
         if not (detection.checked or detection.plausible or one.is_partly_recognised):
             return False  # an empty seat gives doubtful detections too
-        if one not in entered and one.doubt is not Doubt.DISPLACED:
+        if one not in entered and not one.doubt:
             return True
         if one.has_stopped or one.doubt is Doubt.DISPLACED:
             in_place = one.regions.face.iou(detection.face) >= self._limits.same_face_iou
@@ -225,7 +230,8 @@ class Tracker:
             return
         if own.doubt or own.life is Life.GONE:
             return
-        if finding.sign is Sign.STILL:
+        # The stillness of something that has come to lie on them is not theirs.
+        if finding.sign is Sign.STILL and own.own_since < own.changed_at:
             own.has_stopped = True
         if own.life is Life.TENTATIVE:
             needed = Sign.BREATHING if own.kind is Kind.WATCHED else Sign.SUSTAINED
@@ -242,6 +248,15 @@ class Tracker:
             own.settle_at(finding.region, by_search=False)
         own.signs, own.shown_at = own.signs + 1, stamp
         own.breathes(finding.region, picture, scene.snapshot)
+
+    def _has_enough_signs(self, new: Tracklet, stamp: float) -> bool:
+        limits = self._limits
+        if new.kind is not Kind.PLACE:
+            return new.signs >= limits.signs_to_confirm
+        near = any(one.length.scaled(1.5).intersection(new.place) for one in self.known)
+        is_second = near and not any(self._breathes_at(one, new) for one in self.known)
+        needed = limits.signs_in_company if is_second else limits.signs_to_confirm
+        return new.signs >= needed and new.seen_at == stamp
 
     def _confirm(
         self, new: Tracklet, entered: set[Tracklet], picture: Picture, scene: SceneMemory
@@ -272,6 +287,8 @@ class Tracker:
         elif same:
             same.take_face(new)
             entered.discard(same)
+        if not one.is_somebody:
+            one.background = scene.without(one.regions.body)
         one.life, one.id = Life.CONFIRMED, one.id or next(self.ids)
         one.seen_at = one.shown_at = stamp
 
@@ -288,14 +305,15 @@ class Tracker:
         """Whether a breath that the search has found is this track's."""
         if one.kind is Kind.WATCHED and one.life is Life.TENTATIVE:
             return bool(one.is_listed and one.regions.body.contains(place.regions.body.centre))
-        if not one.is_somebody:
+        centre = place.regions.body.centre
+        if not one.is_somebody or any(box.contains(centre) for box in one.intrusion.boxes):
             return False
         if one.key == place.shares_breaths_with and not one.has_stopped:
             return True
         # Somebody who has turned over may breathe a little way off; one who lies as before cannot.
-        within = reach(one.regions) if one.regions.face else one.regions.body.scaled(4)
+        within = one.length if one.regions.face else one.regions.body.scaled(4)
         within = within if one.has_changed else one.regions.body
-        return bool(within.contains(place.regions.body.centre))
+        return bool(within.contains(centre))
 
     def _has_face(self, one: Tracklet, face: Tracklet, scene: SceneMemory) -> bool:
         """Whether a face that has just been confirmed is this known track's."""
@@ -311,7 +329,7 @@ class Tracker:
             return False
         return not (one.snapshot and scene.is_entered(face.regions.body, one.snapshot, one.length))
 
-    def _advance(self, one: Tracklet, picture: Picture) -> None:
+    def _advance(self, one: Tracklet, picture: Picture, scene: SceneMemory) -> None:
         stamp, limits = picture.stamp, self._limits
         if one.is_recognised:
             one.seen_at = stamp
@@ -322,14 +340,23 @@ class Tracker:
                 self.let_go(one, stamp)
             return
         one.life = Life.HIDDEN
+        others = [
+            reach(other.regions)
+            for other in self.known
+            if other.life is Life.CONFIRMED and not other.background
+        ]
+        if one.background and scene.is_vacated(one.regions.body, one.background, others):
+            self.let_go(one, stamp)
+            return
         has_left_zone = not one.zone and stamp - one.zoned_at < limits.crossing_s
-        if (
-            (one.is_outside(picture.intensity.shape) or (has_left_zone and not one.points.has_hold))
-            and one.points.moved_at > one.seen_at - limits.leaving_s
-            and stamp - one.seen_at >= limits.leaving_s
-            and one.doubt is not Doubt.DISPLACED
+        if stamp - one.seen_at < limits.leaving_s or one.doubt is Doubt.DISPLACED:
+            return
+        if one.points.moved_at > one.seen_at - limits.leaving_s and (
+            one.is_outside(picture.intensity.shape) or (has_left_zone and not one.points.has_hold)
         ):
             self.let_go(one, stamp)
+        elif stamp - one.seen_at > limits.followed_s:
+            one.points = PointFollower()
 
     def _prune(self, stamp: float) -> None:
         limits = self._limits

@@ -14,6 +14,7 @@ from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.region_motion import SAME_THING, Motion
 from respiration_ros.imaging.snapshot import Snapshot
 from respiration_ros.tracking.appearance import Appearance
+from respiration_ros.tracking.intrusion import Intrusion
 from respiration_ros.tracking.overlap import reach
 from respiration_ros.tracking.points import FlowImage, PointFollower
 from respiration_ros.tracking.smoothing import BoxSmoother
@@ -49,12 +50,14 @@ class Tracklet:
         self.changed_at = inf  # since then it has not looked as when it last breathed
         self.doubt, self.doubted_at, self.own_since = Doubt.NONE, inf, -inf
         self.motion = _NO_MOTION  # from the last sighting until this look
-        self.points = PointFollower()
+        self.points, self.intrusion = PointFollower(), Intrusion()
+        self.background: Snapshot | None = None  # the scene before it came, if that was seen
         self._sighting: Appearance | None = None
         self._breathing: deque[Appearance] = deque(maxlen=_BREATHING_LOOKS)
         self._former: deque[Appearance] = deque(maxlen=_FORMER_LOOKS)
         self._boxes = BoxSmoother()
         self._carried, self._moves = np.zeros(2), False
+        self._stride = np.zeros(2)  # how far the points carried it to its last detection
         self._path: deque[tuple[float, np.ndarray]] = deque()  # stamps, and the body's centre
 
     @property
@@ -73,9 +76,12 @@ class Tracklet:
         return self.life is Life.TENTATIVE and self.regions.plausible
 
     def is_outside(self, shape: tuple[int, ...]) -> bool:
-        """Points are lost at the edge, so a body is taken to have gone a little farther."""
-        farther = _OVERSHOOT * self._sighting.offset(self.regions) if self._sighting else 0
-        return not Box(0, 0, shape[1], shape[0]).contains(self.regions.body.centre + farther)
+        """Points are lost at the edge, so a body is taken to have gone on as it was going."""
+        centres = [self.regions.body.centre]
+        if sighting := self._sighting:
+            centres[0] += _OVERSHOOT * sighting.offset(self.regions)
+            centres.append(sighting.regions.body.centre + self._stride)
+        return not Box(0, 0, shape[1], shape[0]).contains(np.array(centres)).all()
 
     @property
     def is_under_way(self) -> bool:
@@ -119,11 +125,11 @@ class Tracklet:
         self._carried -= whole
         self._shift(whole)
         if self.points.needs_seeds(image.stamp):
-            self.seed(image)
+            self.seed(image, earlier)
 
-    def seed(self, image: FlowImage) -> None:
-        regions = self.regions
-        self.points.seed(image, (regions.face, (regions.chest or regions.body).scaled(0.9)))
+    def seed(self, image: FlowImage, earlier: FlowImage | None = None) -> None:
+        trunk = (self.regions.chest or self.regions.body).scaled(0.9)
+        self.points.seed(image, (self.regions.face, trunk), earlier)
 
     def compare(self, picture: Picture) -> None:
         """Begins a look: finds the body near where its points have taken it."""
@@ -136,7 +142,8 @@ class Tracklet:
             if sighting.offset(self.regions).any() and sighting.is_in_place(intensity):
                 self.go_back(sighting)
             self.motion = sighting.match(intensity, self.regions)
-            if self.is_partly_recognised:
+            # Beyond the edge, what matches a part of the body is the background around it.
+            if self.is_partly_recognised and not self.is_outside(intensity.shape):
                 self._shift(-sighting.offset(self.regions).round())
                 self._move_parts(sighting)
         if self._breathing:
@@ -162,6 +169,7 @@ class Tracklet:
             self._shift(-to.offset(self.regions).round())
             self.regions = to.regions
         self.points.halt()
+        self._stride = np.zeros(2)
         self._path.clear()
 
     def detected(self, detection: Detection, picture: Picture, snapshot: Snapshot) -> None:
@@ -171,6 +179,7 @@ class Tracklet:
             shifts = (motion.head_shift, motion.head_shift - motion.trunk_shift * has_trunk)
             least = min(np.hypot(*shift) for shift in shifts)
             self._moves = bool(least > _OWN_MOVEMENT * detection.face.size)
+        self._stride = self._sighting.offset(self.regions) if self._sighting else np.zeros(2)
         held = self.regions if self.life is not Life.TENTATIVE else None
         self.kind, self.regions = Kind.PERSON, self._boxes.add(detection, motion, held)
         self._sighting = Appearance(picture.intensity, snapshot, self.regions)
@@ -213,6 +222,7 @@ class Tracklet:
         regions, is_watched = self.regions, self.kind is Kind.WATCHED and self.zone
         boxes = (regions.body, regions.face, regions.nose, regions.chest)
         body, face, nose, chest = (box.clipped(shape) for box in boxes)
+        intruders = tuple(box.clipped(shape) for box in self.intrusion.boxes)
         confidence = 0.0 if self.life is Life.HIDDEN else regions.confidence
         if is_watched and self.zone:
             body = chest = self.zone.box(shape)
@@ -231,6 +241,7 @@ class Tracklet:
             doubt=self.doubt,
             extent=regions.body.clipped(shape),
             place=self.place.clipped(shape),
+            intruders=() if regions.face else intruders,
             changed_at=self.changed_at,
             own_since=self.own_since,
             has_stopped=self.has_stopped,

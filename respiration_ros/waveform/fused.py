@@ -1,6 +1,7 @@
 """The method `fused` for one track: follow, measure, read and splice."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from math import inf, nan
 
 import numpy as np
@@ -24,14 +25,14 @@ from respiration_ros.motion.place_cells import PlaceCells
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.scene_cells import SMALLEST_PICTURE_PX, SceneCells
 from respiration_ros.motion.surroundings import Surroundings
-from respiration_ros.tracking.overlap import share_within
+from respiration_ros.motion.traces import Traces
+from respiration_ros.tracking.overlap import MASKED_SHARE, share_within
 from respiration_ros.tracking.ownership import Breathing
 from respiration_ros.waveform.obstacles import is_moving, obstacle
 from respiration_ros.waveform.reading import Reading, read
 from respiration_ros.waveform.splicing import Splicer
 
 _SMALLEST_TRUNK_PX = 10
-_MASKED_SHARE = 0.5  # of the chest
 _FEWEST_STEPS = 50
 _BRIDGED_STEPS = 32  # a shutter is shorter
 
@@ -74,12 +75,17 @@ class Fused:
             own_steps = (stamp - track.own_since) * SAMPLE_RATE_HZ
             traces = traces.since_gap(_BRIDGED_STEPS).newest(own_steps)
             if len(traces.seen) >= _FEWEST_STEPS and steps.missing <= _BRIDGED_STEPS:
-                readings.append((read(self._network, traces), source, steps.end))
+                reading = read(self._network, traces)
+                if track.has_stopped and not track.face and _shows_breath(reading):
+                    # The cells reach beyond the body, where a fan may be all that still moves.
+                    on_body = _within(traces, source.cell_boxes, track.extent)
+                    reading = read(self._network, on_body)
+                readings.append((reading, source, steps.end))
         if readings:
             # Breathing has stopped only if it has stopped at both.
             reading, source, end = max(readings, key=lambda one: _signs_of_breath(one[0]))
             reading = self._splicer.add(reading, end)
-            breathes = reading.probabilities.quality > MIN_P_SEEN
+            breathes = _shows_breath(reading)
             self.latest = Measurement(
                 reading,
                 reading.breathing(source.cell_boxes) if breathes else None,
@@ -124,7 +130,7 @@ class Fused:
         own = track.chest if track.face else track.extent
         if track.changed_at == inf:
             # The cells that are left beside a neighbour may be those that never moved.
-            is_masked = any(share_within(own, box) > _MASKED_SHARE for box in others)
+            is_masked = any(share_within(own, box) > MASKED_SHARE for box in others)
             is_blind = (
                 is_masked and track.is_somebody and not (self.latest and self.latest.breathing)
             )
@@ -146,6 +152,16 @@ class Fused:
 
 def _is_too_small(track: Track) -> bool:
     return (track.chest or track.body).size < _SMALLEST_TRUNK_PX or not (track.face or track.chest)
+
+
+def _shows_breath(reading: Reading) -> bool:
+    return reading.probabilities.quality > MIN_P_SEEN
+
+
+def _within(traces: Traces, cell_boxes: Sequence[Box], region: Box) -> Traces:
+    inside = region.contains(np.array([box.centre for box in cell_boxes]))
+    trunk, heat = np.split(inside, [len(traces.usable)])
+    return replace(traces, usable=traces.usable & trunk, heat=traces.heat * heat)
 
 
 def _signs_of_breath(reading: Reading) -> float:

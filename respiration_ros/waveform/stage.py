@@ -120,7 +120,7 @@ class WaveformStage:
             and other.life is Life.CONFIRMED
             and not (track.face.size > NEARER * other.face.size and other.role is track.role)
         )
-        return replace(self._surroundings, others=others)
+        return replace(self._surroundings, others=others + track.intruders)
 
     def _add(self, sample: Sample) -> None:
         if self._scene is None and min(sample.shape) >= SMALLEST_PICTURE_PX:

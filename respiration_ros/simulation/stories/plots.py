@@ -71,7 +71,9 @@ def story_over(
     height, width = footage[0].shape[:2]
     kind = "colour" if footage[0].ndim == 3 else "night"
     camera = Camera(kind=kind, width=width, height=height, fps=fps, noise=0.4)
-    scene = Scene(seed=seed, camera=camera, people=(), zones=(COT,), setting="bare")
+    scene = Scene(
+        seed=seed, camera=camera, people=(), zones=(COT,), setting="bare", footage=footage
+    )
     # Lying across the picture, and large enough that a blanket hides all of them.
     head = float(np.clip(chest.size / height / 1.5, 0.22, 0.3))
     x, y = chest.centre / (width, height)
