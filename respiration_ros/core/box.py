@@ -28,7 +28,7 @@ class Box:
         return Box.from_corners(*map(float, points.min(axis=0)), *map(float, points.max(axis=0)))
 
     @staticmethod
-    def holding_most(boxes: "Sequence[Box]") -> "Box":
+    def holding_most(boxes: Sequence[Box]) -> Box:
         """A few strays do not stretch it."""
         corners = [(box.x, box.y, box.right, box.bottom) for box in boxes]
         if not corners:

@@ -12,7 +12,7 @@ from respiration_ros.core.tracks import Track
 from respiration_ros.tracking.overlap import reach_of
 
 _COMPARED_STEPS, _FEWEST_STEPS = 200, 20
-_SAME_BREATH = 0.8  # a correlation
+SAME_BREATH = 0.8  # a correlation
 _TURNED_OVER = 2.5  # times the reach, for a body that no longer lies as it did
 
 
@@ -53,7 +53,7 @@ def is_own(track: Track, breathing: Breathing, others: Sequence[tuple[Track, Bre
     return not any(
         other is not track
         and _yields(track, breathing, other, theirs)
-        and correlation(breathing, theirs) > _SAME_BREATH
+        and correlation(breathing, theirs) > SAME_BREATH
         for other, theirs in others
     )
 

@@ -1,4 +1,4 @@
-"""Says which detection and which breath is whose, and takes each track through its life cycle."""
+"""Takes each track through its life cycle."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -11,19 +11,17 @@ import numpy as np
 from respiration_ros.core.reasons import View
 from respiration_ros.core.records import Kind, Picture
 from respiration_ros.core.tracks import SUSTAINED_S, Doubt, Finding, Life, Sign, Track
-from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection
 from respiration_ros.imaging.scene import SceneMemory
-from respiration_ros.tracking.overlap import (
-    MIN_OVERLAP,
-    NEARER,
-    is_of_a_size,
-    overlap,
-    reach,
-    share_of_smaller,
-    share_within,
+from respiration_ros.tracking.association import (
+    breathes_at,
+    has_face,
+    match_detections,
+    shares_trunk,
 )
+from respiration_ros.tracking.overlap import reach, share_within
 from respiration_ros.tracking.points import PointFollower
-from respiration_ros.tracking.tracklet import Tracklet
+from respiration_ros.tracking.tracklet import NO_MOTION, Tracklet
 
 
 @dataclass(frozen=True)
@@ -38,8 +36,6 @@ class Thresholds:
     signs_to_keep: int = 5
     tentative_s: float = 5.5  # that a track lasts without a sign, until it has that many
     most_tentative: int = 8
-    same_face_iou: float = 0.6  # in the same place and of the same size, whatever else has come
-    same_trunk_share: float = 0.7
     covered_share: float = 0.3  # of the chest, behind another track
     # Whatever has lain on somebody for this long without showing a face is taken for bedding.
     bedding_s: float = 35.0
@@ -116,7 +112,11 @@ class Tracker:
         stamp = picture.stamp
         entered = {one for one in self.known if self._is_entered(one, scene)}
         detected = self._associate(detections, entered, picture, scene)
+        faces = [one.regions.face for one in detected if one.is_somebody]
         for one in self.known:
+            shared = max(map(one.regions.face.iou, faces), default=0)
+            if one not in detected and shared > SAME_PERSON_IOU:
+                one.motion = NO_MOTION  # what its templates have found is somebody else
             if one.changed_at < inf or not (one in detected or one.is_recognised):
                 one.reappears(picture)
             self._weigh_doubt(one, stamp, is_entered=one in entered, is_detected=one in detected)
@@ -145,19 +145,8 @@ class Tracker:
         picture: Picture,
         scene: SceneMemory,
     ) -> set[Tracklet]:
-        """Greedily: those who are known choose first. Returns those who were detected."""
-        pairs = [
-            ((one.is_somebody, detection.checked, share), one, index)
-            for one in self.tracklets
-            if one.kind is Kind.PERSON and one.life is not Life.GONE
-            for index, detection in enumerate(detections)
-            if (share := overlap(one.regions, detection)) > MIN_OVERLAP
-            and self._may_be(one, detection, entered)
-        ]
-        matches: dict[Tracklet, int] = {}
-        for _, one, index in sorted(pairs, key=lambda pair: pair[0], reverse=True):
-            if one not in matches and index not in matches.values():
-                matches[one] = index
+        """Returns those who were detected."""
+        matches = match_detections(self.tracklets, detections, entered)
         for index in sorted(set(range(len(detections))) - set(matches.values())):
             matches[self.add(Kind.PERSON, detections[index], picture.stamp)] = index
         for one, index in matches.items():
@@ -168,20 +157,6 @@ class Tracker:
                 one.signs = max(min(one.signs - 1, 0), -self._limits.failures_remembered)
             one.detected(detection, picture, scene.snapshot)
         return set(matches)
-
-    def _may_be(self, one: Tracklet, detection: Detection, entered: set[Tracklet]) -> bool:
-        """A face that has come in from outside is not that of somebody who lay still."""
-        if not one.is_somebody:
-            return True
-        if not (detection.checked or detection.plausible or one.is_partly_recognised):
-            return False  # an empty seat gives doubtful detections too
-        if one not in entered and not one.doubt:
-            return True
-        if one.has_stopped or one.doubt is Doubt.DISPLACED:
-            in_place = one.regions.face.iou(detection.face) >= self._limits.same_face_iou
-            return in_place and one.is_partly_recognised
-        # Whoever comes before somebody is nearer, and so has a larger face.
-        return one.is_under_way or detection.face.size < NEARER * one.regions.face.size
 
     def _weigh_doubt(
         self, one: Tracklet, stamp: float, *, is_entered: bool, is_detected: bool
@@ -228,7 +203,7 @@ class Tracker:
             return
         if (own := next((one for one in self.tracklets if one.key == finding.key), None)) is None:
             return
-        if own.doubt or own.life is Life.GONE:
+        if own.doubt or own.life is Life.GONE or own.is_outside(picture.intensity.shape):
             return
         # The stillness of something that has come to lie on them is not theirs.
         if finding.sign is Sign.STILL and own.own_since < own.changed_at:
@@ -254,7 +229,7 @@ class Tracker:
         if new.kind is not Kind.PLACE:
             return new.signs >= limits.signs_to_confirm
         near = any(one.length.scaled(1.5).intersection(new.place) for one in self.known)
-        is_second = near and not any(self._breathes_at(one, new) for one in self.known)
+        is_second = near and not any(breathes_at(one, new) for one in self.known)
         needed = limits.signs_in_company if is_second else limits.signs_to_confirm
         return new.signs >= needed and new.seen_at == stamp
 
@@ -266,10 +241,10 @@ class Tracker:
         if new.kind is Kind.WATCHED:
             same = None
         elif new.kind is Kind.PLACE:
-            same = next((one for one in others if self._breathes_at(one, new)), None)
+            same = next((one for one in others if breathes_at(one, new)), None)
         else:
-            same = next((one for one in self.known if self._has_face(one, new, scene)), None)
-        if same is None and new.kind is Kind.PERSON and self._shares_trunk(new):
+            same = next((one for one in self.known if has_face(one, new, scene)), None)
+        if same is None and new.kind is Kind.PERSON and shares_trunk(new, self.known):
             new.signs = -self._limits.failures_remembered
             return
         in_view = sum(one.life is Life.CONFIRMED for one in self.known)
@@ -291,43 +266,6 @@ class Tracker:
             one.background = scene.without(one.regions.body)
         one.life, one.id = Life.CONFIRMED, one.id or next(self.ids)
         one.seen_at = one.shown_at = stamp
-
-    def _shares_trunk(self, face: Tracklet) -> bool:
-        """A hand or a cat that passes for a head is given the trunk of whoever lies beside it."""
-        return any(
-            not one.has_changed
-            and one.regions.face
-            and share_within(face.regions.chest, one.regions.chest) > self._limits.same_trunk_share
-            for one in self.known
-        )
-
-    def _breathes_at(self, one: Tracklet, place: Tracklet) -> bool:
-        """Whether a breath that the search has found is this track's."""
-        if one.kind is Kind.WATCHED and one.life is Life.TENTATIVE:
-            return bool(one.is_listed and one.regions.body.contains(place.regions.body.centre))
-        centre = place.regions.body.centre
-        if not one.is_somebody or any(box.contains(centre) for box in one.intrusion.boxes):
-            return False
-        if one.key == place.shares_breaths_with and not one.has_stopped:
-            return True
-        # Somebody who has turned over may breathe a little way off; one who lies as before cannot.
-        within = one.length if one.regions.face else one.regions.body.scaled(4)
-        within = within if one.has_changed else one.regions.body
-        return bool(within.contains(centre))
-
-    def _has_face(self, one: Tracklet, face: Tracklet, scene: SceneMemory) -> bool:
-        """Whether a face that has just been confirmed is this known track's."""
-        if one.regions.face:
-            if one.seen_at == face.seen_at:  # detected twice over
-                return overlap(one.regions, face.regions) > 2 * MIN_OVERLAP
-            if not is_of_a_size(one.regions, face.regions):
-                return False
-            if one.is_under_way and not one.is_recognised:
-                return True
-        share = share_of_smaller(one.regions.body, reach(face.regions))
-        if one.doubt or share <= 0.5:
-            return False
-        return not (one.snapshot and scene.is_entered(face.regions.body, one.snapshot, one.length))
 
     def _advance(self, one: Tracklet, picture: Picture, scene: SceneMemory) -> None:
         stamp, limits = picture.stamp, self._limits

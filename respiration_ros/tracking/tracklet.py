@@ -28,7 +28,7 @@ _FORMER_LOOKS = 3
 _PATH_S, _UNDER_WAY = 6.0, 0.35  # the second is a distance, in sizes of the body
 _OWN_MOVEMENT = 0.07  # of the face's size, between two looks; the trunk is placed to half that
 _OVERSHOOT = 0.3  # of the way that a body has come since it was last seen
-_NO_MOTION = Motion(np.zeros(2), 0.0, np.zeros(2), 0.0)
+NO_MOTION = Motion(np.zeros(2), 0.0, np.zeros(2), 0.0)
 
 
 class Tracklet:
@@ -49,7 +49,7 @@ class Tracklet:
         self.has_stopped = False  # the latest clear reading was of stillness
         self.changed_at = inf  # since then it has not looked as when it last breathed
         self.doubt, self.doubted_at, self.own_since = Doubt.NONE, inf, -inf
-        self.motion = _NO_MOTION  # from the last sighting until this look
+        self.motion = NO_MOTION  # from the last sighting until this look
         self.points, self.intrusion = PointFollower(), Intrusion()
         self.background: Snapshot | None = None  # the scene before it came, if that was seen
         self._sighting: Appearance | None = None
@@ -57,7 +57,7 @@ class Tracklet:
         self._former: deque[Appearance] = deque(maxlen=_FORMER_LOOKS)
         self._boxes = BoxSmoother()
         self._carried, self._moves = np.zeros(2), False
-        self._stride = np.zeros(2)  # how far the points carried it to its last detection
+        self._stride = np.zeros(2)  # between its last two detections, if it was not seen since
         self._path: deque[tuple[float, np.ndarray]] = deque()  # stamps, and the body's centre
 
     @property
@@ -142,6 +142,8 @@ class Tracklet:
             if sighting.offset(self.regions).any() and sighting.is_in_place(intensity):
                 self.go_back(sighting)
             self.motion = sighting.match(intensity, self.regions)
+            if min(self.motion.head_match, self.motion.trunk_match) >= SAME_THING:
+                self._stride = np.zeros(2)
             # Beyond the edge, what matches a part of the body is the background around it.
             if self.is_partly_recognised and not self.is_outside(intensity.shape):
                 self._shift(-sighting.offset(self.regions).round())

@@ -79,7 +79,7 @@ class Zoning:
     @staticmethod
     def _place(one: Tracklet, zones: Sequence[Zone], picture: Picture) -> None:
         before, shape = one.zone, picture.intensity.shape
-        if one.regions.body.clipped(shape):
+        if not one.is_outside(shape):
             one.zone = zone_of(one.regions, zones, shape, before)
         one.zoned_at = picture.stamp if one.zone else one.zoned_at
         if one.kind is Kind.WATCHED and not (one.zone and one.zone.watch):

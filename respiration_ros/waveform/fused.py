@@ -76,10 +76,11 @@ class Fused:
             traces = traces.since_gap(_BRIDGED_STEPS).newest(own_steps)
             if len(traces.seen) >= _FEWEST_STEPS and steps.missing <= _BRIDGED_STEPS:
                 reading = read(self._network, traces)
-                if track.has_stopped and not track.face and _shows_breath(reading):
+                is_wide = source is place or not track.face
+                if is_wide and track.has_stopped and _shows_breath(reading):
                     # The cells reach beyond the body, where a fan may be all that still moves.
-                    on_body = _within(traces, source.cell_boxes, track.extent)
-                    reading = read(self._network, on_body)
+                    body = Box.holding(_trunk_of(track), track.place)
+                    reading = read(self._network, _within(traces, source.cell_boxes, body))
                 readings.append((reading, source, steps.end))
         if readings:
             # Breathing has stopped only if it has stopped at both.
@@ -127,10 +128,9 @@ class Fused:
         if _is_too_small(track):
             return Visibility.TOO_SMALL
         others = self._surroundings.others if self._surroundings else ()
-        own = track.chest if track.face else track.extent
         if track.changed_at == inf:
             # The cells that are left beside a neighbour may be those that never moved.
-            is_masked = any(share_within(own, box) > MASKED_SHARE for box in others)
+            is_masked = any(share_within(_trunk_of(track), box) > MASKED_SHARE for box in others)
             is_blind = (
                 is_masked and track.is_somebody and not (self.latest and self.latest.breathing)
             )
@@ -152,6 +152,10 @@ class Fused:
 
 def _is_too_small(track: Track) -> bool:
     return (track.chest or track.body).size < _SMALLEST_TRUNK_PX or not (track.face or track.chest)
+
+
+def _trunk_of(track: Track) -> Box:
+    return track.chest if track.face else track.extent
 
 
 def _shows_breath(reading: Reading) -> bool:

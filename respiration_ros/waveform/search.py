@@ -7,7 +7,7 @@ from respiration_ros.core.network import Network
 from respiration_ros.core.tracks import Finding, Sign
 from respiration_ros.motion.place_cells import PlaceCells
 from respiration_ros.motion.scene_cells import SceneCells
-from respiration_ros.tracking.ownership import Breathing, correlation, shows_within
+from respiration_ros.tracking.ownership import SAME_BREATH, Breathing, correlation, shows_within
 from respiration_ros.waveform.lighting import light_correlation
 from respiration_ros.waveform.obstacles import is_moving
 from respiration_ros.waveform.places import moving_places
@@ -15,7 +15,7 @@ from respiration_ros.waveform.reading import read
 from respiration_ros.waveform.signs import SUSTAINED_STEPS, sign_of
 
 _MOST_PLACES = 2
-_SAME_BREATH = 0.5  # a correlation; lower than between subjects, as it only delays a finding
+_LIKE_BREATH = 0.5  # a correlation; lower than SAME_BREATH, as it only delays a finding
 _LAG_STEPS = 6  # bedding lags behind the belly
 _MAY_BREATHE = 0.4  # below this probability of no breath, a place keeps the search open
 _SAME_LIGHT = 0.6  # a correlation
@@ -54,9 +54,9 @@ def search(
             sign = Sign.LIKELY
         if sign is Sign.SUSTAINED:
             known.append(breathing)
-        key = next((key for key, one in lost.items() if _is_same(breathing, one)), 0)
-        yield Finding(key, sign, box, from_search=True)
+        owners = (key for key, one in lost.items() if _is_same(breathing, one, SAME_BREATH))
+        yield Finding(next(owners, 0), sign, box, from_search=True)
 
 
-def _is_same(one: Breathing, other: Breathing) -> bool:
-    return correlation(one, other, _LAG_STEPS) > _SAME_BREATH
+def _is_same(one: Breathing, other: Breathing, least: float = _LIKE_BREATH) -> bool:
+    return correlation(one, other, _LAG_STEPS) > least

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.tracks import person, picture
 
+from respiration_ros.core.box import Box
 from respiration_ros.core.reasons import View
 from respiration_ros.core.records import Subject, Subjects
 from respiration_ros.core.tracks import Doubt, Finding, Findings, Life, Sign
@@ -182,3 +183,53 @@ def test_a_tentative_track_must_make_up_for_the_checks_that_it_has_failed(follow
     failed, passed = (((20,), [person(20, checked)]) for checked in (False, True))
     assert not any(follow(([failed] * 6 + [passed] * 3) * 4))
     assert follow([failed] * 20 + [passed] * 5)[-2:] == [{}, {1: 20}]
+
+
+def test_a_face_beside_somebody_who_is_still_recognised_is_not_theirs(detector):
+    room = Room(detector)
+    room.stay(8, (60,))
+    beside = replace(person(80), body=Box(60, 20, 60, 80))
+    assert room.look((60,), [beside]) == {1: 60}
+    assert room.tracks.tracks[0].face == person(60).face
+
+
+def test_a_visitor_who_is_lost_on_the_way_out_has_gone_once_the_scene_is_as_before(detector):
+    def visit(what_stays):
+        room = Room(detector)
+        room.stay(8, ())
+        room.walk(3, 250, 180)
+        assert list(room.stay(8, (180,))) == [1]
+        room.look((None, 215), [])  # too fast to be followed
+        return room.stay(8, what_stays, [])
+
+    assert visit(()) == {}
+    assert visit((None, None, 180)) == {1: None}
+
+
+def found_by_breath(room, places, region, seconds):
+    for _ in range(seconds):
+        room.stage.hear(Findings(room.stamp, (Finding(0, Sign.SUSTAINED, region, True),)))
+        seen = room.look(places, [person(60)] * (60 in places))
+    return list(seen)
+
+
+def test_a_breath_beside_somebody_takes_longer_to_count_as_a_second_body(detector):
+    alone, company, region = Room(detector), Room(detector), Box(112, 60, 30, 30)
+    alone.stay(12, ())
+    company.stay(12, (60,))
+    assert found_by_breath(alone, (), region, 2) == [1]
+    assert found_by_breath(company, (60,), region, 8) == [1]
+    assert found_by_breath(company, (60,), region, 2) == [1, 2]
+
+
+def test_what_comes_to_lie_beside_a_body_is_left_out_of_it_until_it_goes(detector):
+    room = Room(detector)
+    room.stay(12, (100,), [])
+    found_by_breath(room, (100,), person(100).chest, 2)
+    for x in (230, 200, 170, 150, 150, 150, 150, 150, 150, 150):
+        room.look((100, x), [])
+    (intruder,) = room.tracks.tracks[0].intruders
+    assert intruder.contains(person(150).chest.centre)
+    assert not intruder.contains(person(100).chest.centre)
+    room.stay(6, (100,), [])
+    assert not room.tracks.tracks[0].intruders
