@@ -55,6 +55,12 @@ class Track(Subject):
             return Visibility.OUT_OF_SIGHT
         return Visibility.CLEAR
 
+    def is_in_plain_view_at(self, region: Box) -> bool:
+        """Then whatever moves there is this person, and no passer-by or cover."""
+        is_plain = self.life is Life.CONFIRMED and self.changed_at == inf and not self.doubt
+        is_theirs = self.face and self.extent.contains(region.centre)
+        return bool(is_plain and is_theirs and not self.has_stopped)
+
     @property
     def is_monitored(self) -> bool:
         return bool(self.id) and self.role is Role.MONITORED and self.life is not Life.GONE

@@ -198,7 +198,10 @@ class Tracker:
             one.settle_at(finding.region, by_search=True)
             one.shares_breaths_with, one.seen_at = finding.key, stamp
             # The breaths of somebody who has just left are still in the network's window.
-            is_fresh = scene.has_rested(finding.region, SUSTAINED_S)
+            is_fresh = scene.has_rested(finding.region, SUSTAINED_S) or any(
+                other.record(picture.intensity.shape).is_in_plain_view_at(finding.region)
+                for other in self.known
+            )
             one.signs = one.signs + 1 if finding.sign is Sign.SUSTAINED and is_fresh else 0
             return
         if (own := next((one for one in self.tracklets if one.key == finding.key), None)) is None:

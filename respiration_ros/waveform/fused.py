@@ -131,9 +131,7 @@ class Fused:
         if track.changed_at == inf:
             # The cells that are left beside a neighbour may be those that never moved.
             is_masked = any(share_within(_trunk_of(track), box) > MASKED_SHARE for box in others)
-            is_blind = (
-                is_masked and track.is_somebody and not (self.latest and self.latest.breathing)
-            )
+            is_blind = is_masked and not (self.latest and self.latest.breathing)
             return Visibility.COVERED if is_blind else Visibility.CLEAR
         if self.latest is None:
             return Visibility.COVERED

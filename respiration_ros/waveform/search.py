@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.network import Network
-from respiration_ros.core.tracks import Finding, Sign
+from respiration_ros.core.tracks import Finding, Sign, Track
 from respiration_ros.motion.place_cells import PlaceCells
 from respiration_ros.motion.scene_cells import SceneCells
 from respiration_ros.tracking.ownership import SAME_BREATH, Breathing, correlation, shows_within
@@ -28,11 +28,11 @@ def search(
     stamp: float,
     taken: Sequence[Box],
     known: Sequence[Breathing],
-    lost: Mapping[int, Breathing],
+    lost: Mapping[Track, Breathing],
 ) -> Iterator[Finding]:
     """`taken` are the regions of those who breathe, and `known` their breaths.
 
-    `lost` has the earlier breaths of those whose cells show none now, by the keys of their tracks.
+    `lost` has the earlier breaths of those whose cells show none now.
     """
     steps, known = scene.window(stamp), list(known)
     if len(steps.change) < SUSTAINED_STEPS or steps.missing:
@@ -47,14 +47,17 @@ def search(
         breathing, around = reading.breathing(cells.cell_boxes), box.scaled(_AROUND)
         if any(_is_same(breathing, one) for one in known) or not shows_within(breathing, around):
             continue
-        if is_moving(reading) or (
+        may_be_passing = is_moving(reading) and not any(
+            track.is_in_plain_view_at(box) for track in lost
+        )
+        if may_be_passing or (
             light_correlation(reading.wave, scene.light(stamp), scene.covered_by([around]))
             >= _SAME_LIGHT
         ):
             sign = Sign.LIKELY
         if sign is Sign.SUSTAINED:
             known.append(breathing)
-        owners = (key for key, one in lost.items() if _is_same(breathing, one, SAME_BREATH))
+        owners = (track.key for track, one in lost.items() if _is_same(breathing, one, SAME_BREATH))
         yield Finding(next(owners, 0), sign, box, from_search=True)
 
 

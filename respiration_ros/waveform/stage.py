@@ -150,7 +150,7 @@ class WaveformStage:
         return Findings(stamp, (*findings, *self._search(stamp, borrowed)))
 
     def _search(self, stamp: float, borrowed: set[int]) -> list[Finding]:
-        taken, known, lost = list[Box](), list[Breathing](), dict[int, Breathing]()
+        taken, known, lost = list[Box](), list[Breathing](), dict[Track, Breathing]()
         is_urgent = self._has_found
         for track in self.tracks.tracks:
             if not track.is_somebody:
@@ -165,7 +165,7 @@ class WaveformStage:
             else:
                 is_urgent |= unseen_s < _URGENT_S or track.key in borrowed
                 if latest and track.key not in borrowed:
-                    lost[track.key] = latest.reading.breathing(())
+                    lost[track] = latest.reading.breathing(())
         is_urgent |= not taken and "" not in self.tracks.searched
         wait_s = 0 if is_urgent else _BESIDE_SOMEBODY_S if taken else _UNHURRIED_S
         if not self._scene or stamp - self._searched_at < wait_s:
