@@ -69,8 +69,9 @@ class Fused:
         if track.doubt or _is_too_small(track) or not (scene and self._surroundings):
             return
         place = PlaceCells(scene, track.place, self._surroundings.others) if track.place else None
+        sources: list[BodyCells | PlaceCells] = [one for one in (self._body, place) if one]
         readings = []
-        for source in filter(None, (self._body, place)):
+        for source in sources:
             traces, steps = source.traces(stamp)
             own_steps = (stamp - track.own_since) * SAMPLE_RATE_HZ
             traces = traces.since_gap(_BRIDGED_STEPS).newest(own_steps)
