@@ -20,7 +20,7 @@ uint8 life
 uint8 doubt
 sensor_msgs/RegionOfInterest extent  # Pixels; the body, also where the subject is a whole zone
 sensor_msgs/RegionOfInterest place  # Pixels; where the search found the breathing, if it did
-sensor_msgs/RegionOfInterest[] intruders  # Pixels; what has come to lie beside a body without a face
+sensor_msgs/RegionOfInterest[] intruders  # Pixels; what has come to lie beside the body
 float64 changed_at  # Seconds; since then it has not looked as when it last breathed. Else infinity
 float64 own_since  # Seconds; what was measured before may be of somebody else
 bool moves  # The head has moved against the trunk since the last look

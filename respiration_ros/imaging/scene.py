@@ -8,13 +8,13 @@ import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Picture
-from respiration_ros.imaging.snapshot import Snapshot, border, connected
+from respiration_ros.imaging.snapshot import TEXTURED, Snapshot, border, connected
 
 _RIM = border(3)
 _FEWEST_BLOCKS = 20  # of textured background, to judge the scene by
 _ANOTHER_SCENE = 0.55  # the share of them that differ; chance makes many of the rest look alike
 _STILL_ANOTHER = 0.3
-_BLURRED = 0.9
+_SHARPEST, _BLURRED = 90, 0.2  # a cloth leaves this percentile of the detail under this share
 _TRAIL_S = 3.5  # for which a change shows the way that something took
 _RESTLESS_S = 5.0  # a block that changes more often than this shows a fan, a clock or a window
 _CALM = 0.15  # the share of all blocks that may change between two looks at a scene at rest
@@ -49,7 +49,13 @@ class SceneMemory:
         background &= self._reference.textured & ~self._reference_bodies
         share = _STILL_ANOTHER if self.is_another else _ANOTHER_SCENE
         self.is_another = _mostly(changed, background, share)
-        self.is_blurred = _mostly(~self.snapshot.textured, background, _BLURRED)
+        self.is_blurred = False
+        if background.sum() >= _FEWEST_BLOCKS:
+            now, then = (
+                np.percentile(one.strength[background], _SHARPEST)
+                for one in (self.snapshot, self._reference)
+            )
+            self.is_blurred = bool(now < max(TEXTURED, _BLURRED * then))
 
     def learn(self) -> None:
         """Takes the latest picture for the scene."""
@@ -95,8 +101,13 @@ class SceneMemory:
         return bool(changed.sum() < _STIRRED * inside.sum())
 
     def way_in(self, so_far: np.ndarray, own: Box) -> np.ndarray:
-        """The blocks along the way of what has crossed that edge, for as long as it moves."""
-        return connected(self._trail, so_far | border() & ~self.snapshot.mask(own))
+        """The blocks along the way of what has come from outside `own`, for as long as it moves.
+
+        Something small crosses the edge between two looks, and first shows apart from `own`.
+        """
+        inside, trail = self.snapshot.mask(own), self._trail
+        apart = self._newly_changed & ~connected(trail, inside)
+        return connected(trail, so_far | apart | border() & ~inside)
 
     @property
     def _trail(self) -> np.ndarray:

@@ -13,6 +13,7 @@ _MIN_SIMILARITY = 0.35  # structural, of a block that has not changed
 # Fainter detail is not compared. It is a share of the picture's median absolute deviation, since
 # the range of a thermal picture says more about who is in it than about the scene.
 _FAINTEST = 0.08
+TEXTURED = 2.0  # the strength from which a block has detail
 LARGEST_SHIFT = 0.1  # of the picture's size; a camera that has moved less shows the same scene
 
 
@@ -31,8 +32,13 @@ class Snapshot:
         self._floor = float(noise**2 + (_FAINTEST * spread) ** 2 + rounding + 1e-12)
 
     @cached_property
+    def strength(self) -> np.ndarray:
+        """The power of each block's detail, in units of the faintest that is compared."""
+        return np.asarray(_block_means(self._detail**2) / self._floor)
+
+    @property
     def textured(self) -> np.ndarray:
-        return np.asarray(_block_means(self._detail**2) > 2 * self._floor)
+        return np.asarray(self.strength > TEXTURED)
 
     def mask(self, *boxes: Box) -> np.ndarray:
         """The blocks that touch any of these boxes of the picture."""

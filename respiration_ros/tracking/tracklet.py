@@ -243,7 +243,7 @@ class Tracklet:
             doubt=self.doubt,
             extent=regions.body.clipped(shape),
             place=self.place.clipped(shape),
-            intruders=() if regions.face else intruders,
+            intruders=intruders,
             changed_at=self.changed_at,
             own_since=self.own_since,
             has_stopped=self.has_stopped,

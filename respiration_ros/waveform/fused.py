@@ -34,6 +34,7 @@ from respiration_ros.waveform.splicing import Splicer
 
 _SMALLEST_TRUNK_PX = 10
 _FEWEST_STEPS = 50
+_UNMASKED_SHARE = 0.25  # of the trunk; a neighbour's box jitters by less
 _BRIDGED_STEPS = 32  # a shutter is shorter
 
 
@@ -52,6 +53,8 @@ class Fused:
         self._body: BodyCells | None = None
         self._surroundings: Surroundings | None = None
         self._splicer = Splicer()
+        self._masked = self._most_masked = 0.0  # shares of the trunk, now and in the cells' past
+        self._unmasked_at = -inf
         self.latest: Measurement | None = None
 
     def add(self, sample: Sample, track: Track, surroundings: Surroundings) -> None:
@@ -66,14 +69,16 @@ class Fused:
     def read(self, stamp: float, track: Track, scene: SceneCells | None) -> None:
         """Once a second. Nothing is read while the breath may be somebody else's."""
         self.latest = None
+        self._follow_neighbours(stamp, track)
         if track.doubt or _is_too_small(track) or not (scene and self._surroundings):
             return
-        place = PlaceCells(scene, track.place, self._surroundings.others) if track.place else None
+        others = self._surroundings.others + track.intruders
+        place = PlaceCells(scene, track.place, others) if track.place else None
         sources: list[BodyCells | PlaceCells] = [one for one in (self._body, place) if one]
         readings = []
         for source in sources:
             traces, steps = source.traces(stamp)
-            own_steps = (stamp - track.own_since) * SAMPLE_RATE_HZ
+            own_steps = (stamp - max(track.own_since, self._unmasked_at)) * SAMPLE_RATE_HZ
             traces = traces.since_gap(_BRIDGED_STEPS).newest(own_steps)
             if len(traces.seen) >= _FEWEST_STEPS and steps.missing <= _BRIDGED_STEPS:
                 reading = read(self._network, traces)
@@ -122,17 +127,23 @@ class Fused:
             cells=latest.breathing.cells if latest and latest.breathing and quality > SURE else (),
         )
 
+    def _follow_neighbours(self, stamp: float, track: Track) -> None:
+        """Cells that a neighbour has just left still hold that neighbour's breaths."""
+        others = self._surroundings.others if self._surroundings else ()
+        self._masked = max((share_within(_trunk_of(track), box) for box in others), default=0.0)
+        if self._masked < self._most_masked - _UNMASKED_SHARE:
+            self._unmasked_at, self._most_masked = stamp, 0.0
+        self._most_masked = max(self._most_masked, self._masked)
+
     def _visibility(self, stamp: float, track: Track) -> Visibility:
         """A still cover looks like a held breath, so on a changed body only breaths count."""
         if track.visibility is not Visibility.CLEAR:
             return track.visibility
         if _is_too_small(track):
             return Visibility.TOO_SMALL
-        others = self._surroundings.others if self._surroundings else ()
         if track.changed_at == inf:
             # The cells that are left beside a neighbour may be those that never moved.
-            is_masked = any(share_within(_trunk_of(track), box) > MASKED_SHARE for box in others)
-            is_blind = is_masked and not (self.latest and self.latest.breathing)
+            is_blind = self._masked > MASKED_SHARE and not (self.latest and self.latest.breathing)
             return Visibility.COVERED if is_blind else Visibility.CLEAR
         if self.latest is None:
             return Visibility.COVERED

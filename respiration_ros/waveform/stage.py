@@ -120,7 +120,8 @@ class WaveformStage:
             and other.life is Life.CONFIRMED
             and not (track.face.size > NEARER * other.face.size and other.role is track.role)
         )
-        return replace(self._surroundings, others=others + track.intruders)
+        # Below a face the cells lie on the trunk alone, where an intruder may be its own arm.
+        return replace(self._surroundings, others=others + (() if track.face else track.intruders))
 
     def _add(self, sample: Sample) -> None:
         if self._scene is None and min(sample.shape) >= SMALLEST_PICTURE_PX:

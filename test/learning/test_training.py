@@ -28,6 +28,7 @@ MODELS = {"motion_cnn": MotionCnn, "cnn_lstm": CnnLstm, "yolo": lambda: Yolo(5),
 
 @pytest.mark.parametrize("kind", MODELS)
 def test_torch_and_onnx_runtime_agree_on_the_shipped_weights(kind):
+    torch.set_num_threads(1)  # with more, the last digits vary from run to run
     model, network = MODELS[kind](), Network(kind)
     load_parameters(model, weights_path(kind))
     example = np.random.default_rng(0).random(network.input_shape, np.float32)
