@@ -51,11 +51,12 @@ class SceneMemory:
         self.is_another = _mostly(changed, background, share)
         self.is_blurred = False
         if background.sum() >= _FEWEST_BLOCKS:
-            now, then = (
-                np.percentile(one.strength[background], _SHARPEST)
-                for one in (self.snapshot, self._reference)
-            )
-            self.is_blurred = bool(now < max(TEXTURED, _BLURRED * then))
+            then = np.percentile(self._reference.strength[background], _SHARPEST)
+            least, strength = max(TEXTURED, _BLURRED * then), self.snapshot.strength
+            if np.percentile(strength[background], _SHARPEST) < least:
+                # A cloth leaves no detail anywhere; a room with bare walls has its own elsewhere.
+                self.is_blurred = bool(np.percentile(strength, _SHARPEST) < least)
+                self.is_another |= not self.is_blurred
 
     def learn(self) -> None:
         """Takes the latest picture for the scene."""

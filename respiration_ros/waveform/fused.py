@@ -108,6 +108,8 @@ class Fused:
         else:
             (wave, probabilities), noise = self._splicer.until(end), self._splicer.noise
         latest, visibility = self.latest, self._visibility(stamp, track)
+        if visibility is Visibility.CLEAR and not is_own:
+            visibility = Visibility.NEIGHBOUR
         quality = latest.reading.probabilities.quality if latest else 0.0
         blame = Visibility.CLEAR
         if latest and self._surroundings and quality < SURE:
@@ -122,7 +124,7 @@ class Fused:
             quality=quality,
             noise=noise,
             view=View.MOVED if track.doubt is Doubt.DISPLACED and view is View.GOOD else view,
-            visibility=visibility if is_own else Visibility.NEIGHBOUR,
+            visibility=visibility,
             obstacle=blame,
             cells=latest.breathing.cells if latest and latest.breathing and quality > SURE else (),
         )

@@ -1,0 +1,47 @@
+"""The verdict on a picture that follows a known scene."""
+
+import cv2
+import numpy as np
+import pytest
+
+from respiration_ros.core.reasons import View
+from respiration_ros.core.records import Frame
+from respiration_ros.core.settings import Settings
+from respiration_ros.imaging.preparer import Preparer
+from respiration_ros.imaging.scene import SceneMemory
+from respiration_ros.imaging.view import view_of
+
+
+def texture(seed, blur_px):
+    noise = np.random.default_rng(seed).standard_normal((180, 320), dtype="f4")
+    blurred = cv2.GaussianBlur(noise, (0, 0), blur_px)
+    return 128 + 30 * blurred / blurred.std()
+
+
+def bare_walls():
+    """Its only detail is in the middle, away from the rim by which a scene is known."""
+    room = np.full((180, 320), 128, "f4")
+    room[45:135, 80:240] = texture(2, 3)[45:135, 80:240]
+    return room
+
+
+@pytest.mark.parametrize(
+    ("later", "view"),
+    [
+        (texture(1, 3), View.GOOD),
+        (texture(2, 3), View.MOVED),
+        (bare_walls(), View.MOVED),
+        (texture(2, 30), View.FEATURELESS),
+    ],
+    ids=["the same", "another", "another, with bare walls", "a cloth"],
+)
+def test_a_knock_is_told_from_a_cloth(later, view):
+    random, preparer = np.random.default_rng(0), Preparer(Settings())
+    noisy = (one + random.standard_normal(one.shape) for one in (texture(1, 3), later))
+    first, second = (
+        preparer.prepare(Frame(stamp, one.clip(0, 255).astype("u1")))
+        for stamp, one in enumerate(noisy)
+    )
+    scene = SceneMemory(first)
+    scene.update(second, [])
+    assert view_of(second, scene, shows_somebody=False) is view
