@@ -239,12 +239,12 @@ class Judge:
 
 def _owner(track: Track, truths: Sequence[PersonTruth]) -> int | None:
     def share(truth: PersonTruth) -> float:
-        """Of the person in a recording, only the chest is known."""
+        """Of a filmed person only the chest is known, and of a carer only the head may show."""
         if track.face and truth.face:
             on_body = share_of_smaller(track.face, truth.body.scaled(1.2))
             return on_body * (1 + 4 * track.face.iou(truth.face))
-        return share_of_smaller(track.extent, truth.body.scaled(1.6))
+        return share_of_smaller(track.extent, truth.body.scaled(1.6)) * (truth.zone is not None)
 
-    shares = [share(one) * (one.zone is not None) for one in truths]
+    shares = [share(one) for one in truths]
     best = max(range(len(shares)), key=shares.__getitem__, default=None)
     return best if best is not None and shares[best] > _ON_A_BODY else None

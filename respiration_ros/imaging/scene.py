@@ -79,8 +79,11 @@ class SceneMemory:
 
         Nobody comes in without crossing that edge. The part of it within `own` does not count.
         """
-        changed = self.snapshot.changes_since(since) | self._trail
-        return bool(connected(changed, border() & ~since.mask(own))[since.mask(region)].any())
+        return self._leads_in(self.snapshot.changes_since(since) | self._trail, region, own)
+
+    def is_reached(self, region: Box, own: Box) -> bool:
+        """As `is_entered`, of the latest changes alone."""
+        return self._leads_in(self._trail, region, own)
 
     def without(self, body: Box) -> Snapshot | None:
         """The scene from before this body came, if it has come lately."""
@@ -109,6 +112,10 @@ class SceneMemory:
         inside, trail = self.snapshot.mask(own), self._trail
         apart = self._newly_changed & ~connected(trail, inside)
         return connected(trail, so_far | apart | border() & ~inside)
+
+    def _leads_in(self, changed: np.ndarray, region: Box, own: Box) -> bool:
+        mask = self.snapshot.mask
+        return bool(connected(changed, border() & ~mask(own))[mask(region)].any())
 
     @property
     def _trail(self) -> np.ndarray:

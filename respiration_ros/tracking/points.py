@@ -71,6 +71,11 @@ class PointFollower:
         """Whether what moved last is still being followed."""
         return bool(self._moving.sum() >= _FEWEST)
 
+    @property
+    def are_at_rest(self) -> bool:
+        """Whether there are points to follow, and none has moved since they were taken."""
+        return len(self._points) >= _FEWEST and not self._moving.any()
+
     def moving_s(self, since: float) -> float:
         """How long the latest motion was followed, if it went on after `since`."""
         return self.moved_at - self._set_off_at if self.moved_at > since else 0.0

@@ -135,7 +135,7 @@ class TrackingStage:
         self._view = view = self._check_view(picture, scene, detections, findings)
         if view in (View.GOOD, View.FROZEN):  # whoever a frozen picture shows was there
             tracker.update(picture, scene, detections, findings)
-            self._seed(picture)
+            self._seed(picture, scene)
         else:
             tracker.lose_view(view, stamp)
         self._zoning.place(self._zones, picture, detects=bool(self._detector))
@@ -150,12 +150,16 @@ class TrackingStage:
             is_silent,
         )
 
-    def _seed(self, picture: Picture) -> None:
-        """Fresh points, on every body that this picture shows with nothing before it."""
+    def _seed(self, picture: Picture, scene: SceneMemory) -> None:
+        """Fresh points, on every body that this picture shows with nothing before it.
+
+        Points taken on a blanket that is just being drawn over would carry the sleeper away.
+        """
         shown = [
             one
             for one in self._tracker.tracklets
             if one.is_followed and one.seen_at == picture.stamp and not one.doubt
+            if not (one.points.are_at_rest and scene.is_reached(one.regions.body, one.length))
         ]
         if shown:
             if not self._flow or self._flow.stamp != picture.stamp:

@@ -123,7 +123,9 @@ class Tracker:
             one.intrusion.update(scene, one.snapshot, one.regions.body, one.length)
         for finding in findings:
             self._hear(finding, picture, scene)
-        for one in sorted(self.tracklets, key=lambda one: -one.regions.chest.area):
+        # A watched zone comes first, so that a place or a face in it is found to be the same body.
+        by_size = sorted(self.tracklets, key=lambda one: -one.regions.chest.area)
+        for one in sorted(by_size, key=lambda one: one.kind is not Kind.WATCHED):
             if one.life is Life.TENTATIVE and self._has_enough_signs(one, stamp):
                 self._confirm(one, entered, picture, scene)
         for one in self.known:

@@ -14,6 +14,7 @@ from respiration_ros.core.ramp import ramp
 from respiration_ros.motion.traces import WINDOW_STEPS, Traces
 from respiration_ros.tracking.ownership import Breathing
 from respiration_ros.waveform.blur import blur_correlation
+from respiration_ros.waveform.clock import without_clock
 from respiration_ros.waveform.explain import weighted_dct_matrix
 from respiration_ros.waveform.inputs import Inputs, network_inputs
 from respiration_ros.waveform.rows import Rows
@@ -79,7 +80,7 @@ class Reading:
 
 
 def read(network: Network, traces: Traces) -> Reading:
-    traces = traces.part(slice(-WINDOW_STEPS, None))
+    traces = without_clock(traces.part(slice(-WINDOW_STEPS, None)))
     inputs = network_inputs(traces)
     output = network.run(inputs.rows[None], inputs.features[None], inputs.scene[None])[0]
     output = output[:, -len(traces.seen) :]

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.tracks import person, picture
+from support.tracks import person, picture, texture
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.reasons import View
@@ -233,3 +233,29 @@ def test_what_comes_to_lie_beside_a_body_is_left_out_of_it_until_it_goes(detecto
     assert not intruder.contains(person(100).chest.centre)
     room.stay(6, (100,), [])
     assert not room.tracks.tracks[0].intruders
+
+
+def test_a_watched_zone_and_a_place_that_find_one_breath_together_are_one_body(detector):
+    room = Room(detector, zones=(Zone("cot", (0, 0, 1, 1), watch=True),))
+    room.stay(15, (100,), [])
+    (watched,) = room.tracks.tracks
+    by_zone = Finding(watched.key, Sign.SUSTAINED, Box(100, 40, 40, 20))
+    by_search = Finding(0, Sign.SUSTAINED, Box(100, 40, 40, 50), from_search=True)
+    for _ in range(2):
+        room.stage.hear(Findings(room.stamp, (by_zone, by_search)))
+        room.look((100,), [])
+    assert [one.id for one in room.tracks.tracks if one.is_somebody] == [watched.id]
+
+
+@pytest.mark.parametrize("edge_at_look", [26, 32, 38])
+def test_a_blanket_that_is_drawn_over_a_sleeper_does_not_carry_them_out(detector, edge_at_look):
+    """It comes from the right, and at one look lies on a part of the sleeper."""
+    room, blanket = Room(detector), texture(9, (84, 400))
+    room.stay(8, (20,))
+    for step in range(1, 81):
+        shown = picture(7 + step / 10, 20)
+        edge = min(max(edge_at_look + 9 * (30 - step), -60), 240)
+        shown.intensity[17:101, max(edge, 0) :] = blanket[:, max(-edge, 0) : 240 - edge]
+        detector.detections = [person(20)] if edge > 20 else []
+        room.tracks = room.stage.update(shown) or room.tracks
+    assert [one.life for one in room.tracks.tracks] == [Life.HIDDEN]
