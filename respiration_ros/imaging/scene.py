@@ -15,6 +15,7 @@ _FEWEST_BLOCKS = 20  # of textured background, to judge the scene by
 _ANOTHER_SCENE = 0.55  # the share of them that differ; chance makes many of the rest look alike
 _STILL_ANOTHER = 0.3
 _SHARPEST, _BLURRED = 90, 0.2  # a cloth leaves this percentile of the detail under this share
+_PLAINLY_SHARP = 4 * TEXTURED  # no cloth leaves this much; a warm body may have had far more
 _TRAIL_S = 3.5  # for which a change shows the way that something took
 _RESTLESS_S = 5.0  # a block that changes more often than this shows a fan, a clock or a window
 _CALM = 0.15  # the share of all blocks that may change between two looks at a scene at rest
@@ -52,7 +53,8 @@ class SceneMemory:
         self.is_blurred = False
         if background.sum() >= _FEWEST_BLOCKS:
             then = np.percentile(self._reference.strength[background], _SHARPEST)
-            least, strength = max(TEXTURED, _BLURRED * then), self.snapshot.strength
+            least = np.clip(_BLURRED * then, TEXTURED, _PLAINLY_SHARP)
+            strength = self.snapshot.strength
             if np.percentile(strength[background], _SHARPEST) < least:
                 # A cloth leaves no detail anywhere; a room with bare walls has its own elsewhere.
                 self.is_blurred = bool(np.percentile(strength, _SHARPEST) < least)

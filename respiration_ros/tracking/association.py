@@ -7,6 +7,7 @@ from respiration_ros.core.tracks import Doubt, Life
 from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection
 from respiration_ros.imaging.region_motion import SAME_THING
 from respiration_ros.imaging.scene import SceneMemory
+from respiration_ros.tracking.appearance import UNCHANGED
 from respiration_ros.tracking.overlap import (
     MIN_OVERLAP,
     NEARER,
@@ -56,8 +57,9 @@ def _may_be(one: Tracklet, detection: Detection, *, is_intruded: bool) -> bool:
         return is_near or one.motion.head_match < SAME_THING
     if one.has_stopped or one.doubt is Doubt.DISPLACED:
         return one.regions.face.iou(detection.face) >= _SAME_FACE_IOU and one.is_partly_recognised
-    # Whoever comes before somebody is nearer, and so has a larger face.
-    return one.is_under_way or (is_near and detection.face.size < NEARER * one.regions.face.size)
+    # Whoever comes before somebody is nearer, and so has a larger face that hides theirs.
+    is_before = detection.face.size >= NEARER * one.regions.face.size
+    return one.is_under_way or (is_near and (not is_before or one.motion.head_match >= UNCHANGED))
 
 
 def has_face(one: Tracklet, face: Tracklet, scene: SceneMemory) -> bool:

@@ -28,7 +28,7 @@ from respiration_ros.tracking.zoning import Zoning
 
 logger = logging.getLogger(__name__)
 
-_POOR_LOOKS_TOLD = 2  # many cameras start on a blank frame
+_POOR_LOOKS = 2  # in a row, for a lost view; many cameras start on a blank frame
 _EXTRACTOR_SILENT_S = 3.5
 # A camera without zones that turns for this long is a robot's. A knock is over sooner.
 _TURNING_S = 2.9
@@ -137,7 +137,10 @@ class TrackingStage:
             tracker.update(picture, scene, detections, findings)
             self._seed(picture, scene)
         else:
-            tracker.lose_view(view, stamp)
+            # Somebody who passes may upset one look. A camera without zones may take no more
+            # than that to learn another scene.
+            lasts = self._poor_looks >= _POOR_LOOKS or (view is View.MOVED and not self._zones)
+            tracker.lose_view(view, stamp, lasts=lasts)
         self._zoning.place(self._zones, picture, detects=bool(self._detector))
         is_silent = self._unheard_s > _EXTRACTOR_SILENT_S
         sees = view is View.GOOD and not is_silent
@@ -197,7 +200,7 @@ class TrackingStage:
         if scene.is_calm and (view is View.GOOD or is_meant):
             scene.learn()
         self._poor_looks = 0 if view is View.GOOD else self._poor_looks + 1
-        if self._poor_looks == _POOR_LOOKS_TOLD and (self._zones or view is not View.MOVED):
+        if self._poor_looks == _POOR_LOOKS and (self._zones or view is not View.MOVED):
             logger.warning(f"Nothing can be seen: {view.value}. {CURES[view]}")
         return view
 

@@ -93,12 +93,14 @@ class Tracker:
             if has_slid or (is_turning if one.doubt is Doubt.DISPLACED else has_moved_before):
                 self.let_go(one, stamp)
 
-    def lose_view(self, view: View, stamp: float) -> None:
-        """Nobody is seen, and so nobody is seen to go."""
+    def lose_view(self, view: View, stamp: float, *, lasts: bool) -> None:
+        """Nobody is seen. If the loss `lasts`, its cause may be what seemed to move them."""
+        doubt = Doubt.DISPLACED if view is View.MOVED else Doubt.INTRUDER
         for one in self.known:
-            one.go_back()
-            one.life, one.doubted_at = Life.HIDDEN, min(one.doubted_at, stamp)
-            one.doubt = Doubt.DISPLACED if view is View.MOVED else max(one.doubt, Doubt.INTRUDER)
+            one.life = Life.HIDDEN
+            if lasts:
+                one.go_back()
+                one.doubt, one.doubted_at = max(one.doubt, doubt), min(one.doubted_at, stamp)
         self._prune(stamp)
 
     def update(

@@ -25,6 +25,7 @@ _BREATHING_LOOKS = 10
 # A correlation in the same place, and half the region's size away, where chance finds more.
 _UNCOVERED = (0.55, 0.85)
 _FORMER_LOOKS = 3
+_COVERED_S = 3.0  # a shorter change is something that passes
 _PATH_S, _UNDER_WAY = 6.0, 0.35  # the second is a distance, in sizes of the body
 _OWN_MOVEMENT = 0.07  # of the face's size, between two looks; the trunk is placed to half that
 _OVERSHOOT = 0.3  # of the way that a body has come since it was last seen
@@ -153,6 +154,8 @@ class Tracklet:
             strayed = np.hypot(*motion.trunk_shift)
             needed = np.interp(strayed, (0, self.regions.body.size / 2), _UNCOVERED)
             is_same = motion.trunk_match >= needed
+            if is_same and picture.stamp - self.changed_at > _COVERED_S:
+                self.own_since = picture.stamp  # the stillness in between was a cover's
             self.changed_at = inf if is_same else min(self.changed_at, picture.stamp)
 
     def reappears(self, picture: Picture) -> None:

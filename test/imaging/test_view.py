@@ -25,6 +25,18 @@ def bare_walls():
     return room
 
 
+def view_after(known, later, dtype="u1"):
+    random, preparer = np.random.default_rng(0), Preparer(Settings())
+    noisy = (one + random.standard_normal(one.shape) for one in (known, later))
+    first, second = (
+        preparer.prepare(Frame(stamp, one.clip(0, np.iinfo(dtype).max).astype(dtype)))
+        for stamp, one in enumerate(noisy)
+    )
+    scene = SceneMemory(first)
+    scene.update(second, [])
+    return view_of(second, scene, shows_somebody=False)
+
+
 @pytest.mark.parametrize(
     ("later", "view"),
     [
@@ -36,12 +48,11 @@ def bare_walls():
     ids=["the same", "another", "another, with bare walls", "a cloth"],
 )
 def test_a_knock_is_told_from_a_cloth(later, view):
-    random, preparer = np.random.default_rng(0), Preparer(Settings())
-    noisy = (one + random.standard_normal(one.shape) for one in (texture(1, 3), later))
-    first, second = (
-        preparer.prepare(Frame(stamp, one.clip(0, 255).astype("u1")))
-        for stamp, one in enumerate(noisy)
-    )
-    scene = SceneMemory(first)
-    scene.update(second, [])
-    assert view_of(second, scene, shows_somebody=False) is view
+    assert view_after(texture(1, 3), later) is view
+
+
+def test_a_thermal_scene_is_the_same_when_warm_legs_have_left_its_rim():
+    room = texture(1, 3) - 128
+    with_legs = room.copy()
+    with_legs[120:, 40:280] = 20 * room[:60, 40:280]
+    assert view_after(with_legs / 2 + 9000, room / 2 + 9000, "u2") is View.GOOD
