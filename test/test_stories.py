@@ -20,6 +20,7 @@ from respiration_ros.simulation.scene import (
     Scene,
 )
 from respiration_ros.simulation.stories.places import COT
+from respiration_ros.simulation.stories.plots import random_story
 
 CHILD = Person(
     x=0.68,
@@ -128,3 +129,13 @@ def test_a_cot_is_empty_once_the_child_was_seen_to_go():
     said = statuses(replace(SLEEP, duration_s=66, people=(lifted,)))
     assert occupancies([said[19], said[65]]) == {Occupancy.ALIVE, Occupancy.EMPTY}
     assert not said[65].alerts
+
+
+def test_a_head_that_sways_a_little_is_no_breath():
+    """The child stops behind a cloth, so the search finds nothing that moves but the head."""
+    story = random_story(6284)
+    ((stops_s, _),) = story.scene.people[0].breathing.holds
+    assert story.events == ("cloth_over_lens",) and stops_s < 40
+    said = statuses(replace(story.scene, duration_s=72))
+    assert Occupancy.ALIVE not in occupancies(since(41, said))
+    assert AlertKind.UNMONITORED in kinds(said[71])

@@ -247,4 +247,6 @@ def _owner(track: Track, truths: Sequence[PersonTruth]) -> int | None:
 
     shares = [share(one) for one in truths]
     best = max(range(len(shares)), key=shares.__getitem__, default=None)
-    return best if best is not None and shares[best] > _ON_A_BODY else None
+    if best is None:
+        return None
+    return best if shares[best] > (_ON_A_BODY if truths[best].face else 0) else None

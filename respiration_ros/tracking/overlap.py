@@ -6,7 +6,7 @@ from typing import Protocol
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Kind, Subject
-from respiration_ros.core.tracks import Track
+from respiration_ros.core.tracks import Life, Track
 from respiration_ros.core.zones import Zone
 
 MIN_OVERLAP = 0.15
@@ -61,6 +61,11 @@ def reach_of(track: Track) -> Box:
     if track.kind is not Kind.WATCHED:
         return reach(track)
     return reach(replace(track, body=track.extent)) if track.is_somebody else track.body
+
+
+def head_of(track: Track) -> Box:
+    """A head that sways slowly passes for a breath, unless it is read beside its trunk."""
+    return track.face.scaled(1.5) if track.life is Life.CONFIRMED else Box()
 
 
 def not_background(subject: Subject) -> Box:

@@ -26,7 +26,7 @@ from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.scene_cells import SMALLEST_PICTURE_PX, SceneCells
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.motion.traces import Traces
-from respiration_ros.tracking.overlap import MASKED_SHARE, share_within
+from respiration_ros.tracking.overlap import MASKED_SHARE, head_of, share_within
 from respiration_ros.tracking.ownership import Breathing
 from respiration_ros.waveform.obstacles import is_moving, obstacle
 from respiration_ros.waveform.reading import Reading, read
@@ -72,7 +72,7 @@ class Fused:
         self._follow_neighbours(stamp, track)
         if track.doubt or _is_too_small(track) or not (scene and self._surroundings):
             return
-        others = self._surroundings.others + track.intruders
+        others = (*self._surroundings.others, *track.intruders, head_of(track))
         place = PlaceCells(scene, track.place, others) if track.place else None
         sources: list[BodyCells | PlaceCells] = [one for one in (self._body, place) if one]
         readings = []

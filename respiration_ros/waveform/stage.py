@@ -20,7 +20,7 @@ from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.sampler import Sampler
 from respiration_ros.motion.scene_cells import SMALLEST_PICTURE_PX, SceneCells
 from respiration_ros.motion.surroundings import SceneStep, Surroundings
-from respiration_ros.tracking.overlap import NEARER, not_background, reach_of
+from respiration_ros.tracking.overlap import NEARER, head_of, not_background, reach_of
 from respiration_ros.tracking.ownership import Breathing, is_own
 from respiration_ros.waveform.fused import Fused
 from respiration_ros.waveform.search import search
@@ -171,6 +171,7 @@ class WaveformStage:
         wait_s = 0 if is_urgent else _BESIDE_SOMEBODY_S if taken else _UNHURRIED_S
         if not self._scene or stamp - self._searched_at < wait_s:
             return []
+        taken += map(head_of, self.tracks.tracks)
         found = list(search(self._network, self._scene, stamp, taken, known, lost))
         self._searched_at, self._has_found = stamp, any(one.sign >= Sign.LIKELY for one in found)
         return found
