@@ -35,4 +35,4 @@ def _ticks(change: np.ndarray) -> np.ndarray:
     # A noiseless cell is judged by the others' noise.
     usual = median(by_phase) + 0.05 * peaks.mean()
     prominence = by_phase.max(axis=1) / (usual + 1e-12)
-    return np.asarray(prominence > _PROMINENCE * max(median(prominence), 1))
+    return np.asarray(prominence > _PROMINENCE * np.maximum(median(prominence), 1))
