@@ -73,6 +73,9 @@ class MessageBuilder:
         )
 
     def region(self, box: Box) -> Any:
+        """Its offsets are unsigned, so what lies above or left of the picture is cut off."""
+        if box.x < 0 or box.y < 0:
+            box = box.clipped((box.bottom, box.right))
         return self.class_named("sensor_msgs/msg/RegionOfInterest")(
             x_offset=box.x, y_offset=box.y, height=box.height, width=box.width, do_rectify=False
         )
