@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from respiration_ros.core.box import Box
+from respiration_ros.core.quantiles import percentile
 from respiration_ros.core.records import Picture
 from respiration_ros.imaging.snapshot import TEXTURED, Snapshot, border, connected
 
@@ -52,13 +53,16 @@ class SceneMemory:
         self.is_another = _mostly(changed, background, share)
         self.is_blurred = False
         if background.sum() >= _FEWEST_BLOCKS:
-            then = np.percentile(self._reference.strength[background], _SHARPEST)
-            least = np.clip(_BLURRED * then, TEXTURED, _PLAINLY_SHARP)
-            strength = self.snapshot.strength
-            if np.percentile(strength[background], _SHARPEST) < least:
-                # A cloth leaves no detail anywhere; a room with bare walls has its own elsewhere.
-                self.is_blurred = bool(np.percentile(strength, _SHARPEST) < least)
-                self.is_another |= not self.is_blurred
+            self._check_detail(background)
+
+    def _check_detail(self, background: np.ndarray) -> None:
+        then = percentile(self._reference.strength[background], _SHARPEST)
+        least = np.clip(_BLURRED * then, TEXTURED, _PLAINLY_SHARP)
+        strength = self.snapshot.strength
+        if percentile(strength[background], _SHARPEST) < least:
+            # A cloth leaves no detail anywhere; a room with bare walls has its own elsewhere.
+            self.is_blurred = bool(percentile(strength.ravel(), _SHARPEST) < least)
+            self.is_another |= not self.is_blurred
 
     def learn(self) -> None:
         """Takes the latest picture for the scene."""

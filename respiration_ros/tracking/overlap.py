@@ -56,6 +56,13 @@ def reach(regions: Regions) -> Box:
     return Box.holding(regions.body, chest, Box(lap_x, lap_y, 1, 1))
 
 
+def head_to_foot(regions: Regions) -> Box:
+    if not (regions.face and regions.chest):
+        return reach(regions)
+    legs = regions.chest.shifted(2 * (regions.chest.centre - regions.face.centre))
+    return Box.holding(reach(regions), legs)
+
+
 def reach_of(track: Track) -> Box:
     """A watched zone that shows nobody reaches as far as its edge."""
     if track.kind is not Kind.WATCHED:

@@ -19,9 +19,9 @@ from respiration_ros.tracking.association import (
     match_detections,
     shares_trunk,
 )
-from respiration_ros.tracking.overlap import reach, share_within
+from respiration_ros.tracking.overlap import head_to_foot, reach, share_within
 from respiration_ros.tracking.points import PointFollower
-from respiration_ros.tracking.tracklet import NO_MOTION, Tracklet
+from respiration_ros.tracking.tracklet import NO_MOTION, PASSING_S, Tracklet
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,6 @@ class Thresholds:
     covered_share: float = 0.3  # of the chest, behind another track
     # Whatever has lain on somebody for this long without showing a face is taken for bedding.
     bedding_s: float = 35.0
-    brief_doubt_s: float = 3.0  # what was measured before a shorter doubt is kept
     network_lag_s: float = 7.0  # for which the network may report breaths that have been covered
     leaving_s: float = 3.0  # unseen, before somebody who crossed the edge has gone
     followed_s: float = 5.0  # unseen, after which their points may be on whatever hides them
@@ -126,8 +125,9 @@ class Tracker:
         for finding in findings:
             self._hear(finding, picture, scene)
         # A watched zone comes first, so that a place or a face in it is found to be the same body.
-        by_size = sorted(self.tracklets, key=lambda one: -one.regions.chest.area)
-        for one in sorted(by_size, key=lambda one: one.kind is not Kind.WATCHED):
+        for one in sorted(
+            self.tracklets, key=lambda one: (one.kind is not Kind.WATCHED, -one.regions.chest.area)
+        ):
             if one.life is Life.TENTATIVE and self._has_enough_signs(one, stamp):
                 self._confirm(one, entered, picture, scene)
         for one in self.known:
@@ -180,7 +180,7 @@ class Tracker:
             or (one.has_stopped and one.doubt is Doubt.INTRUDER and not is_detected)
         )
         if not is_suspect:
-            if one.doubt and stamp - one.doubted_at >= self._limits.brief_doubt_s:
+            if one.doubt and stamp - one.doubted_at >= PASSING_S:
                 one.own_since = stamp
             one.doubt, one.doubted_at = Doubt.NONE, inf
             return
@@ -299,9 +299,20 @@ class Tracker:
         if one.points.moved_at > one.seen_at - limits.leaving_s and (
             one.is_outside(picture.intensity.shape) or (has_left_zone and not one.points.has_hold)
         ):
-            self.let_go(one, stamp)
+            if not self._may_be_behind_a_visitor(one, scene, stamp):
+                self.let_go(one, stamp)
         elif stamp - one.seen_at > limits.followed_s:
             one.points = PointFollower()
+
+    def _may_be_behind_a_visitor(self, one: Tracklet, scene: SceneMemory, stamp: float) -> bool:
+        """A visitor's sleeve can take a sleeper's points away, and leave the sleeper there.
+
+        Those who might not be found again are therefore kept until their place is clear.
+        """
+        then, is_easily_found = one.before_change, one.regions.face and not one.has_stopped
+        if then is None or is_easily_found or stamp - one.seen_at > self._limits.bedding_s:
+            return False
+        return scene.is_entered(then.regions.body, then.snapshot, head_to_foot(then.regions))
 
     def _prune(self, stamp: float) -> None:
         limits = self._limits

@@ -15,7 +15,7 @@ from respiration_ros.imaging.region_motion import SAME_THING, Motion
 from respiration_ros.imaging.snapshot import Snapshot
 from respiration_ros.tracking.appearance import Appearance
 from respiration_ros.tracking.intrusion import Intrusion
-from respiration_ros.tracking.overlap import reach
+from respiration_ros.tracking.overlap import head_to_foot
 from respiration_ros.tracking.points import FlowImage, PointFollower
 from respiration_ros.tracking.smoothing import BoxSmoother
 
@@ -25,7 +25,7 @@ _BREATHING_LOOKS = 10
 # A correlation in the same place, and half the region's size away, where chance finds more.
 _UNCOVERED = (0.55, 0.85)
 _FORMER_LOOKS = 3
-_COVERED_S = 3.0  # a shorter change is something that passes
+PASSING_S = 3.0  # what was measured before a shorter change or doubt is kept
 _PATH_S, _UNDER_WAY = 6.0, 0.35  # the second is a distance, in sizes of the body
 _OWN_MOVEMENT = 0.07  # of the face's size, between two looks; the trunk is placed to half that
 _OVERSHOOT = 0.3  # of the way that a body has come since it was last seen
@@ -99,12 +99,7 @@ class Tracklet:
 
     @property
     def length(self) -> Box:
-        """From head to foot."""
-        regions = self.regions
-        if not (regions.face and regions.chest):
-            return reach(regions)
-        legs = regions.chest.shifted(2 * (regions.chest.centre - regions.face.centre))
-        return Box.holding(reach(regions), legs)
+        return head_to_foot(self.regions)
 
     @property
     def is_recognised(self) -> bool:
@@ -114,10 +109,13 @@ class Tracklet:
         return min(self.motion.head_match, self.motion.trunk_match) >= SAME_THING
 
     @property
+    def before_change(self) -> Appearance | None:
+        return self._breathing[0] if self._breathing else self._sighting
+
+    @property
     def snapshot(self) -> Snapshot | None:
         """The picture from before whatever has changed."""
-        known = self._breathing[0] if self._breathing else self._sighting
-        return known.snapshot if known else None
+        return self.before_change.snapshot if self.before_change else None
 
     def carry(self, earlier: FlowImage, image: FlowImage, seconds: float) -> None:
         """With each frame in which something has moved."""
@@ -154,7 +152,7 @@ class Tracklet:
             strayed = np.hypot(*motion.trunk_shift)
             needed = np.interp(strayed, (0, self.regions.body.size / 2), _UNCOVERED)
             is_same = motion.trunk_match >= needed
-            if is_same and picture.stamp - self.changed_at > _COVERED_S:
+            if is_same and picture.stamp - self.changed_at > PASSING_S:
                 self.own_since = picture.stamp  # the stillness in between was a cover's
             self.changed_at = inf if is_same else min(self.changed_at, picture.stamp)
 

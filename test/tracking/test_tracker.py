@@ -259,3 +259,25 @@ def test_a_blanket_that_is_drawn_over_a_sleeper_does_not_carry_them_out(detector
         detector.detections = [person(20)] if edge > 20 else []
         room.tracks = room.stage.update(shown) or room.tracks
     assert [one.life for one in room.tracks.tracks] == [Life.HIDDEN]
+
+
+@pytest.mark.parametrize(("stays", "left"), [(True, {1: 60}), (False, {})])
+def test_a_visitor_who_takes_the_points_away_may_have_left_the_sleeper(detector, stays, left):
+    """What looks like the sleeper slides out of the picture, and a coat hides their place."""
+    room, coat = Room(detector), texture(9, (120, 70))
+    room.stay(8, (60,))
+    room.read(1, Sign.STILL)
+    room.look((60,))
+    detector.detections = []
+    for step in range(1, 141):
+        shown = picture(8 + step / 10, 60 if stays or step < 30 else None)
+        x = 60 - 4 * step
+        if step < 100:
+            shown.intensity[:, 60:130] = coat
+        if x > -40 and step < 30:
+            shown.intensity[18:100, max(x, 0) : x + 40] = texture(1, (82, 40))[:, max(-x, 0) :]
+        room.tracks = room.stage.update(shown) or room.tracks
+        if step == 90:
+            assert [one.life for one in room.tracks.tracks] == [Life.HIDDEN]
+    room.stamp = 23
+    assert room.stay(36, (60,) if stays else (), []) == left
