@@ -14,6 +14,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Finding.msg
   msg/FindingArray.msg
   msg/RespiratorySignal.msg
+  msg/SceneObject.msg
   msg/Status.msg
   msg/Subject.msg
   msg/SubjectArray.msg

@@ -3,6 +3,7 @@
 uint8 PERSON=0  # Has shown a face
 uint8 PLACE=1  # Known by their breathing alone
 uint8 WATCHED=2  # A watched zone, and whoever breathes in it unseen
+uint8 BODY=3  # Seen by the second opinion, without a face
 
 uint8 TENTATIVE=0  # May be somebody
 uint8 CONFIRMED=1

@@ -2,6 +2,7 @@
 
 std_msgs/Header header
 Track[] tracks
+SceneObject[] objects
 string view  # What is wrong with the picture; empty if nothing is
 string[] searched  # Zones in which anybody who breathes would have been found; "" is the picture
 uint32 height  # Of the picture, in pixels

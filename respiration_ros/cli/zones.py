@@ -83,7 +83,7 @@ def _zone_of(person: Subject, name: str, picture: Picture) -> Zone:
     box = person.body.scaled(2 if is_place else _MARGIN).clipped(shape)
     edges = np.divide((box.x, box.y, box.right, box.bottom), (columns, rows) * 2).round(2)
     x, y, width, height = np.r_[edges[:2], edges[2:] - edges[:2]].round(2).tolist()
-    return Zone(name, (x, y, max(width, 0.01), max(height, 0.01)), watch=is_place)
+    return Zone(name, (x, y, max(width, 0.01), max(height, 0.01)), watch=not person.face)
 
 
 def _drawn(picture: Picture, board: Board, settings: Settings, zones: list[Zone]) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,26 +19,33 @@ def weights_path(kind: str, given: str = "") -> Path:
     )
 
 
+def open_session(model: str | bytes, *, keeps_buffers: bool = True) -> Any:
+    """Of a path or of a file's contents, on one thread. Raises ValueError if it is not ONNX."""
+    # Read on import. Without it, ONNX Runtime keeps a device id and uploads usage events.
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+    import onnxruntime  # slow to import
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_cpu_mem_arena = options.enable_mem_pattern = keeps_buffers
+    options.log_severity_level = 4
+    try:
+        return onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
+    except Exception as error:  # ONNX Runtime's errors share no other base class
+        raise ValueError(error) from error
+
+
 class Network:
     def __init__(self, kind: str, given: str = "") -> None:
         """`given` is a user's file; without one, the weights that ship."""
-        # Read on import. Without it, ONNX Runtime keeps a device id and uploads usage events.
-        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-        import onnxruntime  # slow to import
-
         path = weights_path(kind, given)
         if not path.is_file():
             raise RespirationError(
                 f"The weights {path} do not exist. Give a file made by `respiration train {kind}`."
             )
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.log_severity_level = 4
         try:
-            self._session = onnxruntime.InferenceSession(
-                path.read_bytes(), options, ["CPUExecutionProvider"]
-            )
-        except Exception:  # ONNX Runtime's errors share no other base class
+            self._session = open_session(path.read_bytes())
+        except (OSError, ValueError):
             raise RespirationError(
                 f"{path} is not an ONNX file. Give one made by `respiration train {kind}`."
             ) from None

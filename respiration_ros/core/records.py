@@ -72,6 +72,7 @@ class Kind(IntEnum):
     PERSON = 0  # has shown a face
     PLACE = 1  # somebody who is known by their breathing alone
     WATCHED = 2  # a watched zone, and whoever breathes in it unseen
+    BODY = 3  # somebody whom the second opinion has seen, and who has shown no face
 
 
 @dataclass(frozen=True)

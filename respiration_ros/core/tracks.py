@@ -7,6 +7,7 @@ from math import inf
 from respiration_ros.core.box import Box
 from respiration_ros.core.reasons import View, Visibility
 from respiration_ros.core.records import Role, Subject, Subjects
+from respiration_ros.core.scene_objects import SceneObject
 
 SUSTAINED_S = 10.0  # of breathing, to make somebody of a place or a doubtful detection
 FIRST_SEARCH_S = 12.0  # from the start, until anybody who breathes in a good view has been found
@@ -76,6 +77,12 @@ class Tracks:
     searched: frozenset[str] = frozenset()
     shape: tuple[int, int] = (0, 0)  # of the picture: rows and columns
     extractor_silent: bool = False
+    objects: tuple[SceneObject, ...] = ()  # for which no track stands
+
+    @property
+    def not_human(self) -> tuple[Box, ...]:
+        """Where a breath is nobody's."""
+        return tuple(one.box for one in self.objects if not one.is_human)
 
     @property
     def monitored(self) -> list[Track]:

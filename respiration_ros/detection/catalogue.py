@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
+from respiration_ros.core.records import Picture
 from respiration_ros.core.settings import Settings
 from respiration_ros.detection.auto import AutoDetector
+from respiration_ros.detection.coco import CocoDetector, Opinion
 from respiration_ros.detection.detector import Detector
 from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.detection.paired import PairedDetector
@@ -23,4 +25,7 @@ DETECTORS: dict[str, Callable[[Settings], Detector | None]] = {
     "yolo": lambda settings: _learned("yolo", settings),
     "detr": lambda settings: _learned("detr", settings),
     "none": lambda _: None,
+}
+SECOND_OPINIONS: dict[str, Callable[[], Callable[[Picture], Opinion]]] = {
+    "auto": lambda: CocoDetector().detect
 }

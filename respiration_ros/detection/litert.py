@@ -10,8 +10,8 @@ from threading import Lock
 
 import numpy as np
 
-import respiration_ros
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.detection.installed import installed
 
 
 class LiteRtNetwork:
@@ -43,10 +43,8 @@ class LiteRtNetwork:
 
 
 def _installed(file_name: str) -> Path:
-    """A source tree lacks the file, and borrows it from the package that was built from it."""
-    for folder in respiration_ros.__path__:
-        if (path := Path(folder, "weights", "blazepose", file_name)).is_file():
-            return path
+    if path := installed("blazepose", file_name):
+        return path
     raise RespirationError(
         f"BlazePose's {file_name} is missing; it is added when the package is built. Install the "
         "package with pip or colcon, or start it with ./run."

@@ -80,6 +80,10 @@ class SceneMemory:
         changed = self._changed_at[self.snapshot.mask(region)] > self._stamp - seconds
         return bool(changed.sum() <= _STIRRED * len(changed))
 
+    def has_changed(self, region: Box, since: Snapshot) -> bool:
+        changed = self.snapshot.changes_since(since)[self.snapshot.mask(region)]
+        return bool(changed.sum() > _STIRRED * len(changed))
+
     def is_entered(self, region: Box, since: Snapshot, own: Box) -> bool:
         """Whether what has changed in `region` reaches to the picture's edge, or lately did.
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from respiration_ros.core.records import Kind, State
+from respiration_ros.core.scene_objects import Category
 from respiration_ros.core.status import AlertKind, Occupancy, ZoneStatus
 from respiration_ros.core.tracks import FIRST_SEARCH_S, Life
 from respiration_ros.core.zones import Zone
@@ -18,6 +19,8 @@ class ZoneWatch:
     def __init__(self, name: str, alerts: Alerts) -> None:
         self.status = ZoneStatus(name, Occupancy.UNKNOWN, (), alerts.stamp)
         self.alert_id: int | None = None
+        self._alert_is_for = Category.PERSON
+        self.has_animal = False  # that has been left behind
         self._was_left = False  # somebody has been there, and can only have been seen to go
         self._alerts = alerts
         self._zone: Zone | None = None
@@ -41,6 +44,8 @@ class ZoneWatch:
             measured = [one for one in people if one.track.is_monitored] or people
             all_alive = all(one.is_alive(now) for one in measured)
             occupancy = Occupancy.ALIVE if all_alive else Occupancy.OCCUPIED
+        elif self.has_animal:
+            occupancy = Occupancy.OCCUPIED
         elif searched and now - self._drawn_at >= FIRST_SEARCH_S and self._is_vacant(inside):
             occupancy = Occupancy.EMPTY
         else:
@@ -51,7 +56,7 @@ class ZoneWatch:
         if not armed or occupancy is Occupancy.EMPTY:
             self._alerts.end(self.alert_id)
             self.alert_id = None
-        elif self.alert_id is None:
+        else:
             self._check_left_behind(now, people)
 
     def _is_vacant(self, watchers: Sequence[Occupant]) -> bool:
@@ -67,11 +72,19 @@ class ZoneWatch:
         )
 
     def _check_left_behind(self, now: float, people: Sequence[Occupant]) -> None:
+        """A person's alert takes the place of an animal's, which may have been acknowledged."""
+        if self.alert_id is not None and self._alert_is_for is not Category.ANIMAL:
+            return
         for one in people:
             if one.is_alive(now) or now - one.arrived_at >= _CONFIRMED_S:
                 detail = "somebody is there" + ", and alive" * one.is_alive(now)
                 detail = "somebody was not seen to go" if one.track.life is Life.HIDDEN else detail
-                self.alert_id = self._alerts.begin(
-                    AlertKind.LEFT_BEHIND, detail, one.entry.id, self.status.name
-                )
+                self._begin(Category.PERSON, detail, one.entry.id)
                 return
+        if self.has_animal and self.alert_id is None:
+            self._begin(Category.ANIMAL, "an animal is there", 0)
+
+    def _begin(self, category: Category, detail: str, id_: int) -> None:
+        self._alerts.end(self.alert_id)
+        self._alert_is_for = category
+        self.alert_id = self._alerts.begin(AlertKind.LEFT_BEHIND, detail, id_, self.status.name)

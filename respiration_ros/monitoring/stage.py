@@ -4,7 +4,8 @@ from dataclasses import replace
 from math import inf, isnan, nan
 
 from respiration_ros.core.reasons import View
-from respiration_ros.core.records import State, Vitals
+from respiration_ros.core.records import State, Subject, Vitals
+from respiration_ros.core.scene_objects import Category
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.status import Status
 from respiration_ros.core.tracks import Life, Track, Tracks
@@ -14,6 +15,7 @@ from respiration_ros.monitoring.input_watch import InputWatch
 from respiration_ros.monitoring.occupancy import ZoneWatch
 from respiration_ros.monitoring.occupant import Occupant
 from respiration_ros.tracking.foreign import tracks_of_vitals
+from respiration_ros.tracking.overlap import zone_of
 from respiration_ros.tracking.roster import Entry, Roster
 
 _HEARD_S = 2.6  # tracks and vital signs come once a second
@@ -187,6 +189,7 @@ class MonitorStage:
             name: self._watches.get(name) or ZoneWatch(name, self.alerts)
             for name in (*names, "", *alerting)
         }
+        with_animals = self._zones_with_animals()
         for name, watch in self._watches.items():
             watch.draw(self._zones.get(name), self._now)
             inside = [
@@ -195,5 +198,14 @@ class MonitorStage:
                 if one.track.zone == name or not (name or one.track.zone in self._watches)
             ]
             is_searched = (name if name in self._zones else "") in self._searched
+            watch.has_animal = self.armed and name in with_animals
             watch.update(self._now, inside, sees=sees, searched=is_searched, armed=self.armed)
         return names
+
+    def _zones_with_animals(self) -> set[str]:
+        if (tracks := self._tracks) is None:
+            return set()
+        animals = (one.box for one in tracks.objects if one.category is Category.ANIMAL)
+        zones = list(self._zones.values())
+        found = (zone_of(Subject(0, body=box), zones, tracks.shape) for box in animals)
+        return {zone.name if zone else "" for zone in found}

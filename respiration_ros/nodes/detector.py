@@ -44,7 +44,7 @@ class Detector(StageNode):
             check_detector_weights(settings)
 
     def configure(self) -> None:
-        self._stage = TrackingStage(self.settings, self._ids)
+        self._stage = TrackingStage(self.settings, self._ids, is_live=True)
         # Only the working thread touches the stage. It makes these calls before the next picture.
         self._calls: deque[Callable[[], None]] = deque()
         # Regions in the pictures as they were before mean nothing now.
@@ -107,6 +107,7 @@ class Detector(StageNode):
     def _publish(self, tracks: Tracks) -> None:
         frame_id, subjects = self._input.frame_id, tracks.subjects
         self.health.notes["subjects"] = str(len(subjects.subjects))
+        self.health.caution = self._stage.second_opinion.problem
         self._tracks_out.publish(tracks_message(tracks, frame_id))
         self._subjects_out.publish(build.subjects(subjects, frame_id))
 

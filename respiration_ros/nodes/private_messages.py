@@ -11,6 +11,7 @@ from respiration_ros.core.evidence import Evidence, Probabilities
 from respiration_ros.core.message_time import stamp_of
 from respiration_ros.core.reasons import View, Visibility
 from respiration_ros.core.records import Kind
+from respiration_ros.core.scene_objects import Category, SceneObject
 from respiration_ros.core.tracks import Doubt, Finding, Findings, Life, Sign, Track, Tracks
 from respiration_ros.nodes.conversions import build, to_box, to_subject
 
@@ -34,6 +35,10 @@ def tracks_message(tracks: Tracks, frame_id: str) -> Any:
                 has_stopped=one.has_stopped,
             )
             for one in tracks.tracks
+        ],
+        objects=[
+            msg.SceneObject(category=int(one.category), box=build.region(one.box), score=one.score)
+            for one in tracks.objects
         ],
         view=tracks.view.value,
         searched=sorted(tracks.searched),
@@ -67,6 +72,10 @@ def to_tracks(message: Any) -> Tracks:
         frozenset(message.searched),
         (message.height, message.width),
         message.extractor_silent,
+        tuple(
+            SceneObject(Category(one.category), to_box(one.box), one.score)
+            for one in message.objects
+        ),
     )
 
 

@@ -97,5 +97,5 @@ def breathes_at(one: Tracklet, place: Tracklet) -> bool:
     if one.key == place.shares_breaths_with and not one.has_stopped:
         return True
     # Somebody who has turned over may breathe a little way off; one who lies as before cannot.
-    within = one.length if one.regions.face else one.regions.body.scaled(4)
+    within = one.length if one.kind in (Kind.PERSON, Kind.BODY) else one.regions.body.scaled(4)
     return bool((within if one.has_changed else one.regions.body).contains(centre))

@@ -11,20 +11,23 @@ from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.reasons import View
 from respiration_ros.core.records import Picture
+from respiration_ros.core.scene_objects import SceneObject
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.tracks import SUSTAINED_S, Finding, Findings, Life, Sign, Tracks
 from respiration_ros.core.zones import Zone, zones_of
-from respiration_ros.detection.catalogue import DETECTORS
+from respiration_ros.detection.catalogue import DETECTORS, SECOND_OPINIONS
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.imaging.snapshot import LARGEST_SHIFT
 from respiration_ros.imaging.stamps import RESTART_GAP_S
 from respiration_ros.imaging.view import CURES, view_of
+from respiration_ros.tracking.bodies import adopt_bodies, judge_faces
 from respiration_ros.tracking.overlap import overlap, reach
 from respiration_ros.tracking.points import FlowImage
+from respiration_ros.tracking.second_opinion import Question, SecondOpinion
 from respiration_ros.tracking.tracker import Tracker
-from respiration_ros.tracking.tracklet import Tracklet
-from respiration_ros.tracking.zoning import Zoning
+from respiration_ros.tracking.tracklet import Tracklet, Verdict
+from respiration_ros.tracking.zoning import SETTLED_S, Zoning
 
 logger = logging.getLogger(__name__)
 
@@ -33,11 +36,15 @@ _EXTRACTOR_SILENT_S = 3.5
 # A camera without zones that turns for this long is a robot's. A knock is over sooner.
 _TURNING_S = 2.9
 _PEOPLED_S = 10.0  # with a face in one of its zones, another scene is taken to be meant
+_UNJUDGED = (Verdict.NONE, Verdict.AWAITED)
 
 
 class TrackingStage:
-    def __init__(self, settings: Settings, ids: Iterator[int] | None = None) -> None:
-        """`ids` lets a node that is reconfigured go on counting."""
+    def __init__(
+        self, settings: Settings, ids: Iterator[int] | None = None, *, is_live: bool = False
+    ) -> None:
+        """`ids` lets a node that is reconfigured go on counting. Live, it never waits."""
+        self._is_live, self._objects = is_live, tuple[SceneObject, ...]()
         self._ids, self._stamp = ids or count(1), inf
         self._tracker = Tracker(self._ids, settings.max_subjects)
         self._zones: tuple[Zone, ...] = ()
@@ -52,6 +59,8 @@ class TrackingStage:
         choice = (settings.roi, settings.zones, settings.detector, settings.detector_weights)
         if choice != self._choice:
             self._detector = None if settings.roi else DETECTORS[settings.detector](settings)
+            make = None if settings.roi else SECOND_OPINIONS.get(settings.detector)
+            self.second_opinion, self._objects = SecondOpinion(make, waits=not self._is_live), ()
         self._choice, self._tracker.most = choice, settings.max_subjects
         self._looks = Metronome(settings.detection_period_s)
         if (zones := zones_of(settings.roi, settings.zones)) != self._zones:
@@ -101,7 +110,8 @@ class TrackingStage:
     def _start_over(self) -> None:
         self._tracker.tracklets, self._zoning = [], Zoning(self._tracker)
         self._scene, self._view, self._poor_looks = None, View.GOOD, 0
-        self._findings = []
+        self._findings, self._objects = [], ()
+        self.second_opinion.reset()
         self._unheard_s = -inf  # somebody else's extractor says nothing, and is not missed
         self._steps, self._carried_at = Metronome(1 / SAMPLE_RATE_HZ), -inf
         self._flow: FlowImage | None = None
@@ -134,7 +144,9 @@ class TrackingStage:
             one.compare(picture)
         self._view = view = self._check_view(picture, scene, detections, findings)
         if view in (View.GOOD, View.FROZEN):  # whoever a frozen picture shows was there
+            self._take_opinion(picture, scene)
             tracker.update(picture, scene, detections, findings)
+            self._ask_for_opinion(picture, scene)
             self._seed(picture, scene)
         else:
             # Somebody who passes may upset one look. A camera without zones may take no more
@@ -144,14 +156,42 @@ class TrackingStage:
         self._zoning.place(self._zones, picture, detects=bool(self._detector))
         is_silent = self._unheard_s > _EXTRACTOR_SILENT_S
         sees = view is View.GOOD and not is_silent
+        unexplained = [one.box for one in self._objects if one.is_human]
+        looked_at = self.second_opinion.looked_at
         return Tracks(
             stamp,
             tuple(one.record(shape) for one in tracker.tracklets if one.is_measured),
             view,
-            self._zoning.searched(self._zones, picture, scene, sees=sees),
+            self._zoning.searched(self._zones, picture, scene, looked_at, unexplained, sees=sees),
             (shape[0], shape[1]),
             is_silent,
+            self._objects,
         )
+
+    def _take_opinion(self, picture: Picture, scene: SceneMemory) -> None:
+        if answer := self.second_opinion.answer():
+            judge_faces(self._tracker, *answer, picture.stamp)
+            self._objects = adopt_bodies(self._tracker, *answer, picture, scene)
+
+    def _ask_for_opinion(self, picture: Picture, scene: SceneMemory) -> None:
+        """At the start, about each new face, and when the scene has settled after a change."""
+        second, stamp, tracklets = self.second_opinion, picture.stamp, self._tracker.tracklets
+        faces = [one for one in tracklets if one.regions.face and one.seen_at == stamp]
+        new = [one for one in faces if one.signs > 0 and one.verdict in _UNJUDGED]
+        is_outdated = second.answered is None or any(
+            scene.has_changed(one.box, second.answered.snapshot)
+            and scene.has_rested(one.box, SETTLED_S)
+            for one in self._objects
+        )
+        if new or is_outdated or self._zoning.has_settled_since(second.looked_at, stamp):
+            boxes = {one.key: one.regions.face for one in faces}
+            second.ask(Question(picture, scene.snapshot, boxes))
+        # Nobody waits for an opinion that is not coming, except where a screen or a pet was seen.
+        not_human = [one.box for one in self._objects if not one.is_human]
+        for one in tracklets:
+            if one.verdict in _UNJUDGED and one.regions.face:
+                is_suspect = any(box.contains(one.regions.face.centre) for box in not_human)
+                one.verdict = Verdict.AWAITED if second.is_busy or is_suspect else Verdict.NONE
 
     def _seed(self, picture: Picture, scene: SceneMemory) -> None:
         """Fresh points, on every body that this picture shows with nothing before it.

@@ -21,7 +21,7 @@ from respiration_ros.tracking.association import (
 )
 from respiration_ros.tracking.overlap import head_to_foot, reach, share_within
 from respiration_ros.tracking.points import PointFollower
-from respiration_ros.tracking.tracklet import NO_MOTION, PASSING_S, Tracklet
+from respiration_ros.tracking.tracklet import NO_MOTION, PASSING_S, Tracklet, Verdict
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,10 @@ class Tracker:
     def known(self) -> list[Tracklet]:
         return [one for one in self.tracklets if one.is_somebody]
 
+    @property
+    def has_room(self) -> bool:
+        return sum(one.life is Life.CONFIRMED for one in self.known) < self.most
+
     def add(self, kind: Kind, regions: Detection, stamp: float) -> Tracklet:
         self.tracklets.append(tracklet := Tracklet(next(self._keys), kind, regions, stamp))
         return tracklet
@@ -68,7 +72,7 @@ class Tracker:
         one = self.add(track.kind, Detection(1.0, *boxes), picture.stamp)
         one.key, one.id, one.role, one.place = track.key, track.id, track.role, track.place
         one.life, one.doubt, one.own_since = track.life, track.doubt, track.own_since
-        one.is_listed = True
+        one.is_listed, one.verdict = True, Verdict.BACKED
         one.signs, one.has_stopped = (
             self._limits.signs_to_keep * track.is_somebody,
             track.has_stopped,
@@ -76,6 +80,17 @@ class Tracker:
         if track.life is Life.CONFIRMED and not track.face:
             one.breathes(track.extent, picture, scene.snapshot)
         return one
+
+    def see_body(
+        self, one: Tracklet | None, body: Detection, picture: Picture, scene: SceneMemory
+    ) -> None:
+        """The second opinion is sure of somebody without a face, who may be known already."""
+        if one is None:
+            one = self.add(Kind.BODY, body, picture.stamp)
+            one.background = scene.without(body.body)
+        one.take_body(body, picture, scene.snapshot)
+        one.signs = max(one.signs, self._limits.signs_to_keep)
+        one.life, one.id, one.is_listed = Life.CONFIRMED, one.id or next(self.ids), True
 
     def let_go(self, tracklet: Tracklet, stamp: float) -> None:
         tracklet.life, tracklet.seen_at = Life.GONE, stamp
@@ -233,6 +248,8 @@ class Tracker:
 
     def _has_enough_signs(self, new: Tracklet, stamp: float) -> bool:
         limits = self._limits
+        if new.verdict in (Verdict.AWAITED, Verdict.REFUTED) and not new.has_breathed:
+            return False
         if new.kind is not Kind.PLACE:
             return new.signs >= limits.signs_to_confirm
         near = any(one.length.scaled(1.5).intersection(new.place) for one in self.known)
@@ -254,8 +271,7 @@ class Tracker:
         if same is None and new.kind is Kind.PERSON and shares_trunk(new, self.known):
             new.signs = -self._limits.failures_remembered
             return
-        in_view = sum(one.life is Life.CONFIRMED for one in self.known)
-        if same is None and new.kind is not Kind.WATCHED and in_view >= self.most:
+        if same is None and new.kind is not Kind.WATCHED and not self.has_room:
             return
         one = same or new
         if same:

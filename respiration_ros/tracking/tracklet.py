@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import replace
+from enum import Enum, auto
 from math import inf, nan
 
 import numpy as np
@@ -32,8 +33,17 @@ _OVERSHOOT = 0.3  # of the way that a body has come since it was last seen
 NO_MOTION = Motion(np.zeros(2), 0.0, np.zeros(2), 0.0)
 
 
+class Verdict(Enum):
+    """Of the second opinion, on a track's face."""
+
+    NONE = auto()
+    AWAITED = auto()
+    BACKED = auto()
+    REFUTED = auto()
+
+
 class Tracklet:
-    """`regions` may reach beyond the picture. Without a face, they are where the breath shows."""
+    """`regions` may reach beyond the picture. Those of a place are where the breath shows."""
 
     def __init__(self, key: int, kind: Kind, regions: Detection, stamp: float) -> None:
         self.key, self.id, self.kind, self.life = key, 0, kind, Life.TENTATIVE
@@ -45,6 +55,7 @@ class Tracklet:
         self.breaths = 0  # readings in a row that show breathing, while it is tentative
         self.shares_breaths_with = 0  # the key of another track, for a place that was just found
         self.signs = 0  # checks passed and breaths seen, less the checks failed before the first
+        self.verdict, self.has_breathed = Verdict.NONE, False
         self.shown_at = stamp  # of the latest of them
         self.seen_at = stamp  # when the picture last showed the body
         self.has_stopped = False  # the latest clear reading was of stillness
@@ -106,6 +117,8 @@ class Tracklet:
         """Whether the picture shows the body as it was, by itself."""
         if self._breathing and self.changed_at == inf:
             return True
+        if self.kind is Kind.BODY and not self._breathing:
+            return self.motion.trunk_match >= SAME_THING
         return min(self.motion.head_match, self.motion.trunk_match) >= SAME_THING
 
     @property
@@ -188,9 +201,20 @@ class Tracklet:
         self._sighting = Appearance(picture.intensity, snapshot, self.regions)
         self.seen_at = picture.stamp
 
+    def take_body(self, body: Detection, picture: Picture, snapshot: Snapshot) -> None:
+        """The second opinion has seen it, without a face."""
+        if self.kind is Kind.BODY and not self.has_changed:
+            return
+        if self.is_somebody and self.kind is not Kind.BODY:
+            self.place = self.place or self.regions.body
+        self._forget_looks()
+        self.kind, self.regions, self.seen_at = Kind.BODY, body, picture.stamp
+        self._sighting = Appearance(picture.intensity, snapshot, body)
+        self.motion = self._sighting.match(picture.intensity)
+
     def take_face(self, other: "Tracklet") -> None:
         """Another track has turned out to be of this body."""
-        if not self.regions.face:
+        if not self.regions.face and self.kind is not Kind.BODY:
             self.place = self.place or self.regions.body
         self.kind, self.regions, self.motion = Kind.PERSON, other.regions, other.motion
         self._sighting, self._boxes, self.points = other._sighting, other._boxes, other.points
@@ -206,12 +230,12 @@ class Tracklet:
         self._breathing.append(Appearance(picture.intensity, snapshot, self.regions, region))
         if not self.regions.face:
             self._sighting = self._breathing[0]
-        self.has_stopped, self.seen_at = False, picture.stamp
+        self.has_breathed, self.has_stopped, self.seen_at = True, False, picture.stamp
 
     def settle_at(self, place: Box, *, by_search: bool) -> None:
         """Its breath has been found there."""
         self.place = place if by_search else self.place
-        if not self.regions.face:
+        if not self.regions.face and self.kind is not Kind.BODY:
             self.regions = Detection(1.0, place, chest=place)
         self._forget_looks()
 

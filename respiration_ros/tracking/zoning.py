@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from respiration_ros.core.box import Box
 from respiration_ros.core.records import Kind, Picture, Role
 from respiration_ros.core.tracks import FIRST_SEARCH_S, Life
 from respiration_ros.core.zones import Zone
@@ -16,6 +17,7 @@ _WHOLE_PICTURE = Zone("", (0, 0, 1, 1))
 # something has changed in the zone, and while something there may yet be somebody.
 _SEARCH_S, _LONGEST_SEARCH_S = 25.0, 38.0
 _DETECTION_S = 3.5  # until anybody in plain view has been detected
+SETTLED_S = 2.0  # without a change
 
 
 class Zoning:
@@ -52,10 +54,24 @@ class Zoning:
             )
             own.id = own.id or (next(tracker.ids) if own.is_listed else 0)
 
+    def has_settled_since(self, looked_at: float, stamp: float) -> bool:
+        """Whether some zone has changed after `looked_at`, and has come to rest again."""
+        return any(looked_at < at <= stamp - SETTLED_S for at in self._search_began.values())
+
     def searched(
-        self, zones: Sequence[Zone], picture: Picture, scene: SceneMemory, *, sees: bool
+        self,
+        zones: Sequence[Zone],
+        picture: Picture,
+        scene: SceneMemory,
+        looked_at: float,
+        untracked: Sequence[Box],
+        *,
+        sees: bool,
     ) -> frozenset[str]:
-        """The names of the zones in which anybody who breathes would have been found by now."""
+        """The names of the zones in which anybody would have been found by now.
+
+        The second opinion last `looked_at` that stamp, and saw these `untracked` people or limbs.
+        """
         stamp, shape = picture.stamp, picture.intensity.shape
         first = stamp + FIRST_SEARCH_S - _SEARCH_S
         began = self._search_began
@@ -73,7 +89,8 @@ class Zoning:
             if not sees or scene.is_disturbed(box):
                 began[zone] = stamp
             needed_s = _LONGEST_SEARCH_S if any(map(box.contains, doubtful)) else _SEARCH_S
-            unsearched |= {zone.name} if stamp - began[zone] < needed_s else set()
+            is_open = looked_at < began[zone] or any(map(box.intersection, untracked))
+            unsearched |= {zone.name} if is_open or stamp - began[zone] < needed_s else set()
         return frozenset(zone.name for zone in began) - unsearched
 
     @staticmethod

@@ -120,6 +120,7 @@ class WaveformStage:
             and other.life is Life.CONFIRMED
             and not (track.face.size > NEARER * other.face.size and other.role is track.role)
         )
+        others += self.tracks.not_human
         # Below a face the cells lie on the trunk alone, where an intruder may be its own arm.
         return replace(self._surroundings, others=others + (() if track.face else track.intruders))
 
@@ -171,7 +172,7 @@ class WaveformStage:
         wait_s = 0 if is_urgent else _BESIDE_SOMEBODY_S if taken else _UNHURRIED_S
         if not self._scene or stamp - self._searched_at < wait_s:
             return []
-        taken += map(head_of, self.tracks.tracks)
+        taken += [*map(head_of, self.tracks.tracks), *self.tracks.not_human]
         found = list(search(self._network, self._scene, stamp, taken, known, lost))
         self._searched_at, self._has_found = stamp, any(one.sign >= Sign.LIKELY for one in found)
         return found

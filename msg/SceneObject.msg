@@ -1,0 +1,10 @@
+# Private: something that the second opinion has seen, and that is no subject. It may change in any release.
+
+uint8 PERSON=0  # Has no track yet
+uint8 BODY_PART=1  # Of somebody who is mostly outside the picture
+uint8 ANIMAL=2
+uint8 SCREEN=3
+
+uint8 category
+sensor_msgs/RegionOfInterest box  # Pixels
+float64 score  # 0 to 1

@@ -1,0 +1,87 @@
+"""Applies a second opinion: people who show no face get tracks, and invented faces lose theirs."""
+
+from collections.abc import Sequence
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.records import Kind, Picture
+from respiration_ros.core.scene_objects import Category, SceneObject
+from respiration_ros.core.tracks import Life
+from respiration_ros.detection.coco import Opinion
+from respiration_ros.detection.detector import Detection
+from respiration_ros.imaging.region_motion import SAME_THING, RegionMotion
+from respiration_ros.imaging.scene import SceneMemory
+from respiration_ros.tracking.overlap import NEARER, share_within
+from respiration_ros.tracking.second_opinion import Question
+from respiration_ros.tracking.tracker import Tracker
+from respiration_ros.tracking.tracklet import Tracklet, Verdict
+
+_OWN_PART = 0.7  # of a box; with more of it on a known body, it is that body's legs or arms
+_PLACE_TO_BODY = 3.0  # times the size of a place that breathes
+
+
+def judge_faces(tracker: Tracker, question: Question, opinion: Opinion, stamp: float) -> None:
+    """A face with no person around it is a thing's, until it breathes."""
+    for one in tracker.tracklets:
+        if one.key not in question.faces or one.verdict is Verdict.BACKED:
+            continue
+        centre = question.faces[one.key].centre
+        is_backed = any(box.contains(centre) for box in opinion.possible_people)
+        one.verdict = Verdict.BACKED if is_backed else Verdict.REFUTED
+        if not is_backed and one.life is Life.CONFIRMED and not one.has_breathed:
+            tracker.let_go(one, stamp)
+
+
+def adopt_bodies(
+    tracker: Tracker, question: Question, opinion: Opinion, picture: Picture, scene: SceneMemory
+) -> tuple[SceneObject, ...]:
+    """Returns the objects that no track stands for."""
+    humans = [one for one in opinion.objects if one.is_human]
+    owners = _owners(humans, tracker.tracklets, question)
+    rest = [one for one in opinion.objects if not one.is_human]
+    for human in humans:
+        owner = owners.get(human)
+        if owner and (owner.regions.face or owner.doubt or human.category is Category.BODY_PART):
+            continue
+        if not owner and any(_is_part_of(human.box, one) for one in tracker.known):
+            continue
+        # The picture is a second old or more, and whoever has moved on since must leave no ghost.
+        body = Detection(human.score, human.box, chest=human.box)
+        motion = RegionMotion(question.picture.intensity, body).until(picture.intensity)
+        is_there = human.category is Category.PERSON and motion.trunk_match >= SAME_THING
+        if is_there and (owner or tracker.has_room):
+            tracker.see_body(owner, motion.applied(body), picture, scene)
+        elif not owner:
+            rest.append(human)
+    return tuple(rest)
+
+
+def _owners(
+    humans: Sequence[SceneObject], tracklets: Sequence[Tracklet], question: Question
+) -> dict[SceneObject, Tracklet]:
+    """Greedily, with one box for each track."""
+    pairs = [
+        ((bool(one.regions.face), human.box.iou(one.regions.body)), human, one)
+        for one in tracklets
+        if one.is_somebody or (one.life is Life.TENTATIVE and one.signs > 0 and one.regions.face)
+        for human in humans
+        if human.box.contains(question.faces.get(one.key, one.regions.body).centre)
+        # Whoever has come before somebody is nearer, and so larger.
+        if not (one.doubt and human.box.size > NEARER * _whole_body(one).size)
+    ]
+    owners: dict[SceneObject, Tracklet] = {}
+    for _, human, one in sorted(pairs, key=lambda pair: pair[0], reverse=True):
+        if human not in owners and one not in owners.values():
+            owners[human] = one
+    return owners
+
+
+def _whole_body(one: Tracklet) -> Box:
+    if one.regions.face:
+        return one.length
+    return one.regions.body.scaled(1 if one.kind is Kind.BODY else _PLACE_TO_BODY)
+
+
+def _is_part_of(box: Box, one: Tracklet) -> bool:
+    """The legs of somebody with a face. The face of somebody else would lie in their own box."""
+    regions = one.regions
+    return bool(regions.face) and not one.doubt and share_within(box, one.length) > _OWN_PART
