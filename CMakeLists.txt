@@ -31,6 +31,7 @@ ament_get_python_install_dir(python_dir)
 install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir}
   PATTERN "__pycache__" EXCLUDE
   PATTERN "*.tflite" EXCLUDE
+  PATTERN "detr_resnet_50.*" EXCLUDE
   REGEX "/${PROJECT_NAME}/__init__\\.py$" EXCLUDE
 )
 # The bag writer embeds the definitions.
@@ -46,6 +47,13 @@ install(
     ${CMAKE_CURRENT_BINARY_DIR}/blazepose_files/pose_detection.tflite
     ${CMAKE_CURRENT_BINARY_DIR}/blazepose_files/pose_landmark_full.tflite
   DESTINATION ${python_dir}/${PROJECT_NAME}/weights/blazepose
+)
+add_custom_target(second_opinion ALL
+  COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/scripts/fetch_detr.py coco_files
+  VERBATIM
+)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/coco_files/detr_resnet_50.onnx
+  DESTINATION ${python_dir}/${PROJECT_NAME}/weights/coco OPTIONAL
 )
 
 # The template must stay executable: --symlink-install links to its copies, which keep its mode.

@@ -14,12 +14,13 @@ ROOT = Path(__file__).parent
 manifest = ElementTree.parse(ROOT / "package.xml")
 
 
-class BuildWithBlazePose(build_py):
+class BuildWithNetworks(build_py):
     def run(self) -> None:
         super().run()
         built = ROOT if self.editable_mode else Path(self.build_lib)
-        fetch = run_path(str(ROOT / "scripts/fetch_blazepose.py"))["fetch"]
-        fetch(built / "respiration_ros/weights/blazepose")
+        for script, folder in (("fetch_blazepose.py", "blazepose"), ("fetch_detr.py", "coco")):
+            fetch = run_path(str(ROOT / "scripts" / script))["fetch"]
+            fetch(built / "respiration_ros/weights" / folder)
 
 
 setup(
@@ -55,6 +56,6 @@ setup(
             "torch==2.13.0",
         ]
     },
-    cmdclass={"build_py": BuildWithBlazePose},
+    cmdclass={"build_py": BuildWithNetworks},
     entry_points={"console_scripts": ["respiration = respiration_ros.cli.main:main"]},
 )

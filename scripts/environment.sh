@@ -85,6 +85,7 @@ build_package() {
   step "building with colcon" python -m colcon --log-base "$state/log" build --paths "$state/source" \
     --build-base "$state/build" --install-base "$state/install" --merge-install \
     --cmake-args -DBUILD_TESTING=OFF "-DPython3_EXECUTABLE=$venv/bin/python" "-DPYTHON_EXECUTABLE=$venv/bin/python"
+  grep -A 1 '^warning: building without' "$state/setup.log" >&2 || true
 }
 
 source_fingerprint() {

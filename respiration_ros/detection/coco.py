@@ -31,10 +31,13 @@ _CLASSES = {Category.PERSON: [1], Category.ANIMAL: [17, 18], Category.SCREEN: [7
 _SCREENING_PX, _CHECKING_PX = 480 * 270, 640 * 480  # areas
 _LONGEST_SIDE_PX = 1333  # as in its training; it bounds the memory for a very narrow picture
 _POSSIBLE, _WORTH_CHECKING, _SURE = 0.3, 0.6, 0.95
+_SURE_SCREEN = 0.9
 _MOST_CHECKS = 2
+_MARGIN = 0.35  # of the picture's size
 _SAME_OBJECT = 0.7  # the share of the smaller box that lies in the other
 _EDGE = 0.015  # of the picture's size; a box that ends nearer to the edge is cut by it
-_SMALL_PART, _LARGEST_SCREEN = 0.08, 0.5  # of the picture's area
+# Shares of the picture's area. The smallest leaves out passers-by beyond a window.
+_SMALLEST, _SMALL_PART, _LARGEST_SCREEN = 0.015, 0.08, 0.5
 
 
 @dataclass(frozen=True)
@@ -61,11 +64,29 @@ class CocoDetector:
             if (turns := _best_turn(screened, sure, list(checked))) is None:
                 break
             checked[turns] = self._look(_resized(rgb, _CHECKING_PX), turns, shape)
-            for one in sorted(checked[turns], key=lambda one: -one.score):
+            living = (one for one in checked[turns] if one.category is not Category.SCREEN)
+            for one in sorted(living, key=lambda one: -one.score):
                 if one.score >= _SURE and not any(_is_same(one, other) for other in sure):
                     sure.append(one)
         seen = [one for _, one in screened] + [one for some in checked.values() for one in some]
-        return interpret(sure, [one.box for one in seen if one.is_human], shape)
+        people = sorted((one for one in seen if one.is_human), key=lambda one: -one.score)
+        # What crosses the whole picture is large enough in the small copy.
+        if not any(one.is_human for one in sure):
+            sure += [one for one in people if one.score >= _SURE and _crosses(one.box, shape)][:1]
+        upright = [one for turns, one in screened if turns == 0]
+        if any(not _cut_sides(one.box, shape).any() for one in sure):
+            upright += self._look_from_afar(small, shape)
+        screens = [one for one in upright if one.category is Category.SCREEN]
+        sure += [one for one in screens if one.score >= _SURE_SCREEN]
+        return interpret(sure, [one.box for one in people], shape)
+
+    def _look_from_afar(self, rgb: np.ndarray, shape: tuple[int, ...]) -> list[SceneObject]:
+        """With a margin, since a screen in the corner of the picture is often missed."""
+        down, across = (round(_MARGIN * side) for side in rgb.shape[:2])
+        wide = cv2.copyMakeBorder(rgb, down, down, across, across, cv2.BORDER_REPLICATE)
+        margin = _MARGIN * np.array(shape)
+        found = self._look(_resized(wide, _SCREENING_PX), 0, tuple((shape + 2 * margin).astype(int)))
+        return [replace(one, box=one.box.shifted(-margin[::-1]).clipped(shape)) for one in found]
 
     def _look(self, rgb: np.ndarray, turns: int, shape: tuple[int, ...]) -> list[SceneObject]:
         turned = np.ascontiguousarray(np.rot90(rgb, turns))
@@ -79,6 +100,7 @@ def interpret(
     sure: Sequence[SceneObject], possible_people: Sequence[Box], shape: tuple[int, ...]
 ) -> Opinion:
     """Leaves out the people who are on a screen, and the animals that may be people."""
+    sure = [one for one in sure if one.box.area >= _SMALLEST * np.prod(shape)]
     people = [one for one in sure if one.is_human]
     # The whole picture of a baby monitor often passes for a screen.
     screens = [
@@ -110,10 +132,18 @@ def interpret(
 
 def _is_part(box: Box, shape: tuple[int, ...]) -> bool:
     """A limb reaches in from the edge, or crosses the whole picture. No chest need be in view."""
-    size = np.array(shape[::-1])
-    starts, ends = np.array([box.x, box.y]) / size, np.array([box.right, box.bottom]) / size
-    is_cut = np.array([starts < _EDGE, ends > 1 - _EDGE])
-    return bool(is_cut.all(axis=0).any() or (is_cut.any() and box.area < _SMALL_PART * size.prod()))
+    is_small = box.area < _SMALL_PART * np.prod(shape)
+    return _crosses(box, shape) or bool(is_small and _cut_sides(box, shape).any())
+
+
+def _crosses(box: Box, shape: tuple[int, ...]) -> bool:
+    return bool(_cut_sides(box, shape).all(axis=0).any())
+
+
+def _cut_sides(box: Box, shape: tuple[int, ...]) -> np.ndarray:
+    """Whether the picture's edge cuts it: [[left, top], [right, bottom]]."""
+    starts, ends = np.divide([[box.x, box.y], [box.right, box.bottom]], shape[::-1])
+    return np.array([starts < _EDGE, ends > 1 - _EDGE])
 
 
 def _best_turn(

@@ -22,6 +22,7 @@ _RESTLESS_S = 5.0  # a block that changes more often than this shows a fan, a cl
 _CALM = 0.15  # the share of all blocks that may change between two looks at a scene at rest
 _DISTURBED, _STIRRED = 0.04, 0.15  # shares of a region's blocks
 _REMEMBERED_LOOKS = 40  # longer than it takes to find somebody by their breath
+_BACKGROUND_EVERY = 3  # of those looks
 
 
 class SceneMemory:
@@ -95,15 +96,17 @@ class SceneMemory:
         """As `is_entered`, of the latest changes alone."""
         return self._leads_in(self._trail, region, own)
 
-    def without(self, body: Box) -> Snapshot | None:
-        """The scene from before this body came, if it has come lately."""
-        if not self._learnt:
-            return None
-        changed = self.snapshot.changes_since(self._learnt[0])[self.snapshot.mask(body)]
-        return self._learnt[0] if 2 * changed.sum() > len(changed) else None
+    def without(self, body: Box) -> list[Snapshot]:
+        """Scenes from before this body came, if it has come lately. Some may show others there."""
+        inside = self.snapshot.mask(body)
+        return [
+            earlier
+            for earlier in list(self._learnt)[::_BACKGROUND_EVERY]
+            if 2 * self.snapshot.changes_since(earlier)[inside].sum() > inside.sum()
+        ]
 
-    def is_vacated(self, body: Box, background: Snapshot, others: Sequence[Box]) -> bool:
-        """Whether a way leads from `body` to the edge, and all is again as in `background`.
+    def is_vacated(self, body: Box, backgrounds: Sequence[Snapshot], others: Sequence[Box]) -> bool:
+        """Whether a way leads from `body` to the edge, and all is again as in some background.
 
         A cover would not look so, and neither would the body in another place. The `others`, who
         were there before, may have moved.
@@ -111,8 +114,9 @@ class SceneMemory:
         inside = self.snapshot.mask(body)
         if not connected(self._trail, border())[inside].any():
             return False
-        changed = self.snapshot.changes_since(background) & (inside | ~self.snapshot.mask(*others))
-        return bool(changed.sum() < _STIRRED * inside.sum())
+        compared = inside | ~self.snapshot.mask(*others)
+        changes = (self.snapshot.changes_since(one) & compared for one in backgrounds)
+        return any(changed.sum() < _STIRRED * inside.sum() for changed in changes)
 
     def way_in(self, so_far: np.ndarray, own: Box) -> np.ndarray:
         """The blocks along the way of what has come from outside `own`, for as long as it moves.

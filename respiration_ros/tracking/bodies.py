@@ -37,12 +37,13 @@ def adopt_bodies(
     """Returns the objects that no track stands for."""
     humans = [one for one in opinion.objects if one.is_human]
     owners = _owners(humans, tracker.tracklets, question)
+    without_box = [one for one in tracker.known if one not in owners.values()]
     rest = [one for one in opinion.objects if not one.is_human]
     for human in humans:
         owner = owners.get(human)
         if owner and (owner.regions.face or owner.doubt or human.category is Category.BODY_PART):
             continue
-        if not owner and any(_is_part_of(human.box, one) for one in tracker.known):
+        if not owner and any(_is_part_of(human.box, one) for one in without_box):
             continue
         # The picture is a second old or more, and whoever has moved on since must leave no ghost.
         body = Detection(human.score, human.box, chest=human.box)
@@ -82,6 +83,6 @@ def _whole_body(one: Tracklet) -> Box:
 
 
 def _is_part_of(box: Box, one: Tracklet) -> bool:
-    """The legs of somebody with a face. The face of somebody else would lie in their own box."""
+    """Such as the legs of somebody whose face is known."""
     regions = one.regions
     return bool(regions.face) and not one.doubt and share_within(box, one.length) > _OWN_PART

@@ -87,7 +87,7 @@ class Tracker:
         """The second opinion is sure of somebody without a face, who may be known already."""
         if one is None:
             one = self.add(Kind.BODY, body, picture.stamp)
-            one.background = scene.without(body.body)
+            one.backgrounds = scene.without(body.body.scaled(0.7))  # its corners are background
         one.take_body(body, picture, scene.snapshot)
         one.signs = max(one.signs, self._limits.signs_to_keep)
         one.life, one.id, one.is_listed = Life.CONFIRMED, one.id or next(self.ids), True
@@ -286,7 +286,7 @@ class Tracker:
             same.take_face(new)
             entered.discard(same)
         if not one.is_somebody:
-            one.background = scene.without(one.regions.body)
+            one.backgrounds = scene.without(one.regions.body)
         one.life, one.id = Life.CONFIRMED, one.id or next(self.ids)
         one.seen_at = one.shown_at = stamp
 
@@ -304,9 +304,9 @@ class Tracker:
         others = [
             reach(other.regions)
             for other in self.known
-            if other.life is Life.CONFIRMED and not other.background
+            if other.life is Life.CONFIRMED and not other.backgrounds
         ]
-        if one.background and scene.is_vacated(one.regions.body, one.background, others):
+        if one.backgrounds and scene.is_vacated(one.regions.body, one.backgrounds, others):
             self.let_go(one, stamp)
             return
         has_left_zone = not one.zone and stamp - one.zoned_at < limits.crossing_s

@@ -63,7 +63,7 @@ class Tracklet:
         self.doubt, self.doubted_at, self.own_since = Doubt.NONE, inf, -inf
         self.motion = NO_MOTION  # from the last sighting until this look
         self.points, self.intrusion = PointFollower(), Intrusion()
-        self.background: Snapshot | None = None  # the scene before it came, if that was seen
+        self.backgrounds: list[Snapshot] = []  # the scene before it came, if that was seen
         self._sighting: Appearance | None = None
         self._breathing: deque[Appearance] = deque(maxlen=_BREATHING_LOOKS)
         self._former: deque[Appearance] = deque(maxlen=_FORMER_LOOKS)
@@ -165,7 +165,7 @@ class Tracklet:
             strayed = np.hypot(*motion.trunk_shift)
             needed = np.interp(strayed, (0, self.regions.body.size / 2), _UNCOVERED)
             is_same = motion.trunk_match >= needed
-            if is_same and picture.stamp - self.changed_at > PASSING_S:
+            if is_same and self.has_stopped and picture.stamp - self.changed_at > PASSING_S:
                 self.own_since = picture.stamp  # the stillness in between was a cover's
             self.changed_at = inf if is_same else min(self.changed_at, picture.stamp)
 
