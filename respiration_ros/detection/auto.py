@@ -16,7 +16,7 @@ _QUARTERS = [Zone("", (x, y, 0.56, 0.56)) for x in (0, 0.44) for y in (0, 0.44)]
 _SETTLING_LOOKS = 6
 _LOOKS_AFTER_CHANGE = 2
 _MAX_THUMBNAIL_CHANGE = 0.35  # in standard deviations of the thumbnail
-_REST_S = 4.5
+_REST_S, _EMPTY_REST_S = 4.5, 30.0  # between looks at a picture that has not changed
 
 
 class AutoDetector:
@@ -37,7 +37,8 @@ class AutoDetector:
         )
         somebody = any(one.checked for one in self._found)
         settled = self._looks >= _SETTLING_LOOKS * (1 if somebody else 2)
-        if same and settled and picture.stamp - self._looked_at < _REST_S:
+        rest_s = _REST_S if self._found else _EMPTY_REST_S
+        if same and settled and picture.stamp - self._looked_at < rest_s:
             return self._found
         self._scene, self._looked_at = scene, picture.stamp
         self._looks = (

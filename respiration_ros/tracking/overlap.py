@@ -72,7 +72,7 @@ def reach_of(track: Track) -> Box:
 
 def head_of(track: Track) -> Box:
     """A head that sways slowly passes for a breath, unless it is read beside its trunk."""
-    return track.face.scaled(1.5) if track.life is Life.CONFIRMED else Box()
+    return track.face.scaled(1.15) if track.life is Life.CONFIRMED else Box()
 
 
 def not_background(subject: Subject) -> Box:
