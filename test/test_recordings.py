@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from support.clips import DATA, needs_recordings, rates
+from support.clips import DATA, needs_recordings, needs_second_opinion, rates
 
 from respiration_ros.evaluation import plan
 from respiration_ros.imaging.preparer import Preparer
-from respiration_ros.pipeline import Settings, analyze
+from respiration_ros.pipeline import AlertKind, Frame, Occupancy, Pipeline, Settings, analyze
 from respiration_ros.sources.opening import open_source
 from respiration_ros.tracking.stage import TrackingStage
 
@@ -44,6 +44,25 @@ def test_things_are_never_subjects(name):
 def test_one_adult_is_found_within_3_s_and_keeps_one_id(name):
     looks = ids_at_each_look(f"clips/{name}")
     assert looks[3:] and all(ids == [1] for ids in looks[3:])
+
+
+@needs_second_opinion
+def test_a_passenger_whose_face_is_not_found_is_a_subject_too():
+    assert ids_at_each_look("clips/car_three_people.mp4", 6)[-1] == [1, 2, 3]
+
+
+@needs_second_opinion
+def test_a_child_who_lies_face_down_and_still_is_found_and_raises_an_alert():
+    first = next(iter(open_source(Settings(source=str(DATA / "infants/013.mp4"))).frames()))
+    still, random = first.image[::2, ::2, 1], np.random.default_rng(0)
+    pipeline, occupancies = Pipeline(Settings(unmonitored_s=30)), []
+    for step in range(180):
+        image = (still + random.normal(0, 1, still.shape)).clip(0, 255).round().astype(np.uint8)
+        if pipeline.process(Frame(step / 5, image)):
+            occupancies.append(pipeline.status.zones[0].occupancy)
+    assert set(occupancies[3:]) == {Occupancy.OCCUPIED}
+    kinds = {one.kind for one in pipeline.status.active_alerts}
+    assert kinds & {AlertKind.NO_BREATH_FOUND, AlertKind.UNMONITORED}
 
 
 @pytest.mark.long

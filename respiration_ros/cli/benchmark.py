@@ -88,7 +88,9 @@ def _measure(arguments: Namespace, settings: Settings, folder: Path) -> dict[str
             name: str(write_people(folder / f"{count}.mp4", count, arguments.seconds, size))
             for name, count in (("one person", 1), ("four people", 4))
         }
-        sources["nobody, 720p"] = str(write_empty_cot(folder / "0.mp4", arguments.seconds))
+        for name, is_still in (("nobody, 720p", False), ("nobody and still, 720p", True)):
+            path = folder / f"empty_{is_still}.mp4"
+            sources[name] = str(write_empty_cot(path, arguments.seconds, is_still=is_still))
         extras["start-up"] = start_up(write_people(folder / "short.mp4", 1, 0.2, size))
     chosen = {name: replace(settings, source=source) for name, source in sources.items()}
     first = next(iter(chosen.values()))

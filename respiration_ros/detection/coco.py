@@ -85,7 +85,9 @@ class CocoDetector:
         down, across = (round(_MARGIN * side) for side in rgb.shape[:2])
         wide = cv2.copyMakeBorder(rgb, down, down, across, across, cv2.BORDER_REPLICATE)
         margin = _MARGIN * np.array(shape)
-        found = self._look(_resized(wide, _SCREENING_PX), 0, tuple((shape + 2 * margin).astype(int)))
+        found = self._look(
+            _resized(wide, _SCREENING_PX), 0, tuple((shape + 2 * margin).astype(int))
+        )
         return [replace(one, box=one.box.shifted(-margin[::-1]).clipped(shape)) for one in found]
 
     def _look(self, rgb: np.ndarray, turns: int, shape: tuple[int, ...]) -> list[SceneObject]:

@@ -139,7 +139,9 @@ def _blur_faces(view: np.ndarray, subjects: Subjects | None, stamp: float, scale
     if (
         subjects is None
         or abs(stamp - subjects.stamp) > 2.5
-        or any(one.confidence == 0 or one.kind in (Kind.PLACE, Kind.BODY) for one in subjects.subjects)
+        or any(
+            one.confidence == 0 or one.kind in (Kind.PLACE, Kind.BODY) for one in subjects.subjects
+        )
         or all(one.kind is Kind.WATCHED for one in subjects.subjects)
     ):
         boxes = everything

@@ -138,6 +138,8 @@ class _TimedPipeline(Pipeline):
         def timed(argument: object) -> object:
             started = time.process_time()
             result = method(argument)
+            # Its thread would otherwise be charged to whatever is measured next.
+            self._tracking.second_opinion.wait()
             self._cpu_s[stage] += time.process_time() - started
             return result
 

@@ -67,7 +67,8 @@ def _owners(
         for human in humans
         if human.box.contains(question.faces.get(one.key, one.regions.body).centre)
         # Whoever has come before somebody is nearer, and so larger.
-        if not (one.doubt and human.box.size > NEARER * _whole_body(one).size)
+        if not (one.doubt or one.life is Life.HIDDEN)
+        or human.box.size <= NEARER * _whole_body(one).size
     ]
     owners: dict[SceneObject, Tracklet] = {}
     for _, human, one in sorted(pairs, key=lambda pair: pair[0], reverse=True):

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cache
 from math import inf
@@ -18,6 +18,7 @@ logger = logging.getLogger(__name__)
 # A token bucket bounds its cost in a restless scene: this many looks at once, and then one in this
 # time, which is less than a zone's search takes.
 _BURST, _INTERVAL_S = 3, 20.0
+_LATE_S = 2.5
 
 Opine = Callable[[Picture], Opinion]
 
@@ -50,9 +51,9 @@ class SecondOpinion:
         self._pending: tuple[Question, Future[Opinion]] | None = None
         self._full_at = -inf  # when the bucket will be
 
-    @property
-    def is_busy(self) -> bool:
-        return self._pending is not None
+    def is_due_soon(self, stamp: float) -> bool:
+        """Whether an answer is on its way, and not yet late."""
+        return self._pending is not None and stamp - self._pending[0].picture.stamp < _LATE_S
 
     @property
     def looked_at(self) -> float:
@@ -71,6 +72,10 @@ class SecondOpinion:
         ):
             self._full_at = max(self._full_at, stamp) + _INTERVAL_S
             self._pending = question, self._worker.submit(self._opine, question.picture)
+
+    def wait(self) -> None:
+        if self._pending:
+            wait([self._pending[1]])
 
     def answer(self) -> tuple[Question, Opinion] | None:
         """Each is given once."""

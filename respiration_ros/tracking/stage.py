@@ -7,6 +7,7 @@ from math import inf
 
 import numpy as np
 
+from respiration_ros.core.box import Box
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.reasons import View
@@ -145,6 +146,9 @@ class TrackingStage:
         self._view = view = self._check_view(picture, scene, detections, findings)
         if view in (View.GOOD, View.FROZEN):  # whoever a frozen picture shows was there
             self._take_opinion(picture, scene)
+            findings = [
+                one for one in findings if not (one.from_search and self._is_not_human(one.region))
+            ]
             tracker.update(picture, scene, detections, findings)
             self._ask_for_opinion(picture, scene)
             self._seed(picture, scene)
@@ -186,12 +190,14 @@ class TrackingStage:
         if new or is_outdated or self._zoning.has_settled_since(second.looked_at, stamp):
             boxes = {one.key: one.regions.face for one in faces}
             second.ask(Question(picture, scene.snapshot, boxes))
-        # Nobody waits for an opinion that is not coming, except where a screen or a pet was seen.
-        not_human = [one.box for one in self._objects if not one.is_human]
+        # A face waits only for an opinion that is coming, unless it is on a screen or a pet.
         for one in tracklets:
             if one.verdict in _UNJUDGED and one.regions.face:
-                is_suspect = any(box.contains(one.regions.face.centre) for box in not_human)
-                one.verdict = Verdict.AWAITED if second.is_busy or is_suspect else Verdict.NONE
+                waits = second.is_due_soon(stamp) or self._is_not_human(one.regions.face)
+                one.verdict = Verdict.AWAITED if waits else Verdict.NONE
+
+    def _is_not_human(self, region: Box) -> bool:
+        return any(one.box.contains(region.centre) for one in self._objects if not one.is_human)
 
     def _seed(self, picture: Picture, scene: SceneMemory) -> None:
         """Fresh points, on every body that this picture shows with nothing before it.

@@ -5,6 +5,7 @@ import pytest
 from respiration_ros.core.box import Box
 from respiration_ros.core.reasons import View
 from respiration_ros.core.records import Kind, Role, Subject
+from respiration_ros.core.scene_objects import Category, SceneObject
 from respiration_ros.core.tracks import Life, Tracks
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.pipeline import Settings, State, Vitals, Zone
@@ -20,6 +21,7 @@ NOBODY = track_of(Subject(0))
 class Cabin:
     def __init__(self, **settings):
         self.monitor, self.stamp = MonitorStage(Settings(**settings)), 1000.0
+        self.objects = ()
 
     def run(self, seconds, *people):
         """Each is a track and a state, a reason or a rate. A state or view alone is of nobody."""
@@ -31,7 +33,10 @@ class Cabin:
             self.stamp += 1
             if not any(said is State.NO_IMAGE for _, said in about):
                 tracks = tuple(one for one, _ in about if one.id)
-                self.monitor.follow(Tracks(self.stamp, tracks, view, searched))
+                shape = (100, 200) if self.objects else (0, 0)
+                self.monitor.follow(
+                    Tracks(self.stamp, tracks, view, searched, shape, objects=self.objects)
+                )
             for subject, said in about:
                 if subject.id and not subject.is_monitored:
                     continue
@@ -219,3 +224,16 @@ def test_the_words_of_a_reason_decide_nothing():
     cabins = [Cabin().run(5, (LEFT, 15)).run(70, (LEFT, one)) for one in words]
     outcomes = [(one.occupancy, one.alerts) for one in cabins]
     assert outcomes == [(["occupied"], [("unmonitored", 1, True)])] * len(words)
+
+
+def test_an_animal_is_left_behind_only_when_armed_and_hides_no_person():
+    cabin = Cabin(zones=SEATS[:1])
+    cabin.objects = (SceneObject(Category.ANIMAL, LEFT.body),)
+    assert (cabin.run(20, State.NO_SUBJECT).alerts, cabin.occupancy) == ([], ["empty"])
+    cabin.monitor.armed = True
+    assert cabin.run(1, State.NO_SUBJECT).alerts == [("left_behind", 0, True)]
+    (alert,) = cabin.monitor.status().alerts
+    assert (alert.zone, alert.detail) == ("left", "an animal is there")
+    cabin.monitor.alerts.acknowledge()
+    assert cabin.run(4, (replace(LEFT, zone="left"), 30)).alerts == [("left_behind", 1, True)]
+    assert not cabin.monitor.status().alerts[0].acknowledged

@@ -9,6 +9,7 @@ import av
 import numpy as np
 import pytest
 
+from respiration_ros.detection.installed import installed
 from respiration_ros.pipeline import Frame, Pipeline, Settings, State, analyze
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Breathing, Camera, Person, Scene
@@ -18,6 +19,9 @@ ROOT = Path(__file__).parents[2]
 DATA = ROOT.parent / "shared" / "data"
 needs_recordings = pytest.mark.skipif(
     not DATA.is_dir(), reason="no real recordings in ../shared/data"
+)
+needs_second_opinion = pytest.mark.skipif(
+    not installed("coco", "detr_resnet_50.onnx"), reason="built without the second opinion"
 )
 
 RATE = 17.0

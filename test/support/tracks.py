@@ -5,7 +5,10 @@ import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Modality, Picture
+from respiration_ros.core.settings import Settings
+from respiration_ros.core.tracks import Finding, Findings
 from respiration_ros.detection.detector import Detection
+from respiration_ros.tracking.stage import TrackingStage
 
 SHAPE = (120, 240)
 
@@ -34,3 +37,36 @@ class ToldDetector:
 
     def detect(self, picture):
         return self.detections
+
+
+class Room:
+    def __init__(self, detector, **settings):
+        self.detector, self.stage, self.stamp = detector, TrackingStage(Settings(**settings)), 0
+
+    def look(self, places, detections=None, **flags):
+        """By default everybody who is wholly in the picture is detected."""
+        inside = [x for x in places if x is not None and 0 <= x <= 200]
+        self.detector.detections = list(map(person, inside)) if detections is None else detections
+        self.tracks = self.stage.update(picture(self.stamp, *places, **flags))
+        self.stamp += 1
+        return {
+            one.id: one.chest.x if one.confidence else None for one in self.tracks.subjects.subjects
+        }
+
+    def stay(self, seconds, *look, **flags):
+        return [self.look(*look, **flags) for _ in range(seconds)][-1]
+
+    def walk(self, seconds, start, end, beside=()):
+        """The one who walks comes after those `beside` them, and so is nearest."""
+        for xs in np.linspace(start, end, 10 * seconds).round().astype(int).reshape(-1, 10):
+            for step, x in enumerate(xs[:-1], 1):
+                self.stage.update(picture(self.stamp - 1 + step / 10, *beside, x))
+            clear = [x for x in beside if x is not None and abs(x - xs[-1]) > 25]
+            seen = self.look(
+                (*beside, xs[-1]), [person(x) for x in (*clear, xs[-1]) if 0 <= x <= 200]
+            )
+        return seen
+
+    def read(self, id_, sign):
+        track = next(one for one in self.tracks.tracks if one.id == id_)
+        self.stage.hear(Findings(self.stamp, (Finding(track.key, sign, track.chest),)))

@@ -1,8 +1,7 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from support.tracks import person, picture, texture
+from support.tracks import Room, person, picture, texture
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.reasons import View
@@ -12,39 +11,6 @@ from respiration_ros.display.following import Following
 from respiration_ros.papers.anchors import anchored
 from respiration_ros.pipeline import Settings, Zone
 from respiration_ros.tracking.stage import TrackingStage
-
-
-class Room:
-    def __init__(self, detector, **settings):
-        self.detector, self.stage, self.stamp = detector, TrackingStage(Settings(**settings)), 0
-
-    def look(self, places, detections=None, **flags):
-        """By default everybody who is wholly in the picture is detected."""
-        inside = [x for x in places if x is not None and 0 <= x <= 200]
-        self.detector.detections = list(map(person, inside)) if detections is None else detections
-        self.tracks = self.stage.update(picture(self.stamp, *places, **flags))
-        self.stamp += 1
-        return {
-            one.id: one.chest.x if one.confidence else None for one in self.tracks.subjects.subjects
-        }
-
-    def stay(self, seconds, *look, **flags):
-        return [self.look(*look, **flags) for _ in range(seconds)][-1]
-
-    def walk(self, seconds, start, end, beside=()):
-        """The one who walks comes after those `beside` them, and so is nearest."""
-        for xs in np.linspace(start, end, 10 * seconds).round().astype(int).reshape(-1, 10):
-            for step, x in enumerate(xs[:-1], 1):
-                self.stage.update(picture(self.stamp - 1 + step / 10, *beside, x))
-            clear = [x for x in beside if x is not None and abs(x - xs[-1]) > 25]
-            seen = self.look(
-                (*beside, xs[-1]), [person(x) for x in (*clear, xs[-1]) if 0 <= x <= 200]
-            )
-        return seen
-
-    def read(self, id_, sign):
-        track = next(one for one in self.tracks.tracks if one.id == id_)
-        self.stage.hear(Findings(self.stamp, (Finding(track.key, sign, track.chest),)))
 
 
 @pytest.fixture

@@ -1,0 +1,148 @@
+from threading import Event
+
+import pytest
+from support.tracks import SHAPE, Room, person
+
+from respiration_ros.core.box import Box
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.records import Kind
+from respiration_ros.core.scene_objects import Category, SceneObject
+from respiration_ros.core.tracks import Doubt, Finding, Findings, Sign
+from respiration_ros.detection.catalogue import SECOND_OPINIONS
+from respiration_ros.detection.coco import Opinion
+from respiration_ros.pipeline import Settings, Zone
+from respiration_ros.tracking.stage import TrackingStage
+
+HALVES = (Zone("left", (0, 0, 0.5, 1)), Zone("right", (0.5, 0, 0.5, 1)))
+
+
+class ToldOpinion:
+    def __init__(self):
+        self.opinion, self.stamps, self.may_answer = Opinion(), [], Event()
+        self.may_answer.set()
+
+    def sees(self, *places, category=Category.PERSON):
+        objects = tuple(SceneObject(category, person(x).body) for x in places)
+        self.opinion = Opinion(objects, tuple(one.box for one in objects if one.is_human))
+
+    def __call__(self, picture):
+        self.may_answer.wait(20)
+        self.stamps.append(picture.stamp)
+        return self.opinion
+
+
+@pytest.fixture
+def second(detector, monkeypatch):
+    told = ToldOpinion()
+    monkeypatch.setitem(SECOND_OPINIONS, "auto", lambda: told)
+    return told
+
+
+def test_a_body_without_a_face_is_a_subject_at_once_and_keeps_its_id_when_a_face_shows(
+    detector, second
+):
+    room = Room(detector)
+    second.sees(60)
+    assert room.stay(2, (60,), []) == room.stay(100, (60,), []) == {1: 60}
+    assert room.tracks.tracks[0].kind is Kind.BODY and second.stamps == [0]
+    assert room.stay(4, (60,)) == {1: 60} and room.tracks.tracks[0].face
+
+
+def test_a_face_and_its_body_are_one_subject(detector, second):
+    second.sees(60)
+    assert Room(detector).stay(10, (60,)) == {1: 60}
+
+
+def test_a_body_that_is_covered_is_hidden_and_not_gone(detector, second):
+    room = Room(detector)
+    second.sees(60)
+    room.stay(5, (60,), [])
+    second.sees()
+    assert room.stay(100, (None, 60), []) == {1: None} and len(second.stamps) > 1
+
+
+def test_somebody_who_has_moved_on_since_the_question_leaves_no_ghost(detector, second):
+    room = Room(detector)
+    second.sees(60)
+    room.look((60,), [])
+    assert room.look((), []) == {}
+    second.sees()
+    assert room.stay(40, (), []) == {} and "" in room.tracks.searched
+
+
+def test_a_carer_without_a_face_is_another_track_however_long_they_stay(detector, second):
+    room = Room(detector)
+    second.sees(100)
+    room.stay(8, (100,), [])
+    second.opinion = Opinion((SceneObject(Category.PERSON, Box(90, 5, 100, 110)),))
+    for x in (230, 200, 170, 140, 105):
+        room.look((100, x), [])
+    assert list(room.stay(60, (100, 105), [])) == [1, 2]
+    assert room.tracks.tracks[0].doubt is Doubt.INTRUDER
+
+
+def test_a_face_with_no_person_around_it_is_nobody_until_it_breathes(detector, second):
+    room = Room(detector)
+    assert room.stay(30, (60,)) == {}
+    for _ in range(2):
+        room.read(0, Sign.SUSTAINED)
+        seen = room.look((60,))
+    assert seen == {1: 60}
+
+
+def test_a_limb_keeps_its_own_zone_from_being_searched_until_it_goes(detector, second):
+    room = Room(detector, zones=HALVES)
+    second.sees(20, category=Category.BODY_PART)
+    assert room.stay(60, (20,), []) == {} and room.tracks.searched == {"right"}
+    second.sees()
+    room.stay(30, (), [])
+    assert room.tracks.searched == {"", "left", "right"}
+
+
+def test_a_breath_that_is_still_being_found_on_a_pet_makes_no_subject(detector, second):
+    room = Room(detector)
+    second.sees(60, category=Category.ANIMAL)
+    room.stay(12, (60,), [])
+    assert room.tracks.not_human == (person(60).body,)
+    for _ in range(4):
+        room.stage.hear(Findings(room.stamp, (Finding(0, Sign.SUSTAINED, person(60).chest, True),)))
+        assert room.look((60,), []) == {}
+
+
+def test_live_the_tracker_goes_on_while_it_looks_and_calls_nothing_searched(detector, second):
+    room = Room(detector)
+    room.stage = TrackingStage(Settings(), is_live=True)
+    second.may_answer.clear()
+    room.stay(40, ())
+    assert not room.tracks.searched and not second.stamps
+    second.may_answer.set()
+    room.stage.second_opinion.wait()
+    room.look(())
+    assert room.tracks.searched == {""}
+
+
+def test_live_a_slow_opinion_keeps_no_face_waiting_for_long(detector, second):
+    room = Room(detector)
+    room.stage = TrackingStage(Settings(), is_live=True)
+    second.may_answer.clear()
+    assert room.stay(2, (60,)) == {} and room.stay(5, (60,)) == {1: 60}
+    second.may_answer.set()
+
+
+def test_a_restless_scene_is_looked_at_three_times_a_minute(detector, second):
+    room = Room(detector)
+    for turn in range(40):
+        room.stay(7, (20, None) if turn % 2 else (None, SHAPE[1] - 60), [])
+    assert 10 <= len(second.stamps) <= 3 + 280 / 20
+
+
+def test_without_the_network_it_says_so_once_and_goes_on(detector, monkeypatch, caplog):
+    def missing():
+        raise RespirationError("It is not installed.")
+
+    monkeypatch.setitem(SECOND_OPINIONS, "auto", missing)
+    room = Room(detector)
+    room.stage.adjust(Settings(zones=HALVES))
+    assert room.stay(20, (60,)) == {1: 60} and "right" in room.tracks.searched
+    assert caplog.text.count("It is not installed.") == 1
+    assert room.stage.second_opinion.problem == "It is not installed."
