@@ -18,7 +18,7 @@ from onnx import ModelProto, NodeProto, TensorProto, helper, numpy_helper
 _BACKBONE = "model.backbone.conv_encoder.model"
 _BOTTLENECKS = (3, 4, 6, 3)
 _LAYERS, _HEADS, _WIDTH = 6, 8, 256
-_MEAN, _DEVIATION = np.float32([0.485, 0.456, 0.406]), np.float32([0.229, 0.224, 0.225])
+_MEAN, _DEVIATION = np.array([0.485, 0.456, 0.406]), np.array([0.229, 0.224, 0.225])
 _BATCH_NORM_EPSILON = 1e-5
 # Seven bits, since sums of eight-bit products overflow on x86 processors without VNNI.
 _LARGEST_WEIGHT = 63
@@ -177,9 +177,9 @@ def _encoder(graph: _Graph, values: str, positions: str) -> str:
 
 
 def _decoder(graph: _Graph, memory: str, positions: str) -> str:
-    queries = graph.tensors["model.query_position_embeddings.weight"]
-    values, keys = graph.op("Identity", np.zeros_like(queries)), graph.op("Add", memory, positions)
-    queries = graph.op("Identity", queries)
+    learnt = graph.tensors["model.query_position_embeddings.weight"]
+    queries, values = graph.op("Identity", learnt), graph.op("Identity", np.zeros_like(learnt))
+    keys = graph.op("Add", memory, positions)
     for layer in range(_LAYERS):
         name = f"model.decoder.layers.{layer}"
         placed = graph.op("Add", values, queries)

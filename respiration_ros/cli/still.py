@@ -6,7 +6,7 @@ import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame, Modality
+from respiration_ros.core.records import Frame, Kind, Modality
 from respiration_ros.core.settings import Settings
 from respiration_ros.imaging.eight_bit import stretched
 from respiration_ros.imaging.preparer import Preparer
@@ -24,7 +24,8 @@ def read_still(path: Path, roi: str, kind: str | None) -> tuple[Still, str]:
         picture for second in range(6) if (picture := preparer.prepare(Frame(second, image)))
     ]
     found = [tracks.subjects.subjects for one in pictures if (tracks := detection.update(one))]
-    subject = max(found[-1] if found else (), key=lambda one: one.chest.area, default=None)
+    with_chest = (one for one in (found[-1] if found else ()) if one.kind is not Kind.BODY)
+    subject = max(with_chest, key=lambda one: one.chest.area, default=None)
     if subject is None or not subject.chest:
         raise RespirationError(f"No chest was found in {path}. Mark it with --roi X,Y,W,H.")
     picture = pictures[-1]

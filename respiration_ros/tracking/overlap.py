@@ -85,7 +85,9 @@ def zone_of(
 ) -> Zone | None:
     """Somebody on the edge of the zone that they were in `before` stays in it."""
     trunk = regions.chest or regions.face or regions.body
-    shares = {zone: share_within(trunk.clipped(shape), zone.box(shape)) for zone in zones}
+    # Without a face, the box may hold the whole body and be larger than a zone drawn on the chest.
+    share = share_within if regions.face else share_of_smaller
+    shares = {zone: share(trunk.clipped(shape), zone.box(shape)) for zone in zones}
     own = next((zone for zone in zones if before and zone.name == before.name), None)
     best = max(zones, key=lambda zone: (shares[zone], zone is own), default=None)
     if best and shares[best] >= _TO_ENTER:

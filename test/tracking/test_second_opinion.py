@@ -48,6 +48,13 @@ def test_a_body_without_a_face_is_a_subject_at_once_and_keeps_its_id_when_a_face
     assert room.stay(4, (60,)) == {1: 60} and room.tracks.tracks[0].face
 
 
+def test_a_body_is_monitored_in_a_zone_that_is_drawn_on_its_chest_alone(detector, second):
+    room = Room(detector, zones=(Zone("cot", (0.27, 0.4, 0.12, 0.2), watch=True),))
+    second.sees(60)
+    room.stay(8, (60,), [])
+    assert [(one.kind, one.zone) for one in room.tracks.monitored] == [(Kind.BODY, "cot")]
+
+
 def test_a_face_and_its_body_are_one_subject(detector, second):
     second.sees(60)
     assert Room(detector).stay(10, (60,)) == {1: 60}
