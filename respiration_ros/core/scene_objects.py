@@ -8,7 +8,7 @@ from respiration_ros.core.box import Box
 
 class Category(IntEnum):
     PERSON = 0  # whole enough to be measured
-    BODY_PART = 1  # of somebody who is mostly outside the picture
+    POSSIBLE_PERSON = 1  # a limb at the edge of the picture, or a doubtful figure
     ANIMAL = 2  # a cat or a dog
     SCREEN = 3
 
@@ -23,4 +23,4 @@ class SceneObject:
 
     @property
     def is_human(self) -> bool:
-        return self.category in (Category.PERSON, Category.BODY_PART)
+        return self.category in (Category.PERSON, Category.POSSIBLE_PERSON)

@@ -5,9 +5,10 @@ each quarter turn, and what that suggests is checked at the size that the networ
 At the small size, bags and coats can score as high as people.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import islice
 from typing import Any
 
 import cv2
@@ -16,7 +17,7 @@ import numpy as np
 from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.network import open_session
-from respiration_ros.core.records import Picture
+from respiration_ros.core.records import Modality, Picture
 from respiration_ros.core.scene_objects import Category, SceneObject
 from respiration_ros.detection.installed import installed
 from respiration_ros.imaging.eight_bit import shrunk, stretched
@@ -30,8 +31,7 @@ MISSING = (
 _CLASSES = {Category.PERSON: [1], Category.ANIMAL: [17, 18], Category.SCREEN: [72, 73, 77]}
 _SCREENING_PX, _CHECKING_PX = 480 * 270, 640 * 480  # areas
 _LONGEST_SIDE_PX = 1333  # as in its training; it bounds the memory for a very narrow picture
-_POSSIBLE, _WORTH_CHECKING, _SURE = 0.3, 0.6, 0.95
-_SURE_SCREEN = 0.9
+_POSSIBLE, _WORTH_CHECKING, _SCREEN, _LIKELY, _SURE, _CERTAIN = 0.3, 0.6, 0.9, 0.95, 0.97, 0.995
 _MOST_CHECKS = 2
 _MARGIN = 0.35  # of the picture's size
 _SAME_OBJECT = 0.7  # the share of the smaller box that lies in the other
@@ -46,6 +46,17 @@ class Opinion:
     possible_people: tuple[Box, ...] = ()  # outside these, it is sure that there is nobody
 
 
+@dataclass(frozen=True)
+class _View:
+    turns: int = 0  # quarters
+    is_negative: bool = False
+    is_mirrored: bool = False
+    margin: float = 0.0  # on each side, as a share of the picture's size
+
+
+_TURNS = [_View(turns) for turns in range(4)]
+
+
 class CocoDetector:
     """The network is loaded by the first call of `detect`."""
 
@@ -55,47 +66,90 @@ class CocoDetector:
         self._path = str(path)
 
     def detect(self, picture: Picture) -> Opinion:
-        shape, rgb = picture.intensity.shape, _as_rgb(picture)
-        small = _resized(rgb, _SCREENING_PX)
-        screened = [(turns, one) for turns in range(4) for one in self._look(small, turns, shape)]
-        checked: dict[int, list[SceneObject]] = {}
+        look = _Look(_session(self._path), picture)
+        # A warm body is a bright shape without detail, which it knows better as a silhouette.
+        views = [*_TURNS, *[_View(is_negative=True)] * (picture.modality is not Modality.VISIBLE)]
+        screened = {view: look.at(view, _SCREENING_PX) for view in views}
+        seen = [one for some in screened.values() for one in some]
+        screens = list(screened[_View()])
+        if picture.modality is not Modality.THERMAL:
+            screened = {view: screened[view] for view in _TURNS}
         sure: list[SceneObject] = []
-        while len(checked) < _MOST_CHECKS:
-            if (turns := _best_turn(screened, sure, list(checked))) is None:
+        for _ in range(_MOST_CHECKS):
+            if (view := _best_view(screened, sure)) is None:
                 break
-            checked[turns] = self._look(_resized(rgb, _CHECKING_PX), turns, shape)
-            living = (one for one in checked[turns] if one.category is not Category.SCREEN)
-            for one in sorted(living, key=lambda one: -one.score):
-                if one.score >= _SURE and not any(_is_same(one, other) for other in sure):
-                    sure.append(one)
-        seen = [one for _, one in screened] + [one for some in checked.values() for one in some]
+            del screened[view]
+            seen += (checked := look.at(view, _CHECKING_PX))
+            sure += _confirmed(look, view, _distinct(checked, sure))
         people = sorted((one for one in seen if one.is_human), key=lambda one: -one.score)
         # What crosses the whole picture is large enough in the small copy.
         if not any(one.is_human for one in sure):
-            sure += [one for one in people if one.score >= _SURE and _crosses(one.box, shape)][:1]
-        upright = [one for turns, one in screened if turns == 0]
-        if any(not _cut_sides(one.box, shape).any() for one in sure):
-            upright += self._look_from_afar(small, shape)
-        screens = [one for one in upright if one.category is Category.SCREEN]
-        sure += [one for one in screens if one.score >= _SURE_SCREEN]
-        return interpret(sure, [one.box for one in people], shape)
+            large = (
+                one for one in people if one.score >= _LIKELY and _crosses(one.box, look.shape)
+            )
+            sure += islice(large, 1)
+        # A screen in a corner of the picture is often missed, unless there is room around it.
+        if any(not _cut_sides(one.box, look.shape).any() for one in sure):
+            screens += look.at(_View(margin=_MARGIN), _SCREENING_PX)
+        sure += (one for one in screens if one.category is Category.SCREEN and one.score >= _SCREEN)
+        return interpret(sure, [one.box for one in people], look.shape)
 
-    def _look_from_afar(self, rgb: np.ndarray, shape: tuple[int, ...]) -> list[SceneObject]:
-        """With a margin, since a screen in the corner of the picture is often missed."""
-        down, across = (round(_MARGIN * side) for side in rgb.shape[:2])
-        wide = cv2.copyMakeBorder(rgb, down, down, across, across, cv2.BORDER_REPLICATE)
-        margin = _MARGIN * np.array(shape)
-        found = self._look(
-            _resized(wide, _SCREENING_PX), 0, tuple((shape + 2 * margin).astype(int))
-        )
-        return [replace(one, box=one.box.shifted(-margin[::-1]).clipped(shape)) for one in found]
 
-    def _look(self, rgb: np.ndarray, turns: int, shape: tuple[int, ...]) -> list[SceneObject]:
-        turned = np.ascontiguousarray(np.rot90(rgb, turns))
-        probabilities, boxes = _session(self._path).run(None, {"picture": turned})
-        for _ in range(turns):
-            boxes = np.stack([1 - boxes[:, 1], boxes[:, 0], boxes[:, 3], boxes[:, 2]], axis=1)
-        return list(_objects(probabilities, boxes * np.tile(shape[::-1], 2), shape))
+class _Look:
+    """One picture, in any view."""
+
+    def __init__(self, session: Any, picture: Picture) -> None:
+        self._session, self.shape = session, picture.intensity.shape
+        if picture.colour is None:
+            grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
+            self._rgb = cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB)
+        else:
+            self._rgb = shrunk(picture.colour, _LONGEST_SIDE_PX)
+
+    def at(self, view: _View, area: int) -> list[SceneObject]:
+        """Best first, in pixels of the picture."""
+        down, across = (round(view.margin * side) for side in self._rgb.shape[:2])
+        rgb = cv2.copyMakeBorder(self._rgb, down, down, across, across, cv2.BORDER_REPLICATE)
+        rgb = np.rot90(_resized(255 - rgb if view.is_negative else rgb, area), view.turns)
+        rgb = np.ascontiguousarray(rgb[:, ::-1] if view.is_mirrored else rgb)
+        probabilities, boxes = self._session.run(None, {"picture": rgb})
+        centres, sizes = boxes[:, :2], boxes[:, 2:]
+        centres = np.c_[1 - centres[:, 0], centres[:, 1]] if view.is_mirrored else centres
+        for _ in range(view.turns):
+            centres, sizes = np.c_[1 - centres[:, 1], centres[:, 0]], sizes[:, ::-1]
+        shares = np.stack([centres - sizes / 2, centres + sizes / 2], axis=1)
+        corners = (shares * (1 + 2 * view.margin) - view.margin) * self.shape[::-1]
+        found = [
+            SceneObject(category, box, float(score))
+            for category, classes in _CLASSES.items()
+            for score, two in zip(probabilities[:, classes].sum(axis=1), corners, strict=True)
+            if score >= _POSSIBLE and (box := Box.around(two).clipped(self.shape))
+        ]
+        return sorted(found, key=lambda one: -one.score)
+
+
+def _distinct(checked: Sequence[SceneObject], known: Sequence[SceneObject]) -> list[SceneObject]:
+    """The likely people and animals, each once."""
+    new: list[SceneObject] = []
+    for one in checked:
+        is_likely = one.score >= _LIKELY and one.category is not Category.SCREEN
+        if is_likely and not any(_is_same(one, other) for other in (*known, *new)):
+            new.append(one)
+    return new
+
+
+def _confirmed(look: _Look, view: _View, likely: Sequence[SceneObject]) -> list[SceneObject]:
+    """A chance likeness fades in the mirror. A figure that does may still be a person."""
+    if all(one.score >= _CERTAIN for one in likely):
+        return list(likely)
+    mirrored, kept = look.at(replace(view, is_mirrored=True), _CHECKING_PX), []
+    for one in likely:
+        again = max((other.score for other in mirrored if _is_same(one, other)), default=0.0)
+        if one.score >= _CERTAIN or (one.score + again) / 2 >= _SURE:
+            kept.append(one)
+        elif one.is_human:
+            kept.append(replace(one, category=Category.POSSIBLE_PERSON))
+    return kept
 
 
 def interpret(
@@ -122,7 +176,7 @@ def interpret(
         if not any(one.box.iou(person.box) > 0.5 for person in real)
     ]
     cut = [
-        replace(one, category=Category.BODY_PART) if _is_part(one.box, shape) else one
+        replace(one, category=Category.POSSIBLE_PERSON) if _is_part(one.box, shape) else one
         for one in real
     ]
     # Nothing is measured on a screen, so one that somebody is standing before is not listed.
@@ -148,40 +202,24 @@ def _cut_sides(box: Box, shape: tuple[int, ...]) -> np.ndarray:
     return np.array([starts < _EDGE, ends > 1 - _EDGE])
 
 
-def _best_turn(
-    screened: Sequence[tuple[int, SceneObject]], sure: Sequence[SceneObject], tried: Sequence[int]
-) -> int | None:
-    """The turn that best shows a person or an animal that is not yet explained."""
-    open_ = [
-        (round(one.score, 2), -turns)  # upright wins a tie
-        for turns, one in screened
-        if turns not in tried and one.score >= _WORTH_CHECKING
-        if one.category is not Category.SCREEN and not any(_is_same(one, other) for other in sure)
+def _best_view(
+    screened: Mapping[_View, Sequence[SceneObject]], sure: Sequence[SceneObject]
+) -> _View | None:
+    """The one that best shows a person or an animal that is not yet explained."""
+    candidates = [
+        (round(one.score, 2), view)  # so that upright wins a near tie
+        for view, found in screened.items()
+        for one in found
+        if one.score >= _WORTH_CHECKING and one.category is not Category.SCREEN
+        if not any(_is_same(one, other) for other in sure)
     ]
-    return -max(open_)[1] if open_ else None
+    return max(candidates, key=lambda pair: pair[0])[1] if candidates else None
 
 
 def _is_same(one: SceneObject, other: SceneObject) -> bool:
     shared = one.box.intersection(other.box).area
-    smaller = min(one.box.area, other.box.area)
-    return one.category is other.category and shared > _SAME_OBJECT * smaller
-
-
-def _objects(
-    probabilities: np.ndarray, boxes: np.ndarray, shape: tuple[int, ...]
-) -> Iterator[SceneObject]:
-    for category, classes in _CLASSES.items():
-        scores = probabilities[:, classes].sum(axis=1)
-        for index in np.flatnonzero(scores >= _POSSIBLE):
-            centre, half = boxes[index, :2], boxes[index, 2:] / 2
-            if box := Box.around(np.array([centre - half, centre + half])).clipped(shape):
-                yield SceneObject(category, box, float(scores[index]))
-
-
-def _as_rgb(picture: Picture) -> np.ndarray:
-    if picture.colour is not None:
-        return shrunk(picture.colour, _LONGEST_SIDE_PX)
-    return cv2.cvtColor(stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX)), cv2.COLOR_GRAY2RGB)
+    is_alike = one.category is other.category or (one.is_human and other.is_human)
+    return is_alike and shared > _SAME_OBJECT * min(one.box.area, other.box.area)
 
 
 def _resized(rgb: np.ndarray, area: int) -> np.ndarray:

@@ -41,7 +41,9 @@ def adopt_bodies(
     rest = [one for one in opinion.objects if not one.is_human]
     for human in humans:
         owner = owners.get(human)
-        if owner and (owner.regions.face or owner.doubt or human.category is Category.BODY_PART):
+        if owner and (
+            owner.regions.face or owner.doubt or human.category is Category.POSSIBLE_PERSON
+        ):
             continue
         if not owner and any(_is_part_of(human.box, one) for one in without_box):
             continue

@@ -82,8 +82,8 @@ def test_a_screen_is_dropped_while_somebody_stands_before_it():
 @pytest.mark.parametrize(
     ("box", "found"),
     [
-        (Box(0, 100, 400, 90), [Category.BODY_PART]),
-        (Box(0, 100, 120, 40), [Category.BODY_PART]),
+        (Box(0, 100, 400, 90), [Category.POSSIBLE_PERSON]),
+        (Box(0, 100, 120, 40), [Category.POSSIBLE_PERSON]),
         (Box(150, 80, 100, 220), [Category.PERSON]),
         (Box(150, 80, 20, 50), []),
     ],

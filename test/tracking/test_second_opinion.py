@@ -99,7 +99,7 @@ def test_a_face_with_no_person_around_it_is_nobody_until_it_breathes(detector, s
 
 def test_a_limb_keeps_its_own_zone_from_being_searched_until_it_goes(detector, second):
     room = Room(detector, zones=HALVES)
-    second.sees(20, category=Category.BODY_PART)
+    second.sees(20, category=Category.POSSIBLE_PERSON)
     assert room.stay(60, (20,), []) == {} and room.tracks.searched == {"right"}
     second.sees()
     room.stay(30, (), [])
