@@ -44,7 +44,11 @@ def search(
             if reading.probabilities.absent[-SUSTAINED_STEPS:].mean() < _MAY_BREATHE:
                 yield Finding(0, sign, box, from_search=True)
             continue
-        breathing, around = reading.breathing(cells.cell_boxes), box.scaled(_AROUND)
+        breathing = reading.breathing(cells.cell_boxes)
+        if not shows_within(breathing, box.scaled(_AROUND)):
+            # Moving shade has drawn the search here, and the network has read a breath beside it.
+            box = Box.holding_most(breathing.cells)
+        around = box.scaled(_AROUND)
         if any(_is_same(breathing, one) for one in known) or not shows_within(breathing, around):
             continue
         may_be_passing = is_moving(reading) and not any(
