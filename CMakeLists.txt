@@ -52,8 +52,8 @@ add_custom_target(second_opinion ALL
   COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/scripts/fetch_detr.py coco_files
   VERBATIM
 )
-install(FILES ${CMAKE_CURRENT_BINARY_DIR}/coco_files/detr_resnet_50.onnx
-  DESTINATION ${python_dir}/${PROJECT_NAME}/weights/coco OPTIONAL
+install(DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/coco_files/
+  DESTINATION ${python_dir}/${PROJECT_NAME}/weights/coco
 )
 
 # The template must stay executable: --symlink-install links to its copies, which keep its mode.

@@ -191,7 +191,7 @@ def _decoder(graph: _Graph, memory: str, positions: str) -> str:
 
 
 def _attention(graph: _Graph, name: str, residual: str, inputs: tuple[str, str, str]) -> str:
-    """Multi-head attention. `inputs` give the queries, the keys and the values."""
+    """`inputs` give the queries, the keys and the values. Integers here would lower the scores."""
     op, size = graph.op, _WIDTH // _HEADS
     queries, keys, values = (
         op("Reshape", graph.linear(one, f"{name}.{part}_proj", quantised=False), [-1, _HEADS, size])

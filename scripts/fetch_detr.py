@@ -14,25 +14,28 @@ from urllib.request import urlopen
 _MODEL, _FILE = "facebook/detr-resnet-50", "model.safetensors"
 _SHA256 = "830f5e2eeaada8c8c8281779dcc8ab12833972eb8514ed0a35be6c1d4420ad81"
 _GRAPH = Path(__file__).with_name("detr_graph.py")
+_NAME = "detr_resnet_50"
 _TIMEOUT_S = 60
 
 
 def fetch(folder: Path) -> bool:
     """Whether the network is there now. Does nothing if this recipe has made it already."""
-    path, stamp = folder / "detr_resnet_50.onnx", folder / "detr_resnet_50.recipe"
-    recipe = hashlib.sha256(_SHA256.encode() + _GRAPH.read_bytes()).hexdigest()
+    path, stamp = folder / f"{_NAME}.onnx", folder / f"{_NAME}.recipe"
+    recipe = hashlib.sha256(Path(__file__).read_bytes() + _GRAPH.read_bytes()).hexdigest()
     if path.is_file() and stamp.is_file() and stamp.read_text() == recipe:
         return True
     folder.mkdir(parents=True, exist_ok=True)
-    for stale in (stamp, path):
-        stale.unlink(missing_ok=True)
+    _remove(folder)
     try:
+        import onnx
         from safetensors.numpy import load
 
-        detr_graph = run_path(str(_GRAPH))["detr_graph"]
-        unfinished = path.with_suffix(".part")
-        unfinished.write_bytes(detr_graph(load(_published_tensors())).SerializeToString())
+        graph = run_path(str(_GRAPH))["detr_graph"](load(_published_tensors()))
+        # ONNX Runtime maps weights that are in a file of their own, and so keeps no second copy.
+        onnx.save(graph, path, save_as_external_data=True, location=f"{_NAME}.data")
+        path.with_suffix(".data").chmod(path.stat().st_mode)  # it is written for its owner alone
     except (OSError, ValueError, HTTPException, ImportError) as error:
+        _remove(folder)
         print(
             f"warning: building without {_MODEL}: {error}\n"
             "Somebody who shows no face will be found only while they breathe. Build again with a "
@@ -41,10 +44,14 @@ def fetch(folder: Path) -> bool:
             file=sys.stderr,
         )
         return False
-    unfinished.replace(path)
     stamp.write_text(recipe)
     print(f"{_MODEL} is the work of Facebook AI Research, under the Apache License 2.0.")
     return True
+
+
+def _remove(folder: Path) -> None:
+    for path in folder.glob(f"{_NAME}.*"):
+        path.unlink()
 
 
 def _published_tensors() -> bytes:

@@ -12,3 +12,9 @@ def reuse_freed_memory() -> None:
         mallopt(_M_MMAP_THRESHOLD, _LARGEST_FRAME_BYTES)
         mallopt(_M_TRIM_THRESHOLD, _LARGEST_FRAME_BYTES)
         mallopt(_M_ARENA_MAX, 1)  # what one thread frees, the others can use
+
+
+def release_freed_memory() -> None:
+    """After rare work that needs far more memory than frames do."""
+    if malloc_trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        malloc_trim(0)

@@ -14,6 +14,7 @@ from typing import Any
 import cv2
 import numpy as np
 
+from respiration_ros.core.allocator import release_freed_memory
 from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.network import open_session
@@ -74,13 +75,18 @@ class CocoDetector:
         screens = list(screened[_View()])
         if picture.modality is not Modality.THERMAL:
             screened = {view: screened[view] for view in _TURNS}
-        sure: list[SceneObject] = []
+        sure, doubtful = list[SceneObject](), list[SceneObject]()
         for _ in range(_MOST_CHECKS):
             if (view := _best_view(screened, sure)) is None:
                 break
             del screened[view]
             seen += (checked := look.at(view, _CHECKING_PX))
-            sure += _confirmed(look, view, _distinct(checked, sure))
+            likely = _distinct(checked, sure)
+            sure += _confirmed(look, view, likely)
+            doubtful += (one for one in likely if one.is_human)
+        sure += [
+            replace(one, category=Category.POSSIBLE_PERSON) for one in _distinct(doubtful, sure)
+        ]
         people = sorted((one for one in seen if one.is_human), key=lambda one: -one.score)
         # What crosses the whole picture is large enough in the small copy.
         if not any(one.is_human for one in sure):
@@ -92,6 +98,7 @@ class CocoDetector:
         if any(not _cut_sides(one.box, look.shape).any() for one in sure):
             screens += look.at(_View(margin=_MARGIN), _SCREENING_PX)
         sure += (one for one in screens if one.category is Category.SCREEN and one.score >= _SCREEN)
+        release_freed_memory()
         return interpret(sure, [one.box for one in people], look.shape)
 
 
@@ -139,7 +146,7 @@ def _distinct(checked: Sequence[SceneObject], known: Sequence[SceneObject]) -> l
 
 
 def _confirmed(look: _Look, view: _View, likely: Sequence[SceneObject]) -> list[SceneObject]:
-    """A chance likeness fades in the mirror. A figure that does may still be a person."""
+    """A chance likeness fades in the mirror."""
     if all(one.score >= _CERTAIN for one in likely):
         return list(likely)
     mirrored, kept = look.at(replace(view, is_mirrored=True), _CHECKING_PX), []
@@ -147,8 +154,6 @@ def _confirmed(look: _Look, view: _View, likely: Sequence[SceneObject]) -> list[
         again = max((other.score for other in mirrored if _is_same(one, other)), default=0.0)
         if one.score >= _CERTAIN or (one.score + again) / 2 >= _SURE:
             kept.append(one)
-        elif one.is_human:
-            kept.append(replace(one, category=Category.POSSIBLE_PERSON))
     return kept
 
 

@@ -15,9 +15,9 @@ _ROUND_S = 180
 _REPORTED_MINUTES = (3, 6, 30)
 
 
-def resident_mb(pid: int | str = "self") -> float:
+def resident_mb(pid: int | str = "self", *, at_peak: bool = False) -> float:
     status = Path(f"/proc/{pid}/status").read_text()
-    return int(status.split("VmRSS:")[1].split()[0]) / 1024
+    return int(status.split("VmHWM:" if at_peak else "VmRSS:")[1].split()[0]) / 1024
 
 
 def endurance(hours: float, settings: Settings) -> Iterator[dict[str, float]]:

@@ -63,6 +63,7 @@ def measure(executables: tuple[str, ...], source: str, cameras: int = 1) -> dict
         return {
             "core_percent": 100 * (_cpu_s(pids) - cpu_s) / _MEASURED_S,
             "resident_mb": sum(map(resident_mb, pids)),
+            "peak_mb": sum(resident_mb(pid, at_peak=True) for pid in pids),
             "proportional_mb": sum(map(_proportional_mb, pids)),
             "fps": sent[1] / sent[0],
             "lost_percent": max(0.0, 100 * (1 - measured[1] / measured[0] / (sent[1] / sent[0]))),
