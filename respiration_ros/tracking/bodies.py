@@ -16,6 +16,7 @@ from respiration_ros.tracking.tracker import Tracker
 from respiration_ros.tracking.tracklet import Tracklet, Verdict
 
 _OWN_PART = 0.7  # of a box; with more of it on a known body, it is that body's legs or arms
+_TRUNK = 0.8  # of a box; its rim holds limbs, the head and background
 _PLACE_TO_BODY = 3.0  # times the size of a place that breathes
 
 
@@ -48,7 +49,7 @@ def adopt_bodies(
         if not owner and any(_is_part_of(human.box, one) for one in without_box):
             continue
         # The picture is a second old or more, and whoever has moved on since must leave no ghost.
-        body = Detection(human.score, human.box, chest=human.box)
+        body = Detection(human.score, human.box, chest=human.box.scaled(_TRUNK))
         motion = RegionMotion(question.picture.intensity, body).until(picture.intensity)
         is_there = human.category is Category.PERSON and motion.trunk_match >= SAME_THING
         if is_there and (owner or tracker.has_room):

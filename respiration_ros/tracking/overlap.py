@@ -1,7 +1,6 @@
 """When two sets of regions are of one body, how far a body reaches, and which zone holds it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Protocol
 
 from respiration_ros.core.box import Box
@@ -48,7 +47,7 @@ def share_of_smaller(one: Box, other: Box) -> float:
 def reach(regions: Regions) -> Box:
     """Arms and belly breathe too. They are neither the camera's motion nor somebody else."""
     if not regions.face:
-        return regions.body.scaled(1.5)
+        return Box.holding(regions.body, (regions.chest or regions.body).scaled(1.5))
     if not regions.chest:
         return regions.body
     chest = regions.chest.scaled(1.45)
@@ -67,7 +66,7 @@ def reach_of(track: Track) -> Box:
     """A watched zone that shows nobody reaches as far as its edge."""
     if track.kind is not Kind.WATCHED:
         return reach(track)
-    return reach(replace(track, body=track.extent)) if track.is_somebody else track.body
+    return track.extent.scaled(1.5) if track.is_somebody else track.body
 
 
 def head_of(track: Track) -> Box:

@@ -68,7 +68,8 @@ class Tracker:
 
     def resume(self, track: Track, picture: Picture, scene: SceneMemory) -> Tracklet:
         """Goes on with an earlier tracker's track. What the body looked like is not known."""
-        boxes = (track.extent, track.face, track.nose, track.chest if track.face else track.extent)
+        is_zone = track.kind is Kind.WATCHED
+        boxes = (track.extent, track.face, track.nose, track.extent if is_zone else track.chest)
         one = self.add(track.kind, Detection(1.0, *boxes), picture.stamp)
         one.key, one.id, one.role, one.place = track.key, track.id, track.role, track.place
         one.life, one.doubt, one.own_since = track.life, track.doubt, track.own_since
@@ -87,7 +88,7 @@ class Tracker:
         """The second opinion is sure of somebody without a face, who may be known already."""
         if one is None:
             one = self.add(Kind.BODY, body, picture.stamp)
-            one.backgrounds = scene.without(body.body.scaled(0.7))  # its corners are background
+            one.backgrounds = scene.without(body.chest)
         one.take_body(body, picture, scene.snapshot)
         one.signs = max(one.signs, self._limits.signs_to_keep)
         one.life, one.id, one.is_listed = Life.CONFIRMED, one.id or next(self.ids), True

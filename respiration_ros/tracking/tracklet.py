@@ -225,7 +225,7 @@ class Tracklet:
         """Its own breath shows in `region`. However it looks now is how it looks."""
         if self.changed_at < inf:
             self._forget_looks()
-        if not self.regions.face:
+        if self.kind in (Kind.PLACE, Kind.WATCHED):
             region = self.regions.body
         self._breathing.append(Appearance(picture.intensity, snapshot, self.regions, region))
         if not self.regions.face:

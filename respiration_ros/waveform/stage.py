@@ -144,7 +144,7 @@ class WaveformStage:
             if latest := self._fused[track.key].latest:
                 sign = Sign.UNCLEAR if track.key in borrowed else sign_of(latest.reading)
                 region = latest.region
-                if track.kind is Kind.WATCHED and latest.breathing:
+                if track.kind in (Kind.WATCHED, Kind.BODY) and latest.breathing:
                     region = Box.holding_most(latest.breathing.cells) or region
                 findings.append(Finding(track.key, sign, region))
                 if sign >= Sign.BREATHING:

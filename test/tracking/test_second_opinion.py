@@ -43,7 +43,7 @@ def test_a_body_without_a_face_is_a_subject_at_once_and_keeps_its_id_when_a_face
 ):
     room = Room(detector)
     second.sees(60)
-    assert room.stay(2, (60,), []) == room.stay(100, (60,), []) == {1: 60}
+    assert room.stay(2, (60,), []) == room.stay(100, (60,), []) == {1: 64}
     assert room.tracks.tracks[0].kind is Kind.BODY and second.stamps == [0]
     assert room.stay(4, (60,)) == {1: 60} and room.tracks.tracks[0].face
 
