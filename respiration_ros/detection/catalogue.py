@@ -5,9 +5,10 @@ from collections.abc import Callable
 from respiration_ros.core.records import Picture
 from respiration_ros.core.settings import Settings
 from respiration_ros.detection.auto import AutoDetector
-from respiration_ros.detection.coco import CocoDetector, Opinion
+from respiration_ros.detection.coco import CocoDetector
 from respiration_ros.detection.detector import Detector
 from respiration_ros.detection.heads import HeadFinder
+from respiration_ros.detection.opinion import Opinion
 from respiration_ros.detection.paired import PairedDetector
 from respiration_ros.detection.pose import PoseDetector
 

@@ -6,8 +6,8 @@ from respiration_ros.core.box import Box
 from respiration_ros.core.records import Kind, Picture
 from respiration_ros.core.scene_objects import Category, SceneObject
 from respiration_ros.core.tracks import Life
-from respiration_ros.detection.coco import Opinion
 from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.opinion import Opinion
 from respiration_ros.imaging.region_motion import SAME_THING, RegionMotion
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.tracking.overlap import NEARER, share_within
@@ -15,7 +15,7 @@ from respiration_ros.tracking.second_opinion import Question
 from respiration_ros.tracking.tracker import Tracker
 from respiration_ros.tracking.tracklet import Tracklet, Verdict
 
-_OWN_PART = 0.7  # of a box; with more of it on a known body, it is that body's legs or arms
+_OWN_PART = 0.7  # of a box; with more of it on a known body, it is that body's head or legs
 _TRUNK = 0.8  # of a box; its rim holds limbs, the head and background
 _PLACE_TO_BODY = 3.0  # times the size of a place that breathes
 
@@ -38,7 +38,7 @@ def adopt_bodies(
     """Returns the objects that no track stands for."""
     humans = [one for one in opinion.objects if one.is_human]
     owners = _owners(humans, tracker.tracklets, question)
-    without_box = [one for one in tracker.known if one not in owners.values()]
+    without_box = [_whole_body(one) for one in tracker.known if one not in owners.values()]
     rest = [one for one in opinion.objects if not one.is_human]
     for human in humans:
         owner = owners.get(human)
@@ -46,7 +46,7 @@ def adopt_bodies(
             owner.regions.face or owner.doubt or human.category is Category.POSSIBLE_PERSON
         ):
             continue
-        if not owner and any(_is_part_of(human.box, one) for one in without_box):
+        if not owner and any(share_within(human.box, body) > _OWN_PART for body in without_box):
             continue
         # The picture is a second old or more, and whoever has moved on since must leave no ghost.
         body = Detection(human.score, human.box, chest=human.box.scaled(_TRUNK))
@@ -84,9 +84,3 @@ def _whole_body(one: Tracklet) -> Box:
     if one.regions.face:
         return one.length
     return one.regions.body.scaled(1 if one.kind is Kind.BODY else _PLACE_TO_BODY)
-
-
-def _is_part_of(box: Box, one: Tracklet) -> bool:
-    """Such as the legs of somebody whose face is known."""
-    regions = one.regions
-    return bool(regions.face) and not one.doubt and share_within(box, one.length) > _OWN_PART

@@ -10,7 +10,7 @@ from math import inf
 from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records import Picture
-from respiration_ros.detection.coco import Opinion
+from respiration_ros.detection.opinion import Opinion
 from respiration_ros.imaging.snapshot import Snapshot
 
 logger = logging.getLogger(__name__)

@@ -7,12 +7,10 @@ from math import inf
 
 import numpy as np
 
-from respiration_ros.core.box import Box
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.reasons import View
 from respiration_ros.core.records import Picture
-from respiration_ros.core.scene_objects import SceneObject
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.tracks import SUSTAINED_S, Finding, Findings, Life, Sign, Tracks
 from respiration_ros.core.zones import Zone, zones_of
@@ -22,13 +20,13 @@ from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.imaging.snapshot import LARGEST_SHIFT
 from respiration_ros.imaging.stamps import RESTART_GAP_S
 from respiration_ros.imaging.view import CURES, view_of
-from respiration_ros.tracking.bodies import adopt_bodies, judge_faces
 from respiration_ros.tracking.overlap import overlap, reach
 from respiration_ros.tracking.points import FlowImage
-from respiration_ros.tracking.second_opinion import Question, SecondOpinion
+from respiration_ros.tracking.review import Review
+from respiration_ros.tracking.second_opinion import SecondOpinion
 from respiration_ros.tracking.tracker import Tracker
-from respiration_ros.tracking.tracklet import Tracklet, Verdict
-from respiration_ros.tracking.zoning import SETTLED_S, Zoning
+from respiration_ros.tracking.tracklet import Tracklet
+from respiration_ros.tracking.zoning import Zoning
 
 logger = logging.getLogger(__name__)
 
@@ -37,7 +35,6 @@ _EXTRACTOR_SILENT_S = 3.5
 # A camera without zones that turns for this long is a robot's. A knock is over sooner.
 _TURNING_S = 2.9
 _PEOPLED_S = 10.0  # with a face in one of its zones, another scene is taken to be meant
-_UNJUDGED = (Verdict.NONE, Verdict.AWAITED)
 
 
 class TrackingStage:
@@ -45,8 +42,7 @@ class TrackingStage:
         self, settings: Settings, ids: Iterator[int] | None = None, *, is_live: bool = False
     ) -> None:
         """`ids` lets a node that is reconfigured go on counting. Live, it never waits."""
-        self._is_live, self._objects = is_live, tuple[SceneObject, ...]()
-        self._ids, self._stamp = ids or count(1), inf
+        self._ids, self._stamp, self._is_live = ids or count(1), inf, is_live
         self._tracker = Tracker(self._ids, settings.max_subjects)
         self._zones: tuple[Zone, ...] = ()
         self._findings: list[Finding] = []
@@ -61,7 +57,8 @@ class TrackingStage:
         if choice != self._choice:
             self._detector = None if settings.roi else DETECTORS[settings.detector](settings)
             make = None if settings.roi else SECOND_OPINIONS.get(settings.detector)
-            self.second_opinion, self._objects = SecondOpinion(make, waits=not self._is_live), ()
+            self.second_opinion = SecondOpinion(make, waits=not self._is_live)
+            self._review = Review(self._tracker, self.second_opinion)
         self._choice, self._tracker.most = choice, settings.max_subjects
         self._looks = Metronome(settings.detection_period_s)
         if (zones := zones_of(settings.roi, settings.zones)) != self._zones:
@@ -111,7 +108,7 @@ class TrackingStage:
     def _start_over(self) -> None:
         self._tracker.tracklets, self._zoning = [], Zoning(self._tracker)
         self._scene, self._view, self._poor_looks = None, View.GOOD, 0
-        self._findings, self._objects = [], ()
+        self._findings, self._review.objects = [], ()
         self.second_opinion.reset()
         self._unheard_s = -inf  # somebody else's extractor says nothing, and is not missed
         self._steps, self._carried_at = Metronome(1 / SAMPLE_RATE_HZ), -inf
@@ -138,19 +135,20 @@ class TrackingStage:
     def _look(self, picture: Picture) -> Tracks:
         tracker, stamp, shape = self._tracker, picture.stamp, picture.intensity.shape
         detections = self._detector.detect(picture) if self._detector else []
-        findings, self._findings = self._findings, []
+        review, findings, self._findings = self._review, self._findings, []
         self._scene = scene = self._scene or SceneMemory(picture)
         scene.update(picture, [reach(one.regions) for one in tracker.known])
         for one in tracker.tracklets:
             one.compare(picture)
         self._view = view = self._check_view(picture, scene, detections, findings)
         if view in (View.GOOD, View.FROZEN):  # whoever a frozen picture shows was there
-            self._take_opinion(picture, scene)
+            review.take_answer(picture, scene)
             findings = [
-                one for one in findings if not (one.from_search and self._is_not_human(one.region))
+                one for one in findings if not (one.from_search and review.is_not_human(one.region))
             ]
             tracker.update(picture, scene, detections, findings)
-            self._ask_for_opinion(picture, scene)
+            has_settled = self._zoning.has_settled_since(self.second_opinion.looked_at, stamp)
+            review.ask(picture, scene, has_settled=has_settled)
             self._seed(picture, scene)
         else:
             # Somebody who passes may upset one look. A camera without zones may take no more
@@ -160,7 +158,7 @@ class TrackingStage:
         self._zoning.place(self._zones, picture, detects=bool(self._detector))
         is_silent = self._unheard_s > _EXTRACTOR_SILENT_S
         sees = view is View.GOOD and not is_silent
-        unexplained = [one.box for one in self._objects if one.is_human]
+        unexplained = [one.box for one in review.objects if one.is_human]
         looked_at = self.second_opinion.looked_at
         return Tracks(
             stamp,
@@ -169,35 +167,8 @@ class TrackingStage:
             self._zoning.searched(self._zones, picture, scene, looked_at, unexplained, sees=sees),
             (shape[0], shape[1]),
             is_silent,
-            self._objects,
+            review.objects,
         )
-
-    def _take_opinion(self, picture: Picture, scene: SceneMemory) -> None:
-        if answer := self.second_opinion.answer():
-            judge_faces(self._tracker, *answer, picture.stamp)
-            self._objects = adopt_bodies(self._tracker, *answer, picture, scene)
-
-    def _ask_for_opinion(self, picture: Picture, scene: SceneMemory) -> None:
-        """At the start, about each new face, and when the scene has settled after a change."""
-        second, stamp, tracklets = self.second_opinion, picture.stamp, self._tracker.tracklets
-        faces = [one for one in tracklets if one.regions.face and one.seen_at == stamp]
-        new = [one for one in faces if one.signs > 0 and one.verdict in _UNJUDGED]
-        is_outdated = second.answered is None or any(
-            scene.has_changed(one.box, second.answered.snapshot)
-            and scene.has_rested(one.box, SETTLED_S)
-            for one in self._objects
-        )
-        if new or is_outdated or self._zoning.has_settled_since(second.looked_at, stamp):
-            boxes = {one.key: one.regions.face for one in faces}
-            second.ask(Question(picture, scene.snapshot, boxes))
-        # A face waits only for an opinion that is coming, unless it is on a screen or a pet.
-        for one in tracklets:
-            if one.verdict in _UNJUDGED and one.regions.face:
-                waits = second.is_due_soon(stamp) or self._is_not_human(one.regions.face)
-                one.verdict = Verdict.AWAITED if waits else Verdict.NONE
-
-    def _is_not_human(self, region: Box) -> bool:
-        return any(one.box.contains(region.centre) for one in self._objects if not one.is_human)
 
     def _seed(self, picture: Picture, scene: SceneMemory) -> None:
         """Fresh points, on every body that this picture shows with nothing before it.

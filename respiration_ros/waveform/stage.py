@@ -109,12 +109,9 @@ class WaveformStage:
         return self._evidence(picture, reported, borrowed)
 
     def surroundings_of(self, track: Track) -> Surroundings:
-        """Other people are in the way, except those whose smaller face puts them behind.
-
-        Where either has no face, the bodies' outlines are unknown, so more is left out.
-        """
+        """Other people are in the way, except those whose smaller face puts them behind."""
         others = tuple(
-            other.extent if track.face and other.face else reach_of(other)
+            _outline(other, beside=track)
             for other in self.tracks.tracks
             if other.key != track.key
             and other.life is Life.CONFIRMED
@@ -197,6 +194,14 @@ class WaveformStage:
             )
             for one in reported
         ]
+
+
+def _outline(other: Track, beside: Track) -> Box:
+    """Where either has no face, the bodies' outlines are unknown, so more is left out."""
+    if other.kind is Kind.BODY and beside.kind is Kind.PLACE:
+        # The box of a whole body also holds whatever lies beside it, such as a cat.
+        return other.extent.scaled(0.5)
+    return other.extent if beside.face and other.face else reach_of(other)
 
 
 def fits(region: Box, sample: Sample) -> bool:

@@ -14,8 +14,9 @@ from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records import Frame, Modality, Picture
 from respiration_ros.core.scene_objects import Category, SceneObject
-from respiration_ros.detection import coco
-from respiration_ros.detection.coco import CocoDetector, interpret
+from respiration_ros.detection import coco_network
+from respiration_ros.detection.coco import CocoDetector
+from respiration_ros.detection.opinion import interpret
 
 SHAPE = (300, 400)
 CHILD = SceneObject(Category.PERSON, Box(150, 100, 80, 150))
@@ -70,6 +71,12 @@ def test_no_animal_and_no_screen_that_fills_the_picture_vetoes_a_person():
     assert categories(CHILD, SceneObject(Category.SCREEN, Box(0, 0, 380, 290))) == [Category.PERSON]
 
 
+def test_what_may_be_a_child_is_not_listed_as_an_animal():
+    dog, child = (SceneObject(one, CHILD.box, 0.7) for one in (Category.ANIMAL, Category.PERSON))
+    assert interpret([dog], [], SHAPE).objects == (dog,)
+    assert interpret([dog], [child], SHAPE).objects == ()
+
+
 def test_a_screen_is_dropped_while_somebody_stands_before_it():
     assert categories(CHILD, SceneObject(Category.SCREEN, Box(100, 50, 200, 120))) == [
         Category.PERSON
@@ -94,7 +101,7 @@ def test_a_limb_is_cut_by_the_edge_and_a_distant_figure_is_left_out(box, found):
 
 def test_a_damaged_network_is_named_with_its_cure(tmp_path, monkeypatch):
     (path := tmp_path / "damaged.onnx").write_text("other")
-    monkeypatch.setattr(coco, "installed", lambda *_: path)
+    monkeypatch.setattr(coco_network, "installed", lambda *_: path)
     with pytest.raises(
         RespirationError, match=r"damaged\.onnx is damaged.*RESPIRATION_DETR_FOLDER"
     ):

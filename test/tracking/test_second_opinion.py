@@ -9,7 +9,7 @@ from respiration_ros.core.records import Kind
 from respiration_ros.core.scene_objects import Category, SceneObject
 from respiration_ros.core.tracks import Doubt, Finding, Findings, Sign
 from respiration_ros.detection.catalogue import SECOND_OPINIONS
-from respiration_ros.detection.coco import Opinion
+from respiration_ros.detection.opinion import Opinion
 from respiration_ros.pipeline import Settings, Zone
 from respiration_ros.tracking.stage import TrackingStage
 
@@ -66,6 +66,14 @@ def test_a_body_that_is_covered_is_hidden_and_not_gone(detector, second):
     room.stay(5, (60,), [])
     second.sees()
     assert room.stay(100, (None, 60), []) == {1: None} and len(second.stamps) > 1
+
+
+def test_a_head_that_shows_above_a_blanket_is_no_second_body(detector, second):
+    room = Room(detector)
+    second.sees(60)
+    room.stay(5, (60,), [])
+    second.opinion = Opinion((SceneObject(Category.PERSON, person(60).face),))
+    assert room.stay(20, (None, 60), []) == {1: None} and len(second.stamps) > 1
 
 
 def test_somebody_who_has_moved_on_since_the_question_leaves_no_ghost(detector, second):
