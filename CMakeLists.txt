@@ -4,6 +4,7 @@ project(respiration_ros)
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(builtin_interfaces REQUIRED)
+find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(sensor_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
@@ -13,6 +14,8 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Evidence.msg
   msg/Finding.msg
   msg/FindingArray.msg
+  msg/Location.msg
+  msg/LocationArray.msg
   msg/RespiratorySignal.msg
   msg/SceneObject.msg
   msg/Status.msg
@@ -22,7 +25,8 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/TrackArray.msg
   msg/VitalSigns.msg
   msg/ZoneStatus.msg
-  DEPENDENCIES builtin_interfaces sensor_msgs std_msgs
+  srv/AcknowledgeAlert.srv
+  DEPENDENCIES builtin_interfaces geometry_msgs sensor_msgs std_msgs
 )
 
 # rosidl has already called ament_python_install_package for this name, and a second call fails.
@@ -36,6 +40,10 @@ install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir}
 )
 # The bag writer embeds the definitions.
 install(DIRECTORY msg/ DESTINATION ${python_dir}/${PROJECT_NAME}/output/definitions)
+# `--config cabin` finds these without asking ROS.
+install(DIRECTORY config/ DESTINATION ${python_dir}/${PROJECT_NAME}/core/presets
+  FILES_MATCHING PATTERN "*.yaml"
+)
 
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 add_custom_target(blazepose ALL

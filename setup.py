@@ -9,6 +9,7 @@ from setuptools.command.build_py import build_py
 
 # The bag writer embeds the message definitions.
 DEFINITIONS = "respiration_ros.output.definitions"
+PRESETS = "respiration_ros.core.presets"
 ROOT = Path(__file__).parent
 
 manifest = ElementTree.parse(ROOT / "package.xml")
@@ -29,16 +30,22 @@ setup(
     description=" ".join(manifest.findtext("description", "").split()),
     license=manifest.findtext("license"),
     python_requires=">=3.10",
-    packages=[*find_packages(include=["respiration_ros*"]), DEFINITIONS],
-    package_dir={DEFINITIONS: "msg"},
-    package_data={DEFINITIONS: ["*.msg"], "respiration_ros": ["weights/*", "weights/*/NOTICE"]},
+    packages=[*find_packages(include=["respiration_ros*"]), DEFINITIONS, PRESETS],
+    package_dir={DEFINITIONS: "msg", PRESETS: "config"},
+    package_data={
+        DEFINITIONS: ["*.msg"],
+        PRESETS: ["*.yaml"],
+        "respiration_ros": ["weights/*", "weights/*/NOTICE"],
+    },
     install_requires=[
         "ai-edge-litert>=2.4",
         "av>=14.1",
         "matplotlib>=3.7",
         "mcap>=1.1",
+        "msgspec>=0.18",
         "numpy>=1.24",
         "onnxruntime>=1.17",
+        "onnxruntime!=1.21.*,!=1.22.*,!=1.23.*; platform_machine == 'aarch64'",
         "opencv-python-headless>=4.8,<5",
         "pillow>=10",
         "pyyaml>=6",

@@ -3,10 +3,10 @@
 /**:
   ros__parameters:
     max_subjects: 4
-    # Adults: where the National Early Warning Score 2 (Royal College of Physicians, 2017) gives its
-    # highest score. They are a starting point, not medical advice.
-    rate_low_bpm: 8.0
-    rate_high_bpm: 25.0
+    # Adults: the National Early Warning Score 2 (Royal College of Physicians, 2017) is highest at 8
+    # or fewer whole breaths a minute, and at 25 or more. A starting point, not medical advice.
+    rate_low_bpm: 8.5
+    rate_high_bpm: 24.5
     zones:
       bed:
         region: 0.1,0.2,0.8,0.65

@@ -3,6 +3,8 @@
 /**:
   ros__parameters:
     max_subjects: 3
+    # An acknowledged alert that is still active asks for attention again.
+    remind_s: 90.0
     # Sleeping infants: from the 1st centile at 12 months to the 99th at birth, by the equations of
     # Rusconi et al. They are a starting point, not medical advice.
     rate_low_bpm: 17.0

@@ -17,14 +17,14 @@ from launch.actions import (
     PopLaunchConfigurations,
     PushLaunchConfigurations,
 )
+from launch.logging import launch_config
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchContext, LaunchDescription
-from respiration_ros.core.config_file import flat_parameters
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.settings import NODE_NAMES
-from respiration_ros.nodes.launching import ARGUMENTS, Plan, plan_launch, run_preflight
+from respiration_ros.nodes.launching import ARGUMENTS, Plan, plan_launch, run_preflight, view_frame
 
 PACKAGE = "respiration_ros"
 
@@ -42,7 +42,7 @@ def generate_launch_description() -> LaunchDescription:
 
 def _actions(context: LaunchContext) -> list[Any]:
     config = get_package_share_path(PACKAGE) / "config"
-    plan = plan_launch(context.launch_configurations, config)
+    plan = plan_launch(context.launch_configurations)
     actions = [PopLaunchConfigurations(), *(LogInfo(msg=text) for text in plan.remarks)]
     if plan.composed:
         actions.append(_node("pipeline", plan, ["--no-driver"] * (not plan.with_driver)))
@@ -62,8 +62,7 @@ def _node(executable: str, plan: Plan, arguments: list[str]) -> Node:
     # Typed, so that launch does not read the text "0" or "no" as something else.
     parameters = {
         name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
-        for name, value in flat_parameters(plan.settings).items()
-        if value != ""
+        for name, value in plan.parameters(Path(launch_config.log_dir)).items()
     }
     return Node(
         package=PACKAGE,
@@ -76,6 +75,7 @@ def _node(executable: str, plan: Plan, arguments: list[str]) -> Node:
             ("image_raw", plan.image_topic),
             ("camera_info", posixpath.join(posixpath.dirname(plan.image_topic), "camera_info")),
         ],
+        additional_env=plan.secrets if executable in ("pipeline", "camera_driver") else {},
         output="screen",
         respawn=True,
         respawn_delay=1.0,
@@ -95,6 +95,6 @@ def _rviz(plan: Plan, layout: Path) -> Node:
         package="rviz2",
         executable="rviz2",
         namespace=plan.namespace,
-        arguments=["-d", str(layout), "-f", plan.settings.frame_id],
+        arguments=["-d", str(layout), "-f", view_frame(plan.namespace)],
         parameters=[{"use_sim_time": plan.for_ros.get("use_sim_time", False)}],
     )

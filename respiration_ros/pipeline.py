@@ -83,9 +83,9 @@ class Pipeline:
         self._monitor.armed = armed
         self.status = self.status and self._monitor.status()
 
-    def acknowledge(self) -> None:
-        """Every alert so far. Those that have ended leave the list."""
-        self._monitor.alerts.acknowledge()
+    def acknowledge(self, alert_id: int | None = None) -> None:
+        """One alert, or every alert so far. Those that have ended leave the list."""
+        self._monitor.alerts.acknowledge(alert_id)
         self.status = self.status and self._monitor.status()
 
     def step(self, frame: Frame) -> Step:

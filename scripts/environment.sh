@@ -72,7 +72,7 @@ install_packages() {
   fi
 }
 
-package_files=(CMakeLists.txt package.xml config launch msg respiration_ros scripts)
+package_files=(CMakeLists.txt package.xml config launch msg respiration_ros scripts srv)
 
 # CMake refuses include folders inside the source tree, where the environment is, so colcon builds
 # a copy. The install folder is made anew so that deleted source files do not live on in it.
@@ -139,4 +139,21 @@ prepare_training() {
   step "installing PyTorch" flock "$state/lock" python -m pip install --no-compile --disable-pip-version-check \
     -c "$root/requirements/python.lock" -r "$root/requirements/train.lock"
   cp "$root/requirements/train.lock" "$venv/train.lock"
+}
+
+# Other people's programs, against which two tests check us. Without its installer, a test skips.
+prepare_test_tools() {
+  local tools=$root/.run/tools lock=$root/requirements/foxglove/package-lock.json mediamtx=1.17.1
+  if command -v npm >/dev/null && ! cmp -s "$lock" "$tools/foxglove/installed"; then
+    mkdir -p "$tools/foxglove" && cp "$root"/requirements/foxglove/*.json "$tools/foxglove"
+    step "installing Foxglove's libraries" npm ci --prefix "$tools/foxglove" --ignore-scripts --no-audit
+    cp "$lock" "$tools/foxglove/installed"
+  fi
+  if command -v micromamba >/dev/null && [[ ! -e $tools/mediamtx-$mediamtx/installed ]]; then
+    rm -rf "$tools"/mediamtx-*
+    step "installing MediaMTX" micromamba create --yes --prefix "$tools/mediamtx-$mediamtx" \
+      --override-channels --channel conda-forge "mediamtx=$mediamtx"
+    touch "$tools/mediamtx-$mediamtx/installed"
+  fi
+  PATH+=:$tools/mediamtx-$mediamtx/bin
 }

@@ -15,7 +15,7 @@ from respiration_ros.core.records import Frame
 from respiration_ros.core.redaction import redacted
 from respiration_ros.core.settings import PARAMETERS, Settings
 from respiration_ros.output.alerts import AlertLog, alerts_sink
-from respiration_ros.output.destination import check_destination
+from respiration_ros.output.destination import check_destination, check_distinct
 from respiration_ros.output.several import Outputs
 from respiration_ros.output.tables import Sink, csv_sink, json_lines_sink
 from respiration_ros.output.text import NOTICE, SIMULATED, Summary, alert_words
@@ -133,12 +133,10 @@ def _outputs(arguments: Namespace) -> list[Path]:
                 raise RespirationError(
                     f"Cannot tell what to write to {path}. End {option} in {endings}."
                 )
-    if arguments.alerts and arguments.alerts.resolve() in map(Path.resolve, arguments.output):
-        raise RespirationError(
-            f"{arguments.alerts} is named twice. Give --alerts a file of its own."
-        )
-    named = [*arguments.output, arguments.video, arguments.report, arguments.alerts]
-    return list(dict.fromkeys(filter(None, named)))
+    once = {path.resolve(): path for path in arguments.output}.values()
+    named = list(filter(None, [*once, arguments.video, arguments.report, arguments.alerts]))
+    check_distinct(named)
+    return named
 
 
 def _sink(path: Path, settings: Settings) -> AbstractContextManager[Sink]:

@@ -1,37 +1,46 @@
-"""Draw the people and zones of a source's first seconds, and write a starting YAML."""
+"""Draw the people and zones of a source's first seconds, judge the mounting, and write a YAML."""
 
+import re
 from argparse import ArgumentParser, Namespace
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 import cv2
 import numpy as np
 import yaml
 
+from respiration_ros.core.config_file import find_config, read_parameters
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.options import MONITOR_ONLY, add_settings_options, settings_from
-from respiration_ros.core.records import Kind, Picture, Subject
+from respiration_ros.core.records import Frame, Kind, Picture, Subject, Vitals
 from respiration_ros.core.settings import IMAGE_PARAMETERS, PARAMETERS, Settings
 from respiration_ros.core.zones import Zone
 from respiration_ros.display.board import Board
 from respiration_ros.output.destination import check_destination, completing
+from respiration_ros.output.mounting import mounting_verdict
+from respiration_ros.output.text import printable
 from respiration_ros.pipeline import Pipeline
 from respiration_ros.sources.opening import open_source
+from respiration_ros.tracking.overlap import zone_of
 
 _MARGIN = 1.15  # so that somebody who shifts in the seat stays inside
 _SUGGESTED, _GIVEN = (255, 255, 255), (120, 220, 255)
 _HEADING = """\
-# One zone for each person who was found. Rename them, and move them if you like: a region is
+# Each person who was found has a zone. Rename them, and move them if you like: a region is
 # X,Y,W,H in shares of the image. `watch: true` measures a zone even when nobody is detected in it.
 """
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", metavar="SOURCE", help=PARAMETERS["source"].description)
+    sources = f"{PARAMETERS['source'].description}; or a live ROS topic, such as /camera/image_raw"
+    add("source", metavar="SOURCE", nargs="?", help=sources)
     add("--output", type=Path, default="zones.yaml", metavar="F.yaml", help="default: %(default)s")
     add("--picture", type=Path, metavar="F.png", help="default: as --output, ending in .png")
-    add("--seconds", type=float, default=15, metavar="N", help="to look for (default: %(default)g)")
+    add("--seconds", type=float, default=20, metavar="N", help="to look for (default: %(default)g)")
     add_settings_options(parser, without=("method", "weights", "apnea_s", "roi", *MONITOR_ONLY))
 
 
@@ -47,24 +56,54 @@ def run(arguments: Namespace) -> None:
     if output.exists():
         raise RespirationError(f"{output} exists, and may hold your edits. Give another --output.")
 
-    picture, board = _look(replace(settings, zones=(), roi=""), arguments.seconds)
+    frames = _frames(arguments.source, settings, arguments.seconds)
+    picture, board, vitals = _look(frames, replace(settings, zones=(), roi=""), arguments.seconds)
     people = sorted(board.subjects.subjects if board.subjects else (), key=lambda one: one.body.x)
-    zones = [_zone_of(one, f"zone_{at}", picture) for at, one in enumerate(people, 1)]
+    names = (
+        name for n in count(1) if (name := f"zone_{n}") not in {z.name for z in settings.zones}
+    )
+    new = []
+    for person in people:
+        zone = zone_of(person, settings.zones, picture.intensity.shape)
+        if zone is None:
+            new.append(zone := _zone_of(person, next(names), picture))
+        print(f"{printable(zone.name)}: {mounting_verdict(vitals[person.id])}")
     with completing(picture_path) as path:
-        image = _drawn(picture, board, settings, zones)
+        image = _drawn(picture, board, settings, new)
         path.write_bytes(cv2.imencode(".png", image[..., ::-1])[1].tobytes())
     with completing(output) as path:
-        path.write_text(_HEADING + _as_yaml(settings, zones), "utf-8")
-    if not zones:
-        print("Nobody was found, so there is no zone. Try again with somebody in each place.")
-    print(f"found {len(zones)}; wrote {picture_path} and {output}")
+        path.write_text(_HEADING + _as_yaml(settings, new, arguments.config), "utf-8")
+    if not people:
+        print("Nobody was found, so no zone was added. Try again with somebody in each place.")
+    print(f"found {len(people)}; wrote {picture_path} and {output}")
 
 
-def _look(settings: Settings, seconds: float) -> tuple[Picture, Board]:
-    """The last look at which the most people were in sight."""
+def _frames(source: str | None, settings: Settings, seconds: float) -> Iterator[Frame]:
+    if source is None and not settings.topic:
+        raise RespirationError("Give a SOURCE, such as /dev/video0, or a topic.")
+    topic = settings.topic if source is None else source
+    is_file = topic.startswith("/dev/") or Path(topic).exists()
+    if source is not None and (is_file or not re.fullmatch(r"(/\w+)+", source)):
+        return open_source(settings).frames()
+    try:
+        from respiration_ros.nodes.topic_source import record_topic
+    except ImportError:
+        raise RespirationError(
+            f"{topic} is no file. To read it as a topic, source ROS and this package's workspace."
+        ) from None
+    return record_topic(topic, settings, seconds)
+
+
+def _look(
+    frames: Iterator[Frame], settings: Settings, seconds: float
+) -> tuple[Picture, Board, dict[int, list[Vitals]]]:
+    """The last look at which the most people were in sight, and everybody's vital signs."""
     pipeline, board, best, most, first = Pipeline(settings), Board(), None, 0, None
-    for frame in open_source(settings).frames():
+    vitals = defaultdict(list)
+    for frame in frames:
         step, first = pipeline.step(frame), frame.stamp if first is None else first
+        for one in step.vitals:
+            vitals[one.subject_id].append(one)
         if step.picture and step.subjects:
             in_sight = tuple(one for one in step.subjects.subjects if one.confidence > 0)
             if len(in_sight) >= most:
@@ -74,7 +113,7 @@ def _look(settings: Settings, seconds: float) -> tuple[Picture, Board]:
             break
     if best is None:
         raise RespirationError("The source has no frame that can be used. Check it with `analyze`.")
-    return best, board
+    return best, board, vitals
 
 
 def _zone_of(person: Subject, name: str, picture: Picture) -> Zone:
@@ -97,14 +136,21 @@ def _drawn(picture: Picture, board: Board, settings: Settings, zones: list[Zone]
     return view
 
 
-def _as_yaml(settings: Settings, zones: list[Zone]) -> str:
-    """With the settings that the regions depend on."""
-    names = sorted(settings.differences(Settings()) & IMAGE_PARAMETERS)
-    values = {name: getattr(settings, name) for name in names}
-    values["max_subjects"] = settings.max_subjects
-    if zones:
-        values["zones"] = {
-            zone.name: {"region": ",".join(map(str, zone.region)), "watch": zone.watch}
-            for zone in zones
-        }
-    return yaml.safe_dump({"/**": {"ros__parameters": values}}, sort_keys=False)
+def _as_yaml(settings: Settings, new: list[Zone], config: Path | None) -> str:
+    """With all that `config` gave, and the options that the regions depend on."""
+    given, for_ros = read_parameters(find_config(config)) if config else ({}, {})
+    names = {*given, *(settings.differences(Settings()) & IMAGE_PARAMETERS), "max_subjects"}
+    values = {name: getattr(settings, name) for name in PARAMETERS if name in names}
+    if "source" in given:
+        values["source"] = given["source"]
+    values |= {k: yaml.safe_load(v) if isinstance(v, str) else v for k, v in for_ros.items()}
+    if zones := [*settings.zones, *new]:
+        values["zones"] = {zone.name: _zone_entry(zone) for zone in zones}
+    return yaml.safe_dump({"/**": {"ros__parameters": values}}, sort_keys=False, allow_unicode=True)
+
+
+def _zone_entry(zone: Zone) -> dict[str, object]:
+    limits = {
+        key: limit for key in ("rate_low_bpm", "rate_high_bpm") if (limit := getattr(zone, key))
+    }
+    return {"region": ",".join(map(str, zone.region)), "watch": zone.watch, **limits}

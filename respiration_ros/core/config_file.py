@@ -39,8 +39,22 @@ class _TextLoader(yaml.BaseLoader):
 
 def load_settings(path: str | Path) -> Settings:
     """The settings in a configuration file; those it leaves out keep their defaults."""
-    ours, _ = read_parameters(Path(path))
+    ours, _ = read_parameters(find_config(path))
     return Settings().updated(ours)
+
+
+def find_config(given: str | Path) -> Path:
+    """A file of the user's, or else the shipped one of that name, such as `cabin`."""
+    if (path := Path(given).expanduser()).exists() and not path.is_dir():
+        return path
+    installed = Path(__file__).with_name("presets")
+    folder = installed if installed.is_dir() else Path(__file__).parents[2] / "config"
+    presets = {one.stem: one for one in sorted(folder.glob("*.yaml"))}
+    if found := presets.get(str(given).removeprefix("config/").removesuffix(".yaml")):
+        return found
+    raise RespirationError(
+        f"The file {given} does not exist. Give a YAML file, or one of: {', '.join(presets)}."
+    )
 
 
 def read_parameters(

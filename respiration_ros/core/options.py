@@ -9,7 +9,10 @@ from respiration_ros.core.parameter import Parameter
 from respiration_ros.core.settings import PARAMETERS, Settings
 
 MONITOR_ONLY = tuple(name for name, one in PARAMETERS.items() if one.nodes == ("monitor",))
-_GRAPH_ONLY = ("source", "loop", "frame_id", "autostart", "image_transport", "field_of_view_deg")
+_GRAPH_ONLY = (
+    *("source", "loop", "frame_id", "autostart", "image_transport", "field_of_view_deg"),
+    *("depth_topic", "detections_topic", "state_file", "remind_s"),
+)
 
 
 def add_options(parser: ArgumentParser, options: Mapping[str, Parameter]) -> None:
@@ -26,7 +29,7 @@ def add_settings_options(parser: ArgumentParser, without: Iterable[str] = ()) ->
         "--config",
         type=Path,
         metavar="F.yaml",
-        help="the nodes' parameter file; options override it",
+        help="the nodes' parameter file, or cabin, bedside, cot or robot; options override it",
     )
     for name, definition in PARAMETERS.items():
         if name in (*_GRAPH_ONLY, *without):

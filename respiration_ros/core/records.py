@@ -102,6 +102,16 @@ class Subjects:
         return [subject for subject in self.subjects if subject.role is Role.MONITORED]
 
 
+@dataclass(frozen=True)
+class Location:
+    """See msg/Location.msg."""
+
+    subject_id: int
+    position: tuple[float, ...]
+    range_std_m: float
+    from_depth: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Signal:
     """See msg/RespiratorySignal.msg."""

@@ -59,6 +59,12 @@ class Settings:
     height: int = _parameter(
         0, "Height to ask of a camera; 0 takes its default", _DRIVER, limits=(0, MAX_FRAME_SIDE)
     )
+    pixel_format: str = _parameter(
+        "auto",
+        "Format to ask of a camera that has no thermal profile",
+        _DRIVER,
+        choices=("auto", "yuyv", "mjpeg"),
+    )
     image_transport: str = _parameter(
         "raw",
         "Read image_raw, or image_raw/compressed",
@@ -109,6 +115,10 @@ class Settings:
         "X,Y,W,H in shares of the image, watched with no detector and no zones",
         _DETECTOR + _MONITOR,
     )
+    detections_topic: str = _parameter(
+        "", "Detection2DArray of your own person detector, in place of ours", _DETECTOR
+    )
+    depth_topic: str = _parameter("", "Depth aligned to the images, for locations", _DETECTOR)
     method: str = _parameter(
         DEFAULT_METHOD, "How breathing is measured", _EXTRACTOR, choices=tuple(METHOD_TRAITS)
     )
@@ -128,11 +138,20 @@ class Settings:
     unmonitored_s: float = _parameter(
         60.0, "Seconds without a sign of life that make an alert", _MONITOR, limits=(5, 3600)
     )
+    remind_s: float = _parameter(
+        0.0,
+        "Seconds until an acknowledged alert that is still active is unacknowledged; 0 for never",
+        _MONITOR,
+        limits=(0, 86400),
+    )
+    state_file: str = _parameter(
+        "", "Keeps armed, alerts, people and values set at run time over a restart", _MONITOR
+    )
     anonymize: bool = _parameter(False, "Blur faces in the overlay", _VISUALIZER)
     field_of_view_deg: float = _parameter(
         57.0,
-        "Horizontal; places markers when there is no camera_info",
-        _VISUALIZER,
+        "Horizontal; places people when there is no camera_info",
+        _DETECTOR + _VISUALIZER,
         limits=(5, 170),
     )
     autostart: bool = _parameter(True, "Configure and activate on start", NODE_NAMES)

@@ -5,6 +5,8 @@ from enum import Enum
 
 from respiration_ros.core.records import Vitals
 
+STATUS_DEADLINE_S = 1.5  # of the topic's QoS
+
 
 class Occupancy(str, Enum):
     EMPTY = "empty"

@@ -15,6 +15,9 @@ _HEADER_WITHIN_LINES = 30
 # Such as #REF!, #DIV/0!, #NAME?, #N/A, and their translations.
 _SPREADSHEET_ERROR = re.compile(r"#\S+[!?]|#[^\s#a-z=*_-][^\sa-z]+( N/A)?")
 
+_FRACTION = re.compile(r"[-+\u2212]?\d*([.,])\d+")
+_THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
+
 
 class CsvTable:
     def __init__(self, path: Path, forms: Sequence[Form], optional: Form = ()) -> None:
@@ -26,8 +29,27 @@ class CsvTable:
                 f"line {self._header_line + 1} names a column twice. Remove one."
             )
 
-    def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
+    def rows(self, numeric: Form) -> list[tuple[int, dict[str, str]]]:
         """Each line's number and its cells by column, without blanks, comments and headers."""
+        rows = list(self._rows())
+        self._refuse_thousands(
+            [(line, name, row.get(name, "")) for line, row in rows for name in numeric]
+        )
+        return rows
+
+    def _refuse_thousands(self, cells: Sequence[tuple[int, str, str]]) -> None:
+        """1,200 is 1.2 only if the file's decimal mark is a comma, and 1.200 only if it is not."""
+        marks = {cell: match[1] for *_, cell in cells if (match := _FRACTION.fullmatch(cell))}
+        certain = {mark for cell, mark in marks.items() if not _THOUSANDS.fullmatch(cell)}
+        usual = {"."} if self._delimiter == "," or "." in marks.values() else {","}
+        for line, column, cell in cells:
+            if _THOUSANDS.fullmatch(cell) and marks[cell] not in (certain or usual):
+                raise RespirationError(
+                    f"line {line}: {column} is {cell!r}, which may hold a thousands separator. "
+                    "Remove it, or use one decimal mark throughout the file."
+                )
+
+    def _rows(self) -> Iterator[tuple[int, dict[str, str]]]:
         body = self._lines[self._header_line + 1 :]
         reader = csv.reader(body, delimiter=self._delimiter, skipinitialspace=True)
         for row in reader:

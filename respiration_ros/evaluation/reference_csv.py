@@ -52,7 +52,7 @@ def _tables(table: CsvTable) -> tuple[dict[str, list[tuple[float, ...]]], dict[s
     """Rows of numbers, and regions, by file."""
     tables: dict[str, list[tuple[float, ...]]] = defaultdict(list)
     rois: dict[str, str] = {}
-    for line, row in table.rows():
+    for line, row in table.rows(numeric=table.form):
         values = (
             interval(row, line)
             if table.form is INTERVALS

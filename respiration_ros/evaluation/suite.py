@@ -38,7 +38,7 @@ def read_suite(path: Path, settings: Settings) -> list[Recording]:
         table = CsvTable(path, [("file",)], _OPTIONAL)
         _refuse_misspelt(table.columns)
         reader = _RowReader(path.parent, settings)
-        for line, row in table.rows():
+        for line, row in table.rows(numeric=("people", "fps", *INTERVALS)):
             recording = reader.recording(row, line)
             key = (recording.name, row.get("roi", ""))
             recordings[key] = (

@@ -11,6 +11,7 @@ import numpy as np
 from respiration_ros.core.records import Frame, Modality, Picture, VideoFrame
 from respiration_ros.core.settings import Settings
 from respiration_ros.imaging.appearance import Appearance, classify
+from respiration_ros.imaging.depth import refuse_depth
 from respiration_ros.imaging.palettes import brightens_steadily, undo_palette
 from respiration_ros.imaging.pixels import checked_size, standard_image, without_holes
 from respiration_ros.imaging.profiles import camera_profile
@@ -38,6 +39,7 @@ class Preparer:
         self._may_loop = settings.loop
         self._format: tuple[object, ...] = ()
         self._rows = slice(None)
+        self._may_be_depth = False
         self._appearance: Appearance | None = None
         self._proposed: Appearance | None = None
         self._checked = -inf
@@ -82,6 +84,9 @@ class Preparer:
                 self._starting_over(f"the image has changed to {shown}")
             self._start_format(image)
         image = self._upright(image)
+        if self._may_be_depth:
+            refuse_depth(image)
+            self._may_be_depth = not np.nan_to_num(image[::8, ::8]).any()  # a blank first frame
         if image.dtype == np.float32 and (image := without_holes(image)).size == 0:
             return None
         full = (
@@ -138,6 +143,7 @@ class Preparer:
         self._format = (image.shape, image.dtype)
         self._rows = self._profile.image_rows(image)
         self._appearance = None
+        self._may_be_depth = self._wanted == "auto" and image.dtype != np.uint8
         if self._profile.thermal and image.dtype == np.uint8:
             self._warn(
                 f"camera_profile {self._profile_name} expects 16 bits a pixel, but 8 arrived, so "

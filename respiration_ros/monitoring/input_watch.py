@@ -10,8 +10,8 @@ _START_S, _DOWN_S = 15.0, 5.0
 class InputWatch:
     def __init__(self, alerts: Alerts) -> None:
         self._alerts = alerts
-        self._alert_id: int | None = None
-        self._working_at, self._seeing_at = _START_S - _DOWN_S, 0.0
+        self.alert_id: int | None = None
+        self._working_at, self.seeing_at = _START_S - _DOWN_S, 0.0
         self.blind_at = 0.0  # when it last did not see
 
     def update(
@@ -21,11 +21,11 @@ class InputWatch:
         if works:
             self._working_at = now
         if sees:
-            self._seeing_at = now
-            self._alerts.end(self._alert_id)
-            self._alert_id = None
+            self.seeing_at = now
+            self._alerts.end(self.alert_id)
+            self.alert_id = None
             return
         self.blind_at = now
-        is_due = now - self._working_at >= _DOWN_S or now - self._seeing_at >= longest_blind_s
-        if self._alert_id is None and is_due:
-            self._alert_id = self._alerts.begin(AlertKind.UNMONITORED, why)
+        is_due = now - self._working_at >= _DOWN_S or now - self.seeing_at >= longest_blind_s
+        if self.alert_id is None and is_due:
+            self.alert_id = self._alerts.begin(AlertKind.UNMONITORED, why)

@@ -19,7 +19,7 @@ class ZoneWatch:
     def __init__(self, name: str, alerts: Alerts) -> None:
         self.status = ZoneStatus(name, Occupancy.UNKNOWN, (), alerts.stamp)
         self.alert_id: int | None = None
-        self._alert_is_for = Category.PERSON
+        self.alert_is_for = Category.PERSON
         self.has_animal = False  # that has been left behind
         self._was_left = False  # somebody has been there, and can only have been seen to go
         self._alerts = alerts
@@ -73,7 +73,7 @@ class ZoneWatch:
 
     def _check_left_behind(self, now: float, people: Sequence[Occupant]) -> None:
         """A person's alert takes the place of an animal's, which may have been acknowledged."""
-        if self.alert_id is not None and self._alert_is_for is not Category.ANIMAL:
+        if self.alert_id is not None and self.alert_is_for is not Category.ANIMAL:
             return
         for one in people:
             if one.is_alive(now) or now - one.arrived_at >= _CONFIRMED_S:
@@ -86,5 +86,5 @@ class ZoneWatch:
 
     def _begin(self, category: Category, detail: str, id_: int) -> None:
         self._alerts.end(self.alert_id)
-        self._alert_is_for = category
+        self.alert_is_for = category
         self.alert_id = self._alerts.begin(AlertKind.LEFT_BEHIND, detail, id_, self.status.name)

@@ -1,11 +1,13 @@
 """One person's clock and alerts. Times are the monitor's own, which only rises."""
 
+from collections import deque
 from math import inf, isnan
 
 from respiration_ros.core.records import State, Vitals
 from respiration_ros.core.status import AlertKind
 from respiration_ros.core.tracks import Life, Track
 from respiration_ros.monitoring.alerts import Alerts
+from respiration_ros.monitoring.saved_state import SavedPerson, SavedTrack
 from respiration_ros.tracking.roster import Entry
 
 _BREATHLESS = {
@@ -19,6 +21,8 @@ _RATE_FORGOTTEN_S = 30.0  # without a rate; then the count starts again
 _RESUMED_S = 2  # of breathing, since one second of it may be chance
 _MOVED_AGAIN_S = 8.0  # one movement may be chance too, so a second must follow within this time
 _ALIVE_S = 10.0  # for which a sign of life holds; a pause or a glance is shorter
+_REMEMBERED_ALERTS = 200
+_LONG_GONE_S = 600.0
 
 
 class Occupant:
@@ -28,11 +32,39 @@ class Occupant:
         self.arrived_at = self.seen_at = self._life_at = now
         self.has_joined = False  # somebody who was in the zone before
         self.alert_ids: dict[AlertKind, int] = {}
-        self._reason = ""  # for an alert's words alone
+        self.raised_ids: deque[int] = deque(maxlen=_REMEMBERED_ALERTS)  # ended ones too
+        self.gone_at: float | None = None
+        self._reason = "not seen since the start"  # for an alert's words alone
         self._alive_until = self._rated_at = self._moved_at = -inf
         self._breathing_s = 0
         # Counts up beyond a limit, and down within it.
         self._streaks = {AlertKind.RATE_LOW: 0, AlertKind.RATE_HIGH: 0}
+
+    @staticmethod
+    def restored(saved: SavedPerson, now: float, down_s: float, alerts: Alerts) -> "Occupant":
+        """Hidden, until the tracker shows them again. Their clocks have run on for `down_s`."""
+        track = saved.track.restored(Life.HIDDEN if saved.gone_s is None else Life.GONE)
+        entry = Entry(track, saved.has_breathed, saved.is_dropped, saved.is_id_reused)
+        one, then = Occupant(entry, now, alerts), now - down_s
+        one.has_joined, one.alert_ids = saved.has_joined, dict(saved.alert_ids)
+        one.raised_ids.extend(saved.raised_ids)
+        one.arrived_at, one._life_at = then - saved.arrived_s, then - saved.without_life_s
+        one.gone_at = None if saved.gone_s is None else now - saved.gone_s
+        return one
+
+    def saved(self, now: float) -> SavedPerson:
+        return SavedPerson(
+            track=SavedTrack.of(self.track),
+            has_breathed=self.entry.has_breathed,
+            is_dropped=self.entry.is_dropped,
+            is_id_reused=self.entry.is_id_reused,
+            has_joined=self.has_joined,
+            alert_ids=dict(self.alert_ids),
+            raised_ids=tuple(id_ for id_ in self.raised_ids if id_ in self._alerts.listed),
+            arrived_s=now - self.arrived_at,
+            without_life_s=now - self._life_at,
+            gone_s=None if self.gone_at is None else now - self.gone_at,
+        )
 
     @property
     def track(self) -> Track:
@@ -82,6 +114,7 @@ class Occupant:
 
     def absorb(self, newer: "Occupant") -> None:
         """The same body under another track. The older alert has the true onset."""
+        self.raised_ids += newer.raised_ids
         for kind, id_ in newer.alert_ids.items():
             if self.alert_ids.setdefault(kind, id_) != id_:
                 self._alerts.end(id_)
@@ -91,9 +124,18 @@ class Occupant:
         listed = self._alerts.listed
         return [kind for kind, id_ in self.alert_ids.items() if listed[id_].acknowledged]
 
-    def has_gone(self) -> None:
-        """Somebody who was taken away without breathing still needs an acknowledgement."""
+    def has_gone(self, now: float) -> bool:
+        """Somebody who was taken away without breathing still needs an acknowledgement.
+
+        Returns whether they can be forgotten.
+        """
+        self.gone_at = now if self.gone_at is None else self.gone_at
         self.end(*self.acknowledged, *self.alert_ids.keys() - _BREATHLESS_KINDS)
+        if now - self.gone_at >= _LONG_GONE_S:
+            self.end(*self.alert_ids)
+            self._alerts.orphan(self.raised_ids)
+            return True
+        return self._alerts.listed.keys().isdisjoint(self.raised_ids)
 
     def end(self, *kinds: AlertKind) -> None:
         for kind in kinds:
@@ -119,3 +161,4 @@ class Occupant:
 
     def _begin(self, kind: AlertKind, detail: str) -> None:
         self.alert_ids[kind] = self._alerts.begin(kind, detail, self.entry.id, self.track.zone)
+        self.raised_ids.append(self.alert_ids[kind])

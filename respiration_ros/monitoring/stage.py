@@ -14,6 +14,7 @@ from respiration_ros.monitoring.alerts import Alerts
 from respiration_ros.monitoring.input_watch import InputWatch
 from respiration_ros.monitoring.occupancy import ZoneWatch
 from respiration_ros.monitoring.occupant import Occupant
+from respiration_ros.monitoring.saved_state import SavedState, SavedZone
 from respiration_ros.tracking.foreign import tracks_of_vitals
 from respiration_ros.tracking.overlap import zone_of
 from respiration_ros.tracking.roster import Entry, Roster
@@ -80,6 +81,7 @@ class MonitorStage:
 
     def status(self) -> Status:
         now, self.alerts.stamp, heard = self._now, self._stamp, self._heard()
+        self.alerts.now = now
         works = any(vitals.state is not State.NO_IMAGE for vitals in heard)
         if tracks := self._tracks:
             # Between two subjects' messages there may be none for a moment.
@@ -91,6 +93,7 @@ class MonitorStage:
         for occupant in self._occupants.values():
             occupant.check_clock(now, self._settings.unmonitored_s)
         self._let_go()
+        self.alerts.remind(self._settings.remind_s)
         zones = self._update_zones(sees=sees)
         return Status(
             self._stamp,
@@ -99,6 +102,40 @@ class MonitorStage:
             tuple(self.alerts.listed.values()),
             self.armed,
             self.simulated,
+        )
+
+    def saved(self) -> SavedState:
+        present = [one for one in self._occupants.values() if one.entry.is_somebody]
+        return SavedState(
+            alerts=self.alerts.saved(),
+            last_alert_id=self.alerts.last_id,
+            people=tuple(one.saved(self._now) for one in present + self._departed),
+            follows_tracks=self._tracks is not None,
+            zones={
+                name: SavedZone(one.alert_id, one.alert_is_for is Category.ANIMAL)
+                for name, one in self._watches.items()
+                if one.alert_id is not None
+            },
+            input_alert_id=self._input.alert_id,
+            blind_s=self._now - self._input.seeing_at,
+        )
+
+    def restore(self, saved: SavedState, down_s: float) -> None:
+        """Comes before any input. `down_s` have passed since the state was saved."""
+        self.alerts.restore(saved.alerts, saved.last_alert_id, down_s)
+        people = [Occupant.restored(one, self._now, down_s, self.alerts) for one in saved.people]
+        self._occupants = {one.entry: one for one in people if one.gone_at is None}
+        self._departed = [one for one in people if one.gone_at is not None]
+        self._roster.restore(list(self._occupants))
+        if saved.follows_tracks and self._occupants:
+            self._tracks = Tracks(-inf)  # ids alone would not tell who is who
+        for name, zone in saved.zones.items():
+            watch = self._watches[name] = ZoneWatch(name, self.alerts)
+            watch.alert_id = zone.alert_id
+            watch.alert_is_for = Category.ANIMAL if zone.is_for_animal else Category.PERSON
+        self._input.alert_id, self._input.seeing_at = (
+            saved.input_alert_id,
+            self._now - saved.blind_s,
         )
 
     def _heard(self) -> list[Vitals]:
@@ -172,9 +209,7 @@ class MonitorStage:
                 self._departed.append(self._occupants.pop(entry))
             elif not occupant.track.is_monitored:
                 occupant.end(*occupant.acknowledged)
-        for occupant in self._departed:
-            occupant.has_gone()
-        self._departed = [one for one in self._departed if one.alert_ids]
+        self._departed = [one for one in self._departed if not one.has_gone(self._now)]
 
     def _update_zones(self, *, sees: bool) -> list[str]:
         """Returns the names of those that are reported."""

@@ -1,6 +1,7 @@
 """Between our records and rclpy's messages."""
 
 import array
+from collections.abc import Iterable
 from dataclasses import astuple, fields, replace
 from functools import cache
 from importlib import import_module
@@ -8,12 +9,15 @@ from math import isnan
 from typing import Any
 
 import numpy as np
+from geometry_msgs.msg import Point
 from std_msgs.msg import UInt32MultiArray
 
+from respiration_ros import msg
 from respiration_ros.core.box import Box
 from respiration_ros.core.message_time import seconds, stamp_of
 from respiration_ros.core.records import (
     Kind,
+    Location,
     Pattern,
     Role,
     Signal,
@@ -45,6 +49,21 @@ def cells_message(signal: Signal) -> UInt32MultiArray:
 def to_cells(message: Any) -> tuple[int, tuple[Box, ...]]:
     subject_id, *numbers = message.data or [0]
     return subject_id, tuple(Box(*numbers[at : at + 4]) for at in range(0, len(numbers), 4))
+
+
+def locations_message(locations: Iterable[Location], stamp: float, frame_id: str) -> Any:
+    return msg.LocationArray(
+        header=build.header(stamp, frame_id),
+        locations=[
+            msg.Location(
+                subject_id=one.subject_id,
+                position=Point(**dict(zip("xyz", one.position, strict=True))),
+                range_std_m=one.range_std_m,
+                from_depth=one.from_depth,
+            )
+            for one in locations
+        ],
+    )
 
 
 def to_box(region: Any) -> Box:

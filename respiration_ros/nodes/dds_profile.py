@@ -1,12 +1,15 @@
 """The Fast DDS profile that lets large frames through."""
 
 import os
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 from ament_index_python import get_package_share_path
+from rclpy.utilities import get_rmw_implementation_identifier
 
-# Fast DDS 3, from Kilted on, reads the second.
 _VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+_JAZZYS_RCLPY = 7
 _DEFAULT_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml")
 
 
@@ -21,8 +24,17 @@ def use_profile() -> None:
         return
     # Humble keeps to this machine by its choice of transports, which the profile would undo.
     if os.environ.get("ROS_LOCALHOST_ONLY") != "1":
-        os.environ.update(dict.fromkeys(_VARIABLES, str(profile_path())))
+        os.environ[_variable()] = str(profile_path())
 
 
 def advice() -> str:
-    return f"start the camera's driver with {_VARIABLES[0]}={profile_path()}"
+    """For a best-effort camera whose frames are lost."""
+    if "fastrtps" not in get_rmw_implementation_identifier():
+        return "have the camera's driver publish reliably, or smaller frames"
+    return f"start the camera's driver with {_variable()}={profile_path()}"
+
+
+@cache
+def _variable() -> str:
+    """Fast DDS 3, from Kilted on, has deprecated the name that earlier releases need."""
+    return _VARIABLES[int(version("rclpy").split(".")[0]) > _JAZZYS_RCLPY]

@@ -1,4 +1,4 @@
-"""The node `detector`: image_raw to subjects."""
+"""The node `detector`: image_raw to subjects and locations."""
 
 import time
 from collections import deque
@@ -9,18 +9,25 @@ from itertools import count
 from threading import Event
 from typing import Any
 
+from rclpy.qos import qos_profile_sensor_data
+
+from respiration_ros.core.message_time import stamp_of
 from respiration_ros.core.records import Picture
 from respiration_ros.core.settings import IMAGE_PARAMETERS, Settings
 from respiration_ros.core.tracks import Tracks
-from respiration_ros.msg import FindingArray, SubjectArray, TrackArray
-from respiration_ros.nodes.conversions import build
+from respiration_ros.msg import FindingArray, LocationArray, SubjectArray, TrackArray
+from respiration_ros.nodes.conversions import build, locations_message
+from respiration_ros.nodes.depth_input import DepthInput
+from respiration_ros.nodes.detection_input import detections_type, to_objects
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.image_input import FrameListener, ImageInput
+from respiration_ros.nodes.lens_input import LensInput
 from respiration_ros.nodes.picture_queue import PictureQueue
-from respiration_ros.nodes.preflight import check_detector_weights
+from respiration_ros.nodes.preflight import check_detector_weights, check_topics
 from respiration_ros.nodes.private_messages import to_findings, to_tracks, tracks_message
 from respiration_ros.nodes.qos import latched
 from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.tracking.external_opinion import ExternalOpinion
 from respiration_ros.tracking.stage import TrackingStage
 
 _FOUND_S, _HEARD_S = 2.0, 6.0  # for DDS to find the extractor, and then to deliver its word
@@ -29,6 +36,7 @@ _FOUND_S, _HEARD_S = 2.0, 6.0  # for DDS to find the extractor, and then to deli
 class Detector(StageNode):
     adjustable = frozenset(
         {"detector", "detector_weights", "detection_period_s", "max_subjects", "roi", "zones"}
+        | {"field_of_view_deg"}
     )
 
     def __init__(self, local: list[FrameListener] | None = None, **options: Any) -> None:
@@ -38,13 +46,18 @@ class Detector(StageNode):
         self._earlier = self.settings
         self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
         self._subjects_out = self.create_publisher(SubjectArray, "subjects", 10)
+        self._locations_out = self.create_publisher(LocationArray, "locations", 10)
 
     def check(self, settings: Settings, changed: set[str]) -> None:
         if changed & {"detector", "detector_weights"}:
             check_detector_weights(settings)
+        if changed & {"depth_topic", "detections_topic"}:
+            check_topics(settings)
 
     def configure(self) -> None:
-        self._stage = TrackingStage(self.settings, self._ids, is_live=True)
+        check_topics(self.settings)
+        self._external = ExternalOpinion() if self.settings.detections_topic else None
+        self._stage = TrackingStage(self.settings, self._ids, is_live=True, external=self._external)
         # Only the working thread touches the stage. It makes these calls before the next picture.
         self._calls: deque[Callable[[], None]] = deque()
         # Regions in the pictures as they were before mean nothing now.
@@ -56,7 +69,7 @@ class Detector(StageNode):
 
     def inherit(self, earlier: "Detector") -> None:
         self._stage, self._calls, self._ids = earlier._stage, earlier._calls, earlier._ids
-        self._may_resume = earlier._may_resume
+        self._may_resume, self._external = earlier._may_resume, earlier._external
 
     def start(self, running: ExitStack) -> None:
         self._queue = PictureQueue(longest_wait_s=0.7)
@@ -65,6 +78,11 @@ class Detector(StageNode):
             self.listen(running, TrackArray, "followed", self._on_followed, latched())
         self.listen(running, FindingArray, "findings", self._on_findings)
         self.listen(running, TrackArray, "released", self._on_released, regular=False)
+        self._lens, self._depth = LensInput(self, running), DepthInput(self, running)
+        self._picture: Picture | None = None
+        if topic := self.settings.detections_topic:
+            kind, qos = detections_type(), qos_profile_sensor_data
+            self.listen(running, kind, topic, self._on_detections, qos, regular=False)
         self._input = ImageInput(self, running, self._on_picture, self._local)
         self.in_background(running, self._work)
 
@@ -78,7 +96,13 @@ class Detector(StageNode):
     def _on_released(self, message: Any) -> None:
         self._calls.append(partial(self._stage.release, {one.key for one in message.tracks}))
 
+    def _on_detections(self, message: Any) -> None:
+        if self._external and (picture := self._picture):
+            objects = to_objects(message, picture.intensity.shape, self.settings.rotate)
+            self._external.hear(stamp_of(message) or picture.stamp, list(objects))
+
     def _on_picture(self, picture: Picture) -> None:
+        self._picture = picture
         self._queue.put(picture)  # the tracker needs only some, so a dropped one is no fault
 
     def _work(self, stopping: Event) -> None:
@@ -107,9 +131,13 @@ class Detector(StageNode):
     def _publish(self, tracks: Tracks) -> None:
         frame_id, subjects = self._input.frame_id, tracks.subjects
         self.health.notes["subjects"] = str(len(subjects.subjects))
-        self.health.caution = self._stage.second_opinion.problem
         self._tracks_out.publish(tracks_message(tracks, frame_id))
         self._subjects_out.publish(build.subjects(subjects, frame_id))
+        depth = self._depth.at(tracks.stamp, tracks.shape)
+        if self._locations_out.get_subscription_count():
+            found = self._lens.locator(tracks.shape).locate_all(tracks, depth)
+            self._locations_out.publish(locations_message(found, tracks.stamp, frame_id))
+        self.health.caution = self._stage.second_opinion.problem or self._depth.problem
 
 
 def main() -> int:

@@ -3,12 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack
-from importlib import import_module
 from itertools import pairwise
-from typing import Any
-
-from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.subscription import Subscription
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.message_time import stamp_of
@@ -16,6 +11,7 @@ from respiration_ros.core.records import Frame, Picture
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.imaging.profiles import camera_profile
 from respiration_ros.imaging.stamps import JUDGED_STAMPS, SHORTEST_STEP_S, fault_of
+from respiration_ros.nodes.image_subscription import ImageSubscription
 from respiration_ros.nodes.stage_node import StageNode
 from respiration_ros.output.text import printable
 from respiration_ros.sources.image_messages import (
@@ -28,7 +24,6 @@ from respiration_ros.sources.image_messages import (
 FrameListener = Callable[[Frame, str], None]
 
 _MAX_REPORTS = 20
-_GIVES_MESSAGE_INFO = hasattr(Subscription, "CallbackType")  # Humble does not
 
 
 class ImageInput:
@@ -53,75 +48,30 @@ class ImageInput:
             running.callback(local.remove, self._on_frame)
             return
 
-        self._kind, self._topic = IMAGE_TYPES[0], "image_raw"
+        kind, self._topic = IMAGE_TYPES[0], node.resolve_topic_name("image_raw")
         if node.settings.image_transport == "compressed":
-            self._kind = IMAGE_TYPES[1]
-            self._topic = node.resolve_topic_name("image_raw") + "/compressed"
+            kind, self._topic = IMAGE_TYPES[1], f"{self._topic}/compressed"
         self._decoder = MessageDecoder(camera_profile(node.settings))
         prepare_to_deserialize()
-        self._subscription: Any = None
         self._stamps: deque[float] = deque(maxlen=JUDGED_STAMPS)
         self._uses_arrival = False
-        self._publishers, self._last_number = 0, 0
+        self._images = ImageSubscription(node, self._topic, self._on_message, kind)
         self._match_publishers()
-        running.callback(self._unsubscribe)
+        running.callback(self._images.close)
         running.callback(node.destroy_timer, node.every(0.5, self._match_publishers))
 
     def _match_publishers(self) -> None:
-        """In their type and their reliability.
-
-        Best effort loses large frames, but reliable hears nothing from a best-effort camera.
-        """
-        offers = self._node.get_publishers_info_by_topic(self._topic)
-        self._publishers = len(offers)
-        self._node.health.is_lossy = lossy = any(
-            offer.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT for offer in offers
-        )
-        wanted = ReliabilityPolicy.BEST_EFFORT if lossy else ReliabilityPolicy.RELIABLE
-        kinds = [offer.topic_type for offer in offers if offer.topic_type in IMAGE_TYPES]
-        kind = self._kind if self._kind in kinds or not kinds else kinds[0]
-        if self._subscription is not None:
-            if (self._subscription.qos_profile.reliability, self._kind) == (wanted, kind):
-                return
-            self._unsubscribe()
-        self._kind = kind
-        package, _, name = kind.split("/")
-        callback = self._on_numbered_message if _GIVES_MESSAGE_INFO else self._on_message
-        try:
-            self._subscription = self._node.create_subscription(
-                getattr(import_module(f"{package}.msg"), name),
-                self._topic,
-                callback,
-                QoSProfile(depth=10, reliability=wanted),
-                raw=True,
-            )
-        except (ImportError, AttributeError):
-            problem = f"The images are {kind}. Install the package {package}, and start again."
+        self._images.match_publishers()
+        self._node.health.is_lossy = self._images.is_lossy
+        if problem := self._images.problem:
             self._node.health.problem = problem
             self._report(problem)
-        except RuntimeError:
-            pass  # another node of this process has yet to let go of the topic's former type
 
-    def _unsubscribe(self) -> None:
-        subscription, self._subscription = self._subscription, None
-        if subscription is not None:
-            self._node.destroy_subscription(subscription)
-
-    def _on_numbered_message(self, serialized: bytes, info: dict[str, Any]) -> None:
-        """DDS discards silently, but numbers each publisher's messages."""
-        if serialized:
-            number = info.get("publication_sequence_number") or 0
-            if self._last_number and self._publishers == 1:
-                self._node.health.lost += max(number - self._last_number - 1, 0)
-            self._last_number = number
-        self._on_message(serialized)
-
-    def _on_message(self, serialized: bytes) -> None:
-        if not serialized:
-            return  # under load, rclpy now and then gives this in place of no message
+    def _on_message(self, serialized: bytes, kind: str, lost: int) -> None:
         self._node.note_heard(self._topic)
+        self._node.health.lost += lost
         try:
-            message = deserialize(serialized, self._kind)
+            message = deserialize(serialized, kind)
             frames = self._decoder.decode(self._time_of(stamp_of(message)), message)
         except RespirationError as error:
             self._refuse(error)

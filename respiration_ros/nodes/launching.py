@@ -13,14 +13,18 @@ from typing import Any
 
 import yaml
 
-from respiration_ros.core.config_file import flat_parameters, read_parameters
+from respiration_ros.core.config_file import find_config, flat_parameters, read_parameters
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.parameter import Parameter
+from respiration_ros.core.redaction import SOURCE_VARIABLE, redacted
 from respiration_ros.core.settings import PARAMETERS, Settings
 from respiration_ros.core.spelling import near_miss
 from respiration_ros.core.values import to_bool
 
-_SET_PARAMETERS = ("source", "autostart", "camera_profile", "frame_id")
+_SET_PARAMETERS = (
+    *("source", "autostart", "camera_profile", "frame_id"),
+    *("state_file", "depth_topic", "detections_topic"),
+)
 _LOG_LEVEL = Parameter("info", "", (), choices=("debug", "info", "warn", "error", "fatal"))
 
 # Each with its default and its description.
@@ -55,14 +59,30 @@ class Plan:
     record_images: bool
     remarks: list[str]  # for the log
 
+    def parameters(self, log_folder: Path) -> dict[str, Any]:
+        """For every node. Launch leaves them in a file, so they hold no password."""
+        state_file = log_folder / f"{_flat(self.namespace)}_state.json"
+        values = flat_parameters(self.settings)
+        values["source"] = redacted(self.settings.source) if self.secrets else self.settings.source
+        values["state_file"] = self.settings.state_file or str(state_file)
+        return {name: value for name, value in values.items() if value != ""}
+
+    @property
+    def secrets(self) -> dict[str, str]:
+        """The environment in which the driver finds what `parameters` leaves out."""
+        source = self.settings.source
+        return {SOURCE_VARIABLE: source} if redacted(source) != source else {}
+
     def recorder(self, distro: str) -> list[str]:
-        topics = ["subjects", "signal", "vital_signs", "status", "/diagnostics"]
+        topics = ["subjects", "locations", "signal", "vital_signs", "status", "/diagnostics"]
         if self.record_images:
             compressed = self.settings.image_transport == "compressed"
             topics.append(self.image_topic + "/compressed" * compressed)
         prefix = self.namespace.rstrip("/") + "/"
         return [
             *("ros2", "bag", "record"),
+            # Humble would choose sqlite3, and leave out the definitions of our messages.
+            *("--storage", "mcap"),
             *["--use-sim-time"] * bool(self.for_ros.get("use_sim_time")),
             *("--output", str(self.bag)),
             # Before Jazzy there is no such option, and after it there is no other way.
@@ -71,7 +91,7 @@ class Plan:
         ]
 
 
-def plan_launch(configurations: Mapping[str, Any], config_folder: Path) -> Plan:
+def plan_launch(configurations: Mapping[str, Any]) -> Plan:
     """`configurations` also holds those of any launch file that includes ours."""
     given = {name: str(configurations.get(name, entry[0])) for name, entry in ARGUMENTS.items()}
     remarks = _remarks_on_names(configurations, given)
@@ -82,7 +102,7 @@ def plan_launch(configurations: Mapping[str, Any], config_folder: Path) -> Plan:
     ours: dict[str, Any] = {}
     for_ros: dict[str, Any] = {}
     if given["params_file"]:
-        path = _params_file(given["params_file"], config_folder)
+        path = find_config(given["params_file"])
         ours, for_ros = read_parameters(path, namespace=namespace)
         remarks += [f"{path} has no parameters for the respiration nodes."] * (not ours)
     ours |= {name: given[name] for name in _SET_PARAMETERS if given[name]}
@@ -112,6 +132,14 @@ def plan_launch(configurations: Mapping[str, Any], config_folder: Path) -> Plan:
     )
 
 
+def view_frame(namespace: str) -> str:
+    return f"{_flat(namespace)}_view"
+
+
+def _flat(namespace: str) -> str:
+    return namespace.strip("/").replace("/", "_") or "respiration"
+
+
 def run_preflight(executable: Path, plan: Plan) -> None:
     """Has the nodes' own Python open the source and the weights."""
     # On standard input, since a command line would show a camera's password to everybody.
@@ -130,15 +158,3 @@ def _remarks_on_names(configurations: Mapping[str, Any], given: Mapping[str, str
         if name in PARAMETERS:
             remarks.append(f"{name}:= is no argument of ours. To set it, put it in params_file.")
     return remarks
-
-
-def _params_file(given: str, config_folder: Path) -> Path:
-    path = Path(given).expanduser()
-    if path.is_file():
-        return path
-    installed = {one.stem: one for one in sorted(config_folder.glob("*.yaml"))}
-    if found := installed.get(given.removeprefix("config/").removesuffix(".yaml")):
-        return found
-    raise RespirationError(
-        f"params_file:={given} does not exist. Give a YAML file, or one of: {', '.join(installed)}."
-    )

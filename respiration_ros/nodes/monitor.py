@@ -1,4 +1,4 @@
-"""The node `monitor`: vital_signs to status, with the services `arm` and `acknowledge`."""
+"""The node `monitor`: vital_signs to status, with services to arm and to acknowledge."""
 
 import time
 from contextlib import ExitStack
@@ -10,10 +10,14 @@ from rclpy.duration import Duration
 from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool, Trigger
 
+from respiration_ros.core.redaction import redacted
 from respiration_ros.core.settings import PARAMETERS
+from respiration_ros.core.status import STATUS_DEADLINE_S
 from respiration_ros.core.status import Status as StatusRecord
 from respiration_ros.core.tracks import Tracks
+from respiration_ros.monitoring.saved_state import SavedValue
 from respiration_ros.monitoring.stage import MonitorStage
+from respiration_ros.monitoring.state_file import StateFile
 from respiration_ros.msg import Status, TrackArray, VitalSigns
 from respiration_ros.nodes.clock_watch import ClockWatch
 from respiration_ros.nodes.conversions import build, to_vitals
@@ -23,25 +27,30 @@ from respiration_ros.nodes.qos import latched
 from respiration_ros.nodes.simulated_input import SimulatedInput
 from respiration_ros.nodes.stage_input import listen_to_tracks
 from respiration_ros.nodes.stage_node import StageNode
-from respiration_ros.output.text import alert_line, alert_words
+from respiration_ros.output.text import alert_line, alert_words, printable
+from respiration_ros.srv import AcknowledgeAlert
 
-_TICK_S, _PERIOD_S, _DEADLINE_S = 0.25, 1.0, 1.5
+_TICK_S, _PERIOD_S = 0.25, 1.0
 _SILENT_S = 1.5  # without vital signs; from then on the monitor keeps time by itself
 
 
 class Monitor(StageNode):
     adjustable = frozenset({*PARAMETERS, "zones"})  # nothing may cost an alert
+    _stage: MonitorStage
 
     def __init__(self, **options: Any) -> None:
         super().__init__("monitor", **options)
         qos = latched()
-        qos.deadline = Duration(seconds=_DEADLINE_S)
+        qos.deadline = Duration(seconds=STATUS_DEADLINE_S)
         self._publisher = self.create_publisher(Status, "status", qos)
         self._released_out = self.create_publisher(TrackArray, "released", 10)
-        self._stage = MonitorStage(self.settings)
         self._sent = StatusRecord(0.0)
+        self._file = StateFile(self.settings.state_file, self.get_fully_qualified_name())
+        self._restore()
+        self._declared.sharing.on_news = self._save
         self.create_service(SetBool, "arm", self._on_arm)
         self.create_service(Trigger, "acknowledge", self._on_acknowledge)
+        self.create_service(AcknowledgeAlert, "acknowledge_alert", self._on_acknowledge_alert)
 
     def configure(self) -> None:
         self.adjust()
@@ -63,6 +72,35 @@ class Monitor(StageNode):
         self.listen(running, VitalSigns, "vital_signs", self._on_vitals)
         running.callback(self._clock_watch.close)
         running.callback(self.destroy_timer, self.every(_TICK_S, self._tick))
+
+    def _restore(self) -> None:
+        saved, declared = self._file.load(), self._declared
+        # Where the configuration has been edited since, it is the newer word.
+        declared.sharing.hear(
+            {
+                name: (one.set_at_ns, one.value)
+                for name, one in saved.values.items()
+                if one.configured == self._configured_value(name)
+            }
+        )
+        self._stage = MonitorStage(declared.settings)
+        self._stage.restore(saved, max(time.time() - saved.saved_at, 0))
+
+    def _save(self) -> None:
+        """Comes before anybody is told, so that nothing that was said can be lost."""
+        values = {
+            name: SavedValue(value, at, self._configured_value(name))
+            for name, (at, value) in self._declared.sharing.known.items()
+        }
+        self._file.save(replace(self._stage.saved(), values=values))
+        if (problem := printable(self._file.problem)) and problem != self.health.caution:
+            self.get_logger().error(problem)
+        self.health.caution = problem
+        self.health.notes["state_file"] = problem or self.settings.state_file
+
+    def _configured_value(self, name: str) -> Any:
+        value = self._declared.configured.get(name)
+        return redacted(value) if isinstance(value, str) else value
 
     def _on_tracks(self, tracks: Tracks, frame_id: str) -> None:
         self._stage.follow(tracks)
@@ -91,7 +129,9 @@ class Monitor(StageNode):
         elif now - self._heard_at > _SILENT_S:
             self._stage.wait(now - self._counted_at, self._clock_read)
             self._counted_at = now
-        self._publish(always=now - self._sent_at > _PERIOD_S - _TICK_S / 2)
+        # While the clock stands still, a repeated status would pass old states off as present ones.
+        is_repeat = is_paused and self._heard_at <= self._sent_at
+        self._publish(always=now - self._sent_at > _PERIOD_S - _TICK_S / 2 and not is_repeat)
 
     def _on_arm(self, request: Any, response: Any) -> Any:
         # As a parameter, so that a monitor that starts again gets it back from the other nodes.
@@ -106,17 +146,30 @@ class Monitor(StageNode):
         return response
 
     def _on_acknowledge(self, _: Any, response: Any) -> Any:
-        response.success, response.message = (
-            True,
-            f"{self._stage.alerts.acknowledge()} acknowledged",
-        )
+        response.success, response.message = True, f"{self._acknowledge(None)} acknowledged"
+        return response
+
+    def _on_acknowledge_alert(self, request: Any, response: Any) -> Any:
+        listed = self._stage.alerts.listed
+        if alert := listed.get(request.id):
+            response.success, response.message = True, f"acknowledged {alert_words(alert)}"
+            self._acknowledge(request.id)
+        else:
+            ids = ", ".join(map(str, listed)) or "none"
+            response.message = f"There is no alert {request.id}. Listed: {ids}."
+        return response
+
+    def _acknowledge(self, id_: int | None) -> int:
+        count = self._stage.alerts.acknowledge(id_)
+        self._save()
         if self.lifecycle_state == "active":
             self._publish()
-        return response
+        return count
 
     def _publish(self, *, always: bool = False) -> None:
         self._stage.simulated = self._simulated.is_set
         status, before = self._stage.status(), self._sent
+        self._save()
         if not (always or _gist(status) != _gist(before)):
             return
         self._sent, self._sent_at = status, time.monotonic()

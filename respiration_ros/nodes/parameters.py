@@ -1,6 +1,8 @@
 """Declares a node's parameters from their definitions, and keeps its Settings."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from rcl_interfaces.msg import (
@@ -20,7 +22,7 @@ from respiration_ros.core.config_file import (
 )
 from respiration_ros.core.errors import RespirationError, unknown_name
 from respiration_ros.core.parameter import Parameter
-from respiration_ros.core.redaction import redacted
+from respiration_ros.core.redaction import redacted, revealed
 from respiration_ros.core.settings import PARAMETERS, ZONE_NODES, Settings
 from respiration_ros.core.zones import ZONE_KEYS
 from respiration_ros.nodes.parameter_sharing import ParameterSharing
@@ -34,13 +36,14 @@ class Parameters:
         overrides = node._parameter_overrides.items()
         given = {name: one.value for name, one in overrides if not is_foreign(name)}
         self.settings = Settings().updated(split_parameters(given)[0])
-        self._values = flat_parameters(self.settings)
+        self.settings = replace(self.settings, source=revealed(self.settings.source, os.environ))
+        self.configured = self._values = flat_parameters(self.settings)
         for name, value in self._values.items():
             if role in _nodes_of(name):
                 shown = redacted(value) if name == "source" else value
                 node.declare_parameter(name, shown, _descriptor(name), ignore_override=True)
         node.add_on_set_parameters_callback(self._on_set)
-        self._sharing = ParameterSharing(node, self.take_over)
+        self.sharing = ParameterSharing(node, self.take_over)
         self._is_taking_over = False
         self.changes: dict[str, Any] = {}  # since the start
 
@@ -72,7 +75,7 @@ class Parameters:
         changes = {name: self._values[name] for name in changes}
         self.changes |= changes
         if not self._is_taking_over:
-            self._sharing.share({name: changes[name] for name in changes if _is_shared(name)})
+            self.sharing.share({name: changes[name] for name in changes if name != "autostart"})
         return SetParametersResult(successful=True)
 
     def _check_settable(self, name: str, value: Any) -> None:
@@ -82,6 +85,8 @@ class Parameters:
             raise unknown_name("parameter", name, PARAMETERS)
         if self._role not in nodes:
             raise RespirationError(f"{name} is a parameter of {nodes[0]}. Set it there.")
+        if name == "state_file":
+            raise RespirationError("state_file is read at the start. Give it there.")
         if name == "source" and redacted(str(value)) != str(value):
             raise RespirationError(
                 "Anybody could read it if set now. Give a URL with a login at start."
@@ -92,11 +97,6 @@ def _nodes_of(name: str) -> tuple[str, ...]:
     if name.startswith("zones."):
         return ZONE_NODES
     return PARAMETERS[name].nodes if name in PARAMETERS else ()
-
-
-def _is_shared(name: str) -> bool:
-    """`armed` is, so that a monitor that starts again gets it back."""
-    return name == "armed" or (len(_nodes_of(name)) > 1 and name != "autostart")
 
 
 def _without_removed_zones(values: dict[str, Any]) -> dict[str, Any]:

@@ -5,6 +5,9 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.validate_topic_name import validate_topic_name
+
 from respiration_ros.core.config_file import split_parameters
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.methods import traits_of
@@ -33,6 +36,25 @@ def check_detector_weights(settings: Settings) -> None:
         Network("detr" if settings.detector == "detr" else "yolo", settings.detector_weights)
 
 
+def check_topic_name(what: str, topic: str) -> None:
+    try:
+        validate_topic_name(topic)
+    except InvalidTopicNameException:
+        raise RespirationError(
+            f"{what} is {topic!r}, which ROS does not allow. Use letters, digits, _ and /."
+        ) from None
+
+
+def check_topics(settings: Settings) -> None:
+    for name in ("depth_topic", "detections_topic"):
+        if topic := getattr(settings, name):
+            check_topic_name(name, topic)
+    if settings.detections_topic:
+        from respiration_ros.nodes.detection_input import detections_type  # it loads OpenCV
+
+        detections_type()
+
+
 def main() -> int:
     """For the launch file, which would start a node that refuses its input again for ever."""
     request = json.load(sys.stdin)
@@ -44,6 +66,7 @@ def main() -> int:
             check_source(settings)
         check_weights(settings)
         check_detector_weights(settings)
+        check_topics(settings)
     except RespirationError as error:
         print(error)
         return 2

@@ -4,23 +4,25 @@ from contextlib import ExitStack
 from math import nan
 from typing import Any
 
-from rclpy.qos import qos_profile_sensor_data
-from sensor_msgs.msg import CameraInfo, Image
+import numpy as np
+from sensor_msgs.msg import Image
 from std_msgs.msg import Float32
 from visualization_msgs.msg import MarkerArray
 
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.records import Picture
 from respiration_ros.display.board import Board
-from respiration_ros.display.placement import Lens
+from respiration_ros.msg import LocationArray
 from respiration_ros.nodes.board_input import board_topics
 from respiration_ros.nodes.conversions import build
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.image_input import FrameListener, ImageInput
 from respiration_ros.nodes.image_output import serialized_image
+from respiration_ros.nodes.lens_input import LensInput
 from respiration_ros.nodes.markers import Markers
 from respiration_ros.nodes.simulated_input import SimulatedInput
 from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.nodes.view_frame import ViewFrame
 
 _PERIOD_S = 0.1
 
@@ -33,6 +35,7 @@ class Visualizer(StageNode):
         self._markers_out = self.create_publisher(MarkerArray, "markers", 10)
         self._waveform_out = self.create_publisher(Float32, "primary/waveform", 10)
         self._rate_out = self.create_publisher(Float32, "primary/rate", 10)
+        self._view_frame = ViewFrame(self)
         self._showing: ExitStack | None = None
 
     def start(self, running: ExitStack) -> None:
@@ -55,18 +58,16 @@ class Visualizer(StageNode):
 
         self._showing = showing = ExitStack()
         self._board, self._overlay = Board(), Overlay(self.settings.anonymize)
-        self._markers, self._metronome = Markers(self.settings.rotate), Metronome(1.0)
-        self._lens: Lens | None = None
+        self._markers, self._metronome = Markers(), Metronome(1.0)
+        self._positions: dict[int, np.ndarray] = {}
         self._latest: tuple[Picture, float] | None = None
         self._drawn: Picture | None = None
         for subscription in board_topics(self._board):
             self.listen(showing, *subscription)
         self._simulated = SimulatedInput(self, showing)
         self._board.zones = self.settings.zones
-        info = self.create_subscription(
-            CameraInfo, "camera_info", self._on_camera_info, qos_profile_sensor_data
-        )
-        showing.callback(self.destroy_subscription, info)
+        self._lens = LensInput(self, showing)
+        self.listen(showing, LocationArray, "locations", self._on_locations, regular=False)
         self._input = ImageInput(self, showing, self._on_picture, self._local)
         showing.callback(self.destroy_timer, self.every(_PERIOD_S, self._show))
 
@@ -75,12 +76,11 @@ class Visualizer(StageNode):
         if showing is not None:
             showing.close()
 
-    def _on_camera_info(self, info: Any) -> None:
-        # An uncalibrated camera sends zeros.
-        if info.k[0] > 0 and info.k[4] > 0:
-            self._lens = Lens(
-                (info.width, info.height), (info.k[0], info.k[4]), (info.k[2], info.k[5])
-            )
+    def _on_locations(self, message: Any) -> None:
+        self._positions = {
+            one.subject_id: np.array([one.position.x, one.position.y, one.position.z])
+            for one in message.locations
+        }
 
     def _on_picture(self, picture: Picture) -> None:
         self._board.simulated = self._simulated.is_set
@@ -102,18 +102,13 @@ class Visualizer(StageNode):
                 message = serialized_image(image, picture.stamp, self._input.frame_id)
                 self._overlay_out.publish(message)
             if self._markers_out.get_subscription_count():
-                size = picture.intensity.shape[:: 1 if self.settings.rotate % 180 else -1]
-                lens = self._lens or Lens.from_field_of_view(
-                    (size[0], size[1]), self.settings.field_of_view_deg
+                frame_id = self._input.frame_id or self.settings.frame_id
+                self._view_frame.publish(frame_id, self.settings.rotate)
+                locator = self._lens.locator(picture.intensity.shape)
+                header = build.header(picture.stamp, frame_id)
+                self._markers_out.publish(
+                    self._markers.build(self._board, stamp, locator, self._positions, header)
                 )
-                header = build.header(picture.stamp, self._input.frame_id or self.settings.frame_id)
-                markers = self._markers.build(entries, lens, stamp, header)
-                if status := self._board.status:
-                    shape = picture.intensity.shape
-                    markers.markers += self._markers.of_status(
-                        status, self._board.zones, shape, lens, header
-                    )
-                self._markers_out.publish(markers)
             primary = entries[0] if entries else None
             self._waveform_out.publish(Float32(data=primary.swell(stamp) if primary else nan))
             if beat:

@@ -1,13 +1,12 @@
 """The alerts of a whole recording, for its CSV, its summary and its report."""
 
-import csv
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from respiration_ros.core.status import Alert, Status
-from respiration_ros.output.tables import Sink, cell
+from respiration_ros.output.tables import Sink, csv_line
 from respiration_ros.pipeline import Step
 
 COLUMNS = ("time_s", "id", "kind", "subject_id", "zone", "onset_s", "active", "detail")
@@ -41,14 +40,13 @@ class AlertLog:
 def alerts_sink(path: Path) -> Iterator[Sink]:
     log = AlertLog()
     with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(COLUMNS)
+        file.write(csv_line(COLUMNS))
 
         def write(step: Step, time_s: float) -> None:
             for episode in log.add(step, time_s):
                 one, onset_s = episode.alert, round(episode.onset_s, 3)
                 row = (round(time_s, 3), one.id, one.kind.value, one.subject_id, one.zone, onset_s)
-                writer.writerow(map(cell, (*row, one.active, one.detail)))
+                file.write(csv_line((*row, one.active, one.detail)))
                 file.flush()  # somebody may be following the file
 
         yield write

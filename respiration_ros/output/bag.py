@@ -1,15 +1,24 @@
 """Results as a rosbag2 in MCAP, on the graph's own topics."""
 
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+from rosbags.interfaces import (
+    Qos,
+    QosDurability,
+    QosHistory,
+    QosLiveliness,
+    QosReliability,
+    QosTime,
+)
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from respiration_ros.core.status import STATUS_DEADLINE_S
 from respiration_ros.output.messages import MessageBuilder
 from respiration_ros.output.tables import Sink
 from respiration_ros.pipeline import Step
@@ -20,6 +29,7 @@ _TOPICS = {
     "vital_signs": "VitalSigns",
     "status": "Status",
 }
+_FOR_EVER = QosTime(9223372036, 854775807)  # RMW_DURATION_INFINITE
 
 
 def typestore() -> Any:
@@ -35,17 +45,36 @@ def typestore() -> Any:
 @contextmanager
 def bag_sink(path: Path, frame_id: str) -> Iterator[Sink]:
     """A name ending in .mcap gives that one file; any other gives a rosbag2 folder."""
-    with TemporaryDirectory(dir=path.parent, prefix=".bag") as scratch:
-        # The storage file is named after its folder, so that is given the final name.
-        folder = Path(scratch) / path.stem.removesuffix(".partial")
-        try:
-            with _writing(folder, frame_id) as sink:
-                yield sink
-        finally:
-            if folder.exists():
-                (next(folder.glob("*.mcap")) if path.suffix.lower() == ".mcap" else folder).replace(
-                    path
-                )
+    # The storage file is named after its folder, so that has the final name inside another one.
+    folder = path.with_name(f"{path.name}.d") / path.stem.removesuffix(".partial")
+    shutil.rmtree(folder, ignore_errors=True)  # what a killed run has left
+    folder.parent.mkdir(exist_ok=True)
+    try:
+        with _writing(folder, frame_id) as sink:
+            yield sink
+    finally:
+        if folder.exists():
+            is_file = path.suffix.lower() == ".mcap"
+            (next(folder.glob("*.mcap")) if is_file else folder).replace(path)
+            shutil.rmtree(folder, ignore_errors=True)
+        with suppress(OSError):
+            folder.parent.rmdir()
+
+
+def _qos(*, is_status: bool) -> Qos:
+    """As the nodes offer it. A player offers the same, so that the same subscribers match."""
+    deadline = QosTime(*divmod(round(STATUS_DEADLINE_S * 1e9), 10**9))
+    return Qos(
+        history=QosHistory.KEEP_LAST,
+        depth=1 if is_status else 50,
+        reliability=QosReliability.RELIABLE,
+        durability=QosDurability.TRANSIENT_LOCAL if is_status else QosDurability.VOLATILE,
+        deadline=deadline if is_status else _FOR_EVER,
+        lifespan=_FOR_EVER,
+        liveliness=QosLiveliness.AUTOMATIC,
+        liveliness_lease_duration=_FOR_EVER,
+        avoid_ros_namespace_conventions=False,
+    )
 
 
 @contextmanager
@@ -58,7 +87,10 @@ def _writing(folder: Path, frame_id: str) -> Iterator[Sink]:
     writer.open()
     connections = {
         topic: writer.add_connection(
-            f"/respiration/{topic}", f"respiration_ros/msg/{name}", typestore=store
+            f"/respiration/{topic}",
+            f"respiration_ros/msg/{name}",
+            typestore=store,
+            offered_qos_profiles=[_qos(is_status=topic == "status")],
         )
         for topic, name in _TOPICS.items()
     }

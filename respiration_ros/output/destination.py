@@ -1,7 +1,7 @@
 """Writes under a temporary name, so that a finished name always means finished output."""
 
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -19,6 +19,13 @@ def check_destination(path: Path, inputs: Iterable[str | Path | None]) -> None:
         raise RespirationError(f"The folder {path} already exists. Choose a new name.")
     if path.exists() and not path.is_file():
         raise RespirationError(f"{path} is not an ordinary file. Give a file's name.")
+
+
+def check_distinct(paths: Sequence[Path]) -> None:
+    names = [name.resolve() for path in paths for name in (path, _partial(path))]
+    for path in paths:
+        if names.count(path.resolve()) > 1:
+            raise RespirationError(f"{path} is named twice. Give each output a name of its own.")
 
 
 @contextmanager

@@ -2,10 +2,11 @@
 
 import csv
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from enum import Enum
+from io import StringIO
 from math import isnan
 from pathlib import Path
 from typing import Any
@@ -22,10 +23,9 @@ COLUMNS = ("time_s", *(field.name for field in fields(Vitals) if field.name != "
 @contextmanager
 def csv_sink(path: Path) -> Iterator[Sink]:
     with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(COLUMNS)
-        yield lambda step, time_s: writer.writerows(
-            map(cell, _row(vitals, time_s)) for vitals in step.vitals
+        file.write(csv_line(COLUMNS))
+        yield lambda step, time_s: file.writelines(
+            csv_line(_row(vitals, time_s)) for vitals in step.vitals
         )
 
 
@@ -50,7 +50,13 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def cell(value: Any) -> Any:
+def csv_line(values: Iterable[Any]) -> str:
+    # The writer quotes only the line breaks that are in its terminator, so it is given both.
+    csv.writer(line := StringIO(), lineterminator="\r\n").writerow(map(_cell, values))
+    return line.getvalue().removesuffix("\r\n") + "\n"
+
+
+def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return str(value).lower()
     # A spreadsheet would run such a zone name as a formula.

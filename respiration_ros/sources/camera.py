@@ -1,10 +1,13 @@
 """V4L2 cameras."""
 
+import fcntl
 import logging
+import os
+import struct
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -18,6 +21,16 @@ from respiration_ros.sources.source import Source
 logger = logging.getLogger(__name__)
 
 _ASPECTS = (16 / 9, 4 / 3, 5 / 4, 16 / 10)
+_FOURCCS = {"yuyv": "YUYV", "mjpeg": "MJPG"}
+# struct v4l2_format is a type, and then 200 bytes that are aligned as a pointer is.
+_FORMAT_OFFSET, _VIDEO_CAPTURE = struct.calcsize("P"), 1
+_VIDIOC_G_FMT = 0xC0005604 | (_FORMAT_OFFSET + 200) << 16
+
+
+class Mode(NamedTuple):
+    width: int = 0
+    height: int = 0
+    fourcc: str = ""
 
 
 def open_camera(device: str, settings: Settings) -> Source:
@@ -28,6 +41,7 @@ def open_camera(device: str, settings: Settings) -> Source:
             raise RespirationError(
                 f"There is no camera at {device}. Plug it in; `ls /dev/video*` lists cameras."
             )
+        default = current_mode(device)  # before OpenCV sets 640x480
         capture = cv2.VideoCapture(device, cv2.CAP_V4L2)
         try:
             if not capture.isOpened():
@@ -35,7 +49,7 @@ def open_camera(device: str, settings: Settings) -> Source:
                     f"Cannot open the camera {device}. Close other programs that use it, "
                     "and check that you are in the group `video`."
                 )
-            _request_format(capture, profile, settings)
+            _request_format(capture, profile, settings, default)
             width = int(capture.get(cv2.CAP_PROP_FRAME_WIDTH))
             while (grabbed := capture.read())[0]:
                 yield Frame(_capture_time(capture), unpack(grabbed[1], width, profile))
@@ -44,6 +58,22 @@ def open_camera(device: str, settings: Settings) -> Source:
             capture.release()
 
     return Source(frames, live=True)
+
+
+def current_mode(device: str) -> Mode:
+    """The one that the camera starts in, or that it was last set to. Empty if it does not say."""
+    request = bytearray(_FORMAT_OFFSET + 200)
+    struct.pack_into("I", request, 0, _VIDEO_CAPTURE)
+    try:
+        descriptor = os.open(device, os.O_RDWR | os.O_NONBLOCK)
+        try:
+            fcntl.ioctl(descriptor, _VIDIOC_G_FMT, request)
+        finally:
+            os.close(descriptor)
+    except OSError:
+        return Mode()
+    width, height, fourcc = struct.unpack_from("II4s", request, _FORMAT_OFFSET)
+    return Mode(width, height, fourcc.decode("latin-1"))
 
 
 def unpack(data: np.ndarray, width: int, profile: CameraProfile) -> np.ndarray:
@@ -56,18 +86,37 @@ def unpack(data: np.ndarray, width: int, profile: CameraProfile) -> np.ndarray:
     return data.reshape(-1, width)
 
 
-def _request_format(capture: Any, profile: CameraProfile, settings: Settings) -> None:
-    if profile.thermal:
-        wanted = cv2.VideoWriter_fourcc(*("YUYV" if profile.stacked else "Y16 "))
-        capture.set(cv2.CAP_PROP_FOURCC, wanted)
-        # A camera that refused stays in its 8-bit format, which the preparer warns of.
-        if int(capture.get(cv2.CAP_PROP_FOURCC)) == wanted:
-            capture.set(cv2.CAP_PROP_CONVERT_RGB, 0)
+def _request_format(
+    capture: Any, profile: CameraProfile, settings: Settings, default: Mode
+) -> None:
+    """The pixel format comes first, since each has its own sizes."""
     width, height = (256, 384) if profile.stacked else (0, 0)
-    if any(size := (settings.width or width, settings.height or height)):
+    size = (settings.width or width, settings.height or height)
+    if profile.thermal:
+        # A camera that refuses stays in its 8-bit format, which the preparer warns of.
+        if _request_fourcc(capture, "YUYV" if profile.stacked else "Y16 "):
+            capture.set(cv2.CAP_PROP_CONVERT_RGB, 0)
+    elif settings.pixel_format in _FOURCCS:
+        if not _request_fourcc(capture, _FOURCCS[settings.pixel_format]):
+            logger.warning(
+                f"The camera does not give {settings.pixel_format}. "
+                "`v4l2-ctl --list-formats-ext` lists its formats."
+            )
+    elif default.fourcc == "MJPG" and not any(size):
+        # Uncompressed, a size that is meant for MJPEG comes at a few frames a second.
+        _request_fourcc(capture, default.fourcc)
+    if any(size):
         _request_size(capture, *size)
+    elif default.width:
+        capture.set(cv2.CAP_PROP_FRAME_WIDTH, default.width)
+        capture.set(cv2.CAP_PROP_FRAME_HEIGHT, default.height)
     if settings.fps:
         capture.set(cv2.CAP_PROP_FPS, settings.fps)
+
+
+def _request_fourcc(capture: Any, fourcc: str) -> bool:
+    capture.set(cv2.CAP_PROP_FOURCC, wanted := cv2.VideoWriter_fourcc(*fourcc))
+    return bool(int(capture.get(cv2.CAP_PROP_FOURCC)) == wanted)
 
 
 def _request_size(capture: Any, width: int, height: int) -> None:

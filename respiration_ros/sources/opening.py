@@ -11,6 +11,7 @@ from respiration_ros.imaging.profiles import camera_profile
 from respiration_ros.sources.arrays import open_array
 from respiration_ros.sources.bags import open_bag, storage_files
 from respiration_ros.sources.camera import open_camera
+from respiration_ros.sources.flir import FLIR_SUFFIXES, open_flir
 from respiration_ros.sources.images import IMAGE_SUFFIXES, open_image_file, open_images
 from respiration_ros.sources.infiray import DUMP_SUFFIXES, open_dump
 from respiration_ros.sources.series import files_in, series
@@ -70,6 +71,8 @@ def _open_path(path: Path, settings: Settings) -> Source:
         return open_tiff(path, settings.fps)
     if suffix in IMAGE_SUFFIXES:
         return open_image_file(path)
+    if suffix in FLIR_SUFFIXES:
+        return open_flir(path, settings.fps)
     if suffix in DUMP_SUFFIXES and stacked:
         return open_dump(path, settings.fps)
     return open_video(path, settings)

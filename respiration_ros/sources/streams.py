@@ -19,14 +19,22 @@ logger = logging.getLogger(__name__)
 
 _TIMEOUT_S = 5.0
 _MOST_DAMAGED = 300  # packets in a row
-# A firewall or a container often drops UDP without a word. A camera that refuses TCP gets UDP.
-_OPTIONS = {"rtsp_flags": "prefer_tcp"}
+_RTSP_OPTIONS = {
+    # A firewall or a container often drops UDP without a word. A camera that refuses TCP gets UDP.
+    "rtsp_flags": "prefer_tcp",
+    # Frames pile up while FFmpeg probes, and every later stamp would lead the clock by that time.
+    "fpsprobesize": "0",
+    "analyzeduration": "100000",
+    "allowed_media_types": "video",
+}
 
 
 def open_stream(url: str, settings: Settings) -> Source:
+    options = _RTSP_OPTIONS if url.lower().startswith("rtsp") else {}
+
     def frames() -> Iterator[Frame]:
         try:
-            with av.open(url, options=_OPTIONS, timeout=_TIMEOUT_S, **LENIENT_TAGS) as container:
+            with av.open(url, options=options, timeout=_TIMEOUT_S, **LENIENT_TAGS) as container:
                 track = choose_track(container, settings.track, f"The stream {redacted(url)}")
                 timed, offset = has_timestamps(container), None
                 for index, decoded in _decoded(container, track):

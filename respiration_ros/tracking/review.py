@@ -5,6 +5,7 @@ from respiration_ros.core.records import Picture
 from respiration_ros.core.scene_objects import SceneObject
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.tracking.bodies import adopt_bodies, judge_faces
+from respiration_ros.tracking.external_opinion import ExternalOpinion
 from respiration_ros.tracking.second_opinion import Question, SecondOpinion
 from respiration_ros.tracking.tracker import Tracker
 from respiration_ros.tracking.tracklet import Verdict
@@ -14,7 +15,7 @@ _UNJUDGED = (Verdict.NONE, Verdict.AWAITED)
 
 
 class Review:
-    def __init__(self, tracker: Tracker, second_opinion: SecondOpinion) -> None:
+    def __init__(self, tracker: Tracker, second_opinion: SecondOpinion | ExternalOpinion) -> None:
         self._tracker, self._second = tracker, second_opinion
         self.objects: tuple[SceneObject, ...] = ()  # for which no track stands
 
@@ -36,7 +37,7 @@ class Review:
             and scene.has_rested(one.box, SETTLED_S)
             for one in self.objects
         )
-        if has_new_face or is_outdated or has_settled:
+        if second.is_cheap or has_new_face or is_outdated or has_settled:
             boxes = {one.key: one.regions.face for one in faces}
             second.ask(Question(picture, scene.snapshot, boxes))
         # A face waits only for an opinion that is coming, unless it is on a screen or a pet.

@@ -70,6 +70,12 @@ class Roster:
             )
             entry.track = replace(entry.track, zone=zone.name if zone else "")
 
+    def restore(self, entries: list[Entry]) -> None:
+        """Of an earlier monitor. Whoever was in view then is not one who had been dropped."""
+        self.entries = entries
+        listed = {one for one in entries if not one.is_dropped}
+        self._rivals = {one: set(listed) for one in entries if one.is_dropped}
+
     def forget(self, entry: Entry) -> None:
         entry.track, entry.is_dropped = replace(entry.track, life=Life.GONE), False
 

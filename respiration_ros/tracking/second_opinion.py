@@ -33,6 +33,8 @@ class Question:
 
 
 class SecondOpinion:
+    is_cheap = False
+
     def __init__(self, make: Callable[[], Opine] | None, *, waits: bool) -> None:
         """If it `waits`, each answer comes at the next look, so that a recording reads the same on
         every machine. If not, an answer comes when it is ready.

@@ -20,6 +20,7 @@ from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.imaging.snapshot import LARGEST_SHIFT
 from respiration_ros.imaging.stamps import RESTART_GAP_S
 from respiration_ros.imaging.view import CURES, view_of
+from respiration_ros.tracking.external_opinion import ExternalOpinion
 from respiration_ros.tracking.overlap import overlap, reach
 from respiration_ros.tracking.points import FlowImage
 from respiration_ros.tracking.review import Review
@@ -39,10 +40,16 @@ _PEOPLED_S = 10.0  # with a face in one of its zones, another scene is taken to 
 
 class TrackingStage:
     def __init__(
-        self, settings: Settings, ids: Iterator[int] | None = None, *, is_live: bool = False
+        self,
+        settings: Settings,
+        ids: Iterator[int] | None = None,
+        *,
+        is_live: bool = False,
+        external: ExternalOpinion | None = None,
     ) -> None:
         """`ids` lets a node that is reconfigured go on counting. Live, it never waits."""
         self._ids, self._stamp, self._is_live = ids or count(1), inf, is_live
+        self._external = external
         self._tracker = Tracker(self._ids, settings.max_subjects)
         self._zones: tuple[Zone, ...] = ()
         self._findings: list[Finding] = []
@@ -55,9 +62,13 @@ class TrackingStage:
         """Everybody stays who they are. New zones say that the scene is as it should be."""
         choice = (settings.roi, settings.zones, settings.detector, settings.detector_weights)
         if choice != self._choice:
-            self._detector = None if settings.roi else DETECTORS[settings.detector](settings)
-            make = None if settings.roi else SECOND_OPINIONS.get(settings.detector)
-            self.second_opinion = SecondOpinion(make, waits=not self._is_live)
+            external = None if settings.roi else self._external
+            name = "none" if settings.roi or external else settings.detector
+            self._detector = DETECTORS[name](settings)
+            self._detects = bool(self._detector or external)
+            self.second_opinion = external or SecondOpinion(
+                SECOND_OPINIONS.get(name), waits=not self._is_live
+            )
             self._review = Review(self._tracker, self.second_opinion)
         self._choice, self._tracker.most = choice, settings.max_subjects
         self._looks = Metronome(settings.detection_period_s)
@@ -84,7 +95,7 @@ class TrackingStage:
         """They count at the next look."""
         if findings:
             self._findings = [
-                one for one in findings.findings if self._detector or not one.from_search
+                one for one in findings.findings if self._detects or not one.from_search
             ]
             self._unheard_s = 0.0
 
@@ -155,7 +166,7 @@ class TrackingStage:
             # than that to learn another scene.
             lasts = self._poor_looks >= _POOR_LOOKS or (view is View.MOVED and not self._zones)
             tracker.lose_view(view, stamp, lasts=lasts)
-        self._zoning.place(self._zones, picture, detects=bool(self._detector))
+        self._zoning.place(self._zones, picture, detects=self._detects)
         is_silent = self._unheard_s > _EXTRACTOR_SILENT_S
         sees = view is View.GOOD and not is_silent
         unexplained = [one.box for one in review.objects if one.is_human]

@@ -1,12 +1,11 @@
 import csv
 from dataclasses import replace
 
-import cv2
 import numpy as np
 from support.bags import read_topic
 from support.clips import CHEST, clip, scene
 
-from respiration_ros.pipeline import AlertKind, Pipeline, Settings, load_settings, monitor
+from respiration_ros.pipeline import AlertKind, Pipeline, Settings, monitor
 from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Breathing
@@ -57,13 +56,3 @@ def test_a_newborn_whom_no_detector_sees_is_left_behind():
     for frame in Renderer(replace(named_scene("left_newborn"), duration_s=15)).frames():
         pipeline.process(frame)
     assert [one.kind for one in pipeline.status.alerts] == [AlertKind.LEFT_BEHIND]
-
-
-def test_zones_gives_each_person_one(tmp_path, respiration):
-    path = tmp_path / "seats.yaml"
-    assert respiration("zones", "sim:passengers", "--seconds", 3, "--output", path)[0] == 0
-    assert cv2.imread(str(tmp_path / "seats.png")).shape == (480, 640, 3)
-    statuses = monitor("sim:passengers", load_settings(path))
-    status = next(one for one in statuses if len(one.subjects) == 2)
-    assert [len(zone.subject_ids) for zone in status.zones] == [1, 1]
-    assert "may hold your edits" in respiration("zones", "sim:passengers", "--output", path)[1]

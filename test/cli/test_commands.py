@@ -1,5 +1,7 @@
 import csv
 import json
+import subprocess
+import time
 
 import cv2
 import numpy as np
@@ -68,6 +70,8 @@ def test_our_bags_hold_what_rclpy_reads(respiration, video, tmp_path):
             one.topic: deserialize_message(bytes(data), getattr(msg, one.msgtype.split("/")[-1]))
             for one, _, data in reader.messages()
         }
+        (offered,) = reader.topics["/respiration/status"].connections[0].ext.offered_qos_profiles
+    assert (offered.reliability.name, offered.durability.name) == ("RELIABLE", "TRANSIENT_LOCAL")
     assert last["/respiration/vital_signs"].rate_bpm == the_clean_rate()
     assert last["/respiration/subjects"].subjects[0].chest.width == 64
     assert len(last["/respiration/signal"].samples) > 200
@@ -185,3 +189,33 @@ def test_benchmark_reports_stages_and_yardsticks(respiration, video, tmp_path):
     assert list(figures["yardstick"]) == ["decoding alone", "the papers' way"]
     assert ours["core_percent_without_decoding"] > 0
     assert figures["without decoding"]["the papers' way"]["over_ours"] > 0
+
+
+def test_a_line_break_in_a_zones_name_stays_in_its_cell(respiration, video, tmp_path):
+    (config := tmp_path / "c.yaml").write_text(
+        f'zones: {{"a\\rb": {{region: "{CHEST}", watch: on}}}}'
+    )
+    table = tmp_path / "a.csv"
+    respiration("analyze", video, "--config", config, "--detector", "none", "--output", table)
+    assert {row["zone"] for row in rows(table)} == {"a\rb"}
+
+
+def test_one_output_named_twice(respiration, video, tmp_path):
+    table, analyze = tmp_path / "a.csv", ("analyze", video, "--roi", CHEST, "--output")
+    code, text = respiration(*analyze, table, "--alerts", table)
+    assert code == 2 and "named twice" in text
+    assert (
+        respiration(*analyze, table, "--output", tmp_path / "../" / tmp_path.name / "a.csv")[0] == 0
+    )
+    assert len(rows(table)) == 22
+
+
+def test_a_killed_run_hides_nothing_and_the_next_clears_up(respiration, video, tmp_path):
+    bag = tmp_path / "night"
+    with subprocess.Popen(["respiration", "analyze", "sim:tiny", "--output", bag]) as process:
+        while process.poll() is None and not list(tmp_path.rglob("*.mcap")):
+            time.sleep(0.02)
+        process.kill()
+    assert [one.name for one in tmp_path.iterdir()] == ["night.partial.d"]
+    assert respiration("analyze", video, "--roi", CHEST, "--output", bag)[0] == 0
+    assert list(tmp_path.iterdir()) == [bag]

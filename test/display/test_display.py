@@ -25,7 +25,6 @@ from respiration_ros.core.records import (
 from respiration_ros.display.board import Board
 from respiration_ros.display.overlay import Overlay
 from respiration_ros.display.panel import WIDTH
-from respiration_ros.display.placement import Lens
 from respiration_ros.display.record import Record
 from respiration_ros.display.report import report
 from respiration_ros.display.terminal import vitals_table
@@ -101,14 +100,6 @@ def test_the_thermal_palette_does_not_jump_with_a_hot_drink():
 def test_an_old_rate_is_not_shown():
     assert board().entries(51)[0].vitals.state is State.BREATHING
     assert board().entries(55)[0].vitals.state is State.UNRELIABLE
-
-
-def test_placement_follows_the_lens_and_the_rotation():
-    person = Subject(1, body=Box(0, 0, 50, 50), face=Box(0, 0, 18, 18), chest=Box(120, 50, 20, 20))
-    assert Lens((160, 120), (100, 100), (80, 60)).place(person, 0)[0] == pytest.approx([0.5, 0, 1])
-    assert Lens((120, 160), (100, 100), (60, 80)).place(person, 90)[0] == pytest.approx(
-        [0, -0.5, 1]
-    )
 
 
 def test_the_table_has_a_rate_a_waveform_and_plain_text():

@@ -41,6 +41,8 @@ def test_references_as_people_save_them(tmp_path, data):
         (PLAIN.replace("2.5", "2,5"), "line 2 has more cells"),
         (PLAIN.replace("15", "fast"), "line 2: rate_bpm is 'fast'"),
         (PLAIN.replace("20", "1"), "before end_s"),
+        (PLAIN.replace("20", '"1,200"'), "line 2: end_s is '1,200', which may hold a thousands"),
+        ("breath_s;note\n2,5;\n1.200;", "line 3: breath_s is '1.200'"),
         ("a,b\n1,2", "no header"),
         ("breath_s\n", "no rows"),
     ],

@@ -1,60 +1,13 @@
 from dataclasses import replace
 
 import pytest
+from support.cabin import LEFT, REAR, RIGHT, SEATS, Cabin
 
-from respiration_ros.core.box import Box
 from respiration_ros.core.reasons import View
-from respiration_ros.core.records import Kind, Role, Subject
+from respiration_ros.core.records import Role
 from respiration_ros.core.scene_objects import Category, SceneObject
 from respiration_ros.core.tracks import Life, Tracks
-from respiration_ros.monitoring.stage import MonitorStage
-from respiration_ros.pipeline import Settings, State, Vitals, Zone
-from respiration_ros.tracking.foreign import track_of
-
-LEFT = track_of(Subject(1, confidence=1.0, body=Box(0, 0, 50, 90), face=Box(10, 0, 20, 20)))
-RIGHT = track_of(Subject(2, confidence=1.0, body=Box(100, 0, 50, 90), face=Box(110, 0, 20, 20)))
-SEATS = (Zone("left", (0, 0, 0.5, 1)), Zone("rear", (0.5, 0, 0.5, 1), watch=True))
-REAR = track_of(Subject(3, "rear", body=RIGHT.body, chest=RIGHT.body, kind=Kind.WATCHED))
-NOBODY = track_of(Subject(0))
-
-
-class Cabin:
-    def __init__(self, **settings):
-        self.monitor, self.stamp = MonitorStage(Settings(**settings)), 1000.0
-        self.objects = ()
-
-    def run(self, seconds, *people):
-        """Each is a track and a state, a reason or a rate. A state or view alone is of nobody."""
-        about = [one if isinstance(one, tuple) else (NOBODY, one) for one in people]
-        view = next((said for _, said in about if isinstance(said, View)), View.GOOD)
-        is_searched = view is View.GOOD and people != (State.WARMING_UP,)
-        searched = frozenset(["", "left", "rear"] * is_searched)
-        for _ in range(seconds):
-            self.stamp += 1
-            if not any(said is State.NO_IMAGE for _, said in about):
-                tracks = tuple(one for one, _ in about if one.id)
-                shape = (100, 200) if self.objects else (0, 0)
-                self.monitor.follow(
-                    Tracks(self.stamp, tracks, view, searched, shape, objects=self.objects)
-                )
-            for subject, said in about:
-                if subject.id and not subject.is_monitored:
-                    continue
-                said = said.value if isinstance(said, View) else said
-                fields = (
-                    {"state": said}
-                    if isinstance(said, State)
-                    else {"state": State.UNRELIABLE, "reason": said}
-                    if isinstance(said, str)
-                    else {"state": State.BREATHING, "rate_bpm": said}
-                )
-                self.monitor.hear(
-                    Vitals(stamp=self.stamp, subject_id=subject.id, zone=subject.zone, **fields)
-                )
-            status = self.monitor.status()
-        self.alerts = [(one.kind.value, one.subject_id, one.active) for one in status.alerts]
-        self.occupancy = [one.occupancy.value for one in status.zones]
-        return self
+from respiration_ros.pipeline import State, Vitals, Zone, load_settings
 
 
 def test_an_apnea_outlasts_the_view_the_id_and_the_camera():
@@ -237,3 +190,44 @@ def test_an_animal_is_left_behind_only_when_armed_and_hides_no_person():
     cabin.monitor.alerts.acknowledge()
     assert cabin.run(4, (replace(LEFT, zone="left"), 30)).alerts == [("left_behind", 1, True)]
     assert not cabin.monitor.status().alerts[0].acknowledged
+
+
+def test_one_alert_is_acknowledged_alone_and_asks_again_while_it_lasts():
+    both = (LEFT, State.APNEA), (RIGHT, State.APNEA)
+    cabin = Cabin(remind_s=90).run(1, *both)
+    assert cabin.monitor.alerts.acknowledge(2) == 1
+    assert cabin.run(89, *both).acknowledged == [False, True]
+    assert cabin.run(1, *both).acknowledged == [False, False]
+    never = Cabin().run(1, *both)
+    never.monitor.alerts.acknowledge()
+    assert never.run(1000, *both).acknowledged == [True, True]
+
+
+@pytest.mark.parametrize("name", ["cabin", "cot"])
+def test_the_shipped_files_remind(name):
+    assert load_settings(name).remind_s == 90
+
+
+def test_alerts_of_people_long_gone_do_not_pile_up():
+    cabin = Cabin()
+    for id_ in range(1, 31):
+        one = replace(LEFT, id=id_, key=id_)
+        cabin.run(3, (one, State.NO_BREATH_FOUND)).run(1, (replace(one, life=Life.GONE), ""))
+        cabin.run(20, State.NO_SUBJECT)
+    assert cabin.alerts[-1] == ("no_breath_found", 30, True)
+    assert cabin.run(600, State.NO_SUBJECT).alerts == [("no_breath_found", 30, False)]
+
+
+@pytest.mark.parametrize("name", ["bedside", "cabin", "robot"])
+@pytest.mark.parametrize(
+    ("rate", "kinds"), [(8, ["rate_low"]), (9, []), (24, []), (25, ["rate_high"])]
+)
+def test_an_adults_limits_are_those_of_news2(name, rate, kinds):
+    given = load_settings(name)
+    cabin = Cabin(rate_low_bpm=given.rate_low_bpm, rate_high_bpm=given.rate_high_bpm)
+    assert [kind for kind, *_ in cabin.run(20, (LEFT, rate)).alerts] == kinds
+
+
+def test_the_rear_bench_has_both_limits_of_the_cot():
+    bench, cot = load_settings("cabin").zones[-1], load_settings("cot")
+    assert (bench.rate_low_bpm, bench.rate_high_bpm) == (cot.rate_low_bpm, cot.rate_high_bpm)

@@ -11,6 +11,7 @@ from support.bags import encoded_packets
 from support.clips import CHEST, clip, the_clean_rate
 from support.graph import image_message
 
+from respiration_ros.nodes import dds_profile
 from respiration_ros.nodes.conversions import build
 from respiration_ros.nodes.image_output import serialized_image
 
@@ -34,6 +35,21 @@ def test_a_best_effort_camera_with_malformed_messages_among_its_frames(graph):
     assert graph.log("pipeline").count("Dropping images") == 2  # once by each node that reads them
     graph.wait(lambda: int(graph.status("signal_extractor")["bad"]) >= 9)
     assert Path(graph.status("detector")["if_frames_are_lost"].split("=")[1]).is_file()
+
+
+@pytest.mark.parametrize(
+    ("middleware", "rclpy", "words"),
+    [
+        ("rmw_fastrtps_cpp", "7.1.6", "with FASTRTPS_DEFAULT_PROFILES_FILE="),
+        ("rmw_fastrtps_cpp", "9.1.0", "with FASTDDS_DEFAULT_PROFILES_FILE="),
+        ("rmw_zenoh_cpp", "9.1.0", "publish reliably"),
+    ],
+)
+def test_the_advice_on_lost_frames_fits_the_middleware(monkeypatch, middleware, rclpy, words):
+    monkeypatch.setattr(dds_profile, "get_rmw_implementation_identifier", lambda: middleware)
+    monkeypatch.setattr(dds_profile, "version", lambda _: rclpy)
+    monkeypatch.setattr(dds_profile, "_variable", dds_profile._variable.__wrapped__)
+    assert words in dds_profile.advice()
 
 
 def test_bytes_that_are_no_message_are_dropped(graph):
@@ -91,10 +107,17 @@ def test_simulated_time_at_double_speed_with_a_pause(graph):
     def tick(frame):
         clock.publish(Clock(clock=build.header(1000 + frame.stamp, "").stamp))
 
+    def pause(seconds):
+        for _ in range(round(10 * seconds)):
+            tick(clip()[139])
+            graph.spin(0.1)
+
+    statuses = graph.collect(Status, "status")
     graph.play(camera, clip()[:140], speed=2, each=tick)
-    heard, statuses = len(graph.vitals), graph.collect(Status, "status")
-    graph.spin(3.5)
-    assert len(graph.vitals) == heard
+    pause(1.5)
+    heard, said = len(graph.vitals), len(statuses)
+    pause(3.5)
+    assert (len(graph.vitals), len(statuses)) == (heard, said)
     assert statuses[-1].zones[0].occupancy == "alive"
     graph.play(camera, clip()[140:], speed=2, each=tick)
     assert {one.state for one in graph.vitals[heard:]} == {"breathing"}

@@ -116,6 +116,14 @@ def test_images_are_recorded_only_when_asked(tmp_path, images):
     command = [
         "".join(part.perform(context) for part in word) for word in build.execute(context)[-1].cmd
     ]
-    assert command[:5] == ["ros2", "bag", "record", "--output", str(tmp_path / "a bag")]
+    assert command[:7] == [
+        "ros2",
+        "bag",
+        "record",
+        "--storage",
+        "mcap",
+        "--output",
+        str(tmp_path / "a bag"),
+    ]
     assert "/robot/respiration/vital_signs" in command
     assert ("/robot/respiration/image_raw" in command) == images

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 from ament_index_python import get_package_prefix
-from support.clips import ROOT
 
 from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.redaction import revealed
 from respiration_ros.nodes.launching import plan_launch, run_preflight
 
 PREFLIGHT = Path(get_package_prefix("respiration_ros"), "lib/respiration_ros/preflight")
@@ -24,7 +24,7 @@ amcl: {ros__parameters: {max_particles: 1, max_particles: 2, frame_id: map}}
 
 
 def plan(**arguments):
-    return plan_launch(arguments, ROOT / "config")
+    return plan_launch(arguments)
 
 
 def test_nothing_that_only_pip_provides_is_imported():
@@ -100,10 +100,32 @@ def test_the_recorder_gets_the_topics_as_its_release_wants_them(tmp_path, distro
     )
     topics = [
         "/r/subjects",
+        "/r/locations",
         "/r/signal",
         "/r/vital_signs",
         "/r/status",
         "/diagnostics",
         "/r/eye/compressed",
     ]
-    assert found.recorder(distro)[3:] == ["--output", str(found.bag), *option, *topics]
+    assert found.recorder(distro)[3:] == [
+        "--storage",
+        "mcap",
+        "--output",
+        str(found.bag),
+        *option,
+        *topics,
+    ]
+
+
+def test_a_password_is_not_among_the_parameters_that_launch_writes_to_a_file(tmp_path):
+    found = plan(source=(url := "rtsp://me:sesame@127.0.0.1/live"))
+    parameters = found.parameters(tmp_path)
+    assert "sesame" not in str(parameters)
+    assert revealed(parameters["source"], found.secrets) == url
+    assert revealed("other.mp4", found.secrets) == "other.mp4"
+
+
+def test_each_camera_of_a_launch_has_its_own_state_file(tmp_path):
+    files = {plan(namespace=name).parameters(tmp_path)["state_file"] for name in ("a", "b")}
+    assert len(files) == 2 and {Path(one).parent for one in files} == {tmp_path}
+    assert plan(state_file="/var/a.json").parameters(tmp_path)["state_file"] == "/var/a.json"

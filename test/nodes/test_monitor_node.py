@@ -1,4 +1,5 @@
 import re
+import signal
 import sys
 
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -30,7 +31,7 @@ def test_an_alert_reaches_the_manuals_subscriber_which_comes_late(graph):
     remap = ["--ros-args", "-r", f"__ns:={graph.namespace}"]
     graph.spawn("horn", [sys.executable, "-c", code, *remap])
     graph.wait(lambda: say("unreliable") and "apnea" in graph.log("horn"))
-    graph.processes.pop("horn").kill()
+    assert "down" not in graph.log("horn")
 
     assert graph.call(SetBool, "arm", data=True).success
     graph.wait(lambda: ("left_behind", True) in say("breathing"))
@@ -41,3 +42,7 @@ def test_an_alert_reaches_the_manuals_subscriber_which_comes_late(graph):
     graph.wait(lambda: statuses[-1].alerts, 15)
     assert statuses[-1].alerts[0].detail == "rate estimator silent"
     assert statuses[-1].zones[0].occupancy == "unknown"
+
+    graph.stop("monitor", signal.SIGKILL)
+    graph.wait(lambda: "the monitor is down" in graph.log("horn"), 15)
+    graph.processes.pop("horn").kill()

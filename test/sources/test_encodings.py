@@ -9,7 +9,7 @@ from support.clips import changed, clip, final_rate, run, the_clean_rate
 from respiration_ros.imaging.pixels import standard_image
 from respiration_ros.imaging.profiles import CameraProfile, camera_profile
 from respiration_ros.pipeline import RespirationError, Settings
-from respiration_ros.sources.camera import _request_size, unpack
+from respiration_ros.sources.camera import unpack
 from respiration_ros.sources.encodings import decode_compressed, decode_message
 
 PLAIN = {"mono8": "u1", "8UC1": "u1", "mono16": "u2", "16UC1": "u2", "16SC1": "i2", "32FC1": "f4"}
@@ -67,30 +67,6 @@ def test_semi_planar_encodings_keep_their_colours(encoding, stride):
     data = bytes([luma] * 8 * stride + [*pair] * (rows * stride // 2))
     for step in (stride, len(data) // 8):
         assert decode(data, encoding, 8, 8, step=step)[4, 4] == pytest.approx((220, 120, 30), abs=4)
-
-
-class Webcam:
-    """As OpenCV's V4L2 backend: it takes the nearest mode, once it has been given both sides."""
-
-    modes = ((640, 480), (1024, 768), (1280, 720), (1920, 1080))
-
-    def __init__(self):
-        self.size, self.asked = self.modes[0], {}
-
-    def get(self, key):
-        return self.size[key == cv2.CAP_PROP_FRAME_HEIGHT]
-
-    def set(self, key, value):
-        self.asked[key] = value
-        if len(self.asked) == 2:
-            asked = [self.asked.pop(key) for key in sorted(self.asked)]
-            self.size = min(self.modes, key=lambda mode: np.abs(np.subtract(mode, asked)).sum())
-
-
-@pytest.mark.parametrize("asked", [(1280, 0), (0, 720)])
-def test_a_width_or_a_height_alone_takes_effect(asked):
-    _request_size(camera := Webcam(), *asked)
-    assert camera.size == (1280, 720)
 
 
 def test_signed_and_float_frames_with_holes_keep_the_rate():
