@@ -1,10 +1,13 @@
 """What the releases have promised."""
 
+import shutil
+
 import pytest
 from support.clips import ROOT
 
 from respiration_ros import pipeline
 from respiration_ros.core.settings import PARAMETERS
+from respiration_ros.monitoring.state_file import StateFile
 from respiration_ros.output.tables import COLUMNS
 
 MESSAGES = {
@@ -12,6 +15,10 @@ MESSAGES = {
         "uint32 id, string kind, uint32 subject_id, string zone, builtin_interfaces/Time onset, "
         "bool active, bool acknowledged, string detail"
     ),
+    "Location": (
+        "uint32 subject_id, geometry_msgs/Point position, float32 range_std_m, bool from_depth"
+    ),
+    "LocationArray": "std_msgs/Header header, Location[] locations",
     "Status": (
         "std_msgs/Header header, VitalSigns[] subjects, ZoneStatus[] zones, Alert[] alerts, bool "
         "armed, bool simulated"
@@ -62,6 +69,15 @@ def test_the_names_and_parameters_remain():
     parameters = (
         "source fps topic loop frame_id width height image_transport camera_profile rotate roi "
         "temperature_scale temperature_offset modality detector detector_weights max_subjects "
-        "detection_period_s method weights apnea_s anonymize field_of_view_deg autostart"
+        "detection_period_s method weights apnea_s anonymize field_of_view_deg autostart "
+        "track armed rate_low_bpm rate_high_bpm unmonitored_s remind_s state_file pixel_format "
+        "depth_topic detections_topic"
     )
     assert set(parameters.split()) <= set(PARAMETERS)
+
+
+def test_a_state_file_of_format_1_opens_whole(tmp_path):
+    path = shutil.copy(ROOT / "test/monitoring/state_format_1.json", tmp_path)
+    saved = StateFile(path, "/respiration/monitor").load()
+    assert [one.alert.kind for one in saved.alerts] == ["left_behind", "apnea"]
+    assert (saved.people[0].track.zone, saved.values["armed"].value) == ("rear", True)

@@ -1,12 +1,19 @@
 """These need the real `ros2 launch`, which the ROS wheels lack."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
+from respiration_ros.msg import Status
+from std_srvs.srv import SetBool
+from support.bags import read_topic
 from support.clips import CHEST, ROOT, clip, the_clean_rate
+from support.graph import STAGES
 
 pytest.importorskip("launch_ros", reason="launch_ros is not installed")
 pytestmark = pytest.mark.skipif(
@@ -76,6 +83,44 @@ def test_bad_arguments_start_nothing(argument, message):
     assert "Traceback" not in said and "process started" not in said
 
 
+def test_a_killed_graph_comes_back_armed_and_leaves_no_password_on_disk(graph):
+    statuses, url = graph.collect(Status, "status"), "rtsp://me:sesame@127.0.0.1:9/live"
+    graph.spawn("launch", [*LAUNCH, f"namespace:={graph.namespace}", f"source:={url}"])
+    graph.wait(lambda: statuses)
+    assert graph.call(SetBool, "arm", data=True).success
+    pid = re.search(r"pipeline-\d+\]: process started with pid \[(\d+)", graph.log("launch"))[1]
+    words = Path(f"/proc/{pid}/cmdline").read_text().split("\0")
+    parameters = Path(words[words.index("--params-file") + 1]).read_text()
+    assert "127.0.0.1:9" in parameters and "sesame" not in parameters
+    os.kill(int(pid), signal.SIGKILL)
+    graph.wait(lambda: graph.log("launch").count("process started") == 2)
+    statuses.clear()
+    graph.wait(lambda: statuses)
+    assert statuses[0].armed
+
+
+@pytest.mark.skipif(not find_spec("ros2bag"), reason="rosbag2 is not installed")
+def test_a_recorded_bag_plays_back_with_its_rate(graph, tmp_path):
+    bag, topic = tmp_path / "night", f"{graph.namespace}/theirs"
+    launch(graph, f"image_topic:={topic}", f"record:={bag}", "record_images:=true")
+    camera = graph.camera(topic="theirs")
+    graph.wait(lambda: camera.get_subscription_count() == 3)
+    graph.play(camera, clip(), speed=2)
+    graph.stop("launch")
+    assert read_topic(bag, f"{graph.namespace}/vital_signs")[-1].subject_id == 1
+    assert list(bag.glob("*.mcap"))
+
+    graph.node.destroy_publisher(camera)
+    graph.spin(1)
+    graph.diagnostics.clear()
+    launch(graph, f"image_topic:={topic}")
+    graph.wait_until_active(*STAGES)
+    graph.vitals.clear()
+    graph.spawn("player", ["ros2", "bag", "play", bag, "--delay", "2", "--topics", topic])
+    graph.wait(lambda: len(graph.rates()) >= 5)
+    assert graph.rates()[-1] == the_clean_rate()
+
+
 BRING_UP = """
 launch:
 - arg: {name: params_file, default: "%s"}
@@ -116,14 +161,7 @@ def test_images_are_recorded_only_when_asked(tmp_path, images):
     command = [
         "".join(part.perform(context) for part in word) for word in build.execute(context)[-1].cmd
     ]
-    assert command[:7] == [
-        "ros2",
-        "bag",
-        "record",
-        "--storage",
-        "mcap",
-        "--output",
-        str(tmp_path / "a bag"),
-    ]
+    assert " ".join(command[:6]) == "ros2 bag record --storage mcap --output"
+    assert command[6] == str(tmp_path / "a bag")
     assert "/robot/respiration/vital_signs" in command
     assert ("/robot/respiration/image_raw" in command) == images

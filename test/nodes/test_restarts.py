@@ -40,6 +40,12 @@ class Vehicle:
         return [one for one in self.statuses[-1].alerts if one.subject_id == id_ and one.active]
 
 
+def alerts_of(status):
+    return {
+        (one.id, one.kind, one.onset.sec, one.onset.nanosec, one.active) for one in status.alerts
+    }
+
+
 @pytest.mark.parametrize("kills", [3, pytest.param(50, marks=pytest.mark.long)])
 def test_what_was_said_before_a_kill_holds_in_the_first_status_after_it(graph, tmp_path, kills):
     vehicle, chance = Vehicle(graph, tmp_path / "state.json"), random.Random(0)
@@ -52,13 +58,12 @@ def test_what_was_said_before_a_kill_holds_in_the_first_status_after_it(graph, t
     refusal = graph.call(AcknowledgeAlert, "acknowledge_alert", id=999)
     assert not refusal.success and "no alert 999" in refusal.message
     for number in range(kills):
-        # Every new alert is a write, so the kill comes within milliseconds of one.
+        # A new id for the person changes their alert, so the kill comes around a write.
         graph.wait(vehicle.publisher.get_subscription_count)
         graph.spin(chance.uniform(0, 0.5))
         vehicle.say("apnea", 10 + number, chance.uniform(0, 0.01))
         last, first = vehicle.kill(), vehicle.start()
-        kept = {one.id: one for one in first.alerts}
-        assert [kept.get(one.id) for one in last.alerts] == list(last.alerts)
+        assert alerts_of(last) <= alerts_of(first)
         assert [one.id for one in first.alerts if one.acknowledged] == [left_behind]
         assert first.armed and first.zones[0].occupancy == "unknown"
     vehicle.kill()

@@ -1,7 +1,6 @@
 """What a robot's stack gives the graph: depth, a calibration and detections."""
 
 from importlib.util import find_spec
-from threading import Thread
 
 import pytest
 from respiration_ros.msg import LocationArray, SubjectArray
@@ -75,12 +74,12 @@ def test_only_detections_topic_needs_vision_msgs():
         check_topics(Settings(detections_topic="/people"))
 
 
-def test_zones_reads_a_topic(graph, respiration, tmp_path):
-    camera, said = graph.node.create_publisher(Image, "image_raw", 50), []
-    arguments = ("zones", camera.topic_name, "--seconds", 4, "--output", tmp_path / "a.yaml")
-    (command := Thread(target=lambda: said.extend(respiration(*arguments)))).start()
+def test_zones_reads_a_topic(graph, tmp_path):
+    camera, path = graph.node.create_publisher(Image, "image_raw", 50), tmp_path / "a.yaml"
+    command = ["respiration", "zones", camera.topic_name, "--seconds", "4", "--output", path]
+    graph.spawn("zones", command)
     graph.wait(camera.get_subscription_count)
     graph.play(camera, clip()[:60], speed=1)
-    command.join()
-    assert said[0] == 0 and "zone_1: cannot tell" in said[1]
-    assert len(load_settings(tmp_path / "a.yaml").zones) == 1
+    assert graph.processes["zones"].wait(90) == 0
+    assert "zone_1: cannot tell" in graph.log("zones")
+    assert len(load_settings(path).zones) == 1

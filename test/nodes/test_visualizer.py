@@ -4,8 +4,9 @@ import json
 import numpy as np
 import pytest
 import yaml
+from respiration_ros.msg import LocationArray
 from scipy.spatial.transform import Rotation
-from sensor_msgs.msg import CameraInfo, Image
+from sensor_msgs.msg import Image
 from std_msgs.msg import Float32
 from support.clips import CHEST, ROOT, clip, the_clean_rate
 from visualization_msgs.msg import Marker, MarkerArray
@@ -52,10 +53,9 @@ def test_it_idles_until_watched_then_publishes_what_the_layouts_name(graph):
 
     overlays, markers = graph.collect(Image, "overlay"), graph.collect(MarkerArray, "markers")
     wave, rate = graph.collect(Float32, "primary/waveform"), graph.collect(Float32, "primary/rate")
-    info = graph.node.create_publisher(CameraInfo, "camera_info", 1)
+    locations = graph.collect(LocationArray, "locations")
     graph.wait(lambda: camera.get_subscription_count() == 3)
-    calibration = CameraInfo(width=160, height=120, k=[325.0, 0, 80, 0, 325, 60, 0, 0, 1])
-    graph.play(camera, clip(), speed=2, each=lambda _: info.publish(calibration))
+    graph.play(camera, clip(), speed=2)
 
     assert (overlays[-1].encoding, overlays[-1].height) == ("rgb8", 480)
     assert rate[-1].data == the_clean_rate()
@@ -67,10 +67,8 @@ def test_it_idles_until_watched_then_publishes_what_the_layouts_name(graph):
     )
     spheres = [array.markers[0] for array in markers[-40:]]
     assert np.ptp([sphere.scale.x for sphere in spheres]) > 0.05
-    assert (spheres[-1].header.frame_id, spheres[-1].pose.position.z) == (
-        "camera",
-        pytest.approx(3, abs=0.05),
-    )
+    assert spheres[-1].header.frame_id == "camera"
+    assert spheres[-1].pose.position in [one.locations[0].position for one in locations[-3:]]
     label = markers[-1].markers[1]
     assert "/min" in label.text and 0 < label.scale.x < label.scale.z / 2
     assert [one.text for one in markers[-1].markers if one.ns == "zone"] == ["alive"]
