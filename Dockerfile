@@ -1,4 +1,4 @@
-# The recipe of docs/install.md, on the official image. For Humble: --build-arg ROS_DISTRO=humble
+# The recipe of docs/install.md, on the official image. For another: --build-arg ROS_DISTRO=humble
 ARG ROS_DISTRO=jazzy
 FROM ros:${ROS_DISTRO}-ros-base
 SHELL ["/bin/bash", "-c"]
@@ -19,5 +19,8 @@ COPY . src/respiration_ros
 RUN source "/opt/ros/$ROS_DISTRO/setup.bash" \
     && venv/bin/python -m colcon build --cmake-args -DPython3_EXECUTABLE="$PWD/venv/bin/python"
 
+# Fast DDS's shared memory is open only to the user who made it, so this must be the host's user.
+USER 1000:1000
+ENV HOME=/tmp
 ENTRYPOINT ["/bin/bash", "-c", "source /ws/install/setup.bash && exec \"$@\"", "--"]
 CMD ["ros2", "launch", "respiration_ros", "respiration.launch.py"]

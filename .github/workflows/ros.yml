@@ -16,13 +16,14 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        distro: [humble, jazzy]
+        distro: [humble, jazzy, kilted, lyrical]
     steps:
       - uses: actions/checkout@v4
       - name: Build as the manual says
         run: docker build --build-arg ROS_DISTRO=${{ matrix.distro }} --tag respiration_ros .
       # The environment is not activated, so `ros2` and the nodes run as they do for a user.
-      - name: Test the launch file and the graph
+      # Without `ros2 bag`, the test that records would be skipped, so that is tried first.
+      - name: Test the launch file and the graph, and record and play a bag
         run: >-
           docker run --rm --shm-size 512m --workdir /ws/src/respiration_ros respiration_ros
-          /ws/venv/bin/python -m pytest test/nodes
+          bash -c 'ros2 bag --help && /ws/venv/bin/python -m pytest -p no:cacheprovider test/nodes'
