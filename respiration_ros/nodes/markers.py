@@ -23,6 +23,7 @@ _DIAMETER_M, _SWELL = 0.25, 0.25
 # Heights as shares of the distance, so that text is as legible far away as near.
 _TEXT, _LINE = 0.045, 0.004
 _SPACE = 0.3  # of the text's height; without it, RViz makes a space as wide as a letter 1 m high
+_PALER = 0.3  # thin red letters are hard to read on a dark background
 _ZONES_M = 1.5  # zones have no distance, and are drawn at the people's, or else at this one
 _ALERT_LETTERS = 44  # a line
 
@@ -98,7 +99,8 @@ def _status(board: Board, locator: Locator, distance: float) -> Iterator[Marker]
     ]
     if lines:
         outline = locator.rays(corners(whole)) * distance
-        top = _beyond(outline[2:], outline[:2], _TEXT * distance * len(lines) / 2)
+        # The first line keeps its place, so that a long list does not grow out of view.
+        top = _beyond(outline[2:], outline[:2], _TEXT * distance * (2.6 - 0.65 * len(lines)))
         yield _label("alerts", 0, style.ALERT_COLOUR, "\n".join(lines), top)
 
 
@@ -116,6 +118,8 @@ def _marker(ns: str, id_: int, colour: style.Colour, **fields: Any) -> Marker:
 def _label(ns: str, id_: int, colour: style.Colour, text: str, point: np.ndarray) -> Marker:
     height = _TEXT * float(point[2])
     scale = Vector3(x=_SPACE * height, z=height)
+    red, green, blue = (round(part + _PALER * (255 - part)) for part in colour)
+    colour = red, green, blue
     return _marker(
         ns, id_, colour, type=Marker.TEXT_VIEW_FACING, pose=_at(point), scale=scale, text=text
     )

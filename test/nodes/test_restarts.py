@@ -41,9 +41,7 @@ class Vehicle:
 
 
 def alerts_of(status):
-    return {
-        (one.id, one.kind, one.onset.sec, one.onset.nanosec, one.active) for one in status.alerts
-    }
+    return {(one.id, one.kind, str(one.onset), one.active) for one in status.alerts}
 
 
 @pytest.mark.parametrize("kills", [3, pytest.param(50, marks=pytest.mark.long)])
