@@ -1,6 +1,7 @@
 """Applies a second opinion: people who show no face get tracks, and invented faces lose theirs."""
 
 from collections.abc import Sequence
+from itertools import product
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Kind, Picture
@@ -63,16 +64,22 @@ def _owners(
     humans: Sequence[SceneObject], tracklets: Sequence[Tracklet], question: Question
 ) -> dict[SceneObject, Tracklet]:
     """Greedily, with one box for each track."""
-    pairs = [
-        ((bool(one.regions.face), human.box.iou(one.regions.body)), human, one)
-        for one in tracklets
-        if one.is_somebody or (one.life is Life.TENTATIVE and one.signs > 0 and one.regions.face)
-        for human in humans
-        if human.box.contains(question.faces.get(one.key, one.regions.body).centre)
+    pairs = []
+    for one, human in product(tracklets, humans):
+        is_new_face = one.life is Life.TENTATIVE and one.signs > 0 and one.regions.face
+        if not (one.is_somebody or is_new_face):
+            continue
+        holds_head = human.box.contains(question.faces.get(one.key, one.regions.body).centre)
+        # A box may leave the head out.
+        holds_chest = one.regions.face and share_within(one.regions.chest, human.box) > _OWN_PART
         # Whoever has come before somebody is nearer, and so larger.
-        if not (one.doubt or one.life is Life.HIDDEN)
-        or human.box.size <= NEARER * _whole_body(one).size
-    ]
+        is_nearer = human.box.size > NEARER * _whole_body(one).size
+        is_in_doubt = one.doubt or one.life is Life.HIDDEN
+        if (holds_head and not (is_in_doubt and is_nearer)) or (
+            holds_chest and not (is_in_doubt or is_nearer)
+        ):
+            rank = (bool(holds_head), bool(one.regions.face), human.box.iou(one.regions.body))
+            pairs.append((rank, human, one))
     owners: dict[SceneObject, Tracklet] = {}
     for _, human, one in sorted(pairs, key=lambda pair: pair[0], reverse=True):
         if human not in owners and one not in owners.values():

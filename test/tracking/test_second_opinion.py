@@ -76,6 +76,12 @@ def test_a_head_that_shows_above_a_blanket_is_no_second_body(detector, second):
     assert room.stay(20, (None, 60), []) == {1: None} and len(second.stamps) > 1
 
 
+def test_a_box_with_spread_arms_and_no_head_is_no_second_body(detector, second):
+    trunk = SceneObject(Category.PERSON, Box(25, 42, 110, 70))
+    second.opinion = Opinion((trunk,), (person(60).body,))
+    assert Room(detector).stay(10, (60,)) == {1: 60}
+
+
 def test_somebody_who_has_moved_on_since_the_question_leaves_no_ghost(detector, second):
     room = Room(detector)
     second.sees(60)
