@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from respiration_ros.core.reasons import Reason, Rhythm, Visibility
+from respiration_ros.core.reasons import Rhythm, Visibility
 from respiration_ros.core.records import State, Vitals
 from respiration_ros.imaging.view import CURES
 
@@ -11,7 +11,7 @@ SHORTEST_S = 15  # in which somebody who breathes slowly gets a rate
 _LATEST_S, _RATED_SHARE = 8, 0.75
 _NEARER = "Go nearer, and keep fans, toys and curtains away from the chest."
 _KEEP_STILL = "Have them keep still and quiet, and try again."
-_CURES: dict[Reason, str] = {
+_CURES = {
     Visibility.MOVEMENT: _KEEP_STILL,
     Visibility.CAMERA_SHAKE: "Stiffen the mount, and keep textured background in view.",
     Visibility.COVERED: "Clear the view, or mount the camera higher.",
@@ -22,7 +22,6 @@ _CURES: dict[Reason, str] = {
     Visibility.NEIGHBOUR: "Mount the camera so that the two do not overlap.",
     Rhythm.PAUSE: _KEEP_STILL,
     Rhythm.IRREGULAR: _KEEP_STILL,
-    **CURES,
 }
 
 
@@ -34,8 +33,8 @@ def mounting_verdict(seconds: Sequence[Vitals]) -> str:
         return f"good enough: breathing at {rates[-1]:.0f} /min."
     if reasons := Counter(one.reason for one in latest if one.reason):
         reason = reasons.most_common(1)[0][0]
-        cure = next((cure for one, cure in _CURES.items() if one.value == reason), _NEARER)
-        return f"not good enough: {reason}. {cure}"
+        cures = {one.value: cure for some in (_CURES, CURES) for one, cure in some.items()}
+        return f"not good enough: {reason}. {cures.get(reason, _NEARER)}"
     if rates or len(seconds) < SHORTEST_S:
         return f"cannot tell after {len(seconds)} s. Look for longer, with --seconds."
     return f"not good enough: no breath was seen. If they are breathing: {_NEARER.lower()}"
