@@ -11,6 +11,7 @@ from support.bags import read_topic, write_bag
 from support.clips import CHEST, clip, scene, the_clean_rate, write_video
 
 from respiration_ros.pipeline import Pipeline
+from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
 
 
@@ -219,3 +220,12 @@ def test_a_killed_run_hides_nothing_and_the_next_clears_up(respiration, video, t
     assert [one.name for one in tmp_path.iterdir()] == ["night.partial.d"]
     assert respiration("analyze", video, "--roi", CHEST, "--output", bag)[0] == 0
     assert list(tmp_path.iterdir()) == [bag]
+
+
+def test_the_installed_command_scores_in_several_processes(tmp_path):
+    scores = tmp_path / "scores.json"
+    command = ["respiration", "evaluate", "--scenes", "tiny", "--seeds", "1", "2", "--jobs", "2"]
+    done = subprocess.run([*command, "--json", scores], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    [row] = json.loads(scores.read_text())["simulated"]
+    assert row["breathing_seconds"] > 1.5 * named_scene("tiny").duration_s
