@@ -73,8 +73,9 @@ class PointFollower:
 
     @property
     def are_at_rest(self) -> bool:
-        """Whether there are points to follow, and none has moved since they were taken."""
-        return len(self._points) >= _FEWEST and not self._moving.any()
+        """Whether no point has moved since they were taken. Those that were put out have not."""
+        were_put_out = self.moved_at < self._seeded_at
+        return (len(self._points) >= _FEWEST or were_put_out) and not self._moving.any()
 
     def moving_s(self, since: float) -> float:
         """How long the latest motion was followed, if it went on after `since`."""

@@ -247,3 +247,19 @@ def test_a_visitor_who_takes_the_points_away_may_have_left_the_sleeper(detector,
             assert [one.life for one in room.tracks.tracks] == [Life.HIDDEN]
     room.stamp = 23
     assert room.stay(36, (60,) if stays else (), []) == left
+
+
+def test_a_carer_who_hides_all_the_points_does_not_take_the_sleeper_along(detector):
+    """The face is still detected beside the coat. The carer goes, and leaves a blanket."""
+    room, coat, blanket = Room(detector), texture(9, (120, 70)), texture(8, (90, 60))
+    room.stay(8, (60,))
+    for step in range(1, 161):
+        shown = picture(7 + step / 10, 60)
+        if step > 30:
+            shown.intensity[15:105, 50:110] = blanket
+        x = min(-70 + 6 * step, 50, 50 - 6 * (step - 35))
+        if x > -70:
+            shown.intensity[:, max(x, 0) : x + 70] = coat[:, max(-x, 0) :]
+        detector.detections = [person(60)] if step <= 30 else []
+        room.tracks = room.stage.update(shown) or room.tracks
+    assert [one.life for one in room.tracks.tracks] == [Life.HIDDEN]
