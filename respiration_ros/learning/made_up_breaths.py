@@ -10,7 +10,9 @@ from scipy.signal import lfilter
 
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.evaluation.waveform_file import read_waveform, waveform_files
+from respiration_ros.simulation.breaths import uneven_breaths
 from respiration_ros.simulation.motions import log_uniform
+from respiration_ros.simulation.scene import Breathing, Manner
 
 Random = np.random.Generator
 
@@ -41,11 +43,26 @@ class MadeUpBreath:
 
 
 def made_up_breath(
-    steps: int, rate_bpm: float, real: Sequence[RealWaveform], random: Random
+    steps: int, rate_bpm: float, manner: Manner, real: Sequence[RealWaveform], random: Random
 ) -> MadeUpBreath:
     """With a hold in three of ten."""
-    # Breaths are counted by a clock that runs faster and slower, and stops for a hold.
     length = steps + 200
+    if manner is Manner.QUIET:
+        volume = _quiet_volume(length, rate_bpm, real, random)
+    else:
+        plan, times = Breathing(rate_bpm=rate_bpm, manner=manner), np.arange(2 * length)
+        fine = uneven_breaths(plan, times / (2 * SAMPLE_RATE_HZ), random).volume
+        volume = fine.reshape(-1, 2).mean(axis=1)
+    breathing = np.ones(length, bool)
+    if random.random() < 0.3:
+        volume, breathing = _with_hold(volume, round(60 * SAMPLE_RATE_HZ / rate_bpm), random)
+    return MadeUpBreath(volume[-steps:], breathing[-steps:], rate_bpm)
+
+
+def _quiet_volume(
+    length: int, rate_bpm: float, real: Sequence[RealWaveform], random: Random
+) -> np.ndarray:
+    # Breaths are counted by a clock that runs faster and slower.
     pace = np.full(length, rate_bpm / 60 / SAMPLE_RATE_HZ)
     depth = np.ones(length)
     if random.random() < 0.15:
@@ -59,22 +76,24 @@ def made_up_breath(
         depth *= np.exp(random.uniform(0, 8) * gaussian_filter1d(random.normal(0, 1, length), 40))
     clock = np.cumsum(pace)
     volume = _real(clock, real, random) if real and random.random() < 0.3 else _drawn(clock, random)
-    volume *= gaussian_filter1d(depth, 8)
+    return np.asarray(volume * gaussian_filter1d(depth, 8))
 
+
+def _with_hold(volume: np.ndarray, period: int, random: Random) -> tuple[np.ndarray, np.ndarray]:
+    """The volume, and for each step whether it is outside the hold."""
+    length = len(volume)
+    at = random.integers(60, length - 20)
+    if random.random() < 0.85:  # most holds come after breathing out
+        at = max(at - period, 0) + int(volume[max(at - period, 0) : at].argmin())
+    if random.random() < 0.3:  # infants often pause after a sigh
+        last = np.exp(-(((np.arange(length) - at) / period + 0.5) ** 4) * 12)
+        volume = volume + (volume - volume[at]) * last * log_uniform(random, 1, 6)
+    held = int(random.uniform(7, 35) * SAMPLE_RATE_HZ)
+    sag = random.uniform(0, 0.1) * np.linspace(0, 1, held)
+    resumed = (volume[at:] - volume[at]) * log_uniform(random, 0.7, 2.5) + volume[at] - sag[-1]
     breathing = np.ones(length, bool)
-    if random.random() < 0.3:
-        at, period = random.integers(60, length - 20), round(1 / pace[-1])
-        if random.random() < 0.85:  # most holds come after breathing out
-            at = max(at - period, 0) + int(volume[max(at - period, 0) : at].argmin())
-        if random.random() < 0.3:  # infants often pause after a sigh
-            last = np.exp(-(((np.arange(length) - at) / period + 0.5) ** 4) * 12)
-            volume = volume + (volume - volume[at]) * last * log_uniform(random, 1, 6)
-        held = int(random.uniform(7, 35) * SAMPLE_RATE_HZ)
-        sag = random.uniform(0, 0.1) * np.linspace(0, 1, held)
-        resumed = (volume[at:] - volume[at]) * log_uniform(random, 0.7, 2.5) + volume[at] - sag[-1]
-        volume = np.r_[volume[:at], volume[at] - sag, resumed][:length]
-        breathing[at : at + held] = False
-    return MadeUpBreath(volume[-steps:], breathing[-steps:], rate_bpm)
+    breathing[at : at + held] = False
+    return np.r_[volume[:at], volume[at] - sag, resumed][:length], breathing
 
 
 def _real(clock: np.ndarray, real: Sequence[RealWaveform], random: Random) -> np.ndarray:

@@ -49,6 +49,13 @@ class MadeUpMotion:
             self.on_body + random.normal(0, 1.5, CELLS) * self.on_body * (1 - self.on_body), 0, 1
         )
 
+        # In a close-up the chin lies over the upper cells, and long hair may hang beside it.
+        chin = np.exp(-4 * ((self.offsets - 0.5 * self.up) ** 2).sum(axis=1))
+        aside = np.abs(self.offsets @ self.side) - random.uniform(0.5, 1.2)
+        hair = np.exp(-np.square(aside / random.uniform(0.2, 0.6))) * self.sometimes(0.4)
+        self._under_head = np.maximum(chin, hair * random.uniform(0.4, 1)) * self.close_up
+        self.on_body *= 1 - self._under_head * random.random()
+
         self._fields: list[np.ndarray] = []
         self._signals: list[np.ndarray] = []
         self.head, self.camera = np.zeros((2, steps, 4))
@@ -92,9 +99,8 @@ class MadeUpMotion:
 
     def move_head(self, terms: np.ndarray, signal: np.ndarray) -> None:
         self.head += np.outer(signal, self.similarity(terms))
-        if self.close_up:  # the chin lies over the upper cells
-            chin = np.exp(-4 * ((self.offsets - 0.5 * self.up) ** 2).sum(axis=1))
-            self.add(np.outer(chin, self.similarity(terms)[:2]), signal)
+        if self.close_up:
+            self.add(np.outer(self._under_head, self.similarity(terms)[:2]), signal)
 
     def move_camera(self, similarity: np.ndarray, signal: np.ndarray, nearness: float = 1) -> None:
         """`nearness` is how much farther than the background the body seems to move."""
@@ -183,6 +189,10 @@ class MadeUpMotion:
         progress = ((self.times - starts[:, None]) / lengths[:, None]).clip(0, 1)
         eased = progress * progress * (3 - 2 * progress)
         return np.asarray(np.diff(random.uniform(-1, 1, (count, events + 1))) @ eased)
+
+    def any_direction(self) -> np.ndarray:
+        angle = self.random.uniform(0, 2 * np.pi)
+        return np.array([np.cos(angle), np.sin(angle)])
 
     def smooth_field(self) -> np.ndarray:
         """Cells x 2, of variance about 1."""

@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from scipy.signal import lfilter
 
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.learning.made_up_codec import compressed
@@ -66,6 +67,7 @@ class MadeUpSensor:
                 frames = frames[(frames <= start) | (frames > end) | (frames == frames[-1])]
                 self.seen[int(start) : int(end) + 1] = False
         self._frames = frames
+        self._kept = random.uniform(0.5, 0.92) * sometimes(0.1)  # by the camera's noise filter
         self._has_background = sometimes(
             0.45 if motion.close_up else 0.85 if motion.is_person else 0.7
         )
@@ -90,8 +92,11 @@ class MadeUpSensor:
         steps += self._normal(steps.shape) * (
             unsure[..., None] + self._noise * self._error[:, None] * 0.06
         )
-        position = np.cumsum(steps, axis=0)
+        position = self.filtered(np.cumsum(steps, axis=0))
         jitter = self._normal(steps.shape) * self._noise
+        if self._kept:
+            # What the filter leaves of the noise is slow, and so lies in the band of the breath.
+            jitter = self.filtered(jitter) * np.float32(between(1, 2) / np.sqrt(1 - self._kept))
         level = np.exp(self._normal(speed.shape) * np.float32(random.uniform(0.08, 0.25)))
         if motion.sometimes(0.06):  # the light is switched, and the noise changes with it
             switched, factor = random.integers(len(steps)), between(0.15, 7)
@@ -172,6 +177,13 @@ class MadeUpSensor:
         from_nose = np.linalg.norm(places - nose, axis=1) * (1 if motion.is_person else np.nan)
         return np.diff(self._sampled(level), axis=0, prepend=level[:1]), from_nose, slope
 
+    def filtered(self, values: np.ndarray) -> np.ndarray:
+        """Along the first axis, as the camera's recursive noise filter delays and smooths them."""
+        if not self._kept:
+            return values
+        smooth = lfilter([1 - self._kept], [1, -self._kept], values - values[0], axis=0)
+        return np.asarray(smooth + values[0], values.dtype)
+
     def _sliding_gain(self, positions: np.ndarray) -> np.ndarray:
         """Steps x cells. What a cell reads of a motion changes as other texture slides into it.
 
@@ -192,7 +204,7 @@ class MadeUpSensor:
         position = np.cumsum(
             steps + self._normal(steps.shape) * (slips + noise * (0.1 + 4 * scene[:, 1:2])), axis=0
         )
-        position = (position + noise * self._normal(steps.shape)).astype(np.float32)
+        position = self.filtered(position + noise * self._normal(steps.shape)).astype(np.float32)
         return np.diff(self._sampled(position), axis=0, prepend=position[:1])
 
     def _sampled(self, position: np.ndarray) -> np.ndarray:

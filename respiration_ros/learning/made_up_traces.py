@@ -9,11 +9,21 @@ from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.made_up_breaths import MadeUpBreath, RealWaveform, made_up_breath
 from respiration_ros.learning.made_up_motion import MadeUpMotion
 from respiration_ros.learning.made_up_sensor import MadeUpSensor
-from respiration_ros.learning.made_up_troubles import COMMUTE, DECOYS, TROUBLES, burnt_in_clock
+from respiration_ros.learning.made_up_troubles import (
+    COMMUTE,
+    DECOYS,
+    OF_THE_NURSERY,
+    TALKER,
+    TROUBLES,
+    burnt_in_clock,
+)
 from respiration_ros.motion.traces import Traces
+from respiration_ros.simulation.scene import Manner
 
 Random = np.random.Generator
 _ALIVE, _ALIVE_BESIDE_A_DECOY = 0.74, 0.45
+_ADULT_MANNERS = {Manner.QUIET: 0.74, Manner.SPEECH: 0.22, Manner.LAUGHTER: 0.04}
+_INFANT_MANNERS = {Manner.QUIET: 0.85, Manner.PERIODIC: 0.1, Manner.CRYING: 0.05}
 _HIDDEN_ERROR = 5.0  # times a cell's usual fit error
 
 
@@ -23,7 +33,8 @@ def made_up_traces(steps: int, real: Sequence[RealWaveform], random: Random) -> 
     thermal = not motion.in_cot and sometimes(0.25 if motion.infant else 0.4)
     heated = (thermal or sometimes(0.5)) and (motion.is_person or sometimes(0.4))
     size_px = between(120 if motion.in_cot else 36, 330 if motion.is_person else 800)
-    breath = _breath_of(motion, real)
+    manner = _manner_of(motion)
+    breath = _breath_of(motion, manner, real)
     has_decoy = sometimes(0.1 if motion.is_person or motion.in_cot else 0.4)
     if not (alive := sometimes(_ALIVE_BESIDE_A_DECOY if has_decoy else _ALIVE)):
         breath = MadeUpBreath(0 * breath.volume, np.zeros(motion.steps, bool), breath.rate_bpm)
@@ -33,13 +44,18 @@ def made_up_traces(steps: int, real: Sequence[RealWaveform], random: Random) -> 
     calm = random.choice([0.2, 0.5, 0.8, 1.15]) * (
         0.15 if motion.in_cot else 0.6 if motion.infant else 1
     )
-    certain = COMMUTE if motion.is_person and not motion.infant and sometimes(0.2) else ()
+    is_passenger = motion.is_person and not motion.infant and sometimes(0.35 if thermal else 0.2)
+    certain = [*COMMUTE] * is_passenger
+    if manner not in (Manner.QUIET, Manner.PERIODIC):
+        certain += [trouble for trouble in TALKER if sometimes(0.7)]
     decoys = [DECOYS[at] for at in random.choice(len(DECOYS), has_decoy * random.integers(1, 3))]
     calm *= 0.4 if certain or decoys else 1
     for trouble, chance in TROUBLES.items():
         share = calm if chance < 0.3 else 0.5 if motion.in_cot else 1
         if trouble in (*certain, *decoys) or sometimes(chance * share):
             trouble(motion)
+    if motion.in_cot and sometimes(0.15):
+        OF_THE_NURSERY[random.integers(len(OF_THE_NURSERY))](motion)
     if sometimes(0.4 if motion.in_cot else 0.05):
         burnt_in_clock(motion)
 
@@ -67,7 +83,8 @@ def made_up_traces(steps: int, real: Sequence[RealWaveform], random: Random) -> 
         to_head=motion.is_person * size_px * motion.head_distance * motion.up,
         thermal=thermal and heated and sometimes(0.65),
     )
-    return LabelledTraces(traces, breath.volume[1:], warmth[1:], breath.breathing[1:])
+    volume = sensor.filtered(breath.volume[1:])
+    return LabelledTraces(traces, volume, warmth[1:], breath.breathing[1:])
 
 
 def brought_to_life(
@@ -79,7 +96,7 @@ def brought_to_life(
     """
     traces = lifeless.traces
     motion = MadeUpMotion(len(traces.seen) + 1, random, like=traces)
-    breath = _breath_of(motion, real)
+    breath = _breath_of(motion, _manner_of(motion), real)
     motion.breathe(breath, _depth_of(motion) * traces.size_px)
     shift = np.diff(motion.positions, axis=0).transpose(1, 0, 2) @ traces.response.transpose(
         0, 2, 1
@@ -96,9 +113,15 @@ def brought_to_life(
     )
 
 
-def _breath_of(motion: MadeUpMotion, real: Sequence[RealWaveform]) -> MadeUpBreath:
-    rates = (18, 75) if motion.infant else (5, 84) if motion.sometimes(0.4) else (9, 28)
-    return made_up_breath(motion.steps, motion.between(*rates), real, motion.random)
+def _manner_of(motion: MadeUpMotion) -> Manner:
+    shares = _INFANT_MANNERS if motion.infant else _ADULT_MANNERS
+    return list(shares)[motion.random.choice(len(shares), p=list(shares.values()))]
+
+
+def _breath_of(motion: MadeUpMotion, manner: Manner, real: Sequence[RealWaveform]) -> MadeUpBreath:
+    is_any = manner is Manner.QUIET and motion.sometimes(0.4)
+    rates = (18, 75) if motion.infant else (5, 84) if is_any else (9, 28)
+    return made_up_breath(motion.steps, motion.between(*rates), manner, real, motion.random)
 
 
 def _depth_of(motion: MadeUpMotion) -> float:

@@ -201,6 +201,38 @@ def _sweeping_sun(motion: MadeUpMotion) -> None:
     motion.misfit += edge * motion.between(0.01, 1)
 
 
+def _overlaid(motion: MadeUpMotion, share: np.ndarray, heading: np.ndarray, sway: float) -> None:
+    """Texture that is not the body's makes up `share` of each cell's, and sways by itself."""
+    share, steps = share.astype(np.float32), np.gradient(sway * motion.rhythm(0.12, 0.8))
+    motion.hidden = np.maximum(motion.hidden, share)
+    drag = share[:, None] * (heading + motion.random.normal(0, 0.3, (CELLS, 2)))
+    motion.passing += (steps[:, None, None] * drag).astype(np.float32)
+    motion.misfit += np.outer(np.abs(steps) * motion.between(2, 60), share * (1 - share))
+    motion.camera += np.outer(np.cumsum(steps), np.r_[drag.mean(axis=0), 0, 0])
+
+
+def _shade(motion: MadeUpMotion) -> None:
+    """Bands of it, which lie still or sway in a draught."""
+    random, heading = motion.random, motion.any_direction()
+    edges = np.sin(motion.offsets @ heading * motion.between(2, 15) + random.uniform(0, 7))
+    odds = motion.between(0.02, 2) * edges**4 * np.exp(random.normal(0, 1, CELLS))
+    _overlaid(motion, odds / (1 + odds), heading, motion.between(0.001, 0.03) * motion.sometimes(0.7))
+
+
+def _thread(motion: MadeUpMotion) -> None:
+    """Just before the lens, where the lamp lights it."""
+    random, across = motion.random, motion.any_direction()
+    away = (motion.offsets @ across - random.normal(0, 0.4)) / random.uniform(0.08, 0.25)
+    odds = motion.between(0.5, 30) * np.exp(-(away**2))
+    _overlaid(motion, odds / (1 + odds), across, motion.between(0.001, 0.03))
+
+
+def _dots(motion: MadeUpMotion) -> None:
+    """A depth camera's projector. Its dots stay put, so the cells show little of any motion."""
+    odds = motion.between(1, 20) * np.exp(motion.random.normal(0, 0.7, CELLS))
+    _overlaid(motion, odds / (1 + odds), np.zeros(2), 0.0)
+
+
 def _mover(motion: MadeUpMotion) -> None:
     """A swinging toy, a curtain or a fan."""
     random = motion.random
@@ -263,19 +295,24 @@ TROUBLES: dict[Callable[[MadeUpMotion], None], float] = {
     _rocking: 0.13,
     _panning: 0.12,
     _vibrating: 0.09,
-    _hunting: 0.13,
+    _hunting: 0.18,
     _changing_light: 0.14,
     _sweeping_sun: 0.08,
     _mover: 0.12,
+    _shade: 0.14,
+    _thread: 0.07,
+    _dots: 0.04,
 }
 # What a passenger does all at once, which chance alone would seldom draw.
 COMMUTE = (_riding, _looking, _hands)
+OF_THE_NURSERY = (_shade, _shade, _thread)
+TALKER = (_looking, _nodding)
 # What the search for places finds where nobody is. It picks the best rhythm in the whole picture,
 # so these meet the network far more often than they occur.
 DECOYS = (
     *(_mover,) * 4,
-    *(_panning, _sweeping_sun) * 2,
-    _hunting,
+    *(_panning, _sweeping_sun, _hunting, _shade) * 2,
+    _thread,
     _vibrating,
     _rocking,
     _changing_light,

@@ -1,10 +1,11 @@
 """A person's true breathing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from respiration_ros.simulation.scene import Breathing, Scene, Span
+from respiration_ros.simulation.manners import cycles
+from respiration_ros.simulation.scene import Breathing, Manner, Scene, Span
 
 _STEP_S = 0.02
 _NOSTRIL_LAG_S = 0.5
@@ -35,10 +36,29 @@ def true_breaths(scene: Scene, index: int) -> Breaths:
         return Breaths(times, (volume - low) / max(high - low, 1e-9), np.empty(0), np.empty(0))
     if plan.rate_bpm == 0:
         return Breaths(times, np.zeros_like(times), np.empty(0), np.empty(0))
-    return _generated(plan, times, scene.random(1, index))
+    generate = _quiet_breaths if plan.manner is Manner.QUIET else uneven_breaths
+    return generate(plan, times, scene.random(1, index))
 
 
-def _generated(plan: Breathing, times: np.ndarray, random: np.random.Generator) -> Breaths:
+def uneven_breaths(plan: Breathing, times: np.ndarray, random: np.random.Generator) -> Breaths:
+    volume, level = np.zeros_like(times), 0.0
+    onsets, holds, waiting = [], [], sorted(plan.holds)
+    start = -random.uniform(0, 10)
+    for cycle in cycles(plan.manner, plan.rate_bpm, random):
+        held_s = waiting.pop(0)[1] if waiting and start + cycle.length_s >= waiting[0][0] else 0
+        cycle = replace(cycle, rest_s=held_s or cycle.rest_s)
+        end = start + cycle.length_s
+        inside = slice(*np.searchsorted(times, [start, end]))
+        volume[inside] = cycle.volume(times[inside] - start, level)
+        onsets.append(start)
+        holds += [(end - held_s, end)] * bool(held_s)
+        start, level = end, cycle.bottom
+        if start > times[-1]:
+            break
+    return Breaths(times, volume, np.array(onsets), np.ones(len(onsets)), tuple(holds))
+
+
+def _quiet_breaths(plan: Breathing, times: np.ndarray, random: np.random.Generator) -> Breaths:
     volume = np.zeros_like(times)
     onsets, depths, holds, waiting = [], [], [], sorted(plan.holds)
     inhale = random.uniform(0.36, 0.48) * (1 - plan.pause)

@@ -117,6 +117,10 @@ def _varied(
 _ONE_TROUBLE = {name: _troubled(name) for name in troubles.TROUBLES}
 _TOGETHER: dict[str, Callable[[Random], Scene]] = {
     "commute": _troubled(*troubles.COMMUTE),
+    "commute_thermal": lambda random: troubles.with_troubles(
+        troubles.thermal_adult(random), troubles.COMMUTE, random
+    ),
+    "talker": _troubled(*troubles.TALKER),
     "several": lambda random: _troubled(*troubles.some_troubles(random))(random),
 }
 _UNTROUBLED = {"adult": _troubled(), "infant": troubles.sleeping_infant}
@@ -261,7 +265,11 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
         "empty": lambda _: Scene(camera=_disturbed(THERMAL), people=(), zones=_SEATS),
         "empty_night": lambda _: Scene(camera=_disturbed(NIGHT), people=(), zones=_SEATS),
     },
-    "infants": {"infant": _UNTROUBLED["infant"]},
+    "infants": {
+        "infant": _UNTROUBLED["infant"],
+        "infant_crying": troubles.crying_infant,
+        "infant_periodic": troubles.periodic_infant,
+    },
     "troubles": _ONE_TROUBLE,
     "together": _TOGETHER,
     "holds": _varied(_DRAWN, "hold", troubles.with_hold),

@@ -12,9 +12,18 @@ from respiration_ros.core.zones import Zone
 Span = tuple[float, float]
 
 
+class Manner(Enum):
+    QUIET = "quiet"
+    SPEECH = "speech"  # in conversation, with turns of listening
+    LAUGHTER = "laughter"
+    CRYING = "crying"
+    PERIODIC = "periodic"  # a sleeping newborn's bursts and pauses
+
+
 @dataclass(frozen=True, kw_only=True)
 class Breathing:
     rate_bpm: float = 15.0  # 0 for a dummy
+    manner: Manner = Manner.QUIET  # any other draws its own depths, sighs and rests
     unevenness: float = 0.04  # relative scatter of breath length; depth scatters twice as much
     pause: float = 0.12  # share of each breath spent at rest
     sigh_chance: float = 0.0
@@ -141,6 +150,12 @@ class Camera:
     hunting: float = 0.0  # the relative zoom as the autofocus swings
     sun: float = 0.0  # the relative brightness of patches of sun that sweep by
     light: float = 0.0  # relative swing of moving light; on thermal, a drifting patch of sun
+    shade: float = 0.0  # the share of the light that bands of shade take away
+    shade_sway_px: float = 0.0
+    thread: float = 0.0  # the brightness of a lit thread that sways before the lens
+    dots: float = 0.0  # the share of the light that is left to a depth camera's projector
+    strobed: bool = False  # the lamp lights every second frame
+    noise_filter: float = 0.0  # the share of each pixel that is kept from the frame before
     auto_gain: bool = False  # thermal: 8 bits, stretched frame by frame
     palette: str = "white_hot"  # with auto_gain: white_hot, black_hot or a palette's name
     shutter_every_s: float = 0.0

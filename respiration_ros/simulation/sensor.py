@@ -11,12 +11,14 @@ from respiration_ros.simulation.camera_path import CameraPath
 from respiration_ros.simulation.faults import OpticalFaults
 from respiration_ros.simulation.motions import wobble
 from respiration_ros.simulation.painter import smooth_noise
+from respiration_ros.simulation.room_light import RoomLight
 from respiration_ros.simulation.scene import Scene
 from respiration_ros.simulation.sun import Sun
 
 _THERMAL_NOISE_K = 0.05
 _VISIBLE_NOISE = 2 / 255
 _SHUTTER_S = 1.3
+_LET_GO = 12.0  # grey levels; a noise filter takes a larger change for motion
 
 
 class Sensor:
@@ -28,6 +30,8 @@ class Sensor:
         self.path = CameraPath(self._camera, random, scene.random(8))
         self._faults = OpticalFaults(scene)
         self._sun = Sun(self._camera, scene.random(9)) if self._camera.sun else None
+        self._room_light = RoomLight(self._camera, scene.random(19))
+        self._filtered: np.ndarray | None = None
         self._light = [wobble(random, 0.1, 0.5, tones=1), wobble(random, 0.03, 0.6)]
         self._shadows = [
             smooth_noise(random, self._shape, self._shape[0] / 2)[..., None] for _ in "ab"
@@ -58,6 +62,8 @@ class Sensor:
             image = self._read_thermal(values + noise * _THERMAL_NOISE_K, time)
         else:
             image = self._read_visible(values, noise * _VISIBLE_NOISE, time)
+        if self._camera.noise_filter and image.dtype == np.uint8:
+            image = self._denoised(image)
         if self._camera.burnt_in and image.dtype == np.uint8:
             image = self._burnt_in.onto(image, time)
         if self._random.random() < self._camera.corrupt_share:
@@ -70,7 +76,17 @@ class Sensor:
             image = cv2.imdecode(data, cv2.IMREAD_UNCHANGED)
         return image
 
+    def _denoised(self, image: np.ndarray) -> np.ndarray:
+        """A recursive filter that lets go where the picture changes much."""
+        held = image.astype(np.float32) if self._filtered is None else self._filtered
+        change = image - held
+        kept = self._camera.noise_filter * np.exp(-np.square(cv2.blur(change, (3, 3)) / _LET_GO))
+        self._filtered = held + (1 - kept) * change
+        return cv2.convertScaleAbs(self._filtered)
+
     def _lit(self, values: np.ndarray, time: float) -> np.ndarray:
+        if not self._thermal:
+            values = self._room_light.on(values, time)
         if self._sun:
             patches = self._sun.patches(time)
             values = values + patches if self._thermal else values * _like(values, 1 + patches)

@@ -8,7 +8,7 @@ import numpy as np
 
 from respiration_ros.core.zones import Zone
 from respiration_ros.simulation.motions import log_uniform
-from respiration_ros.simulation.scene import Breathing, Camera, Encoding, Person, Scene
+from respiration_ros.simulation.scene import Breathing, Camera, Encoding, Manner, Person, Scene
 
 Random = np.random.Generator
 Trouble = Callable[[Scene, Random], Scene]
@@ -27,6 +27,28 @@ def _breathing(scene: Scene, **changes: Any) -> Scene:
 
 def _camera(scene: Scene, **changes: Any) -> Scene:
     return replace(scene, camera=replace(scene.camera, **changes))
+
+
+def _lit(scene: Scene, **changes: Any) -> Scene:
+    """A thermal camera does not see light, so night vision takes its place."""
+    return _camera(scene, kind=scene.camera.kind.replace("thermal", "night"), **changes)
+
+
+def _voiced(manner: Manner) -> Trouble:
+    return lambda scene, random: _breathing(
+        _person(scene, talks=True, nods=random.uniform(0.2, 1)), manner=manner
+    )
+
+
+def _close_up(scene: Scene, random: Random) -> Scene:
+    """Little but the collar and the tops of the shoulders shows below the face."""
+    head = random.uniform(0.55, 0.72)
+    people = (
+        replace(one, head=head, y=1 - head * random.uniform(0.75, 1), chest_px=lift)
+        for one in scene.people
+        for lift in [one.chest_px * head / one.head]
+    )
+    return replace(scene, people=tuple(people))
 
 
 def _moving(name: str) -> Trouble:
@@ -80,9 +102,26 @@ TROUBLES: dict[str, Trouble] = {
         sigh_depth=log_uniform(random, 2, 10),
         rest_chance=0.04,
     ),
+    "speech": _voiced(Manner.SPEECH),
+    "laughter": _voiced(Manner.LAUGHTER),
+    "close_up": _close_up,
+    "still_shade": lambda scene, random: _lit(scene, shade=random.uniform(0.1, 0.4)),
+    "swaying_shade": lambda scene, random: _lit(
+        scene, shade=random.uniform(0.05, 0.3), shade_sway_px=log_uniform(random, 0.5, 3)
+    ),
+    "thread": lambda scene, random: _lit(scene, thread=random.uniform(0.1, 0.4)),
+    "strobe": lambda scene, _: _lit(scene, strobed=True),
+    "dots": lambda scene, random: _lit(scene, dots=random.uniform(0.3, 0.9)),
+    "noise_filter": lambda scene, random: _encoded(int(random.integers(2)), (0.2, 0.5))(
+        _camera(scene, noise_filter=random.uniform(0.6, 0.92)), random
+    ),
 }
 COMMUTE = ("riding", "looking", "arms")
-OF_THE_CABIN = ("sun", "panning", "hunting", "vibration", "fan", "curtain", "swinging_toy", "h264")
+TALKER = ("speech", "looking")
+OF_THE_CABIN = (
+    *("sun", "panning", "hunting", "vibration", "fan", "curtain", "swinging_toy", "h264"),
+    *("swaying_shade", "thread"),
+)
 
 
 def seated_adult(random: Random) -> Scene:
@@ -142,6 +181,20 @@ def sleeping_infant(random: Random) -> Scene:
     things = int(random.integers(3))
     scene = Scene(camera=camera, people=(person,), setting="cot", things=things, duration_s=60)
     return _encoded(int(random.integers(3)), (0.06, 0.4))(scene, random)
+
+
+def thermal_adult(random: Random) -> Scene:
+    return _camera(seated_adult(random), kind="thermal", fps=9, noise=random.uniform(0.6, 1.3))
+
+
+def crying_infant(random: Random) -> Scene:
+    scene = _person(sleeping_infant(random), talks=True, nods=random.uniform(0.1, 0.5))
+    return _breathing(scene, manner=Manner.CRYING)
+
+
+def periodic_infant(random: Random) -> Scene:
+    rate_bpm = random.uniform(35, 65)
+    return _breathing(sleeping_infant(random), manner=Manner.PERIODIC, rate_bpm=rate_bpm)
 
 
 def with_troubles(scene: Scene, names: Sequence[str], random: Random) -> Scene:
