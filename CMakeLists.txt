@@ -11,6 +11,7 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Alert.msg
+  msg/Breath.msg
   msg/Evidence.msg
   msg/Finding.msg
   msg/FindingArray.msg

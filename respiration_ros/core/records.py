@@ -130,6 +130,17 @@ class Signal:
     cells: tuple[Box, ...] = ()  # those in use; for display, and not part of the message
 
 
+@dataclass(frozen=True)
+class Breath:
+    """See msg/Breath.msg."""
+
+    stamp: float
+    subject_id: int
+    inhale_s: float
+    exhale_s: float
+    depth: float
+
+
 class State(str, Enum):
     WARMING_UP = "warming_up"
     BREATHING = "breathing"

@@ -10,7 +10,7 @@ from respiration_ros.core.ramp import ramp
 from respiration_ros.core.records import Signal, State, Subject, Subjects, Vitals
 from respiration_ros.core.status import Status
 from respiration_ros.core.zones import Zone
-from respiration_ros.estimation.breaths import find_strokes
+from respiration_ros.estimation.breaths import find_breaths
 
 # Signals come once a second, so a smooth waveform is played this much late.
 PLAYBACK_DELAY_S = 1.2
@@ -58,15 +58,8 @@ class Entry:
             or not np.isfinite(signal.samples).any()
         ):
             return []
-        strokes = find_strokes(
-            signal.samples,
-            signal.sample_rate_hz,
-            60 / vitals.rate_bpm,
-            np.nanstd(signal.samples) / 2,
-        )
-        return [
-            signal.stamp + stroke.end for stroke in strokes if stroke.inhaling and stroke.finished
-        ]
+        peaks = find_breaths(signal.samples, signal.sample_rate_hz, np.nanstd(signal.samples) / 2)
+        return [signal.stamp + peak.top for peak in peaks if peak.is_breath and peak.top < 0]
 
 
 class Board:

@@ -1,35 +1,39 @@
-"""Splits a waveform into inhalations and exhalations."""
+"""Finds the single breaths in a waveform."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import median_filter
+from scipy.signal import find_peaks
+from scipy.special import expit
 
-from respiration_ros.core.filters import gaussian_filter1d
-from respiration_ros.core.quantiles import median
-from respiration_ros.estimation.sighs import without_sighs
+from respiration_ros.estimation.scale_space import select_scale
 
-_SMOOTHING = 0.09  # of the period
-# That Gaussian's gain at the breathing frequency; dividing by it restores the amplitude.
-_SMOOTHED_GAIN = float(np.exp(-2 * (np.pi * _SMOOTHING) ** 2))
-_MIN_SWING = 0.22  # of the breaths around it
-_MIN_RAW_BULGE_SHARE = 0.4  # the share of a bump that must be there before the drift is taken out
-_PEAK_TO_PEAK_OVER_RMS = 2.8  # of a sine
-_ONSET_SHARE = 0.08  # of its size; a stroke begins where it has gone this far
-_MIN_CUT_STROKE_SHARE = 0.62  # of its neighbour's size, for a stroke that the window cuts short
+# A peak is as likely a breath as not if its prominence is this share of the usual depth and this
+# many times the ripple. Its log-odds rise by _DEPTH_SLOPE for each factor of e beyond that.
+_EVEN_ODDS_DEPTH, _EVEN_ODDS_RIPPLE, _DEPTH_SLOPE = 0.12, 3.0, 5.0
+# An even rhythm adds up to this much to the log-odds of a peak in step with it, and takes as much
+# from one that splits a breath. Where neighbouring intervals differ by 15%, that is halved.
+_RHYTHM_LOG_ODDS, _UNEVEN = 5.0, 0.15
+_CLEAR, _NEGLIGIBLE = 0.85, 0.05  # probabilities
+_EDGE_SHARE = 0.1  # of its depth: where an inhalation is taken to start, and an exhalation to end
 
 
 @dataclass(frozen=True)
-class Stroke:
-    """One inhalation or exhalation. Times are seconds before the newest sample, so negative."""
+class Peak:
+    """A rise and fall of the waveform. Times are seconds before the newest sample, so negative."""
 
     start: float
-    middle: float  # when it was half done: far sharper than either end
-    end: float
-    size: float
-    inhaling: bool
-    finished: bool
-    measured: bool  # there is no gap within a tenth of a period of `middle`
+    middle: float  # when the inhalation was half done, which is far sharper than either end
+    top: float  # 0 while the inhalation goes on
+    end: float  # of the exhalation, as far as it has come
+    rise: float
+    fall: float
+    probability: float  # that it is a breath
+
+    @property
+    def is_breath(self) -> bool:
+        return self.probability > 0.5
 
 
 def filled(samples: np.ndarray) -> np.ndarray:
@@ -37,115 +41,62 @@ def filled(samples: np.ndarray) -> np.ndarray:
     return np.interp(np.arange(len(samples)), known, samples[known])
 
 
-def find_strokes(
-    samples: np.ndarray, sample_rate_hz: float, period_s: float, min_amplitude: float
-) -> list[Stroke]:
-    """Swings smaller than `min_amplitude` are not breathing."""
-    wave, period = filled(samples), period_s * sample_rate_hz
-    wave = gaussian_filter1d(wave, _SMOOTHING * period, mode="nearest") / _SMOOTHED_GAIN
-    ordinary = without_sighs(wave, 4 * period)
-    trend = _trend(ordinary, period)
-    smooth, wave = wave, wave - trend
-    local_peak_to_peak = _PEAK_TO_PEAK_OVER_RMS * np.sqrt(
-        gaussian_filter1d((ordinary - trend) ** 2, 1.5 * period)
+def find_breaths(
+    samples: np.ndarray, sample_rate_hz: float, least: float = 0.0, least_period_s: float = np.nan
+) -> list[Peak]:
+    """Oldest first, with the doubtful ones. Inhalation is upward, and gaps are NaN.
+
+    A swing below `least` is no breath. Panting moves as much air with shallower breaths, so that
+    limit shrinks for breaths that are shorter than `least_period_s`.
+    """
+    scale = select_scale(filled(samples), sample_rate_hz)
+    wave = scale.smooth
+    # With a drop after its end, an inhalation that is still going on is a peak too.
+    tops, found = find_peaks(np.r_[wave, wave.min() - 1], prominence=0.05 * scale.depth.min())
+    prominences = found["prominences"]
+    floor = least * np.fmin(scale.period_s[tops] / least_period_s, 1)
+    even_odds = (_EVEN_ODDS_DEPTH * scale.depth + _EVEN_ODDS_RIPPLE * scale.ripple)[tops]
+    log_odds = _DEPTH_SLOPE * np.log(prominences / np.maximum(even_odds, floor) + 1e-9)
+    log_odds += _RHYTHM_LOG_ODDS * _rhythm_fit(tops, tops[expit(log_odds) > _CLEAR])
+    probabilities = expit(log_odds) * (prominences > floor)
+
+    # A doubtful peak splits no breath, but the breaths on either side bound it.
+    bounds = np.r_[0, tops[probabilities > 0.5], len(wave) - 1]
+    peaks = []
+    for top, probability in zip(tops.tolist(), probabilities.tolist(), strict=True):
+        if probability > _NEGLIGIBLE:
+            before, after = bounds[bounds < top][-1], bounds[bounds > top].min(initial=len(wave))
+            peaks.append(_measured(wave, before, top, after, sample_rate_hz, probability))
+    return [peak for peak in peaks if peak.start > (1.5 - len(wave)) / sample_rate_hz]
+
+
+def _rhythm_fit(tops: np.ndarray, clear: np.ndarray) -> np.ndarray:
+    """From -1, for a peak that splits a usual interval of the `clear` ones, to 1 for one in step."""
+    if len(clear) < 3:
+        return np.zeros(len(tops))
+    logs = np.log(np.diff(clear))
+    usual = median_filter(logs, 7, mode="mirror")
+    regularity = 1 / (1 + (np.median(np.abs(np.diff(logs))) / _UNEVEN) ** 2)
+    usual = np.exp(np.interp(tops, (clear[1:] + clear[:-1]) / 2, usual))
+    bounds = np.r_[-np.inf, clear, np.inf]
+    before = tops - bounds[np.searchsorted(clear, tops, "left")]
+    after = bounds[np.searchsorted(clear, tops, "right") + 1] - tops
+    return regularity * np.interp(np.minimum(before, after) / usual, (0.45, 0.85), (-1, 1))
+
+
+def _measured(
+    wave: np.ndarray, before: int, top: int, after: int, sample_rate_hz: float, probability: float
+) -> Peak:
+    """The peak at sample `top`, between those at `before` and `after`."""
+    # How far the wave has dropped from the top at most, going back and going forward.
+    back, ahead = (
+        np.maximum.accumulate(wave[top] - side)
+        for side in (wave[before : top + 1][::-1], wave[top : after + 1])
     )
-    usual = float(median(local_peak_to_peak[-round(6 * period) :]))
-    turns = _turning_points(
-        wave, np.maximum(_MIN_SWING * np.minimum(local_peak_to_peak, 1.5 * usual), min_amplitude)
+    rise, fall = float(back[-1]), float(ahead[-1])
+    start, middle = top - np.interp(
+        [(1 - _EDGE_SHARE) * rise, rise / 2], back, np.arange(len(back))
     )
-    turns = _without_ripples(_without_detrending_artefacts(turns, wave, smooth), wave, period)
-    sizes = np.abs(np.diff(wave[turns]))
-    strokes = []
-    for number, (start, end) in enumerate(pairwise(turns)):
-        size, inhaling = float(sizes[number]), bool(wave[end] > wave[start])
-        level = (wave[start] + wave[end]) / 2
-        first, last = number == 0, number == len(sizes) - 1
-        finished = not last or end < len(wave) - 1 - 0.1 * period
-        # The window may cut the outer strokes short; their neighbour says how far they would go.
-        if len(sizes) > 1 and ((first and start < 0.1 * period) or not finished):
-            whole = sizes[1] if first else sizes[-2]
-            if size < _MIN_CUT_STROKE_SHARE * whole:
-                continue
-            half = max(whole, size) / 2 * (1 if inhaling else -1)
-            level = wave[end] - half if first else wave[start] + half
-        course = np.maximum.accumulate(wave[start : end + 1] * (1 if inhaling else -1))
-        at = np.arange(start, end + 1)
-        onset, middle = np.interp(
-            [course[0] + _ONSET_SHARE * size, level if inhaling else -level], course, at
-        )
-        around = samples[max(0, int(middle - 0.1 * period)) : int(middle + 0.1 * period) + 2]
-        newest = len(wave) - 1
-        strokes.append(
-            Stroke(
-                (onset - newest) / sample_rate_hz,
-                (middle - newest) / sample_rate_hz,
-                (end - newest) / sample_rate_hz,
-                size,
-                inhaling,
-                finished,
-                bool(np.isfinite(around).all()),
-            )
-        )
-    return strokes
-
-
-def _trend(wave: np.ndarray, period: float) -> np.ndarray:
-    """Drift. Each end goes on as the last whole breath did, so that the ends are not bent."""
-    length = max(1, round(period))
-    if len(wave) < 1.5 * length:
-        return np.full_like(wave, wave.mean())
-    means = np.convolve(wave, np.ones(length) / length, "valid")
-    padded = np.pad(means, ((length - 1) // 2, length // 2), mode="edge")
-    return gaussian_filter1d(padded, 0.5 * period, mode="nearest")
-
-
-def _turning_points(wave: np.ndarray, threshold: np.ndarray) -> list[int]:
-    """Alternate peaks and troughs, each at least the threshold from the one before."""
-    extremes = [0, *(np.flatnonzero(np.diff(np.diff(wave) > 0)) + 1), len(wave) - 1]
-    turns: list[int] = []
-    low = high = 0
-    for at in extremes:
-        if not turns:
-            low, high = min(low, at, key=wave.__getitem__), max(high, at, key=wave.__getitem__)
-            if wave[high] - wave[low] > threshold[at]:
-                turns = sorted((low, high))
-            continue
-        onward = (wave[at] - wave[turns[-1]]) * np.sign(wave[turns[-1]] - wave[turns[-2]])
-        if onward > 0:
-            turns[-1] = at
-        elif -onward > threshold[at]:
-            turns.append(at)
-    return turns
-
-
-def _without_detrending_artefacts(
-    turns: list[int], wave: np.ndarray, with_drift: np.ndarray
-) -> list[int]:
-    """In a rest the trend sags, and taking it out leaves a bump where the waveform is flat."""
-
-    def bulge(values: np.ndarray, before: int, at: int, after: int) -> float:
-        return abs(float(values[at] - np.interp(at, (before, after), values[[before, after]])))
-
-    kept = turns[:2]
-    for turn in turns[2:]:
-        kept.append(turn)
-        if len(kept) > 2 and bulge(with_drift, *kept[-3:]) < _MIN_RAW_BULGE_SHARE * bulge(
-            wave, *kept[-3:]
-        ):
-            del kept[-2:]
-    return kept
-
-
-def _without_ripples(turns: list[int], wave: np.ndarray, period: float) -> list[int]:
-    """Drops a small dip or bump that splits one breath in two."""
-    while len(turns) >= 4:
-        sizes = np.abs(np.diff(wave[turns]))
-        share = sizes[1:-1] / np.maximum(sizes[:-2], sizes[2:])
-        smallest = sizes[1:-1] <= np.minimum(sizes[:-2], sizes[2:])
-        brief = np.diff(turns)[1:-1] < 0.33 * period
-        ripples = np.flatnonzero(smallest & brief & (share < 0.5))
-        if not ripples.size:
-            break
-        worst = ripples[np.argmin(share[ripples])] + 1
-        turns = turns[:worst] + turns[worst + 2 :]
-    return turns
+    end = top + np.interp((1 - _EDGE_SHARE) * fall, ahead, np.arange(len(ahead)))
+    times = ((np.array([start, middle, top, end]) - (len(wave) - 1)) / sample_rate_hz).tolist()
+    return Peak(times[0], times[1], times[2], times[3], rise, fall, probability)

@@ -5,19 +5,15 @@ from math import inf, isnan, nan
 import numpy as np
 
 from respiration_ros.core.evidence import MAX_P_HIDDEN, RECENT_STEPS, SURE, Evidence, Probabilities
-from respiration_ros.core.ramp import ramp
 from respiration_ros.core.reasons import Reason, Rhythm, Visibility
-from respiration_ros.core.records import Pattern, Vitals
-from respiration_ros.estimation.breaths import Stroke, filled, find_strokes
-from respiration_ros.estimation.depth import Depth
-from respiration_ros.estimation.period import rough_period
+from respiration_ros.core.records import Breath, Pattern, Vitals
+from respiration_ros.estimation.breath_log import BreathLog
+from respiration_ros.estimation.breaths import Peak, filled, find_breaths
 from respiration_ros.estimation.rate import Rate, count_rate
 from respiration_ros.estimation.states import Facts, Thresholds, decide
 from respiration_ros.estimation.stillness import excursion, may_be_panting, noise_swing
 from respiration_ros.estimation.trend import TemperatureTrend
 
-_TRUSTED_QUALITIES = (0.75, 0.97)  # over these, the factor on confidence rises from 0.5 to 1
-_LEAP, _LEAP_DOUBTED_S = 0.3, 10.0  # the leap is a difference of logarithms
 _SURE_SECONDS_FOR_BASELINE = 60
 
 
@@ -27,11 +23,11 @@ class Estimator:
         self.has_seen_breath = False  # for long enough to give a first rate
         self._convincing_windows, self._needed_windows = 0, float(self._limits.first_windows[0])
         self._in_apnea = self._awaits_breath = False  # the second lasts until there is a rate
-        self._depth, self._trend = Depth(), TemperatureTrend()
-        self._first_seen = self._last_onset = nan
+        self.breaths: list[Breath] = []  # those that the latest update saw end
+        self._log, self._trend = BreathLog(), TemperatureTrend()
+        self._first_seen = nan
         self._last_full_onset = nan  # of a breath that is too large for an apnea
         self._period_s = 4.0  # of the breathing when last it was found
-        self._last_counted = self._leapt_at = -inf
         self._rated_seconds = self._sure_seconds = 0
         self._previous = (-inf, "", 0)
 
@@ -47,6 +43,7 @@ class Estimator:
         self._previous = (stamp, evidence.method, int(0.9 * len(evidence.wave)))
         if isnan(self._first_seen):
             self._first_seen = stamp - len(evidence.wave) / evidence.sample_rate_hz
+        self.breaths = []
         facts, rate = self._facts(evidence)
         state, reason = decide(facts)
         return Vitals(
@@ -57,9 +54,9 @@ class Estimator:
             method=evidence.method,
             rate_bpm=rate.bpm if rate else nan,
             confidence=rate.confidence if rate else nan,
-            depth=self._depth.latest if rate else nan,
-            pattern=self._depth.pattern if rate else Pattern.UNKNOWN,
-            seconds_since_breath=nan if facts.blocked_by else stamp - self._last_onset,
+            depth=self._log.depth.latest if rate else nan,
+            pattern=self._log.depth.pattern if rate else Pattern.UNKNOWN,
+            seconds_since_breath=nan if facts.blocked_by else stamp - self._log.last_start,
             skin_temperature_c=evidence.skin_temperature_c,
             temperature_trend_k=self._trend.update(
                 evidence.skin_temperature_c, evidence.ambient_temperature_c
@@ -69,6 +66,7 @@ class Estimator:
     def _facts(self, evidence: Evidence) -> tuple[Facts, Rate | None]:
         limits, rate_hz = self._limits, evidence.sample_rate_hz
         if evidence.blocked_by:
+            self._log.skip_to(evidence.stamp)
             return Facts(blocked_by=evidence.blocked_by), None
         if probabilities := evidence.probabilities:
             self._confirm_first_breath(probabilities)
@@ -95,7 +93,7 @@ class Estimator:
             self._in_apnea = self._has_stopped(evidence, samples, noise)
         if self._in_apnea:
             self._awaits_breath = True
-            self._last_onset = float(self._last_full_onset)  # any ripples since were no breaths
+            self._log.last_start = self._last_full_onset  # any ripples since were no breaths
         seconds = min(limits.flat_s, len(samples) / rate_hz)
         is_flat = not (has_breathed or self._may_breathe(evidence)) and (
             excursion(samples, rate_hz, self._period_s, seconds) < 2 * noise
@@ -154,7 +152,7 @@ class Estimator:
     def _usual_depth(self) -> float:
         """Somebody who only ever gasps between holds has no true baseline."""
         is_settled = self._sure_seconds > _SURE_SECONDS_FOR_BASELINE
-        return self._depth.baseline if is_settled else self._depth.reference
+        return self._log.depth.baseline if is_settled else self._log.depth.reference
 
     def _apnea_limit(self, evidence: Evidence, noise: float) -> float:
         """A belt does not state its noise, and shows the heartbeat at about the widest limit."""
@@ -168,59 +166,49 @@ class Estimator:
         self, evidence: Evidence, samples: np.ndarray, noise: float
     ) -> tuple[Rate | None, Reason | None]:
         """The rate, or why there is none."""
-        limits, rate_hz, baseline = self._limits, evidence.sample_rate_hz, self._depth.baseline
+        limits, depth = self._limits, self._log.depth
+        least = np.fmax(noise, limits.apnea_share * depth.baseline)
+        peaks = find_breaths(samples, evidence.sample_rate_hz, least, depth.period_s)
+        breaths = [peak for peak in peaks if peak.is_breath]
+        rests = bool(self._rated_seconds or breaths) and self._rests(breaths, samples, evidence)
         quality = 1.0 if isnan(evidence.quality) else evidence.quality
-        # Longer than the rest between two breaths of this period.
-        rest_s = max(0.9 * self._period_s, 0.5 * self._period_s + 2.5)
-        paused = not isnan(baseline) and (
-            excursion(samples, rate_hz, self._period_s, rest_s)
-            < limits.pause_ratio * self._still_limit(noise, baseline)
-        )
         needed = SURE if self._awaits_breath and evidence.probabilities else limits.rate_quality
         if quality < needed or (evidence.probabilities and not self.has_seen_breath):
-            return None, Rhythm.PAUSE if paused else Visibility.UNCLEAR
+            return None, Rhythm.PAUSE if rests and self._rated_seconds else Visibility.UNCLEAR
 
-        period_s = rough_period(filled(samples), rate_hz)
-        # Panting is far shallower than the breaths before it, but moves as much air.
-        least = limits.apnea_share * baseline * np.minimum(period_s / self._depth.period_s, 1)
-        strokes = find_strokes(samples, rate_hz, period_s, np.fmax(noise, least))
-        rate = count_rate(strokes, samples, rate_hz, period_s)
-        quickened = period_s < 0.6 * np.fmax(self._period_s, self._depth.period_s)
-        if paused and not (rate and quickened and strokes[-1].middle > -2 * period_s):
-            return None, Rhythm.PAUSE
-        rate = self._reported_rate(rate, evidence, strokes)
+        counted = None if rests else count_rate(peaks, np.isnan(samples), evidence.sample_rate_hz)
+        if counted:
+            counted = Rate(counted.bpm, counted.confidence * quality)
+        is_credible = counted and counted.confidence >= limits.least_confidence
+        rate = self._reported_rate(counted if is_credible else None, evidence, breaths)
+        if rate:
+            self._period_s = 60 / rate.bpm
         if self._rated_seconds or rate:
-            self._note_breaths(strokes, evidence.stamp, period_s, count=rate is not None)
-            limit = self._apnea_limit(evidence, noise)
-            starts = [one.start for one in strokes if one.inhaling and one.size > limit]
-            self._last_full_onset = np.fmax(
-                self._last_full_onset, evidence.stamp + max(starts, default=nan)
-            )
-        if rate is None:
-            return None, Rhythm.IRREGULAR
-        if self._rated_seconds and abs(np.log(rate.bpm * self._period_s / 60)) > _LEAP:
-            self._leapt_at = evidence.stamp
-        self._period_s = 60 / rate.bpm
-        # A leap of the rate may be another rhythm taken for the breathing, until it has lasted.
-        lasting = ramp(evidence.stamp - self._leapt_at, 0, _LEAP_DOUBTED_S)
-        trust = 0.5 + 0.5 * min(lasting, ramp(quality, *_TRUSTED_QUALITIES))
-        return Rate(rate.bpm, rate.confidence * trust), None
+            self._note_breaths(breaths, evidence, noise, has_rate=bool(rate), rests=rests)
+        return rate, Rhythm.PAUSE if rests else Rhythm.IRREGULAR
+
+    def _rests(self, breaths: list[Peak], samples: np.ndarray, evidence: Evidence) -> bool:
+        """The last breath ended longer ago than a rest between two breaths lasts."""
+        if not breaths:
+            return True
+        last, rate_hz = breaths[-1], evidence.sample_rate_hz
+        period_s = last.middle - breaths[-2].middle if len(breaths) > 1 else self._period_s
+        unmeasured_s = np.isnan(samples[int(last.end * rate_hz) - 1 :]).sum() / rate_hz
+        fixed_s, share = self._limits.rest
+        return bool(-last.end - min(unmeasured_s, 3) > fixed_s + share * min(period_s, 12))
 
     def _reported_rate(
-        self, counted: Rate | None, evidence: Evidence, strokes: list[Stroke]
+        self, counted: Rate | None, evidence: Evidence, breaths: list[Peak]
     ) -> Rate | None:
         return counted
 
-    def _has_depth(self, stroke: Stroke) -> bool:
-        return stroke.inhaling
-
     def _note_breaths(
-        self, strokes: list[Stroke], stamp: float, period_s: float, *, count: bool
+        self, breaths: list[Peak], evidence: Evidence, noise: float, *, has_rate: bool, rests: bool
     ) -> None:
-        for stroke in filter(self._has_depth, strokes):
-            if stroke.inhaling:
-                self._last_onset = float(np.fmax(self._last_onset, stamp + stroke.start))
-            is_new = stamp + stroke.middle > self._last_counted + 0.25 * period_s
-            if is_new and stroke.finished and stroke.measured:
-                self._last_counted = stamp + stroke.middle
-                self._depth.add(stroke.size, period_s if count else 0.0)
+        period_s = self._period_s * has_rate
+        self.breaths = self._log.add(
+            breaths, evidence.stamp, evidence.subject_id, period_s, rests=rests
+        )
+        limit = self._apnea_limit(evidence, noise)
+        starts = [evidence.stamp + peak.start for peak in breaths if peak.rise > limit]
+        self._last_full_onset = float(np.fmax(self._last_full_onset, max(starts, default=nan)))

@@ -14,6 +14,8 @@ class Thresholds:
     warm_up_s: float = 30.0  # two breaths at the slowest rate
     excused_s: float = 15.0  # of the warm-up, in which an obstacle is not yet `unreliable`
     rate_quality: float = 0.65  # below this there is no rate; after an apnea, below SURE
+    least_confidence: float = 0.4  # below this, the count is not given
+    rest: tuple[float, float] = (2.5, 0.35)  # a rest ends the rate: seconds, and more in periods
     still_quality: float = 0.2  # above this, a flat waveform is not believed
     # By itself, one window in some hundreds takes a toy or a shadow for a breath, and an empty seat
     # gives a window every second for hours. So a first breath needs this belief for so many steps,
@@ -33,7 +35,6 @@ class Thresholds:
     apnea_share: float = 0.1
     noisy_apnea_share: float = 0.2  # noise widens the limit, but shallow breathing must not fit
     resumed_share: float = 0.25  # ends an apnea; more than starts one, so that a flicker does not
-    pause_ratio: float = 1.3  # a pause may swing this many times as far as an apnea
     flat_s: float = 20.0  # within the noise, for `no_breath_found`
 
 

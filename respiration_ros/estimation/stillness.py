@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from respiration_ros.core.filters import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d
 from respiration_ros.core.quantiles import median
-from respiration_ros.estimation.breaths import filled, find_strokes
-from respiration_ros.estimation.period import rough_period
-from respiration_ros.estimation.rate import is_steady
+from respiration_ros.estimation.breaths import filled, find_breaths
 
 _BRIDGED_GAP_S = 3.3  # a camera's shutter
-_PANTING_COVERAGE = 0.65  # the share of the time that the strokes of panting fill
+_PANTING_COVERAGE = 0.65  # the share of the time that the breaths of panting fill
+_STEADY_LOG_STD = 0.15  # of their intervals
 _NOISE_SWING_SIGMAS = 4  # from two standard deviations below the mean to two above
 
 
@@ -45,7 +44,10 @@ def noise_swing(samples: np.ndarray, noise: float) -> float:
 
 def may_be_panting(samples: np.ndarray, sample_rate_hz: float, least: float) -> bool:
     """A steady ripple of at `least` this size may be panting, or else a strong heartbeat."""
-    period_s = rough_period(filled(samples), sample_rate_hz)
-    strokes = find_strokes(samples, sample_rate_hz, period_s, least)
-    covered = len(strokes) * period_s / 2 * sample_rate_hz
-    return covered > _PANTING_COVERAGE * len(samples) and is_steady(strokes[-9:])
+    peaks = find_breaths(samples, sample_rate_hz, least)
+    intervals = np.diff([peak.middle for peak in peaks if peak.is_breath])
+    return bool(
+        len(intervals) >= 3
+        and intervals.sum() * sample_rate_hz > _PANTING_COVERAGE * len(samples)
+        and np.log(intervals).std() < _STEADY_LOG_STD
+    )

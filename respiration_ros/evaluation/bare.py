@@ -6,8 +6,7 @@ import numpy as np
 
 from respiration_ros.core.methods import RateRule, SpectralPeak
 from respiration_ros.core.records import Signal, State, Vitals
-from respiration_ros.estimation.breaths import find_strokes
-from respiration_ros.estimation.period import rough_period
+from respiration_ros.estimation.breaths import find_breaths
 from respiration_ros.papers.rules import rate_by_rule
 
 BARE = " bare"  # after a method's name
@@ -18,8 +17,8 @@ def bare_vitals(signal: Signal, rule: RateRule) -> Vitals:
     wave, rate_hz, rate = signal.samples, signal.sample_rate_hz, np.nan
     needed_s = rule.window_s if isinstance(rule, SpectralPeak) else _SHORTEST_S
     if len(wave) >= needed_s * rate_hz:
-        strokes = find_strokes(wave, rate_hz, rough_period(wave, rate_hz), 0.0)
-        rate = rate_by_rule(rule, wave, rate_hz, strokes)
+        breaths = [peak for peak in find_breaths(wave, rate_hz) if peak.is_breath]
+        rate = rate_by_rule(rule, wave, rate_hz, breaths)
     return Vitals(
         stamp=signal.stamp,
         subject_id=signal.subject_id,

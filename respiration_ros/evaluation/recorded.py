@@ -8,7 +8,7 @@ import numpy as np
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ, Evidence
 from respiration_ros.core.evidence import WINDOW_S as SIGNAL_S
-from respiration_ros.core.filters import uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 from respiration_ros.core.records import Kind, Signal
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.evaluation.reference import WINDOW_S, Reference

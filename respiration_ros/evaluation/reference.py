@@ -6,8 +6,7 @@ import numpy as np
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records import Pattern
-from respiration_ros.estimation.breaths import find_strokes
-from respiration_ros.estimation.period import rough_period
+from respiration_ros.estimation.breaths import find_breaths
 
 WINDOW_S = 30.0
 _LONGEST_BREATH_S = 14.0  # anything longer is a hold
@@ -40,21 +39,13 @@ class Reference:
 
     @staticmethod
     def from_belt(times: np.ndarray, values: np.ndarray) -> "Reference":
-        """Finds the breaths half a minute at a time, since the rate may change."""
         even = np.arange(times[0], times[-1], 1 / _BELT_RATE_HZ)
         # Each step's mean, so that a fast belt's noise is averaged and not sampled.
         area = np.r_[0, np.cumsum(np.diff(times) * (values[1:] + values[:-1]) / 2)]
         wave = np.gradient(np.interp(even, times, area), even)
-        least, onsets = 0.1 * np.ptp(np.percentile(wave, [5, 95])), [-np.inf]
-        for start in range(0, len(wave), 100):
-            part = wave[max(0, start - 150) : start + 250]
-            end = even[min(start + 250, len(wave)) - 1]
-            period_s = rough_period(wave[max(0, start - 100) : start + 150], _BELT_RATE_HZ)
-            for stroke in find_strokes(part, _BELT_RATE_HZ, period_s, least):
-                at = end + stroke.middle
-                if stroke.inhaling and onsets[-1] + 0.5 * period_s < at < even[start] + 10:
-                    onsets.append(at)
-        return Reference.from_breaths(np.array(onsets[1:]), (even, wave))
+        peaks = find_breaths(wave, _BELT_RATE_HZ, 0.1 * np.ptp(np.percentile(wave, [5, 95])))
+        middles = [even[-1] + peak.middle for peak in peaks if peak.is_breath]
+        return Reference.from_breaths(np.array(middles), (even, wave))
 
     def check_covers(self, duration_s: float, name: str, *, roughly: bool = False) -> None:
         """Refuses times that miss a recording of this length, which would score nothing.

@@ -4,7 +4,8 @@ import numpy as np
 
 from respiration_ros.core.evidence import Evidence
 from respiration_ros.core.methods import RateRule
-from respiration_ros.estimation.breaths import Stroke, filled
+from respiration_ros.estimation.breath_log import BreathLog
+from respiration_ros.estimation.breaths import Peak, filled
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.estimation.rate import Rate
 from respiration_ros.papers.corroboration import Corroboration
@@ -15,7 +16,7 @@ class PaperEstimator(Estimator):
     def __init__(self, apnea_s: float, rule: RateRule, *, depth_of_exhalations: bool) -> None:
         super().__init__(apnea_s)
         self._rule, self._corroboration = rule, Corroboration()
-        self._depth_of_exhalations = depth_of_exhalations
+        self._log = BreathLog(depth_of_exhalations=depth_of_exhalations)
 
     def _breaths_in(self, evidence: Evidence) -> np.ndarray:
         """All of the waveform, as the paper has it. `fused` only says when to believe it."""
@@ -27,10 +28,7 @@ class PaperEstimator(Estimator):
         return not probabilities.is_still if probabilities else evidence.quality > 0
 
     def _reported_rate(
-        self, counted: Rate | None, evidence: Evidence, strokes: list[Stroke]
+        self, counted: Rate | None, evidence: Evidence, breaths: list[Peak]
     ) -> Rate | None:
-        bpm = rate_by_rule(self._rule, filled(evidence.wave), evidence.sample_rate_hz, strokes)
+        bpm = rate_by_rule(self._rule, filled(evidence.wave), evidence.sample_rate_hz, breaths)
         return self._corroboration.rate(evidence.stamp, bpm, counted)
-
-    def _has_depth(self, stroke: Stroke) -> bool:
-        return stroke.inhaling or self._depth_of_exhalations

@@ -3,15 +3,15 @@
 import numpy as np
 
 from respiration_ros.core.methods import AutocorrelationPeak, PeakToPeak, RateRule, SpectralPeak
-from respiration_ros.estimation.breaths import Stroke
+from respiration_ros.estimation.breaths import Peak
 
 _ZERO_PADDING = 32  # at least; unpadded, 10 s would give rates in steps of 6 /min
 
 
 def rate_by_rule(
-    rule: RateRule, wave: np.ndarray, sample_rate_hz: float, strokes: list[Stroke]
+    rule: RateRule, wave: np.ndarray, sample_rate_hz: float, breaths: list[Peak]
 ) -> float:
-    """Breaths a minute, or NaN. `wave` has no gaps, and `strokes` are its own."""
+    """Breaths a minute, or NaN. `wave` has no gaps, and `breaths` are its own."""
     match rule:
         case SpectralPeak(window_s, band_hz):
             return _spectral_peak(
@@ -20,7 +20,7 @@ def rate_by_rule(
         case AutocorrelationPeak(band_hz):
             return _autocorrelation_peak(wave, sample_rate_hz, band_hz)
         case PeakToPeak(window_s):
-            return _peak_to_peak([one for one in strokes if one.end > -window_s])
+            return _peak_to_peak([one for one in breaths if -window_s < one.top < 0])
 
 
 def _spectral_peak(wave: np.ndarray, sample_rate_hz: float, band_hz: tuple[float, float]) -> float:
@@ -51,6 +51,6 @@ def _autocorrelation_peak(
     return float(60 * sample_rate_hz / (lag + (before - after) / (2 * (before - 2 * top + after))))
 
 
-def _peak_to_peak(strokes: list[Stroke]) -> float:
-    peaks = [stroke.end for stroke in strokes if stroke.inhaling and stroke.finished]
+def _peak_to_peak(breaths: list[Peak]) -> float:
+    peaks = [breath.top for breath in breaths]
     return 60 / float(np.median(np.diff(peaks))) if len(peaks) > 2 else np.nan

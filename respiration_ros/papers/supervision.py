@@ -6,7 +6,7 @@ import numpy as np
 
 from respiration_ros.core.cross_correlation import peak_correlation
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ, Evidence
-from respiration_ros.core.filters import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d
 from respiration_ros.core.reasons import Visibility
 from respiration_ros.papers.method import Waveform
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.core.filters import uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 from respiration_ros.motion.history import History
 from respiration_ros.papers.method import Waveform
 

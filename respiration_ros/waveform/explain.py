@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.core.filters import uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 from respiration_ros.core.quantiles import median
 
 _BAND_HZ = (0.07, 1.5)

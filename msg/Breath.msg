@@ -1,0 +1,7 @@
+# One breath, published once, when the next has begun or none has come. Not a medical device.
+
+std_msgs/Header header  # Stamp of the start of inhalation
+uint32 subject_id  # Subject.id
+float32 inhale_s  # Seconds from the start of inhalation to its end
+float32 exhale_s  # Seconds from there to the end of exhalation, without the rest that follows
+float32 depth  # Ratio; the excursion, where 1 is this person's own baseline
