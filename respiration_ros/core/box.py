@@ -46,7 +46,7 @@ class Box:
         return Box.from_corners(min(lefts), min(tops), max(rights), max(bottoms))
 
     def __bool__(self) -> bool:
-        return self.area > 0
+        return self.width * self.height > 0
 
     @property
     def right(self) -> int:

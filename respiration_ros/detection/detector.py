@@ -1,5 +1,6 @@
 """What every detector offers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from math import atan2
 from typing import Protocol
@@ -45,6 +46,9 @@ class Detection:
 
 
 class Detector(Protocol):
-    def detect(self, picture: Picture) -> list[Detection]:
-        """Everyone seen, the doubtful too. Pictures come in order, about a second apart."""
+    def detect(self, picture: Picture, tracked: Sequence[Box] = ()) -> list[Detection]:
+        """Everyone seen, the doubtful too. Pictures come in order, about a second apart.
+
+        `tracked` are the bodies that the tracker is sure of. Their movement needs no search.
+        """
         ...

@@ -36,11 +36,11 @@ class HeadFinder:
         self._network, self._tiles = HeadNetwork(kind, weights), tiles
         self._dismissed: list[tuple[float, Detection]] = []  # each after its stamp
 
-    def find(self, picture: Picture) -> list[Detection]:
+    def find(self, picture: Picture, near: Sequence[Detection] = ()) -> list[Detection]:
         """A network that has seen only drawn people passes thermal heads alone.
 
         Drawn heat is much like real heat, but real rooms and clothes have patterns that it has
-        never met.
+        never met. Given people to look `near`, it leaves the rest of the picture alone.
         """
         grey = stretched(shrunk(picture.intensity, _LONGEST_SIDE_PX))
         scale = picture.intensity.shape[1] / grey.shape[1]
@@ -49,7 +49,13 @@ class HeadFinder:
             for stamp, one in self._dismissed
             if 0 <= picture.stamp - stamp < _DISMISSED_S and not picture.restarted
         ]
-        proposals = [one for one in self._proposals(grey) if not self._is_dismissed(one)]
+        faces = [one.face.resized(1 / scale) for one in near]
+        proposals = [
+            one
+            for one in self._proposals(grey, faces)
+            if not self._is_dismissed(one)
+            if not faces or any(one.face.intersection(face.scaled(2)) for face in faces)
+        ]
         heads = [self._judged(picture, grey, one) for one in proposals]
         shape = picture.intensity.shape
         return [head.resized(scale, shape) for head in heads if head.confidence >= _DOUBTFUL]
@@ -67,11 +73,14 @@ class HeadFinder:
         again = self._network.second_look(grey, person.resized(scale, grey.shape))
         return None if again.toy > max(again.head, _DOUBTFUL) else again.head
 
-    def _proposals(self, grey: np.ndarray) -> list[Detection]:
+    def _proposals(self, grey: np.ndarray, faces: Sequence[Box]) -> list[Detection]:
         height, width = grey.shape
         found = self._network.people_in(grey, Box(0, 0, width, height), _WORTH_A_SECOND_LOOK)
         for tile in (zone.box(grey.shape) for zone in self._tiles if width >= _FINE_WIDTH_PX):
-            if min(tile.width, tile.height) >= 32:
+            is_needed = not faces or any(
+                face.size < width / 10 and face.intersection(tile) for face in faces
+            )
+            if is_needed and min(tile.width, tile.height) >= 32:
                 closer = self._network.people_in(grey, tile, _DOUBTFUL)
                 found += [one for one in closer if one.face.size < width / 14]
         distinct: list[Detection] = []

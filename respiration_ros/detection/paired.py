@@ -4,8 +4,10 @@ The two make different mistakes. On thermal input our network finds people whom 
 while BlazePose places the nose and the shoulders better.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from respiration_ros.core.box import Box
 from respiration_ros.core.records import Picture
 from respiration_ros.detection.detector import CROSS_DETECTOR_IOU, Detection
 from respiration_ros.detection.heads import HeadFinder
@@ -19,22 +21,41 @@ class PairedDetector:
     def __init__(self, heads: HeadFinder, poses: PoseDetector) -> None:
         self._heads, self._poses = heads, poses
         self._judged: dict[Detection, Detection] = {}
+        self._found: list[Detection] = []
 
-    def detect(self, picture: Picture, *, unchanged: bool = False) -> list[Detection]:
+    def detect(self, picture: Picture, tracked: Sequence[Box] = (), *, unchanged: bool = False) -> list[Detection]:
         # In colour, BlazePose's own search finds all that our network could point it to.
         skipped = picture.in_colour and self._poses.searching
         heads = [] if skipped else self._heads.find(picture)
         hints = [one for one in heads if self._poses.searching or not one.checked]
-        poses = self._poses.detect(picture, hints, unchanged=unchanged)
+        poses = self._poses.detect(picture, hints=hints, unchanged=unchanged)
         # A pose that has not been looked at again needs no second opinion again.
         earlier = self._judged if unchanged and skipped else {}
         self._judged = {one: earlier.get(one) or self._backed(picture, one, heads) for one in poses}
-        found = list(self._judged.values())
+        return self._merged(heads)
+
+    def follow(self, picture: Picture) -> list[Detection]:
+        """Finds again those who were found, and searches for nobody else."""
+        known = [one for one in self._found if one.checked]
+        poses = self._poses.follow(picture)
+        heads = self._heads.find(picture, near=known) if known and not picture.in_colour else []
+        # In colour our network only vetoes, and it has had its say on those who are known.
+        is_settled = picture.in_colour and all(
+            pose.checked and any(pose.overlap(one) > CROSS_DETECTOR_IOU for one in known)
+            for pose in poses
+        )
+        self._judged = {one: one if is_settled else self._backed(picture, one, heads) for one in poses}
+        return self._merged(heads)
+
+    def _merged(self, heads: list[Detection]) -> list[Detection]:
         distinct: list[Detection] = []
-        for one in sorted(found + heads, key=lambda one: not one.checked):
+        for one in sorted([*self._judged.values(), *heads], key=lambda one: not one.checked):
             if not any(one.shares_face(other) for other in distinct):
                 distinct.append(one)
-        return [one for one in distinct if not any(_is_detail(one, other) for other in distinct)]
+        self._found = [
+            one for one in distinct if not any(_is_detail(one, other) for other in distinct)
+        ]
+        return self._found
 
     def _backed(self, picture: Picture, pose: Detection, heads: list[Detection]) -> Detection:
         head = max(heads, key=pose.overlap, default=None)

@@ -7,6 +7,7 @@ from statistics import fmean
 
 import numpy as np
 
+from respiration_ros.core.box import Box
 from respiration_ros.core.records import Picture
 from respiration_ros.core.zones import Zone
 from respiration_ros.detection.anatomy import regions
@@ -48,24 +49,14 @@ class PoseDetector:
         self._followed_at = self._changed_at = -np.inf
 
     def detect(
-        self, picture: Picture, hints: Sequence[Detection] = (), *, unchanged: bool = False
+        self, picture: Picture, tracked: Sequence[Box] = (), *, hints: Sequence[Detection] = (), unchanged: bool = False
     ) -> list[Detection]:
         """`hints` are another detector's. `unchanged` says that the scene has not changed."""
         if picture.restarted:
             self._start_over()
         self._looks += 1
-        self._picture, self._tones = picture, Tones(picture)
-        self._earlier, self._sightings = self._sightings, []
-        if not unchanged:
-            self._changed_at = picture.stamp
         resting = unchanged and picture.stamp - self._followed_at < _UNCHANGED_KEEP_S
-        if not resting:
-            self._followed_at = picture.stamp
-        for earlier in self._earlier:
-            if resting and not self._is_due(earlier):
-                self._sightings.append(earlier)
-            elif earlier.detection.plausible:
-                self._follow(earlier)
+        self._find_again(picture, unchanged=unchanged, resting=resting)
         for hint in hints:
             if not any(hint.overlap(one.detection) > SAME_PERSON_IOU for one in self._sightings):
                 self._search(self._tones.window_on(hint), "plain")
@@ -74,6 +65,24 @@ class PoseDetector:
             for view in self._views(somebody, resting):
                 self._search(view.window(self._tones["plain"].shape), view.tone)
         return self._detections
+
+    def follow(self, picture: Picture) -> list[Detection]:
+        """As `detect` on a picture that has changed, without the search for others."""
+        self._find_again(picture, unchanged=False, resting=False)
+        return self._detections
+
+    def _find_again(self, picture: Picture, *, unchanged: bool, resting: bool) -> None:
+        self._picture, self._tones = picture, Tones(picture)
+        self._earlier, self._sightings = self._sightings, []
+        if not unchanged:
+            self._changed_at = picture.stamp
+        if not resting:
+            self._followed_at = picture.stamp
+        for earlier in self._earlier:
+            if resting and not self._is_due(earlier):
+                self._sightings.append(earlier)
+            elif earlier.detection.plausible:
+                self._follow(earlier)
 
     @property
     def _detections(self) -> list[Detection]:

@@ -2,7 +2,6 @@
 
 import logging
 from collections import deque
-from itertools import islice, pairwise
 from math import inf
 
 import cv2
@@ -24,6 +23,7 @@ _RECHECK_S = 3.0
 _STAMPS_JUDGED = 60
 _FASTEST_STEP_S, _SLOWEST_STEP_S = 0.0009, 0.65
 _RESTARTS_ALL_TOLD = 50  # after so many, only each fiftieth is
+_STROBE_FRAMES, _UNLIT_SHARE = 3, 0.4  # the share is of the brightest of so many frames
 _PLAUSIBLE_SCENE_C = (-40.0, 70.0)
 
 
@@ -45,6 +45,7 @@ class Preparer:
         self._checked = -inf
         self._lately_dropped: deque[bool] = deque(maxlen=_STAMPS_JUDGED)
         self._lately_kept: deque[float] = deque(maxlen=_STAMPS_JUDGED)
+        self._levels: deque[float] = deque(maxlen=_STROBE_FRAMES)
         self._restarts = 0
         self._warned: set[str] = set()
 
@@ -56,7 +57,7 @@ class Preparer:
         return f"{self._appearance.modality.value} ({self._appearance.description})"
 
     def prepare(self, frame: Frame) -> Picture | None:
-        """None for a frame that cannot be used: out of order, repeated or without any value."""
+        """None for a frame that cannot be used: out of order, unlit or without any value."""
         luma = frame.luma if isinstance(frame, VideoFrame) else None
         image = standard_image(frame.image) if luma is None else checked_size(luma)
         verdict = self._stamps.check(frame.stamp)
@@ -108,18 +109,25 @@ class Preparer:
         in_colour = full if look.coloured else None
         if restarted:
             self._holds, self._loops = HoldDetector(), LoopDetector()
+            self._levels.clear()
         pixels = thumbnail(image)
+        if look.modality is not Modality.THERMAL and self._is_unlit(pixels):
+            return None
         repeated, frozen = self._holds.add(frame.stamp, pixels)
         frozen |= not self._may_loop and self._loops.add(frame.stamp, pixels)
         return Picture(
             frame.stamp, image, look.modality, in_colour, scale, restarted, repeated, frozen
         )
 
+    def _is_unlit(self, pixels: np.ndarray) -> bool:
+        """Between the flashes of a strobed lamp. Darkness that lasts gets through."""
+        self._levels.append(level := cv2.mean(pixels)[0])
+        return bool(level < _UNLIT_SHARE * max(self._levels))
+
     def _check_pace(self, stamp: float) -> None:
         kept = self._lately_kept
         kept.append(stamp)
-        latest = islice(pairwise(reversed(kept)), 7)
-        if len(kept) >= 8 and all(later - earlier > _SLOWEST_STEP_S for later, earlier in latest):
+        if len(kept) >= 8 and all(kept[-n] - kept[-n - 1] > _SLOWEST_STEP_S for n in range(1, 8)):
             self._warn(
                 "Frames are too far apart to measure breathing. Use 4 a second or more, stamped "
                 "in seconds."

@@ -1,11 +1,12 @@
 """A small copy of a picture's structure, to tell where a later picture differs from it."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import cv2
 import numpy as np
 
 from respiration_ros.core.box import Box
+from respiration_ros.core.quantiles import median
 
 _BLOCKS, _BLOCK_PX = (32, 24), 3
 _SIZE = (_BLOCKS[0] * _BLOCK_PX, _BLOCKS[1] * _BLOCK_PX)
@@ -26,15 +27,20 @@ class Snapshot:
         fine = fine.astype(np.float32) - float(fine[0, 0])
         small = cv2.resize(fine, _SIZE, interpolation=cv2.INTER_AREA)
         self._detail = cv2.GaussianBlur(small, (0, 0), 0.8) - cv2.GaussianBlur(small, (0, 0), 2.5)
-        noise = np.median(np.abs(fine[::4, 2:] + fine[::4, :-2] - 2 * fine[::4, 1:-1])) / 4
-        spread = np.median(np.abs(small[::2, ::2] - np.median(small[::2, ::2])))
+        noise = median(np.abs(np.diff(fine[::12], 2)).ravel()) / 4
+        some = small[::2, ::2].ravel()
+        spread = median(np.abs(some - median(some)))
         rounding = 0.25 * np.issubdtype(intensity.dtype, np.integer)
         self._floor = float(noise**2 + (_FAINTEST * spread) ** 2 + rounding + 1e-12)
 
     @cached_property
+    def _power(self) -> np.ndarray:
+        return _block_means(self._detail**2)
+
+    @cached_property
     def strength(self) -> np.ndarray:
         """The power of each block's detail, in units of the faintest that is compared."""
-        return np.asarray(_block_means(self._detail**2) / self._floor)
+        return np.asarray(self._power / self._floor)
 
     @property
     def textured(self) -> np.ndarray:
@@ -73,14 +79,16 @@ class Snapshot:
         return min(changed, self._differences(earlier, aligned), key=np.count_nonzero)
 
     def _differences(self, earlier: "Snapshot", detail: np.ndarray) -> np.ndarray:
-        own, other = _block_means(self._detail**2), _block_means(detail**2)
-        gain = float(np.median((own + 1e-3 * self._floor) / (other + 1e-3 * earlier._floor)))
+        own = self._power
+        other = earlier._power if detail is earlier._detail else _block_means(detail**2)
+        gain = float(median(((own + 1e-3 * self._floor) / (other + 1e-3 * earlier._floor)).ravel()))
         floor = max(self._floor, gain * earlier._floor)
         # The sign is ignored, since infrared light turns some contrasts over.
         shared = 2 * np.sqrt(gain) * np.abs(_block_means(self._detail * detail))
         return np.asarray(shared + floor < _MIN_SIMILARITY * (own + gain * other + floor))
 
 
+@cache
 def border(width: int = 1) -> np.ndarray:
     """The blocks along the picture's edge."""
     return np.pad(np.zeros(np.subtract(_BLOCKS[::-1], 2 * width), bool), width, constant_values=1)

@@ -37,9 +37,10 @@ class Template:
     def _surroundings(self, intensity: np.ndarray, shift: np.ndarray) -> np.ndarray:
         """The part with its margin, shrunk and without shading."""
         size = self._size + 2 * self._margin
-        corner = np.array([self._box.x, self._box.y]) + shift - self._margin * self._scale
+        step = self._scale / 2
+        x, y = np.add(shift, (self._box.x, self._box.y)) + (0.5 - 2 * self._margin) * step - 0.5
         # Two samples each way are averaged into a pixel, which costs the same at any resolution.
-        matrix = np.c_[np.eye(2) * self._scale / 2, corner + self._scale / 4 - 0.5]
+        matrix = np.array([[step, 0, x], [0, step, y]])
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         fine = cv2.warpAffine(
             intensity, matrix, tuple(2 * size), flags=flags, borderMode=cv2.BORDER_REPLICATE

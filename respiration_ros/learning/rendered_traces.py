@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from scipy.signal import lfilter
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Kind, Subject
@@ -81,13 +82,12 @@ def _labelled(
     for start, end in breaths.holds:
         breathing &= (times < start) | (times > end)
     warm = scene.camera.kind == "thermal" and traces.heat.size > 0
-    return LabelledTraces(
-        traces,
-        np.interp(times, breaths.times, breaths.volume),
-        warm * np.interp(times, breaths.times, breaths.nostril_warmth()),
-        breathing,
-        person,
-    )
+    volume = np.interp(times, breaths.times, breaths.volume)
+    warmth = warm * np.interp(times, breaths.times, breaths.nostril_warmth())
+    if kept := scene.camera.noise_filter:
+        # The camera delays the breath, and no network can know by how much.
+        volume, warmth = lfilter([1 - kept], [1, -kept], [volume, warmth])
+    return LabelledTraces(traces, volume, warmth, breathing, person)
 
 
 class _WatchedZone:

@@ -12,8 +12,10 @@ from respiration_ros.simulation.scene import Person, Scene
 Random = np.random.Generator
 _SECONDS = 42.0
 # These are drawn twice as often.
-_HARDEST = ("riding", "arms", "h264", "hunting", "panning", "sighs")
-_HARDEST_OF_THE_CABIN = ("swinging_toy", "panning", "sun")
+_HARDEST = ("riding", "arms", "h264", "hunting", "panning", "sighs", "speech", "speech", "close_up")
+_HARDEST_OF_THE_CABIN = ("swinging_toy", "panning", "sun", "hunting", "swaying_shade")
+_OF_THE_NURSERY = ("still_shade", "swaying_shade", "thread", "noise_filter")
+_OF_ANY_AGE = (*troubles.OF_THE_CABIN, "riding", "shifting", "arms", "sighs", "h264_twice", "dots")
 
 
 def training_scene(random: Random) -> Scene:
@@ -51,16 +53,25 @@ def _with_adult(random: Random) -> Scene:
     names = random.choice([*troubles.TROUBLES, *_HARDEST], count).tolist()
     if random.random() < 0.3:
         names = [*troubles.COMMUTE, *names[1:2]]
+    elif random.random() < 0.15:
+        names = [*troubles.TALKER, *names[1:]]
     return troubles.with_troubles(scene, names, random)
 
 
 def _with_infant(random: Random) -> Scene:
     """In a cot or a car, with breaths down to what a codec erases."""
-    kinds = (troubles.sleeping_infant, locked_cars.left_child, locked_cars.left_newborn)
-    scene = kinds[random.choice(3, p=(0.6, 0.15, 0.25))](random)
+    kinds = {
+        troubles.sleeping_infant: 0.5,
+        troubles.periodic_infant: 0.1,
+        troubles.crying_infant: 0.05,
+        locked_cars.left_child: 0.12,
+        locked_cars.left_newborn: 0.23,
+    }
+    scene = list(kinds)[random.choice(len(kinds), p=list(kinds.values()))](random)
     child = scene.people[0]
     child = replace(child, chest_px=child.chest_px * log_uniform(random, 0.4, 1))
-    names = random.choice([*troubles.TROUBLES, *_HARDEST], int(random.random() < 0.25)).tolist()
+    pool = _OF_THE_NURSERY if random.random() < 0.6 else _OF_ANY_AGE
+    names = random.choice(pool, int(random.random() < 0.45)).tolist()
     return troubles.with_troubles(replace(scene, people=(child,)), names, random)
 
 

@@ -39,8 +39,8 @@ class BodyCells:
     @property
     def cell_boxes(self) -> list[Box]:
         """The trunk's, and then the heat cells."""
-        heat = self._head.cells.cell_boxes(SPLIT) if self._head and self._heated else []
-        return self._trunk.cells.cell_boxes(1) + heat
+        heat = self._head.cells.cell_boxes(SPLIT) if self._head and self._heated else ()
+        return [*self._trunk.cells.cell_boxes(1), *heat]
 
     def suits(self, sample: Sample, subject: Subject) -> bool:
         heated = sample.modality is not Modality.VISIBLE

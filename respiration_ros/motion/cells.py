@@ -1,13 +1,14 @@
 """Sub-pixel motion in each cell of a grid."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import cv2
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.motion.lucas_kanade import ShiftFit, damped_solve, fit_shifts
-from respiration_ros.motion.rigid import similarity_basis
+from respiration_ros.motion.lucas_kanade import ShiftFit, as_matrices, damped_solve, fit_shifts
+from respiration_ros.motion.rigid import SimilarityModel, similarity_basis
 from respiration_ros.motion.sample import Sample
 
 SLIGHT_PX = 0.05  # a shift that one step measures exactly
@@ -18,21 +19,23 @@ _WORST_ERROR_PX = 10.0
 _MAX_TEXTURE_SNR = 30  # no cell weighs more than one with this much texture over its noise
 _LOST_SHIFT_PX = 0.5  # shrunk pixels; a residual like that of such a shift means a lost cell
 _OUTLIER = 3  # times a running mean
+_REDRAWN = 2.5  # times the usual residual
 _MIN_ALPHA = 0.05  # the running means have a time constant of 2 s
 _LOG_GAIN_LIMITS = (-1.5, 0.5)
 # Squared grey levels a pixel. A codec hides noise, but faint texture is no better for that.
 _LEAST_RESIDUAL, _UNCHANGED = 0.01, 1e-4
 # Gradient energy that noise alone gives, as a share of the squared difference of two samples.
 NOISE_GRADIENT = 0.13
-_IDENTITY = np.eye(2)[..., None]
+_NO_OFFSET = np.zeros(2)
+_DIAGONAL = np.array([[1], [0], [1]])  # of a structure tensor
 
 
 @dataclass(frozen=True, eq=False)
 class CellStep:
     shift: np.ndarray  # cells x 2, in image pixels
     error: np.ndarray  # what no shift explains, as the shift in shrunk pixels that would cause it
-    residual_ratio: np.ndarray  # the same, squared, over what is usual for the cell
-    unchanged: np.ndarray  # no pixel differs, as where a codec has skipped a block
+    residual: np.ndarray  # the same, as a sum of squares
+    change: np.ndarray  # the sum of squares before the fit
     before: np.ndarray  # the patch at the previous sample
     after: np.ndarray
     offset: np.ndarray  # from the one to the other, roughly, in shrunk pixels
@@ -74,21 +77,22 @@ class CellGrid:
         # How a true shift shows in each cell: along an edge, for one, it does not.
         self.response = np.zeros((count, 2, 2))
         self._offsets = (self.centres - self.box.centre) / (self.box.size / 2)
-        self.basis = similarity_basis(self._offsets, self.response)  # about the grid's middle
+        self.model = self._similarity_model()
         self.texture = np.zeros(count)  # gradient energy over that of noise
         self.counted = np.ones(count)  # how much, toward the whole grid's shift
         self.detail: np.ndarray | None = None
         self._patch = np.empty(0)
+        self._cell_px = (int(self._cell[0]), int(self._cell[1]))
         self._cell_pixels = int(self._cell.prod())
         # Running means of the fits' fields.
-        self._structure = np.zeros((2, 2, count))
+        self._structure = np.zeros((3, count))
         self._energy, self._residual = np.zeros((2, count))
         self._steps = 0
 
     @property
     def grain(self) -> np.ndarray:
         """Cells x 2 x 2: the structure tensor over its trace, which says how the texture runs."""
-        return np.moveaxis(self._structure / (self._energy + 1e-12), -1, 0)
+        return np.moveaxis(as_matrices(self._structure) / (self._energy + 1e-12), -1, 0)
 
     @property
     def cell_size(self) -> np.ndarray:
@@ -102,19 +106,16 @@ class CellGrid:
         )
         return np.c_[columns, rows] * self.cell_size / split + (self.box.x, self.box.y)
 
-    def cell_boxes(self, split: int) -> list[Box]:
-        width, height = (self.cell_size // split).tolist()
-        rows, columns = (
-            range(self.box.y, self.box.bottom, height),
-            range(self.box.x, self.box.right, width),
-        )
-        return [Box(x, y, width, height) for y in rows for x in columns]
+    def cell_boxes(self, split: int) -> tuple[Box, ...]:
+        return _tiles(self.box, *(self.cell_size // split).tolist())
 
-    def by_cell(self, planes: np.ndarray) -> np.ndarray:
-        """planes x height x width, as cells x planes x pixels."""
-        (columns, rows), (width, height) = self.grid, self._cell.tolist()
-        blocks = planes.reshape(len(planes), rows, height, columns, width).transpose(1, 3, 0, 2, 4)
-        return blocks.reshape(rows * columns, len(planes), -1)
+    def redrawn_share(self, step: CellStep) -> float:
+        """Of the cells, that changed in a way that no shift explains."""
+        return float(np.count_nonzero(step.residual > _REDRAWN * self._residual) / len(step.error))
+
+    def unchanged_share(self, step: CellStep) -> float:
+        """Of the cells, in which no pixel differs, as where a codec has skipped a block."""
+        return float(np.count_nonzero(step.change < _UNCHANGED * self._cell_pixels) / len(step.error))
 
     def step(self, sample: Sample, expected: np.ndarray | None = None) -> CellStep | None:
         """None on the first sample. `expected` is the whole grid's shift, in image pixels."""
@@ -124,12 +125,13 @@ class CellGrid:
             return None
 
         # One step is exact only for small shifts, so the two are lined up first.
-        offset = np.zeros(2)
+        offset = _NO_OFFSET
         if expected is not None and max(map(abs, expected.tolist())) > SLIGHT_PX * self.scale:
             offset = expected / self.scale
 
         def fit_at(offset: np.ndarray) -> ShiftFit:
-            return fit_shifts(moved(earlier, offset), detail, self.by_cell)
+            aligned = earlier if offset is _NO_OFFSET else moved(earlier, offset)
+            return fit_shifts(aligned, detail, self._cell_px)
 
         fit = fit_at(offset)
         if self._has_lost_track(fit):
@@ -137,10 +139,10 @@ class CellGrid:
             if self._fits_better(other := fit_at(tried), fit):
                 offset, fit = tried, other
         for _ in range(2):
-            if np.abs(fit.shift).max() < self._tolerated_px:
+            if cv2.norm(fit.shift, cv2.NORM_INF) < self._tolerated_px:
                 break
             common = self._common_shift(fit)
-            if np.abs(common).max() < self._tolerated_px:
+            if max(map(abs, common.tolist())) < self._tolerated_px:
                 break
             tried = offset + common.clip(-3, 3)
             if not self._fits_better(other := fit_at(tried), fit):
@@ -150,12 +152,12 @@ class CellGrid:
         whole_numbers = sample.planes[0].dtype.kind != "f"
         residual = fit.residual + whole_numbers * _LEAST_RESIDUAL * self._cell_pixels
         self._update_running_means(fit, residual)
-        shift = fit.shift.T + self.response @ offset if offset.any() else fit.shift.T
+        shift = fit.shift.T if offset is _NO_OFFSET else fit.shift.T + self.response @ offset
         return CellStep(
             shift=shift * self.scale,
             error=np.minimum(np.sqrt(residual / (self._energy + 1e-12)), _WORST_ERROR_PX),
-            residual_ratio=residual / (self._residual + 1e-12),
-            unchanged=fit.change < _UNCHANGED * self._cell_pixels * whole_numbers,
+            residual=residual,
+            change=fit.change,
             before=before,
             after=self._patch,
             offset=offset,
@@ -173,11 +175,15 @@ class CellGrid:
     def _cut(self, sample: Sample) -> np.ndarray:
         patch = sample.patch(self.box, self.scale)
         # Without its level, a 16-bit picture keeps its precision in float32.
-        level = float(patch[0, 0])
-        smooth = cv2.sepFilter2D(patch - level, -1, _BLUR, _BLUR)
+        level = 0.0 if sample.planes[0].itemsize == 1 else float(patch[0, 0])
+        smooth = cv2.sepFilter2D(patch - level if level else patch, -1, _BLUR, _BLUR)
         detail: np.ndarray = smooth - cv2.blur(smooth, (_SHADING_PX, _SHADING_PX))
-        self._patch, self.detail = smooth + level, detail
+        self._patch, self.detail = smooth + level if level else smooth, detail
         return detail
+
+    def _similarity_model(self) -> SimilarityModel:
+        """About the grid's middle."""
+        return SimilarityModel(similarity_basis(self._offsets, self.response).astype(float))
 
     @property
     def _cell_weights(self) -> np.ndarray:
@@ -186,7 +192,7 @@ class CellGrid:
     def _has_lost_track(self, fit: ShiftFit) -> bool:
         """Most of the texture has moved farther than one step can reach."""
         lost = fit.residual > _LOST_SHIFT_PX**2 * self._energy + _OUTLIER * self._residual
-        if self._steps <= 2 or not lost.any():
+        if self._steps <= 2 or not np.count_nonzero(lost):
             return False
         weights = self._cell_weights
         return bool(weights @ lost > 0.5 * weights.sum())
@@ -203,8 +209,11 @@ class CellGrid:
     def _common_shift(self, fit: ShiftFit) -> np.ndarray:
         """The shift that most of the textured cells share."""
         weights = self._cell_weights / (fit.energy + self._energy + 20 * fit.residual + 1e-12)
-        normal = fit.structure @ weights + 1e-3 * _IDENTITY[..., 0]
-        return cv2.solve(normal, (fit.structure * fit.shift).sum(axis=1) @ weights)[1][:, 0]
+        xx, xy, yy = (fit.structure @ weights).tolist()
+        # Each row of the structure tensor, times the weighted shift in x and in y.
+        products = fit.structure @ (fit.shift * weights).T
+        rhs = products[:2, 0] + products[1:, 1]
+        return cv2.solve(np.array([[xx + 1e-3, xy], [xy, yy + 1e-3]]), rhs)[1][:, 0]
 
     def _update_running_means(self, fit: ShiftFit, residual: np.ndarray) -> None:
         """Exponential means of texture and noise, capped so that a passing hand changes little."""
@@ -217,13 +226,19 @@ class CellGrid:
         )
         capped = np.minimum(1, (_OUTLIER * self._energy + self._residual) / (fit.energy + 1e-12))
         self._structure = self._structure + alpha * (fit.structure * capped - self._structure)
-        self._energy = energy = self._structure[0, 0] + self._structure[1, 1]
-        if self._steps < 10 or self._steps % 5 == 0:
+        self._energy = energy = self._structure[0] + self._structure[2]
+        if self._steps < 10 or self._steps % 10 == 0:
             noise = NOISE_GRADIENT * self._residual + 1e-12
             self.texture = energy / (2 * noise)
-            signal = self._structure - np.minimum(noise, energy / 2) * _IDENTITY
-            self.response = damped_solve(self._structure, energy, signal).transpose(2, 0, 1).copy()
-            self.basis = similarity_basis(self._offsets, self.response)
+            signal = as_matrices(self._structure - np.minimum(noise, energy / 2) * _DIAGONAL)
+            self.response = damped_solve(self._structure, energy, signal).T.copy()
+            self.model = self._similarity_model()
+
+
+@lru_cache(maxsize=32)
+def _tiles(box: Box, width: int, height: int) -> tuple[Box, ...]:
+    rows, columns = range(box.y, box.bottom, height), range(box.x, box.right, width)
+    return tuple(Box(x, y, width, height) for y in rows for x in columns)
 
 
 def _best_match(before: np.ndarray, after: np.ndarray) -> np.ndarray:

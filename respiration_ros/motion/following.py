@@ -4,11 +4,7 @@ import numpy as np
 
 from respiration_ros.core.box import Box
 from respiration_ros.motion.cells import CellGrid, CellStep
-from respiration_ros.motion.rigid import (
-    fit_similarity,
-    rim_weights,
-    weight_of,
-)
+from respiration_ros.motion.rigid import rim_weights, weight_of
 from respiration_ros.motion.sample import Sample
 
 _SAME_PLACE_IOU = 0.55  # below this, the detector is believed over the following
@@ -44,7 +40,7 @@ class Follower:
         cells = self.cells
         if (step := cells.step(sample, expected)) is None:
             return None
-        fit = fit_similarity(cells.basis, step.shift, weight_of(step.error) * cells.counted)
+        fit = cells.model.fit_robustly(step.shift, weight_of(step.error) * cells.counted)
         if not self._fixed:
             self._travelled += fit[:2]
             self._log_zoom = _ZOOM_KEPT * self._log_zoom + fit[3] / (cells.box.size / 2)
@@ -71,6 +67,8 @@ class Follower:
         those that showed it, as in an apnea.
         """
         followed = self.box.clipped(sample.shape)
+        if followed == detected:
+            return bool(detected)
         if (iou := detected.iou(followed)) >= _SAME_PLACE_IOU:
             return True
         shared, smaller = detected.intersection(followed).area, min(detected.area, followed.area)

@@ -4,8 +4,13 @@ import cv2
 import numpy as np
 
 from respiration_ros.motion.cells import CellGrid, CellStep, moved
+from respiration_ros.motion.traces import HEAD_SIDE, HEAT_SIDE
 
-SPLIT = 2  # heat cells are this much finer than motion cells, each way
+SPLIT = HEAT_SIDE // HEAD_SIDE  # heat cells are this much finer than motion cells, each way
+_SIZE = (HEAT_SIDE, HEAT_SIDE)
+# The rim shows the background, which does not move with the face.
+_INNER = np.pad(np.ones(np.subtract(_SIZE, 2)), 1, constant_values=0.02).ravel()
+_RIDGE = 1e-9 * np.eye(4)
 
 
 def heat_step(cells: CellGrid, step: CellStep) -> tuple[np.ndarray, np.ndarray]:
@@ -13,28 +18,26 @@ def heat_step(cells: CellGrid, step: CellStep) -> tuple[np.ndarray, np.ndarray]:
 
     What the patch's motion, the camera's gain and offset or a broad warming explain is taken out.
     """
-    size = (cells.grid[0] * SPLIT, cells.grid[1] * SPLIT)
-
-    def means(plane: np.ndarray) -> np.ndarray:
-        return cv2.resize(plane, size, interpolation=cv2.INTER_AREA).ravel()
-
     before = moved(step.before, step.offset)
-    middle = cv2.addWeighted(before, 0.5, step.after, 0.5, -float(step.after[0, 0]))
-    across = cv2.Sobel(middle, -1, 1, 0, ksize=1, scale=0.5)
-    down = cv2.Sobel(middle, -1, 0, 1, ksize=1, scale=0.5)
-    level, change = means(middle), means(step.after - before)
-    contrast = float(np.ptp(level)) + 1e-6
-    causes = np.c_[np.ones_like(level), level - level.mean(), means(across), means(down)] / contrast
-    causes[:, 0] = 1
-    local = change / contrast
-    # The rim shows the background, which does not move with the face.
-    inner = np.pad(np.ones((size[1] - 2, size[0] - 2)), 1, constant_values=0.02).ravel()
-    trust = inner
+    planes = np.empty((5, *before.shape), np.float32)
+    middle = cv2.addWeighted(before, 0.5, step.after, 0.5, -float(step.after[0, 0]), dst=planes[0])
+    across = cv2.Sobel(middle, -1, 1, 0, planes[1], ksize=1, scale=0.5)
+    down = cv2.Sobel(middle, -1, 0, 1, planes[2], ksize=1, scale=0.5)
+    cv2.subtract(step.after, before, planes[3])
+    cv2.magnitude(across, down, planes[4])
+    stacked = planes.reshape(-1, before.shape[1])
+    means = cv2.resize(stacked, (HEAT_SIDE, 5 * HEAT_SIDE), interpolation=cv2.INTER_AREA)
+    means = means.reshape(5, -1).astype(float)
+    lowest, highest, _, _ = cv2.minMaxLoc(means[0])
+    means[0] -= (lowest + highest) / 2
+    means /= highest - lowest + 1e-6
+    change, slope = means[3].copy(), means[4]
+    means[3] = 1
+    causes, weight = means[:4], _INNER
     for _ in range(2):
-        weighted = causes.T * trust
-        local = change / contrast - causes @ np.linalg.solve(
-            weighted @ causes + 1e-9 * np.eye(4), weighted @ change / contrast
-        )
-        trust = inner / (1 + (local / (2 * np.abs(local).mean() + 1e-12)) ** 2)
-    broad = cv2.medianBlur(local.reshape(size[::-1]).astype(np.float32), 5).ravel()
-    return local - broad, means(cv2.magnitude(across, down)) / contrast / cells.scale
+        weighted = causes * weight
+        local = change - cv2.solve(weighted @ causes.T + _RIDGE, weighted @ change)[1][:, 0] @ causes
+        typical = cv2.norm(local, cv2.NORM_L1) / local.size
+        weight = _INNER / (1 + np.square(local / (2 * typical + 1e-12)))
+    broad = cv2.medianBlur(local.reshape(_SIZE).astype(np.float32), 5).ravel()
+    return local - broad, slope / cells.scale

@@ -41,7 +41,8 @@ class History:
                 self._make_room()
             row = step - self._first
             self._change[row] += change * ((min(end, step + 1) - max(begin, step)) / (end - begin))
-            self._seen[row] &= end - begin < _GAP_S * SAMPLE_RATE_HZ
+            if end - begin >= _GAP_S * SAMPLE_RATE_HZ:
+                self._seen[row] = False
 
     def window(self, stamp: float) -> Steps:
         done = floor(self._position + 1e-6)

@@ -6,7 +6,7 @@ import numpy as np
 _BEST_ERROR_PX = 0.15  # no cell counts as better than this, or a few sharp edges outvote the rest
 _RIDGE = 1e-3  # of the total weight; holds at zero what the cells cannot show
 _RIM_WEIGHT = 0.1
-_IDENTITY = np.eye(4)
+_IDENTITY = np.eye(4, dtype=np.float32)
 
 
 def similarity_basis(offsets: np.ndarray, response: np.ndarray) -> np.ndarray:
@@ -19,7 +19,8 @@ def similarity_basis(offsets: np.ndarray, response: np.ndarray) -> np.ndarray:
     basis[:, 0, 0] = basis[:, 1, 1] = 1
     basis[:, 0, 2], basis[:, 1, 2] = -offsets[:, 1], offsets[:, 0]
     basis[:, :, 3] = offsets
-    return np.asarray(response @ basis, np.float32)
+    read = response[:, :, :1] * basis[:, :1] + response[:, :, 1:] * basis[:, 1:]
+    return np.asarray(read, np.float32)
 
 
 def weight_of(error: np.ndarray) -> np.ndarray:
@@ -32,28 +33,40 @@ def rim_weights(side: int) -> np.ndarray:
     return np.pad(np.ones((side - 2,) * 2, np.float32), 1, constant_values=_RIM_WEIGHT).ravel()
 
 
-def least_squares(basis: np.ndarray, shift: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Steps x 4, from `shift` (steps x cells x 2) and `weight` (steps x cells)."""
-    normal = weight @ (basis.transpose(0, 2, 1) @ basis).reshape(-1, 16)
-    normal[:, ::5] += _RIDGE * weight.sum(axis=1, keepdims=True) + 1e-9
-    rhs = (weight.repeat(2, axis=1) * shift.reshape(len(weight), -1)) @ basis.reshape(-1, 4)
-    return np.linalg.solve(normal.reshape(-1, 4, 4), rhs[..., None])[..., 0]
+class SimilarityModel:
+    """Weighted least squares for cells that read a similarity as `basis` (cells x 2 x 4) says."""
 
+    def __init__(self, basis: np.ndarray) -> None:
+        self.basis, self._terms = basis, basis.T.reshape(4, -1)  # every x, and then every y
+        # What a cell of weight 1 adds to the normal equations.
+        across, down = basis[:, 0], basis[:, 1]
+        outer = across[:, :, None] * across[:, None] + down[:, :, None] * down[:, None]
+        self._normal = (outer + _RIDGE * _IDENTITY).reshape(-1, 16)
 
-def fit_similarity(basis: np.ndarray, shift: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Of one step: least squares, reweighted once against outliers with Cauchy weights."""
-    rows, flat = basis.reshape(-1, 4).astype(float), shift.ravel()
-    squared_residual = np.square(flat - rows @ _solved(rows, flat, weight))
-    squared_residual = squared_residual[::2] + squared_residual[1::2]
-    typical = weight @ np.sqrt(squared_residual) / (weight.sum() + 1e-9)
-    return _solved(rows, flat, weight / (1 + squared_residual / (typical**2 + 1e-12)))
+    def fit(self, shift: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        """Steps x 4, from `shift` (steps x 2 x cells) and `weight` (steps x cells)."""
+        normal = (weight @ self._normal).reshape(-1, 4, 4) + 1e-9 * _IDENTITY
+        rhs = (weight[:, None] * shift).reshape(len(shift), -1) @ self._terms.T
+        return np.linalg.solve(normal, rhs[..., None])[..., 0]
 
+    def squared_residual(self, shift: np.ndarray, fit: np.ndarray) -> np.ndarray:
+        """For each cell, of one step's `shift` (2 x cells) or of many steps'."""
+        squared = np.square(shift - (fit @ self._terms).reshape(shift.shape))
+        return np.asarray(squared[..., 0, :] + squared[..., 1, :])
 
-def _solved(rows: np.ndarray, values: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """As least_squares, for one step. It runs for every sample, and NumPy's solver is slow."""
-    weighted = rows.T * weight.repeat(2)
-    normal = weighted @ rows + (_RIDGE * weight.sum() + 1e-9) * _IDENTITY
-    return cv2.solve(normal, weighted @ values)[1][:, 0]
+    def fit_robustly(self, shift: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        """Of one step's `shift` (cells x 2), reweighted once with Cauchy weights."""
+        shift, total = shift.T, weight.sum()
+        if total < 1e-9:
+            return np.zeros(4)
+        squared = self.squared_residual(shift, self._solved(shift, weight))
+        typical = float(weight @ np.sqrt(squared) / total)
+        return self._solved(shift, weight / (1 + squared / (typical**2 + 1e-12)))
+
+    def _solved(self, shift: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        """It runs for every sample, and NumPy's solver is slow for a single system."""
+        normal, rhs = weight @ self._normal, self._terms @ (weight * shift).ravel()
+        return cv2.solve(normal.reshape(4, 4), rhs)[1][:, 0]
 
 
 def soft_cutoff(values: np.ndarray, half_at: float) -> np.ndarray:

@@ -2,15 +2,14 @@
 
 from collections import deque
 from collections.abc import Sequence
-from statistics import fmean
 
 import cv2
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.motion.cells import SLIGHT_PX, CellGrid
+from respiration_ros.motion.cells import SLIGHT_PX, CellGrid, CellStep
 from respiration_ros.motion.history import History, Steps
-from respiration_ros.motion.rigid import fit_similarity, weight_of
+from respiration_ros.motion.rigid import weight_of
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import SceneStep
 
@@ -18,7 +17,6 @@ SMALLEST_PICTURE_PX = 32
 _CELLS, _FEWEST_PER_SIDE, _SMALLEST_CELL_PX = 180, 8, 6
 _MIN_BACKGROUND_CELLS = 4
 _BARE_TEXTURE = 4.0  # noise on a bare wall reaches about 3, and would pass for shake
-_REDRAWN_RESIDUAL_RATIO = 2.5
 _TOLERATED_PX = 0.15
 _MOVED_SHARE = 0.85
 # The camera's similarity, and SceneStep's camera_known, redrawn and unchanged.
@@ -40,8 +38,8 @@ class SceneCells:
         )
         self._free = np.ones(columns * rows, bool)
         self._moved: deque[bool] = deque(maxlen=50)
-        self._history = History(_GLOBAL_COLUMNS + 3 * columns * rows, sample.stamp)
-        self._light = History(columns * rows, sample.stamp)
+        self._history = History(_GLOBAL_COLUMNS + 4 * columns * rows, sample.stamp)
+        self._brightness = np.empty(0)
 
     def covered_by(self, boxes: Sequence[Box]) -> np.ndarray:
         """The cells that touch any of them."""
@@ -63,41 +61,41 @@ class SceneCells:
         camera, known = np.zeros(4), bool(np.count_nonzero(cells.counted) >= _MIN_BACKGROUND_CELLS)
         moved = False
         if known:
-            origin, radius = cells.box.centre, cells.box.size / 2
             weight = weight_of(step.error) * cells.counted
-            x, y, turn, zoom = fit = fit_similarity(cells.basis, step.shift, weight)
-            moved = np.abs(fit).max() > SLIGHT_PX and _all_follow(
-                cells.basis @ fit, step.shift, weight
+            fit = cells.model.fit_robustly(step.shift, weight)
+            x, y, turn, zoom = terms = fit.tolist()
+            moved = max(map(abs, terms)) > SLIGHT_PX and _all_follow(
+                cells.model.basis @ fit, step.shift, weight
             )
-            camera = SceneStep(np.array([x, y, turn / radius, zoom / radius])).camera_at(-origin, 1)
+            radius = cells.box.size / 2
+            about_middle = SceneStep(np.array([x, y, turn / radius, zoom / radius]))
+            camera = about_middle.camera_at(-cells.box.centre, 1)
         self._moved.append(bool(moved))
-        redrawn, unchanged = (
-            np.count_nonzero(marked) / len(marked)
-            for marked in (step.residual_ratio > _REDRAWN_RESIDUAL_RATIO, step.unchanged)
-        )
+        redrawn = cells.redrawn_share(step)
+        unchanged = cells.unchanged_share(step) * (sample.planes[0].dtype.kind != "f")
         row = [camera, np.array([known, redrawn, unchanged]), step.shift.ravel(), step.error]
+        row.append(self._light_step(step))
         self._history.add(sample.stamp, np.concatenate(row, dtype=np.float32))
-        before, after = (
-            cv2.resize(patch, cells.grid, interpolation=cv2.INTER_AREA).ravel()
-            for patch in (step.before, step.after)
-        )
-        self._light.add(sample.stamp, 2 * (after - before) / (np.abs(after + before) + 1))
-        return SceneStep(camera, known, float(redrawn), float(unchanged), fmean(self._moved))
+        return SceneStep(camera, known, redrawn, unchanged, sum(self._moved) / len(self._moved))
 
     def window(self, stamp: float) -> Steps:
         return self._history.window(stamp)
 
     def light(self, stamp: float) -> np.ndarray:
         """Steps x cells: each step's change of log brightness."""
-        return self._light.window(stamp).change
+        return self.window(stamp).change[:, -len(self._free) :]
 
     def columns(self, steps: Steps) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The camera's similarity, SceneStep's three shares, each cell's shift and its error."""
         count = len(self._free)
-        camera, shares, shift, error = np.split(
-            steps.change, [4, _GLOBAL_COLUMNS, _GLOBAL_COLUMNS + 2 * count], 1
-        )
+        ends = np.cumsum([4, 3, 2 * count, count])
+        camera, shares, shift, error, _ = np.split(steps.change, ends, 1)
         return camera, shares, shift.reshape(-1, count, 2), error
+
+    def _light_step(self, step: CellStep) -> np.ndarray:
+        after = cv2.resize(step.after, self.cells.grid, interpolation=cv2.INTER_AREA).ravel()
+        before, self._brightness = self._brightness if self._brightness.size else after, after
+        return np.asarray(2 * (after - before) / (np.abs(after + before) + 1))
 
 
 def _all_follow(fitted: np.ndarray, shift: np.ndarray, weight: np.ndarray) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 WINDOW_STEPS = 320  # 32 s: over two breaths at the slowest rate
 TRUNK_SIDE, HEAD_SIDE, HEAT_SIDE = 8, 5, 10  # cells each way
+_CELL_SHARES = (np.indices((TRUNK_SIDE,) * 2)[::-1].reshape(2, -1).T + 0.5) / TRUNK_SIDE - 0.5
 _TIMED = ("shift", "error", "head", "head_error", "heat", "camera", "scene", "seen")
 
 
@@ -37,6 +38,8 @@ class Traces:
     thermal: bool  # known to be; 8-bit grey is not
 
     def part(self, steps: slice) -> "Traces":
+        if steps.indices(len(self.seen)) == (0, len(self.seen), 1):
+            return self
         return replace(self, **{name: getattr(self, name)[steps] for name in _TIMED})
 
     def since_gap(self, longest: int) -> "Traces":
@@ -90,6 +93,4 @@ def cells_apart(grid: tuple[int, ...], traces_a_cell: int = 1) -> np.ndarray:
 
 
 def cell_offsets(extent: np.ndarray) -> np.ndarray:
-    rows, columns = np.indices((TRUNK_SIDE, TRUNK_SIDE)).reshape(2, -1)
-    shares = (np.c_[columns, rows] + 0.5) / TRUNK_SIDE - 0.5
-    return np.asarray(2 * shares * extent / np.sqrt(extent.prod()), np.float32)
+    return np.asarray(2 * _CELL_SHARES * extent / np.sqrt(extent.prod()), np.float32)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from respiration_ros.motion.rigid import least_squares, similarity_basis, soft_cutoff, weight_of
+from respiration_ros.motion.rigid import SimilarityModel, similarity_basis, soft_cutoff, weight_of
 from respiration_ros.motion.traces import TRUNK_SIDE, Traces, cells_apart
 
 _DISTURBED_ERROR = 1.7  # times the cell's usual fit error; halves its weight
@@ -34,15 +34,15 @@ def fit_trunk(traces: Traces) -> TrunkFit:
     An arm can cover most of a chest and has the better texture, so a vote would follow the arm.
     """
     basis = similarity_basis(traces.offsets, traces.response)
+    model, shift = SimilarityModel(basis), np.ascontiguousarray(traces.shift.transpose(0, 2, 1))
     usual = _low_quantile(traces.error[::5], 0, 0.3) + np.float32(1e-3)
     calm = _fit_error_weight(traces.error / usual)
     base, robust_weight = weight_of(usual[0]) * traces.usable, np.ones_like(calm)
     for number in range(_ROUNDS + 1):
-        fit = least_squares(basis, traces.shift, base * calm * robust_weight)
+        fit = model.fit(shift, base * calm * robust_weight)
         if number == _ROUNDS:
             break
-        squared = (traces.shift.reshape(len(fit), -1) - fit @ basis.reshape(-1, 4).T) ** 2
-        squared = squared[:, ::2] + squared[:, 1::2]
+        squared = model.squared_residual(shift, fit)
         if number == 0:
             variance = _low_quantile(squared[::5], 0, 0.5)[0] + np.float32(1e-12)
             base = base / (1 + variance / _low_quantile(variance, 0, 0.25))
@@ -63,13 +63,13 @@ def _fit_error_weight(excess: np.ndarray) -> np.ndarray:
 
 def _over_common_level(values: np.ndarray) -> np.ndarray:
     """Of steps x cells, each about 1 as a rule. What raises all cells at once singles none out."""
-    return np.asarray(values / np.maximum(_low_quantile(values[:, ::3], 1, 0.2), 1))
+    return np.asarray(values * (1 / np.maximum(_low_quantile(values[:, ::3], 1, 0.2), 1)))
 
 
 def _moving_minimum(weight: np.ndarray, steps: int) -> np.ndarray:
-    return cv2.erode(weight.astype(np.float32), np.ones((steps, 1), np.uint8))
+    return cv2.erode(weight.astype(np.float32, copy=False), np.ones((steps, 1), np.uint8))
 
 
 def _low_quantile(values: np.ndarray, axis: int, share: float) -> np.ndarray:
     at = int(share * values.shape[axis])
-    return np.sort(values, axis).take([at], axis)
+    return np.partition(values, at, axis).take([at], axis)

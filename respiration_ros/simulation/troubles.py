@@ -111,9 +111,9 @@ TROUBLES: dict[str, Trouble] = {
     ),
     "thread": lambda scene, random: _lit(scene, thread=random.uniform(0.1, 0.4)),
     "strobe": lambda scene, _: _lit(scene, strobed=True),
-    "dots": lambda scene, random: _lit(scene, dots=random.uniform(0.3, 0.9)),
+    "dots": lambda scene, random: _camera(scene, kind="night", dots=random.uniform(0.3, 0.9)),
     "noise_filter": lambda scene, random: _encoded(int(random.integers(2)), (0.2, 0.5))(
-        _camera(scene, noise_filter=random.uniform(0.6, 0.92)), random
+        _camera(scene, auto_gain=True, noise_filter=random.uniform(0.6, 0.92)), random
     ),
 }
 COMMUTE = ("riding", "looking", "arms")

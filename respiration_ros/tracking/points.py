@@ -23,7 +23,7 @@ _FEWEST, _MOVED_SHARE = 4, 0.25  # of the points, to move together
 _SPREAD = 0.2  # of the distance, by which points of one body may differ as it turns or nears
 _RENEWED_S = 0.35  # in motion, since a body soon looks different
 _COASTING_S = 0.6
-_STIRRED = 0.1  # of the picture's standard deviation, in some block
+_STIRRED = 0.2  # of the picture's standard deviation, in some block
 _PATCH = np.indices((_PATCH_PX, _PATCH_PX), np.float32)[::-1].reshape(2, -1).T - _PATCH_PX // 2
 
 
@@ -35,10 +35,11 @@ class FlowImage:
         self._small = shrunk(picture.intensity, _LONGEST_SIDE_PX)
         self.scale = picture.intensity.shape[1] / self._small.shape[1]
         self._blocks = shrunk(self._small, 32).astype(np.float32)
+        self._contrast = float(cv2.meanStdDev(self._blocks - self._blocks[0, 0])[1][0, 0])
 
     def differs_from(self, earlier: "FlowImage") -> bool:
         change = cv2.norm(self._blocks, earlier._blocks, cv2.NORM_INF)
-        return bool(change > _STIRRED * self._blocks.std())
+        return bool(change > _STIRRED * self._contrast)
 
     @cached_property
     def detail(self) -> np.ndarray:
@@ -46,7 +47,7 @@ class FlowImage:
         small = self._small.astype(np.float32)
         smooth = cv2.GaussianBlur(small - small[0, 0], (0, 0), 1.0)
         detail = smooth - cv2.blur(smooth, (15, 15))
-        contrast = cv2.blur(np.abs(detail), (21, 21)) + 0.02 * self._blocks.std() + 1e-6
+        contrast = cv2.blur(np.abs(detail), (21, 21)) + 0.02 * self._contrast + 1e-6
         return np.asarray((128 + 35 * detail / contrast).clip(0, 255).astype(np.uint8))
 
     def patches(self, points: np.ndarray) -> np.ndarray:

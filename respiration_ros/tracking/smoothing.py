@@ -3,8 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
+from statistics import median
 
 from respiration_ros.core.box import Box
 from respiration_ros.detection.detector import Detection
@@ -53,4 +52,4 @@ class BoxSmoother:
 
 def _median(boxes: list[Box]) -> Box:
     corners = [(box.x, box.y, box.right, box.bottom) for box in boxes if box]
-    return Box.from_corners(*np.median(corners, axis=0).tolist()) if corners else Box()
+    return Box.from_corners(*map(median, zip(*corners, strict=True))) if corners else Box()

@@ -10,7 +10,7 @@ import numpy as np
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.reasons import View
-from respiration_ros.core.records import Picture
+from respiration_ros.core.records import Kind, Picture
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.tracks import SUSTAINED_S, Finding, Findings, Life, Sign, Tracks
 from respiration_ros.core.zones import Zone, zones_of
@@ -145,7 +145,12 @@ class TrackingStage:
 
     def _look(self, picture: Picture) -> Tracks:
         tracker, stamp, shape = self._tracker, picture.stamp, picture.intensity.shape
-        detections = self._detector.detect(picture) if self._detector else []
+        tracked = [
+            reach(one.regions)
+            for one in tracker.known
+            if one.life is Life.CONFIRMED and one.kind is not Kind.WATCHED and not one.doubt
+        ]
+        detections = self._detector.detect(picture, tracked) if self._detector else []
         review, findings, self._findings = self._review, self._findings, []
         self._scene = scene = self._scene or SceneMemory(picture)
         scene.update(picture, [reach(one.regions) for one in tracker.known])
@@ -192,6 +197,8 @@ class TrackingStage:
             if one.is_followed and one.seen_at == picture.stamp and not one.doubt
             if not (one.points.are_at_rest and scene.is_reached(one.regions.body, one.length))
         ]
+        # Points that were taken on the latest picture to differ are as good as new ones.
+        shown = [one for one in shown if not (self._flow and one.has_seeds_of(self._flow))]
         if shown:
             if not self._flow or self._flow.stamp != picture.stamp:
                 self._flow = FlowImage(picture)

@@ -68,6 +68,7 @@ class Tracklet:
         self._breathing: deque[Appearance] = deque(maxlen=_BREATHING_LOOKS)
         self._former: deque[Appearance] = deque(maxlen=_FORMER_LOOKS)
         self._boxes = BoxSmoother()
+        self._seeded: tuple[float, Box] | None = None
         self._carried, self._moves = np.zeros(2), False
         self._stride = np.zeros(2)  # between its last two detections, if it was not seen since
         self._path: deque[tuple[float, np.ndarray]] = deque()  # stamps, and the body's centre
@@ -142,6 +143,11 @@ class Tracklet:
     def seed(self, image: FlowImage, earlier: FlowImage | None = None) -> None:
         trunk = (self.regions.chest or self.regions.body).scaled(0.9)
         self.points.seed(image, (self.regions.face, trunk), earlier)
+        self._seeded = None if earlier or self.points.has_hold else (image.stamp, self.regions.body)
+
+    def has_seeds_of(self, image: FlowImage) -> bool:
+        """Whether its points were taken on this very image, with the body where it is now."""
+        return self._seeded == (image.stamp, self.regions.body)
 
     def compare(self, picture: Picture) -> None:
         """Begins a look: finds the body near where its points have taken it."""

@@ -63,7 +63,7 @@ def regress_out(traces: np.ndarray, regressors: np.ndarray, trust: np.ndarray) -
 
     `traces`, `trust` and `regressors` each have a row of steps; all steps are in the same unit.
     """
-    if not (regressors.any() and trust.any()):
+    if not (np.count_nonzero(regressors) and trust.max()):
         return traces
     count = len(regressors)
     normal = trust @ (regressors[:, None] * regressors).reshape(count**2, -1).T

@@ -55,6 +55,7 @@ class Fused:
         self._splicer = Splicer()
         self._masked = self._most_masked = 0.0  # shares of the trunk, now and in the cells' past
         self._unmasked_at = -inf
+        self._reads_place = False  # the source that was better is read first, and may be enough
         self.latest: Measurement | None = None
 
     def add(self, sample: Sample, track: Track, surroundings: Surroundings) -> None:
@@ -76,7 +77,7 @@ class Fused:
         place = PlaceCells(scene, track.place, others) if track.place else None
         sources: list[BodyCells | PlaceCells] = [one for one in (self._body, place) if one]
         readings = []
-        for source in sources:
+        for source in sources[::-1] if self._reads_place else sources:
             traces, steps = source.traces(stamp)
             own_steps = (stamp - max(track.own_since, self._unmasked_at)) * SAMPLE_RATE_HZ
             traces = traces.since_gap(_BRIDGED_STEPS).newest(own_steps)
@@ -88,9 +89,12 @@ class Fused:
                     body = Box.holding(_trunk_of(track), track.place)
                     reading = read(self._network, _within(traces, source.cell_boxes, body))
                 readings.append((reading, source, steps.end))
+                if _signs_of_breath(reading) > SURE:
+                    break
         if readings:
             # Breathing has stopped only if it has stopped at both.
             reading, source, end = max(readings, key=lambda one: _signs_of_breath(one[0]))
+            self._reads_place = source is place
             reading = self._splicer.add(reading, end)
             breathes = _shows_breath(reading)
             self.latest = Measurement(

@@ -44,6 +44,7 @@ ROW_FEATURES, SCENE_FEATURES = 36, 11
 _IS_MOTION, _IS_HEAT, _WHICH_FIT = 0, 1, slice(2, 9)
 _GEOMETRY, _TEXTURE, _CORRELATIONS = slice(9, 17), slice(17, 19), slice(19, 21)
 _HEAT_CELL, _LOG_AMPLITUDES, _SUBJECT = slice(21, 23), slice(23, 29), slice(29, ROW_FEATURES)
+_FIT_CODES = np.c_[np.eye(3).repeat(4, axis=0), np.tile(np.eye(4), (3, 1))]
 _LARGEST_STEP = 50.0  # in usual steps
 _NEIGHBOURS, _HEAT_NEIGHBOURS = cells_apart((TRUNK_SIDE,) * 2, 2), cells_apart((HEAT_SIDE,) * 2)
 
@@ -118,7 +119,7 @@ def network_inputs(traces: Traces) -> Inputs:
     trust[_TRUNK] = intact * fit.trust
     trust[FITS] = without_bursts(steps[FITS], trust[FITS], noise[FITS])
     excess[FITS] = np.repeat([1 + 0 * calm, motion.excess.mean(axis=0), head_excess], 4, axis=0)
-    features[FITS, _WHICH_FIT] = np.c_[np.eye(3).repeat(4, axis=0), np.tile(np.eye(4), (3, 1))]
+    features[FITS, _WHICH_FIT] = _FIT_CODES
 
     views = _views(steps, trust, steps[MOTION] - reads @ trunk.T, intact)
     usual = robust_mean_magnitude(np.abs(views) * trust).T + 0.003 * noise[:, None]
@@ -143,9 +144,9 @@ def network_inputs(traces: Traces) -> Inputs:
 
     rows = np.zeros((ROWS, VIEWS + 2, WINDOW_STEPS), np.float32)
     shown = rows[..., -count:]
-    np.divide(views.transpose(1, 0, 2), usual[..., None], out=shown[:, :VIEWS])
+    views *= (1 / usual.T)[..., None]
+    shown[:, :VIEWS] = views.clip(-_LARGEST_STEP, _LARGEST_STEP, out=views).transpose(1, 0, 2)
     shown[:, VIEWS], shown[:, VIEWS + 1] = trust, np.log(excess + np.float32(0.3))
-    np.clip(rows, -_LARGEST_STEP, _LARGEST_STEP, out=rows)
     scene = np.zeros((SCENE_FEATURES, WINDOW_STEPS), np.float32)
     speeds = np.sqrt((fits**2).sum(axis=1)) / size
     scene[:, -count:] = [

@@ -69,8 +69,8 @@ class Reading:
         """Over the newest `steps`."""
         weight = self.probabilities.seen[-steps:].astype(np.float32)
         band, trust = weighted_dct_matrix(len(weight)), rows.trust[:, -steps:]
-        own = (rows.steps[:, -steps:] * trust * weight) @ band.T
-        change = np.diff(self.wave, prepend=self.wave[0])[-steps:]
+        own = (rows.steps[:, -steps:] * trust) @ (band * weight).T
+        change = np.diff(self.wave, prepend=self.wave[0])[-steps:].astype(np.float32)
         wave = band @ (change * trust.mean(axis=0) * weight)
         gains = own @ wave / (wave @ wave + 1e-12)
         r_squared = gains**2 * (wave @ wave) / ((own * own).sum(axis=1) + 1e-20)

@@ -15,6 +15,7 @@ _ERROR_EXCESS = 4.0  # times the cell's usual fit error
 _REDRAWN_SHARE = 0.2  # of the picture's cells
 
 _BURST_RATIO = 2.5  # trust falls where the activity is more than this many times the usual
+_BURST_KERNEL = np.full((1, 7), 1 / 7, np.float32)
 _BLOCK_STEPS = 16  # 1.6 s: the blocks that robust_mean_magnitude averages over
 
 
@@ -49,7 +50,7 @@ def motion_rows(traces: Traces, in_view: np.ndarray | float = 1.0) -> MotionRows
     trust, noise = (trust * in_view).repeat(2, axis=0), noise.ravel().astype(np.float32)
 
     size = np.abs(steps) * trust
-    activity = (size / (size.mean(axis=1, keepdims=True) + 0.02 * noise[:, None])).mean(axis=0)
+    activity = (1 / (_means(size) + 0.02 * noise) / len(size)) @ size
     activity /= percentile(activity, 80) + 1e-6
     trust *= np.minimum(1, _BURST_RATIO / (activity + 1e-6)) ** 2
     return MotionRows(
@@ -79,16 +80,22 @@ def heat_rows(traces: Traces) -> Rows:
 def robust_mean_magnitude(sizes: np.ndarray) -> np.ndarray:
     """Along the last axis: the mean in a typical stretch, which a few bursts do not raise."""
     count = max(sizes.shape[-1] // _BLOCK_STEPS, 1)
-    stretches = sizes[..., -count * _BLOCK_STEPS :].reshape(*sizes.shape[:-1], count, -1)
-    means = np.sort(np.einsum("...t->...", stretches) / stretches.shape[-1])
-    return np.asarray(means[..., int(0.6 * count)] + 0.03 * means.mean(axis=-1))
+    block = min(sizes.shape[-1], _BLOCK_STEPS)
+    means = _means(sizes[..., -count * block :].reshape(-1, block)).reshape(-1, count)
+    typical = np.partition(means, at := int(0.6 * count))[:, at] + 0.03 * _means(means)
+    return np.asarray(typical.reshape(sizes.shape[:-1]))
+
+
+def _means(rows: np.ndarray) -> np.ndarray:
+    """A product is several times faster than `mean` over short rows."""
+    return np.asarray(rows @ np.full(rows.shape[1], 1 / rows.shape[1], rows.dtype))
 
 
 def without_bursts(steps: np.ndarray, trust: np.ndarray, noise: np.ndarray) -> np.ndarray:
     """The trust, lowered so that no moment of a row is much busier than is usual for it."""
-    size = (np.abs(steps) * trust).astype(np.float32)
-    limit = _BURST_RATIO * robust_mean_magnitude(size) + np.float32(0.1) * noise
-    return np.asarray(trust * np.minimum(1, limit[:, None] / (cv2.blur(size, (7, 1)) + 1e-12)))
+    size = (np.abs(steps) * trust).astype(np.float32, copy=False)
+    limit = (_BURST_RATIO * robust_mean_magnitude(size) + 0.1 * noise + 1e-12)[:, None]
+    return np.asarray(trust * (limit / np.maximum(cv2.filter2D(size, -1, _BURST_KERNEL), limit)))
 
 
 def step_trust(traces: Traces) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.traces import OTHER, traces
 
-from respiration_ros.motion.rigid import fit_similarity, similarity_basis
+from respiration_ros.motion.rigid import SimilarityModel, similarity_basis
 from respiration_ros.motion.surroundings import SceneStep
 from respiration_ros.motion.traces import cell_offsets
 from respiration_ros.motion.trunk_fit import fit_trunk
@@ -20,12 +20,12 @@ BREATH, SHAKE = (np.sin(2 * np.pi * hertz * TIME) for hertz in (0.3, 0.4))
 def test_a_similarity_is_found_beside_a_hand():
     shift = BASIS @ MOTION
     shift[:4] += 2.0
-    assert fit_similarity(BASIS, shift, np.ones(64)) == pytest.approx(MOTION, abs=0.04)
+    assert SimilarityModel(BASIS).fit_robustly(shift, np.ones(64)) == pytest.approx(MOTION, abs=0.04)
 
 
 def test_edges_that_all_run_one_way_invent_no_motion_along_them():
     basis = similarity_basis(cell_offsets(np.ones(2)), np.diag([0.0, 1.0])[None])
-    fit = fit_similarity(basis, basis @ MOTION, np.ones(64))
+    fit = SimilarityModel(basis).fit_robustly(basis @ MOTION, np.ones(64))
     assert fit == pytest.approx([0, *MOTION[1:]], abs=0.01)
 
 

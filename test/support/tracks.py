@@ -35,7 +35,7 @@ class ToldDetector:
     def __init__(self):
         self.detections = []
 
-    def detect(self, picture):
+    def detect(self, picture, tracked=()):
         return self.detections
 
 
