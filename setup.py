@@ -50,6 +50,7 @@ setup(
         "pillow>=10",
         "pyyaml>=6",
         "rosbags>=0.11",
+        "scipy>=1.8",
         "threadpoolctl>=3",
         "tqdm>=4.60",
         "zstandard>=0.20",
@@ -59,7 +60,6 @@ setup(
             "onnx>=1.16",
             "safetensors>=0.4",
             "scikit-image>=0.25,<0.27",
-            "scipy>=1.10",
             "torch==2.13.0",
         ]
     },

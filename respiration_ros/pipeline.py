@@ -7,7 +7,16 @@ from os import PathLike, fspath
 from respiration_ros.core.config_file import load_settings
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.evidence import Evidence
-from respiration_ros.core.records import Frame, Pattern, Picture, Signal, State, Subjects, Vitals
+from respiration_ros.core.records import (
+    Breath,
+    Frame,
+    Pattern,
+    Picture,
+    Signal,
+    State,
+    Subjects,
+    Vitals,
+)
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.status import Alert, AlertKind, Occupancy, Status, ZoneStatus
 from respiration_ros.core.tracks import Tracks
@@ -46,6 +55,7 @@ class Step:
         self.tracks: Tracks | None = None
         self.evidence: list[Evidence] = []
         self.vitals: list[Vitals] = []
+        self.breaths: list[Breath] = []
         self.status: Status | None = None
 
     @property
@@ -102,7 +112,9 @@ class Pipeline:
             step.vitals += self._estimation.follow(step.tracks)
         step.evidence = self._waveform.update(picture)
         self._tracking.hear(self._waveform.findings)
-        step.vitals += [self._estimation.update(evidence) for evidence in step.evidence]
+        for evidence in step.evidence:
+            step.vitals.append(self._estimation.update(evidence))
+            step.breaths += self._estimation.new_breaths(evidence.subject_id)
         for vitals in step.vitals:
             self._monitor.hear(vitals)
         if step.vitals:

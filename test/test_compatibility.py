@@ -37,6 +37,10 @@ MESSAGES = {
         "sensor_msgs/RegionOfInterest chest"
     ),
     "SubjectArray": ("std_msgs/Header header, Subject[] subjects"),
+    "Breath": (
+        "std_msgs/Header header, uint32 subject_id, float32 inhale_s, float32 exhale_s, "
+        "float32 depth"
+    ),
     "VitalSigns": (
         "std_msgs/Header header, uint32 subject_id, string zone, string state, string reason, "
         "string method, float32 rate_bpm, float32 confidence, float32 depth, uint8 pattern, "

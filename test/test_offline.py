@@ -3,10 +3,10 @@ import subprocess
 import sys
 
 
-def test_the_default_method_starts_without_scipy_or_the_simulator():
+def test_the_default_method_starts_without_the_simulator():
     program = (
         "import sys, respiration_ros.cli.analyze; "
-        "sys.exit(bool({'scipy', 'respiration_ros.simulation'} & sys.modules.keys()))"
+        "sys.exit('respiration_ros.simulation' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 

@@ -59,7 +59,9 @@ class AutoDetector:
         """The longer nothing has come or gone, the less another search can find."""
         rest_s = min(max((stamp - self._changed_at) / 2, _SHORTEST_REST_S), _LONGEST_REST_S)
         has_settled = self._looks >= _SETTLING_LOOKS * (1 if has_somebody else 2)
-        return has_settled and stamp - self._searched_at < (rest_s if self._found else _LONGEST_REST_S)
+        return has_settled and stamp - self._searched_at < (
+            rest_s if self._found else _LONGEST_REST_S
+        )
 
 
 def _thumbnail_centres(shape: tuple[int, ...]) -> np.ndarray:

@@ -23,7 +23,9 @@ class PairedDetector:
         self._judged: dict[Detection, Detection] = {}
         self._found: list[Detection] = []
 
-    def detect(self, picture: Picture, tracked: Sequence[Box] = (), *, unchanged: bool = False) -> list[Detection]:
+    def detect(
+        self, picture: Picture, tracked: Sequence[Box] = (), *, unchanged: bool = False
+    ) -> list[Detection]:
         # In colour, BlazePose's own search finds all that our network could point it to.
         skipped = picture.in_colour and self._poses.searching
         heads = [] if skipped else self._heads.find(picture)
@@ -44,7 +46,9 @@ class PairedDetector:
             pose.checked and any(pose.overlap(one) > CROSS_DETECTOR_IOU for one in known)
             for pose in poses
         )
-        self._judged = {one: one if is_settled else self._backed(picture, one, heads) for one in poses}
+        self._judged = {
+            one: one if is_settled else self._backed(picture, one, heads) for one in poses
+        }
         return self._merged(heads)
 
     def _merged(self, heads: list[Detection]) -> list[Detection]:

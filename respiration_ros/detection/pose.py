@@ -49,7 +49,12 @@ class PoseDetector:
         self._followed_at = self._changed_at = -np.inf
 
     def detect(
-        self, picture: Picture, tracked: Sequence[Box] = (), *, hints: Sequence[Detection] = (), unchanged: bool = False
+        self,
+        picture: Picture,
+        tracked: Sequence[Box] = (),
+        *,
+        hints: Sequence[Detection] = (),
+        unchanged: bool = False,
     ) -> list[Detection]:
         """`hints` are another detector's. `unchanged` says that the scene has not changed."""
         if picture.restarted:

@@ -1,8 +1,11 @@
 """Takes each breath once from windows that overlap."""
 
 from collections.abc import Sequence
-from math import inf, isnan, nan
+from math import inf, nan
 
+import numpy as np
+
+from respiration_ros.core.evidence import Evidence
 from respiration_ros.core.records import Breath
 from respiration_ros.estimation.breaths import Peak
 from respiration_ros.estimation.depth import Depth
@@ -11,7 +14,7 @@ _PEAKED_SHARE = 0.02  # of its rise; a breath that has fallen by this much has p
 
 
 class BreathLog:
-    """A breath's depth counts as soon as it has peaked, and it is reported once it has ended."""
+    """A breath counts as soon as it has peaked, and it is reported once it has ended."""
 
     def __init__(self, *, depth_of_exhalations: bool = False) -> None:
         self.depth = Depth()
@@ -19,32 +22,29 @@ class BreathLog:
         self._depth_of_exhalations = depth_of_exhalations
         # The stamps of the newest tops that were dealt with. Each window moves them a little, so
         # a breath is new only if it starts after them.
-        self._peaked_at = self._ended_at = -inf
+        self._counted_to = self._reported_to = -inf
 
     def skip_to(self, stamp: float) -> None:
         """What came before may have been somebody else's, and is never reported."""
-        self._peaked_at = self._ended_at = stamp
+        self._counted_to = self._reported_to = stamp
 
-    def add(
-        self, breaths: Sequence[Peak], stamp: float, subject_id: int, period_s: float, *, rests: bool
-    ) -> list[Breath]:
-        """The breaths that have newly ended. `period_s` is 0 while there is no rate.
-
-        `rests` says that no other breath has followed the last one in time.
-        """
-        ended = []
+    def count(self, breaths: Sequence[Peak], stamp: float, period_s: float) -> None:
+        """`period_s` is 0 while there is no rate."""
         for peak in breaths:
-            has_ended = rests or peak is not breaths[-1]
-            start = stamp + peak.start
-            self.last_start = start if isnan(self.last_start) else max(start, self.last_start)
-            if start > self._peaked_at and (has_ended or peak.fall > _PEAKED_SHARE * peak.rise):
-                self._peaked_at = stamp + peak.top
+            self.last_start = float(np.fmax(self.last_start, stamp + peak.start))
+            if stamp + peak.start > self._counted_to and peak.fall > _PEAKED_SHARE * peak.rise:
+                self._counted_to = stamp + peak.top
                 self.depth.add(peak.rise, period_s)
-            if start > self._ended_at and has_ended:
-                self._ended_at = stamp + peak.top
-                inhale_s, exhale_s = peak.top - peak.start, peak.end - peak.top
-                depth = peak.rise / self.depth.baseline
-                ended.append(Breath(start, subject_id, inhale_s, exhale_s, depth))
         if self._depth_of_exhalations and len(breaths) > 1 and breaths[-1].top == 0:
             self.depth.latest = breaths[-2].fall / self.depth.baseline
-        return ended
+
+    def report(self, ended: Sequence[Peak], evidence: Evidence) -> list[Breath]:
+        """Those of these breaths that have counted, and have not been reported yet."""
+        new = []
+        for peak in ended:
+            if self._reported_to < (start := evidence.stamp + peak.start) < self._counted_to:
+                self._reported_to = evidence.stamp + peak.top
+                inhale_s, exhale_s = peak.top - peak.start, max(peak.end - peak.top, 0)
+                depth = peak.rise / self.depth.baseline
+                new.append(Breath(start, evidence.subject_id, inhale_s, exhale_s, depth))
+        return new

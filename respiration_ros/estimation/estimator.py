@@ -11,7 +11,12 @@ from respiration_ros.estimation.breath_log import BreathLog
 from respiration_ros.estimation.breaths import Peak, filled, find_breaths
 from respiration_ros.estimation.rate import Rate, count_rate
 from respiration_ros.estimation.states import Facts, Thresholds, decide
-from respiration_ros.estimation.stillness import excursion, may_be_panting, noise_swing
+from respiration_ros.estimation.stillness import (
+    excursion,
+    may_be_panting,
+    noise_swing,
+    without_ripples,
+)
 from respiration_ros.estimation.trend import TemperatureTrend
 
 _SURE_SECONDS_FOR_BASELINE = 60
@@ -145,7 +150,7 @@ class Estimator:
             return False
         limit = self._apnea_limit(evidence, noise)
         newest = samples[-round(self.apnea_s * rate_hz) :]
-        least = max(noise, 0.5 * limits.apnea_share * baseline)
+        least = max(noise, limits.panting_share * baseline)
         return swing < limit and not may_be_panting(newest, rate_hz, least)
 
     @property
@@ -166,36 +171,47 @@ class Estimator:
         self, evidence: Evidence, samples: np.ndarray, noise: float
     ) -> tuple[Rate | None, Reason | None]:
         """The rate, or why there is none."""
-        limits, depth = self._limits, self._log.depth
-        least = np.fmax(noise, limits.apnea_share * depth.baseline)
-        peaks = find_breaths(samples, evidence.sample_rate_hz, least, depth.period_s)
+        limits, peaks = self._limits, self._peaks(evidence, samples, noise)
         breaths = [peak for peak in peaks if peak.is_breath]
-        rests = bool(self._rated_seconds or breaths) and self._rests(breaths, samples, evidence)
+        rests = self._rests(breaths, samples, evidence.sample_rate_hz)
         quality = 1.0 if isnan(evidence.quality) else evidence.quality
         needed = SURE if self._awaits_breath and evidence.probabilities else limits.rate_quality
-        if quality < needed or (evidence.probabilities and not self.has_seen_breath):
-            return None, Rhythm.PAUSE if rests and self._rated_seconds else Visibility.UNCLEAR
-
-        counted = None if rests else count_rate(peaks, np.isnan(samples), evidence.sample_rate_hz)
-        if counted:
-            counted = Rate(counted.bpm, counted.confidence * quality)
-        is_credible = counted and counted.confidence >= limits.least_confidence
-        rate = self._reported_rate(counted if is_credible else None, evidence, breaths)
+        is_believed = quality >= needed and (self.has_seen_breath or not evidence.probabilities)
+        rate = None
+        if is_believed and not rests:
+            counted = count_rate(peaks, np.isnan(samples), evidence.sample_rate_hz)
+            counted = counted and Rate(counted.bpm, counted.confidence * quality)
+            is_credible = counted and counted.confidence >= limits.least_confidence
+            rate = self._reported_rate(counted if is_credible else None, evidence, breaths)
         if rate:
             self._period_s = 60 / rate.bpm
-        if self._rated_seconds or rate:
-            self._note_breaths(breaths, evidence, noise, has_rate=bool(rate), rests=rests)
-        return rate, Rhythm.PAUSE if rests else Rhythm.IRREGULAR
+        if is_believed and (self._rated_seconds or rate):
+            self._note_breaths(breaths, evidence, noise, has_rate=bool(rate))
+        self.breaths = self._log.report(breaths if rests else breaths[:-1], evidence)
+        if rests and self._rated_seconds:
+            return None, Rhythm.PAUSE
+        return rate, Rhythm.IRREGULAR if is_believed and breaths else Visibility.UNCLEAR
 
-    def _rests(self, breaths: list[Peak], samples: np.ndarray, evidence: Evidence) -> bool:
+    def _peaks(self, evidence: Evidence, samples: np.ndarray, noise: float) -> list[Peak]:
+        limits, depth = self._limits, self._log.depth
+        least = np.fmax(noise, limits.panting_share * depth.baseline)
+        return without_ripples(
+            find_breaths(samples, evidence.sample_rate_hz, least),
+            self._apnea_limit(evidence, noise),
+            self.apnea_s,
+            limits.panting_pace * np.fmax(self._period_s, depth.period_s),
+        )
+
+    def _rests(self, breaths: list[Peak], samples: np.ndarray, sample_rate_hz: float) -> bool:
         """The last breath ended longer ago than a rest between two breaths lasts."""
         if not breaths:
             return True
-        last, rate_hz = breaths[-1], evidence.sample_rate_hz
+        limits, last = self._limits, breaths[-1]
         period_s = last.middle - breaths[-2].middle if len(breaths) > 1 else self._period_s
-        unmeasured_s = np.isnan(samples[int(last.end * rate_hz) - 1 :]).sum() / rate_hz
-        fixed_s, share = self._limits.rest
-        return bool(-last.end - min(unmeasured_s, 3) > fixed_s + share * min(period_s, 12))
+        unmeasured = np.isnan(samples[int(last.end * sample_rate_hz) - 1 :]).sum()
+        excused_s = min(unmeasured, RECENT_STEPS) / sample_rate_hz
+        longest_s = min(limits.rest_s + limits.rest_periods * period_s, limits.longest_rest_s)
+        return bool(-last.end - excused_s > longest_s or -last.top > limits.longest_exhale_s)
 
     def _reported_rate(
         self, counted: Rate | None, evidence: Evidence, breaths: list[Peak]
@@ -203,12 +219,9 @@ class Estimator:
         return counted
 
     def _note_breaths(
-        self, breaths: list[Peak], evidence: Evidence, noise: float, *, has_rate: bool, rests: bool
+        self, breaths: list[Peak], evidence: Evidence, noise: float, *, has_rate: bool
     ) -> None:
-        period_s = self._period_s * has_rate
-        self.breaths = self._log.add(
-            breaths, evidence.stamp, evidence.subject_id, period_s, rests=rests
-        )
+        self._log.count(breaths, evidence.stamp, self._period_s * has_rate)
         limit = self._apnea_limit(evidence, noise)
         starts = [evidence.stamp + peak.start for peak in breaths if peak.rise > limit]
         self._last_full_onset = float(np.fmax(self._last_full_onset, max(starts, default=nan)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import erf, sqrt
 from statistics import median
 
@@ -12,10 +13,12 @@ from respiration_ros.estimation.breaths import Peak
 
 _RATES_BPM = (4.5, 85.0)
 _HORIZON_S = 30.0
-_LONGEST_REST_S = 9.0  # anything longer is a hold, and no part of a rate
+_LONGEST_REST_S = 9.0  # anything longer is a hold, after which the count starts anew
 _GAP_SHARE = 0.4  # of the usual interval; a longer gap in the waveform may hide a breath
-# A change of pace is as likely as not at this t-score, if it is by a fifth or more.
-_CHANGE_T_SCORE, _LEAST_LOG_CHANGE = 5.0, 0.2
+# A change of pace is as likely as not at this t-score. It is by a fifth or more, and before it has
+# lasted for a few intervals, by a factor of two.
+_CHANGE_T_SCORE, _LEAST_LOG_CHANGE, _FEW_INTERVALS, _LEAP_LOG_CHANGE = 4.5, 0.2, 5, 0.7
+_REACH = 0.8  # of the tolerance
 _LEAST_SCATTER = 0.03  # of the intervals' logarithms
 _PRIOR_INTERVALS = 5  # the scatter of the whole span counts as that of so many more intervals
 # The variance of the count: for a breath at even odds, and for intervals as uneven as they are long.
@@ -39,9 +42,13 @@ def count_rate(peaks: Sequence[Peak], unmeasured: np.ndarray, sample_rate_hz: fl
     if len(intervals) < 2:
         return None
     split, p_change = _change_of_pace(np.log(intervals))
-    first, other = (split, 0) if p_change > 0.5 else (0, split)
+    first = split if p_change > 0.5 else 0
     counted = intervals[first:]
-    bpm, other_bpm = 60 / float(counted.mean()), 60 / float(intervals[other:].mean())
+    # The expected rate, over the whole span or since the change, and near the likelier of them.
+    rates = 60 / np.array([intervals.mean(), intervals[split:].mean()])
+    chances, likelier = np.array([1 - p_change, p_change]), 60 / counted.mean()
+    reach = _REACH * tolerance_bpm(likelier)
+    bpm = float(np.clip(rates @ chances, likelier - reach, likelier + reach))
     if not _RATES_BPM[0] <= bpm <= _RATES_BPM[1]:
         return None
 
@@ -50,8 +57,7 @@ def count_rate(peaks: Sequence[Peak], unmeasured: np.ndarray, sample_rate_hz: fl
     unevenness = float(counted.var() / counted.mean() ** 2) + _LEAST_SCATTER**2
     error_bpm = bpm * sqrt(_DOUBT_VARIANCE * doubt + _EDGE_VARIANCE * unevenness) / len(counted)
     confidence = erf(tolerance_bpm(bpm) / error_bpm / sqrt(2))
-    if abs(other_bpm - bpm) > tolerance_bpm(bpm):
-        confidence *= max(p_change, 1 - p_change)
+    confidence *= float((np.abs(rates - bpm) < tolerance_bpm(bpm)) @ chances) ** 2
     return Rate(bpm, confidence * min(1.0, 0.5 + 0.5 * float(counted.sum()) / _SETTLED_S))
 
 
@@ -64,14 +70,22 @@ def _intervals(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The start and the length of each interval between breaths that counts toward the rate."""
     breaths = [peak for peak in peaks if peak.is_breath]
+    after_holds = [
+        number
+        for number, (earlier, later) in enumerate(pairwise(breaths), 1)
+        if later.start - earlier.end > _LONGEST_REST_S
+    ]
+    breaths = breaths[max(after_holds, default=0) :]
+    if len(breaths) > 3 and breaths[-1].top == 0:
+        breaths.pop()  # its middle is not known yet
     breaths = breaths[-max(sum(breath.middle > -_HORIZON_S for breath in breaths), 3) :]
     if len(breaths) < 2:
         return np.empty(0), np.empty(0)
-    starts, middles, ends = np.array([(one.start, one.middle, one.end) for one in breaths]).T
-    intervals = np.diff(middles)
-    lost = np.diff(np.cumsum(unmeasured)[(middles * sample_rate_hz).astype(int) - 1])
-    counts = lost / sample_rate_hz < _GAP_SHARE * median(intervals)
-    counts &= starts[1:] - ends[:-1] < _LONGEST_REST_S
+    times = np.array([(one.start, one.middle, one.top) for one in breaths]).T
+    lost_s = np.cumsum(unmeasured)[(times * sample_rate_hz).astype(int) - 1] / sample_rate_hz
+    middles, intervals = times[1], np.diff(times[1])
+    # From the start of one inhalation to the end of the next, since a gap there mistimes them.
+    counts = lost_s[2, 1:] - lost_s[0, :-1] < _GAP_SHARE * median(intervals)
     return middles[:-1][counts], intervals[counts]
 
 
@@ -91,6 +105,7 @@ def _change_of_pace(logs: np.ndarray) -> tuple[int, float]:
         # A median, since a rest or a sigh is no other pace.
         change = abs(median(values[:split]) - means[split])
         error = sqrt((variances[split] + _LEAST_SCATTER**2) * (1 / split + 1 / counts[split]))
-        if change > _LEAST_LOG_CHANGE and change / error > best:
+        least = _LEAST_LOG_CHANGE if counts[split] >= _FEW_INTERVALS else _LEAP_LOG_CHANGE
+        if change > least and change / error > best:
             best, first = change / error, split
     return first, float(expit(best - _CHANGE_T_SCORE))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from respiration_ros.core.evidence import Evidence
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.reasons import View, Visibility
-from respiration_ros.core.records import Kind, Role, State, Vitals
+from respiration_ros.core.records import Breath, Kind, Role, State, Vitals
 from respiration_ros.core.settings import Settings
 from respiration_ros.core.tracks import Tracks
 from respiration_ros.estimation.estimator import Estimator
@@ -47,6 +47,10 @@ class EstimationStage:
                 one.id == id_ and one.kind is Kind.PLACE for one in self._tracks.tracks
             )
         return self._placed(estimator.update(evidence))
+
+    def new_breaths(self, subject_id: int) -> list[Breath]:
+        """Those that the latest `update` of this subject saw end."""
+        return self._estimators[subject_id].breaths
 
     def silence(self, stamp: float, cause: Visibility | None) -> list[Vitals]:
         """What to say of everyone when a node has stopped, or else the images have."""

@@ -15,7 +15,11 @@ class Thresholds:
     excused_s: float = 15.0  # of the warm-up, in which an obstacle is not yet `unreliable`
     rate_quality: float = 0.65  # below this there is no rate; after an apnea, below SURE
     least_confidence: float = 0.4  # below this, the count is not given
-    rest: tuple[float, float] = (2.5, 0.35)  # a rest ends the rate: seconds, and more in periods
+    # A rest after an exhalation ends the rate when it outlasts so many seconds and periods.
+    rest_s: float = 2.5
+    rest_periods: float = 0.35
+    longest_rest_s: float = 7.0
+    longest_exhale_s: float = 10.0  # any longer fall of the waveform is drift
     still_quality: float = 0.2  # above this, a flat waveform is not believed
     # By itself, one window in some hundreds takes a toy or a shadow for a breath, and an empty seat
     # gives a window every second for hours. So a first breath needs this belief for so many steps,
@@ -33,6 +37,9 @@ class Thresholds:
     absent_ramp: tuple[float, float] = (0.3, 0.8)
     absent_weight: float = 0.2
     apnea_share: float = 0.1
+    # A steady ripple of this size is panting, if its period is under this share of the usual one.
+    panting_share: float = 0.05
+    panting_pace: float = 0.7
     noisy_apnea_share: float = 0.2  # noise widens the limit, but shallow breathing must not fit
     resumed_share: float = 0.25  # ends an apnea; more than starts one, so that a flicker does not
     flat_s: float = 20.0  # within the noise, for `no_breath_found`

@@ -1,14 +1,17 @@
 """How much a waveform moves."""
 
-import numpy as np
+from collections.abc import Sequence
+from itertools import groupby
 
+import numpy as np
 from scipy.ndimage import gaussian_filter1d
+
 from respiration_ros.core.quantiles import median
-from respiration_ros.estimation.breaths import filled, find_breaths
+from respiration_ros.estimation.breaths import Peak, filled, find_breaths
 
 _BRIDGED_GAP_S = 3.3  # a camera's shutter
 _PANTING_COVERAGE = 0.65  # the share of the time that the breaths of panting fill
-_STEADY_LOG_STD = 0.15  # of their intervals
+_PANTS, _STEADY_LOG_STD = 8, 0.15  # the newest so many are judged by the scatter of their intervals
 _NOISE_SWING_SIGMAS = 4  # from two standard deviations below the mean to two above
 
 
@@ -44,10 +47,32 @@ def noise_swing(samples: np.ndarray, noise: float) -> float:
 
 def may_be_panting(samples: np.ndarray, sample_rate_hz: float, least: float) -> bool:
     """A steady ripple of at `least` this size may be panting, or else a strong heartbeat."""
-    peaks = find_breaths(samples, sample_rate_hz, least)
-    intervals = np.diff([peak.middle for peak in peaks if peak.is_breath])
-    return bool(
-        len(intervals) >= 3
-        and intervals.sum() * sample_rate_hz > _PANTING_COVERAGE * len(samples)
-        and np.log(intervals).std() < _STEADY_LOG_STD
-    )
+    middles = [
+        peak.middle for peak in find_breaths(samples, sample_rate_hz, least) if peak.is_breath
+    ]
+    covered_s = _PANTING_COVERAGE * len(samples) / sample_rate_hz
+    return _is_steady(middles) and middles[-1] - middles[0] > covered_s
+
+
+def without_ripples(
+    peaks: Sequence[Peak], least: float, longest_s: float, panting_period_s: float
+) -> list[Peak]:
+    """A peak below `least` is what a heartbeat or the noise leaves in an apnea.
+
+    It is kept only between two larger ones that are under `longest_s` apart, or in a steady run
+    that is faster than `panting_period_s`.
+    """
+    kept: list[Peak] = []
+    for is_large, group in groupby(peaks, lambda peak: peak.is_breath and not peak.rise < least):
+        run = list(group)
+        middles = [peak.middle for peak in run if peak.is_breath][-_PANTS:]
+        later = [peak for peak in peaks if peak.top > run[-1].top]
+        is_brief = later and later[0].start - (kept[-1].end if kept else run[0].start) < longest_s
+        is_panting = _is_steady(middles) and median(np.diff(middles)) < panting_period_s
+        if is_large or not middles or is_brief or is_panting:
+            kept += run
+    return kept
+
+
+def _is_steady(middles: Sequence[float]) -> bool:
+    return len(middles) > 4 and bool(np.log(np.diff(middles)).std() < _STEADY_LOG_STD)

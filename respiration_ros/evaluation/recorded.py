@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ, Evidence
 from respiration_ros.core.evidence import WINDOW_S as SIGNAL_S
-from scipy.ndimage import uniform_filter1d
 from respiration_ros.core.records import Kind, Signal
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.evaluation.reference import WINDOW_S, Reference
@@ -16,9 +16,11 @@ from respiration_ros.evaluation.scoreboard import NOBODY, Truth, score_people, s
 from respiration_ros.evaluation.scoring import Score, score
 from respiration_ros.evaluation.suite import Recording
 from respiration_ros.evaluation.trial import Outcome, Trial, run_trial
-from respiration_ros.evaluation.verdicts import WARM_UP_S
+from respiration_ros.evaluation.verdicts import WARM_UP_S, verdict
 from respiration_ros.evaluation.waveform_file import read_waveform
 from respiration_ros.sources.opening import open_source
+
+_AGREED_BPM = 1.0  # a second gets a verdict only where two references differ by this much at most
 
 
 def score_recording(
@@ -83,6 +85,10 @@ def score_waveform(path: Path) -> dict[str, Score]:
                 (vitals.rate_bpm, (one + other) / 2, vitals.confidence)
             )
             scores["annotators"].pairs.append((one, other, np.nan))
+            if abs(one - other) <= _AGREED_BPM:
+                agreed = Reference(intervals=((0, np.inf, (one + other) / 2),))
+                scores["estimator"].verdicts.append(verdict(vitals, agreed))
+                scores["estimator"].errors.append(abs(vitals.rate_bpm - (one + other) / 2))
     return scores
 
 

@@ -45,7 +45,9 @@ def _blankness(intensity: np.ndarray) -> View:
         return View.BLACK if high < _BLACK else View.WHITE
     # A second difference leaves out the shading of a cover and the lens's own.
     detail = np.abs(cv2.Laplacian(blocks, -1)[1:-1, 1:-1]) / np.sqrt(20)
-    noise = median(np.abs(cv2.Laplacian(pixels, -1)[::3]).ravel()) / np.sqrt(20) / 0.6745 / _BLOCK_PX
+    noise = (
+        median(np.abs(cv2.Laplacian(pixels, -1)[::3]).ravel()) / np.sqrt(20) / 0.6745 / _BLOCK_PX
+    )
     least = max(_ABOVE_NOISE * noise, _LEAST_LEVELS / np.sqrt(20) * is_8_bit)
     if percentile(detail.ravel(), 97) > least:
         return View.GOOD

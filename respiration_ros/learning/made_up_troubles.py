@@ -216,7 +216,9 @@ def _shade(motion: MadeUpMotion) -> None:
     random, heading = motion.random, motion.any_direction()
     edges = np.sin(motion.offsets @ heading * motion.between(2, 15) + random.uniform(0, 7))
     odds = motion.between(0.02, 2) * edges**4 * np.exp(random.normal(0, 1, CELLS))
-    _overlaid(motion, odds / (1 + odds), heading, motion.between(0.001, 0.03) * motion.sometimes(0.7))
+    _overlaid(
+        motion, odds / (1 + odds), heading, motion.between(0.001, 0.03) * motion.sometimes(0.7)
+    )
 
 
 def _thread(motion: MadeUpMotion) -> None:

@@ -115,7 +115,9 @@ class CellGrid:
 
     def unchanged_share(self, step: CellStep) -> float:
         """Of the cells, in which no pixel differs, as where a codec has skipped a block."""
-        return float(np.count_nonzero(step.change < _UNCHANGED * self._cell_pixels) / len(step.error))
+        return float(
+            np.count_nonzero(step.change < _UNCHANGED * self._cell_pixels) / len(step.error)
+        )
 
     def step(self, sample: Sample, expected: np.ndarray | None = None) -> CellStep | None:
         """None on the first sample. `expected` is the whole grid's shift, in image pixels."""

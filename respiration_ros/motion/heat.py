@@ -36,7 +36,9 @@ def heat_step(cells: CellGrid, step: CellStep) -> tuple[np.ndarray, np.ndarray]:
     causes, weight = means[:4], _INNER
     for _ in range(2):
         weighted = causes * weight
-        local = change - cv2.solve(weighted @ causes.T + _RIDGE, weighted @ change)[1][:, 0] @ causes
+        local = (
+            change - cv2.solve(weighted @ causes.T + _RIDGE, weighted @ change)[1][:, 0] @ causes
+        )
         typical = cv2.norm(local, cv2.NORM_L1) / local.size
         weight = _INNER / (1 + np.square(local / (2 * typical + 1e-12)))
     broad = cv2.medianBlur(local.reshape(_SIZE).astype(np.float32), 5).ravel()

@@ -19,7 +19,7 @@ class SceneStep:
 
     def camera_at(self, point: np.ndarray, radius_px: float) -> np.ndarray:
         """The shift at `point`, and how far the turn and the zoom move what is a radius from it."""
-        (x, y), (across, down, turn, zoom) = point.tolist(), self.camera
+        (x, y), (across, down, turn, zoom) = point, self.camera
         shift = (across + zoom * x - turn * y, down + zoom * y + turn * x)
         return np.array([*shift, turn * radius_px, zoom * radius_px])
 

@@ -74,7 +74,15 @@ class Plan:
         return {SOURCE_VARIABLE: source} if redacted(source) != source else {}
 
     def recorder(self, distro: str) -> list[str]:
-        topics = ["subjects", "locations", "signal", "vital_signs", "status", "/diagnostics"]
+        topics = [
+            "subjects",
+            "locations",
+            "signal",
+            "vital_signs",
+            "breaths",
+            "status",
+            "/diagnostics",
+        ]
         if self.record_images:
             compressed = self.settings.image_transport == "compressed"
             topics.append(self.image_topic + "/compressed" * compressed)

@@ -1,4 +1,4 @@
-"""The node `rate_estimator`: signal and subjects to vital_signs."""
+"""The node `rate_estimator`: signal and subjects to vital_signs and breaths."""
 
 import time
 from contextlib import ExitStack
@@ -9,7 +9,7 @@ from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.reasons import Visibility
 from respiration_ros.core.records import Vitals
 from respiration_ros.core.tracks import Tracks
-from respiration_ros.msg import VitalSigns
+from respiration_ros.msg import Breath, VitalSigns
 from respiration_ros.nodes.clock_watch import ClockWatch
 from respiration_ros.nodes.conversions import build
 from respiration_ros.nodes.hosting import host
@@ -20,6 +20,7 @@ from respiration_ros.stages import estimation_stage
 _QUIET_S = 2.6  # longer than the extractor waits before it reports a silent detector
 _EXTRACTOR_BEHIND_S = 1.5
 _STALLED_S = 1.0
+_BREATHS_AT_ONCE = 100  # a first rate brings all the breaths of its window
 
 
 class RateEstimator(StageNode):
@@ -28,6 +29,7 @@ class RateEstimator(StageNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("rate_estimator", **options)
         self._publisher = self.create_publisher(VitalSigns, "vital_signs", 50)
+        self._breath_publisher = self.create_publisher(Breath, "breaths", _BREATHS_AT_ONCE)
 
     def configure(self) -> None:
         self._stage = estimation_stage(self.settings)
@@ -65,6 +67,8 @@ class RateEstimator(StageNode):
         elif evidence.sample_rate_hz >= 1:
             with self.health.working():
                 self._publish([self._stage.update(evidence)])
+                for breath in self._stage.new_breaths(evidence.subject_id):
+                    self._breath_publisher.publish(build.breath(breath, frame_id))
         else:
             self.health.bad += 1
 

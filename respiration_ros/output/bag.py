@@ -27,6 +27,7 @@ _TOPICS = {
     "subjects": "SubjectArray",
     "signal": "RespiratorySignal",
     "vital_signs": "VitalSigns",
+    "breaths": "Breath",
     "status": "Status",
 }
 _FOR_EVER = QosTime(9223372036, 854775807)  # RMW_DURATION_INFINITE
@@ -104,6 +105,7 @@ def _writing(folder: Path, frame_id: str) -> Iterator[Sink]:
         messages = [("subjects", build.subjects(step.subjects, frame_id))] if step.subjects else []
         messages += [("signal", build.signal(signal, frame_id)) for signal in step.signals]
         messages += [("vital_signs", build.vitals(vitals, frame_id)) for vitals in step.vitals]
+        messages += [("breaths", build.breath(breath, frame_id)) for breath in step.breaths]
         messages += [("status", build.status(step.status, frame_id))] if step.status else []
         for order, (topic, message) in enumerate(messages):
             connection = connections[topic]

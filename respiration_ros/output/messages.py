@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from respiration_ros.core.box import Box
-from respiration_ros.core.records import Signal, Subject, Subjects, Vitals
+from respiration_ros.core.records import Breath, Signal, Subject, Subjects, Vitals
 from respiration_ros.core.status import Status
 
 _PLAIN: dict[Any, Callable[[Any], Any]] = {int: int, float: float, str: str, bool: bool}
@@ -39,6 +39,9 @@ class MessageBuilder:
         return self._stamped(
             "VitalSigns", record, frame_id, state=record.state.value, pattern=int(record.pattern)
         )
+
+    def breath(self, record: Breath, frame_id: str) -> Any:
+        return self._stamped("Breath", record, frame_id)
 
     def status(self, record: Status, frame_id: str) -> Any:
         zones = [

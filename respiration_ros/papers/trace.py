@@ -1,10 +1,10 @@
 """What the papers' methods share: evenly timed values, and their detrending."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.box import Box
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from scipy.ndimage import uniform_filter1d
 from respiration_ros.motion.history import History
 from respiration_ros.papers.method import Waveform
 

@@ -15,7 +15,10 @@ class RoomLight:
     def __init__(self, camera: Camera, random: np.random.Generator) -> None:
         self._camera, self._random = camera, random
         self._shade_sway, self._thread_sway = (wobble(random, 0.15, 0.7, tones=4) for _ in "ab")
-        self._band_px, self._sharpness = camera.height * random.uniform(0.15, 0.5), random.uniform(1, 4)
+        self._band_px, self._sharpness = (
+            camera.height * random.uniform(0.15, 0.5),
+            random.uniform(1, 4),
+        )
         self._thread_px, self._thread_sway_px = random.uniform(1, 3), log_uniform(random, 0.5, 3)
         self._angles, self._thread_at = random.uniform(0, np.pi, 2), random.normal(0, 0.1)
 
@@ -24,7 +27,9 @@ class RoomLight:
         camera = self._camera
         if camera.shade:
             across = self._across_shade - np.float32(camera.shade_sway_px * self._shade_sway(time))
-            bands = np.tanh(self._sharpness * np.sin(across * np.float32(2 * np.pi / self._band_px)))
+            bands = np.tanh(
+                self._sharpness * np.sin(across * np.float32(2 * np.pi / self._band_px))
+            )
             values = values * (1 - np.float32(camera.shade / 2) * (1 + bands))
         if camera.dots:
             values = values * self._dots

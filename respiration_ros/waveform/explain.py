@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from scipy.ndimage import uniform_filter1d
 from respiration_ros.core.quantiles import median
 
 _BAND_HZ = (0.07, 1.5)

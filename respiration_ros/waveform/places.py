@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.box import Box
-from scipy.ndimage import uniform_filter1d
 from respiration_ros.core.quantiles import percentile
 from respiration_ros.motion.history import Steps
 from respiration_ros.motion.place_cells import place_traces

@@ -59,6 +59,21 @@ def test_apnea_holds_for_minutes_and_clears():
     assert states(vitals, 215, 240) == {State.BREATHING}
 
 
+def test_each_breath_is_reported_once_and_the_last_before_a_hold_too():
+    wave = (1 - np.cos(np.pi / 2 * TIME)) * np.select([TIME < 40, TIME < 72], [1, 0], 0.5) + NOISE
+    estimator, reported = Estimator(), []
+    for signal in waveform_signals(wave[:1075], 10):
+        estimator.update(Evidence.from_signal(signal))
+        reported += [(signal.stamp, breath) for breath in estimator.breaths]
+    onsets = np.r_[0:40:4, 72:104:4]
+    assert [one.stamp for _, one in reported] == pytest.approx(onsets + 0.5, abs=0.35)
+    assert [one.depth for _, one in reported] == pytest.approx([1] * 10 + [0.5] * 8, abs=0.06)
+    assert [one.inhale_s + one.exhale_s for _, one in reported] == pytest.approx(
+        [3.2] * 18, abs=0.4
+    )
+    assert reported[9][0] < 46
+
+
 def test_unmeasured_samples_are_never_apnea():
     assert State.APNEA not in states(
         estimate(np.where(TIME < 40, breathing(15), np.nan)[:900]), 0, 90

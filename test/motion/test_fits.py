@@ -20,7 +20,9 @@ BREATH, SHAKE = (np.sin(2 * np.pi * hertz * TIME) for hertz in (0.3, 0.4))
 def test_a_similarity_is_found_beside_a_hand():
     shift = BASIS @ MOTION
     shift[:4] += 2.0
-    assert SimilarityModel(BASIS).fit_robustly(shift, np.ones(64)) == pytest.approx(MOTION, abs=0.04)
+    assert SimilarityModel(BASIS).fit_robustly(shift, np.ones(64)) == pytest.approx(
+        MOTION, abs=0.04
+    )
 
 
 def test_edges_that_all_run_one_way_invent_no_motion_along_them():

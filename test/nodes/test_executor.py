@@ -23,4 +23,4 @@ def test_a_service_is_answered_while_a_topic_never_rests(graph):
 def test_a_node_that_sees_no_images_loads_no_library_for_them(name):
     program = f"import sys, respiration_ros.nodes.{name}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
-    assert "rclpy" in loaded and not {"cv2", "av", "onnxruntime", "scipy"} & set(loaded)
+    assert "rclpy" in loaded and not {"cv2", "av", "onnxruntime"} & set(loaded)
