@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter1d, median_filter
 from scipy.signal import find_peaks
 from scipy.special import expit
 
@@ -16,7 +16,7 @@ _EVEN_ODDS_DEPTH, _EVEN_ODDS_RIPPLE, _DEPTH_SLOPE = 0.12, 3.0, 5.0
 # An even rhythm adds up to this much to the log-odds of a peak in step with it, and takes as much
 # from one that splits a breath. Where neighbouring intervals differ by 15%, that is halved.
 _RHYTHM_LOG_ODDS, _UNEVEN = 9.0, 0.15
-_CLEAR_DEPTH = 0.5  # of the usual depth, and of both neighbours; such breaths set the rhythm
+_CLEAR_DEPTH = 0.5  # of the usual depth, and of their neighbours; such breaths set the rhythm
 _NEGLIGIBLE = 0.05  # a probability
 _EDGE_SHARE = 0.1  # of its depth: where an inhalation is taken to start, and an exhalation to end
 
@@ -55,8 +55,7 @@ def find_breaths(samples: np.ndarray, sample_rate_hz: float, least: float = 0.0)
     prominences = found["prominences"]
     even_odds = (_EVEN_ODDS_DEPTH * scale.depth + _EVEN_ODDS_RIPPLE * scale.ripple)[tops]
     log_odds = _DEPTH_SLOPE * np.log(prominences / np.maximum(even_odds, least) + 1e-9)
-    padded = np.concatenate([[0], prominences, [0]])
-    around = np.maximum(scale.depth[tops], np.minimum(padded[:-2], padded[2:]))
+    around = np.maximum(scale.depth[tops], maximum_filter1d(prominences, 3))
     clear = tops[(log_odds > 0) & (prominences > _CLEAR_DEPTH * around) & (tops < len(wave) - 1)]
     log_odds += _RHYTHM_LOG_ODDS * _rhythm_fit(tops, clear)
     probabilities = expit(log_odds) * (prominences > least)
@@ -83,7 +82,7 @@ def _neighbours(
 
 
 def _rhythm_fit(tops: np.ndarray, clear: np.ndarray) -> np.ndarray:
-    """From -1, for a peak that splits a usual interval of the `clear` ones, to 1 for one in step."""
+    """From -1, for a peak that splits a usual interval of the `clear` ones, to 1 if in step."""
     if len(clear) < 3:
         return np.zeros(len(tops))
     logs = np.log(np.diff(clear))

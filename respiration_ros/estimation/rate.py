@@ -21,7 +21,7 @@ _CHANGE_T_SCORE, _LEAST_LOG_CHANGE, _FEW_INTERVALS, _LEAP_LOG_CHANGE = 4.5, 0.2,
 _REACH = 0.8  # of the tolerance
 _LEAST_SCATTER = 0.03  # of the intervals' logarithms
 _PRIOR_INTERVALS = 5  # the scatter of the whole span counts as that of so many more intervals
-# The variance of the count: for a breath at even odds, and for intervals as uneven as they are long.
+# The variance of the count: for a breath at even odds, and for intervals that vary by 100%.
 _DOUBT_VARIANCE, _EDGE_VARIANCE = 0.5, 4.0
 _TOLERANCE_BPM, _TOLERANCE_SHARE = 2.0, 0.1  # within which the scoreboard calls a rate right
 _SETTLED_S = 15.0  # a rhythm that has lasted for less may yet be something else
