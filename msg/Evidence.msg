@@ -5,6 +5,7 @@ uint32 subject_id  # 0 when images arrive but the detector is silent
 string method
 float32 sample_rate_hz
 float32[] wave  # Oldest first, as the method gave it; NaN where it gave nothing
+float32[] fused_wave  # Beside a paper's method, which is held to it; otherwise empty
 float32[] p_seen  # For each sample: there is breathing, and the wave follows it
 float32[] p_absent  # There is none
 float32[] p_hidden  # There is, but the wave does not show it

@@ -1,6 +1,6 @@
 """What was measured of one subject: all that their state is decided from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import nan
 
 import numpy as np
@@ -58,6 +58,7 @@ class Evidence:
     subject_id: int
     method: str
     wave: np.ndarray
+    fused_wave: np.ndarray = field(default_factory=lambda: np.empty(0))
     sample_rate_hz: float = SAMPLE_RATE_HZ
     probabilities: Probabilities | None = None  # None where nothing has judged each step
     quality: float = 0.0

@@ -36,7 +36,7 @@ def open_session(model: str | bytes, *, keeps_buffers: bool = True) -> Any:
 
 
 class Network:
-    def __init__(self, kind: str, given: str = "") -> None:
+    def __init__(self, kind: str, given: str = "", inputs_version: int = 1) -> None:
         """`given` is a user's file; without one, the weights that ship."""
         path = weights_path(kind, given)
         if not path.is_file():
@@ -59,6 +59,13 @@ class Network:
             raise RespirationError(
                 f"{path} has the format {version}, and this release reads {FORMAT_VERSION}. "
                 f"Upgrade respiration_ros, or make it again with `respiration train {kind}`."
+            )
+        # Weights from before the inputs had a version are of the first.
+        if (version := self.description.get("inputs", "1")) != str(inputs_version):
+            raise RespirationError(
+                f"{path} reads inputs of version {version}, and this release makes version "
+                f"{inputs_version}. Use the release that made it, or train it again with "
+                f"`respiration train {kind}`."
             )
         self._names = [one.name for one in self._session.get_inputs()]
         self.input_shape: list[int] = self._session.get_inputs()[0].shape

@@ -10,6 +10,7 @@ class View(Enum):
     BLACK = "image all black"
     WHITE = "image all white"
     FEATURELESS = "featureless image"
+    DOTTED = "projector dots"
     FROZEN = "frozen image"
     MOVED = "camera moved"
 
@@ -36,6 +37,7 @@ class Rhythm(Enum):
     """Why a waveform that can be seen has no rate."""
 
     PAUSE = "pause in breathing"
+    TOO_FEW = "too few breaths so far"
     IRREGULAR = "irregular breathing or movement"
 
 

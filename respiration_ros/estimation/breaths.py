@@ -1,6 +1,6 @@
 """Finds the single breaths in a waveform."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
@@ -17,6 +17,7 @@ _EVEN_ODDS_DEPTH, _EVEN_ODDS_RIPPLE, _DEPTH_SLOPE = 0.12, 3.0, 5.0
 # from one that splits a breath. Where neighbouring intervals differ by 15%, that is halved.
 _RHYTHM_LOG_ODDS, _UNEVEN = 9.0, 0.15
 _CLEAR_DEPTH = 0.5  # of the usual depth, and of their neighbours; such breaths set the rhythm
+_WHOLE = 0.9  # of its exhalation: an inhalation that the window has not cut
 _NEGLIGIBLE = 0.05  # a probability
 _EDGE_SHARE = 0.1  # of its depth: where an inhalation is taken to start, and an exhalation to end
 
@@ -70,7 +71,13 @@ def find_breaths(samples: np.ndarray, sample_rate_hz: float, least: float = 0.0)
             befores, tops, afters, probabilities, strict=True
         )
     ]
-    return [peak for peak in peaks if peak.start > (1.5 - len(wave)) / sample_rate_hz]
+    # The window may begin in the middle of an inhalation, which is then taken to be as the next.
+    if peaks and wave[: tops[0]].argmin() == 0 and peaks[0].rise < _WHOLE * peaks[0].fall:
+        cut = peaks.pop(0)
+        for whole in [peak for peak in peaks if peak.is_breath and peak.top < 0][:1]:
+            start, middle = (cut.top - whole.top + at for at in (whole.start, whole.middle))
+            peaks.insert(0, replace(cut, start=start, middle=middle, rise=cut.fall))
+    return peaks
 
 
 def _neighbours(

@@ -9,7 +9,7 @@ from respiration_ros.core.reasons import Reason, Rhythm, Visibility
 from respiration_ros.core.records import Breath, Pattern, Vitals
 from respiration_ros.estimation.breath_log import BreathLog
 from respiration_ros.estimation.breaths import Peak, filled, find_breaths
-from respiration_ros.estimation.rate import Rate, count_rate
+from respiration_ros.estimation.rate import Rate, count_rate, since_hold
 from respiration_ros.estimation.states import Facts, Thresholds, decide
 from respiration_ros.estimation.stillness import (
     excursion,
@@ -179,10 +179,7 @@ class Estimator:
         is_believed = quality >= needed and (self.has_seen_breath or not evidence.probabilities)
         rate = None
         if is_believed and not rests:
-            counted = count_rate(peaks, np.isnan(samples), evidence.sample_rate_hz)
-            counted = counted and Rate(counted.bpm, counted.confidence * quality)
-            is_credible = counted and counted.confidence >= limits.least_confidence
-            rate = self._reported_rate(counted if is_credible else None, evidence, breaths)
+            rate = self._reported_rate(self._counted(peaks, samples, evidence), evidence, breaths)
         if rate:
             self._period_s = 60 / rate.bpm
         if is_believed and (self._rated_seconds or rate):
@@ -190,7 +187,9 @@ class Estimator:
         self.breaths = self._log.report(breaths if rests else breaths[:-1], evidence)
         if rests and self._rated_seconds:
             return None, Rhythm.PAUSE
-        return rate, Rhythm.IRREGULAR if is_believed and breaths else Visibility.UNCLEAR
+        if not (is_believed and breaths):
+            return rate, Visibility.UNCLEAR
+        return rate, Rhythm.IRREGULAR if len(since_hold(breaths)) > 3 else Rhythm.TOO_FEW
 
     def _peaks(self, evidence: Evidence, samples: np.ndarray, noise: float) -> list[Peak]:
         limits, depth = self._limits, self._log.depth
@@ -201,6 +200,12 @@ class Estimator:
             self.apnea_s,
             limits.panting_pace * np.fmax(self._period_s, depth.period_s),
         )
+
+    def _counted(self, peaks: list[Peak], samples: np.ndarray, evidence: Evidence) -> Rate | None:
+        if not (rate := count_rate(peaks, np.isnan(samples), evidence.sample_rate_hz)):
+            return None
+        confidence = rate.confidence * (1.0 if isnan(evidence.quality) else evidence.quality)
+        return Rate(rate.bpm, confidence) if confidence >= self._limits.least_confidence else None
 
     def _rests(self, breaths: list[Peak], samples: np.ndarray, sample_rate_hz: float) -> bool:
         """The last breath ended longer ago than a rest between two breaths lasts."""

@@ -13,11 +13,13 @@ from respiration_ros.estimation.breaths import Peak
 
 _RATES_BPM = (4.5, 85.0)
 _HORIZON_S = 30.0
+_SLOW_S = 4.5  # one interval this long gives a first rate; waiting for two would take too long
 _LONGEST_REST_S = 9.0  # anything longer is a hold, after which the count starts anew
 _GAP_SHARE = 0.4  # of the usual interval; a longer gap in the waveform may hide a breath
-# A change of pace is as likely as not at this t-score. It is by a fifth or more, and before it has
-# lasted for a few intervals, by a factor of two.
-_CHANGE_T_SCORE, _LEAST_LOG_CHANGE, _FEW_INTERVALS, _LEAP_LOG_CHANGE = 4.5, 0.2, 5, 0.7
+# A change of pace is as likely as not at these t-scores, and is at least this large in the
+# intervals' logarithm. One that has not lasted yet must be a leap.
+_DRIFT_T_SCORE, _LEAST_DRIFT, _LASTED_S = 3.2, 0.2, 12.0
+_LEAP_T_SCORE, _LEAST_LEAP = 5.0, 0.55
 _REACH = 0.8  # of the tolerance
 _LEAST_SCATTER = 0.03  # of the intervals' logarithms
 _PRIOR_INTERVALS = 5  # the scatter of the whole span counts as that of so many more intervals
@@ -34,12 +36,12 @@ class Rate:
 
 
 def count_rate(peaks: Sequence[Peak], unmeasured: np.ndarray, sample_rate_hz: float) -> Rate | None:
-    """60 over the mean interval of the last 30 s, or since the pace changed; None without two.
+    """60 over the mean interval of the last 30 s, or since the pace changed; None with too few.
 
     `unmeasured` marks the gaps in the waveform, and ends with it.
     """
     starts, intervals = _intervals(peaks, unmeasured, sample_rate_hz)
-    if len(intervals) < 2:
+    if len(intervals) < 2 and not (intervals.sum() > _SLOW_S and peaks[-1].top < 0):
         return None
     split, p_change = _change_of_pace(np.log(intervals))
     first = split if p_change > 0.5 else 0
@@ -61,6 +63,15 @@ def count_rate(peaks: Sequence[Peak], unmeasured: np.ndarray, sample_rate_hz: fl
     return Rate(bpm, confidence * min(1.0, 0.5 + 0.5 * float(counted.sum()) / _SETTLED_S))
 
 
+def since_hold(breaths: list[Peak]) -> list[Peak]:
+    after_holds = [
+        number
+        for number, (earlier, later) in enumerate(pairwise(breaths), 1)
+        if later.start - earlier.end > _LONGEST_REST_S
+    ]
+    return breaths[max(after_holds, default=0) :]
+
+
 def tolerance_bpm(bpm: float) -> float:
     return max(_TOLERANCE_BPM, _TOLERANCE_SHARE * bpm)
 
@@ -69,20 +80,15 @@ def _intervals(
     peaks: Sequence[Peak], unmeasured: np.ndarray, sample_rate_hz: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The start and the length of each interval between breaths that counts toward the rate."""
-    breaths = [peak for peak in peaks if peak.is_breath]
-    after_holds = [
-        number
-        for number, (earlier, later) in enumerate(pairwise(breaths), 1)
-        if later.start - earlier.end > _LONGEST_REST_S
-    ]
-    breaths = breaths[max(after_holds, default=0) :]
+    breaths = since_hold([peak for peak in peaks if peak.is_breath])
     if len(breaths) > 3 and breaths[-1].top == 0:
         breaths.pop()  # its middle is not known yet
     breaths = breaths[-max(sum(breath.middle > -_HORIZON_S for breath in breaths), 3) :]
     if len(breaths) < 2:
         return np.empty(0), np.empty(0)
     times = np.array([(one.start, one.middle, one.top) for one in breaths]).T
-    lost_s = np.cumsum(unmeasured)[(times * sample_rate_hz).astype(int) - 1] / sample_rate_hz
+    at = (len(unmeasured) - 1 + times * sample_rate_hz).astype(int)
+    lost_s = np.cumsum(unmeasured).take(at, mode="clip") / sample_rate_hz
     middles, intervals = times[1], np.diff(times[1])
     # From the start of one inhalation to the end of the next, since a gap there mistimes them.
     counts = lost_s[2, 1:] - lost_s[0, :-1] < _GAP_SHARE * median(intervals)
@@ -94,9 +100,10 @@ def _change_of_pace(logs: np.ndarray) -> tuple[int, float]:
 
     A mean across a change of pace would be a rate that the person never had.
     """
-    values, jitter = logs.tolist(), median(np.abs(np.diff(logs)).tolist())
+    values, jitter = logs.tolist(), median(np.abs(np.diff(logs)).tolist() or [0])
     # Of the intervals from each one on.
     counts = np.arange(len(logs), 0, -1)
+    spans_s = np.cumsum(np.exp(logs)[::-1])[::-1]
     means = np.cumsum(logs[::-1])[::-1] / counts
     squares = np.cumsum(np.square(logs)[::-1])[::-1] - counts * means**2
     variances = (squares + _PRIOR_INTERVALS * jitter**2) / (counts - 1 + _PRIOR_INTERVALS)
@@ -105,7 +112,8 @@ def _change_of_pace(logs: np.ndarray) -> tuple[int, float]:
         # A median, since a rest or a sigh is no other pace.
         change = abs(median(values[:split]) - means[split])
         error = sqrt((variances[split] + _LEAST_SCATTER**2) * (1 / split + 1 / counts[split]))
-        least = _LEAST_LOG_CHANGE if counts[split] >= _FEW_INTERVALS else _LEAP_LOG_CHANGE
-        if change > least and change / error > best:
-            best, first = change / error, split
-    return first, float(expit(best - _CHANGE_T_SCORE))
+        has_lasted = spans_s[split] > _LASTED_S
+        log_odds = change / error - (_DRIFT_T_SCORE if has_lasted else _LEAP_T_SCORE)
+        if change > (_LEAST_DRIFT if has_lasted else _LEAST_LEAP) and log_odds > best:
+            best, first = log_odds, split
+    return first, float(expit(best))

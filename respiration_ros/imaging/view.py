@@ -6,12 +6,14 @@ import numpy as np
 from respiration_ros.core.quantiles import median, percentile
 from respiration_ros.core.reasons import View
 from respiration_ros.core.records import Picture
+from respiration_ros.imaging.eight_bit import shrunk
 from respiration_ros.imaging.scene import SceneMemory
 
 CURES = {
     View.BLACK: "Uncover or light the camera. If 16-bit images went through JPEG, use raw or PNG.",
     View.WHITE: "Lower the exposure. If 16-bit images went through JPEG, use raw or PNG.",
     View.FEATURELESS: "Uncover the camera, and check its focus.",
+    View.DOTTED: "Switch off the depth camera's projector, or use its colour picture.",
     View.FROZEN: "Restart the camera, or whatever relays its pictures.",
     View.MOVED: "Turn the camera back, or set the zones again.",
 }
@@ -20,6 +22,9 @@ _BLACK, _WHITE = 22, 230  # of 8 bits; video's own black is 16, and its white 23
 _BLOCKS, _BLOCK_PX = (32, 24), 4
 # Detail must be this many times what noise leaves in a block, and on 8 bits this many levels.
 _ABOVE_NOISE, _LEAST_LEVELS = 4.0, 1.5
+# A projector's dots make a picture as rough as noise of so many levels. They fill this share of
+# nearly every tile, and have no dark counterparts as noise and woven cloth have.
+_ROUGH_LEVELS, _DOT_SHARE, _DOTTED_TILES = 4.0, 0.02, 0.9
 
 
 def view_of(picture: Picture, scene: SceneMemory, *, shows_somebody: bool) -> View:
@@ -27,7 +32,8 @@ def view_of(picture: Picture, scene: SceneMemory, *, shows_somebody: bool) -> Vi
     blank = _blankness(picture.intensity)
     if blank is View.GOOD and scene.is_blurred:
         blank = View.FEATURELESS
-    if blank is not View.GOOD and not (blank is View.FEATURELESS and shows_somebody):
+    is_excused = shows_somebody and blank in (View.FEATURELESS, View.DOTTED)
+    if blank is not View.GOOD and not is_excused:
         return blank
     if picture.frozen:
         return View.FROZEN
@@ -48,8 +54,21 @@ def _blankness(intensity: np.ndarray) -> View:
     noise = (
         median(np.abs(cv2.Laplacian(pixels, -1)[::3]).ravel()) / np.sqrt(20) / 0.6745 / _BLOCK_PX
     )
+    if is_8_bit and noise * _BLOCK_PX > _ROUGH_LEVELS and _is_dotted(intensity):
+        return View.DOTTED
     least = max(_ABOVE_NOISE * noise, _LEAST_LEVELS / np.sqrt(20) * is_8_bit)
     if percentile(detail.ravel(), 97) > least:
         return View.GOOD
     is_full = intensity.dtype == np.uint16 and low == 65535
     return View.WHITE if is_full else View.BLACK if high == 0 else View.FEATURELESS
+
+
+def _is_dotted(intensity: np.ndarray) -> bool:
+    small = shrunk(intensity, 400)
+    level = cv2.medianBlur(small, 5).astype(np.float32)
+    contrast = (small - level) / (level + _BLACK)
+    bright, dark = (
+        cv2.resize(spots.astype(np.float32), (8, 6), interpolation=cv2.INTER_AREA)
+        for spots in (contrast > 0.4, contrast < -0.4)
+    )
+    return bool((bright > _DOT_SHARE + 3 * dark).mean() > _DOTTED_TILES)

@@ -103,7 +103,7 @@ def to_findings(message: Any) -> Findings:
 
 
 def evidence_message(evidence: Evidence, frame_id: str) -> Any:
-    arrays = {"wave": evidence.wave}
+    arrays = {"wave": evidence.wave, "fused_wave": evidence.fused_wave}
     if evidence.probabilities:
         arrays |= {f"p_{name}": values for name, values in vars(evidence.probabilities).items()}
     return msg.Evidence(
@@ -134,6 +134,7 @@ def to_evidence(message: Any) -> Evidence:
         subject_id=message.subject_id,
         method=message.method,
         wave=wave,
+        fused_wave=np.array(message.fused_wave, float),
         sample_rate_hz=message.sample_rate_hz,
         probabilities=Probabilities(seen, absent, hidden) if len(seen) else None,
         quality=message.quality,

@@ -18,9 +18,10 @@ _CURES = {
     Visibility.OUT_OF_SIGHT: "Turn the camera so that the chest and both shoulders show.",
     Visibility.TOO_SMALL: "Go nearer, or use a longer lens.",
     Visibility.TOO_LITTLE_TEXTURE: "Add light from the side, or patterned cloth.",
-    Visibility.TOO_COMPRESSED: "Raise the bit rate, or use raw frames.",
+    Visibility.TOO_COMPRESSED: "Raise the bit rate, and turn the camera's noise filter off.",
     Visibility.NEIGHBOUR: "Mount the camera so that the two do not overlap.",
     Rhythm.PAUSE: _KEEP_STILL,
+    Rhythm.TOO_FEW: "Look for longer, with --seconds.",
     Rhythm.IRREGULAR: _KEEP_STILL,
 }
 

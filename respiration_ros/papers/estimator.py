@@ -1,21 +1,24 @@
 """The estimator for a paper's method: the rate is by the paper's rule."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from respiration_ros.core.evidence import Evidence
 from respiration_ros.core.methods import RateRule
 from respiration_ros.estimation.breath_log import BreathLog
-from respiration_ros.estimation.breaths import Peak, filled
+from respiration_ros.estimation.breaths import Peak, filled, find_breaths
 from respiration_ros.estimation.estimator import Estimator
-from respiration_ros.estimation.rate import Rate
-from respiration_ros.papers.corroboration import Corroboration
+from respiration_ros.estimation.rate import Rate, tolerance_bpm
 from respiration_ros.papers.rules import rate_by_rule
+
+_FROM_COUNT = 0.85  # how far the rule may be from the count, as a share of the tolerance
 
 
 class PaperEstimator(Estimator):
     def __init__(self, apnea_s: float, rule: RateRule, *, depth_of_exhalations: bool) -> None:
         super().__init__(apnea_s)
-        self._rule, self._corroboration = rule, Corroboration()
+        self._rule = rule
         self._log = BreathLog(depth_of_exhalations=depth_of_exhalations)
 
     def _breaths_in(self, evidence: Evidence) -> np.ndarray:
@@ -30,5 +33,16 @@ class PaperEstimator(Estimator):
     def _reported_rate(
         self, counted: Rate | None, evidence: Evidence, breaths: list[Peak]
     ) -> Rate | None:
-        bpm = rate_by_rule(self._rule, filled(evidence.wave), evidence.sample_rate_hz, breaths)
-        return self._corroboration.rate(evidence.stamp, bpm, counted)
+        """A rule gives a rate for any window, so a count of the breaths must bear it out.
+
+        The count is of the waveform of `fused`, since a paper's window may hold only two breaths.
+        """
+        rate_hz = evidence.sample_rate_hz
+        if np.isfinite(evidence.fused_wave).any():
+            samples = super()._breaths_in(replace(evidence, wave=evidence.fused_wave))
+            peaks = find_breaths(samples, rate_hz) if np.isfinite(samples).any() else []
+            counted = self._counted(peaks, samples, evidence)
+        bpm = rate_by_rule(self._rule, filled(evidence.wave), rate_hz, breaths)
+        if counted and abs(bpm - counted.bpm) <= _FROM_COUNT * tolerance_bpm(counted.bpm):
+            return Rate(bpm, counted.confidence)
+        return None

@@ -15,7 +15,7 @@ _FEWEST_STEPS = round(4 * SAMPLE_RATE_HZ)
 _LARGEST_LAG_STEPS = round(1.5 * SAMPLE_RATE_HZ)  # a nostril's warmth lags the chest
 _NOISE_STEPS, _DRIFT_STEPS = 1.0, 25.0  # the two Gaussians whose difference keeps the breathing
 _SEES_BREATHS = 0.6  # the quality of `fused`
-_SAME_BREATHS = 0.75  # a correlation
+_SAME_BREATHS = 0.6  # a correlation
 
 
 def supervised(method: str, own: Waveform, judged: Evidence) -> Evidence:
@@ -24,7 +24,9 @@ def supervised(method: str, own: Waveform, judged: Evidence) -> Evidence:
     if not own.has_scale and samples.size and np.isfinite(beside[-len(samples) :]).any():
         # Depth and apnea need a scale that lasts, which this method lacks.
         samples = samples * np.nanstd(beside[-len(samples) :]) / (samples.std() + 1e-12)
-    evidence = replace(judged, method=method, wave=samples, noise=np.nan, cells=())
+    evidence = replace(
+        judged, method=method, wave=samples, fused_wave=judged.wave, noise=np.nan, cells=()
+    )
     is_astray = (
         judged.quality > _SEES_BREATHS and _breath_correlation(samples, beside) < _SAME_BREATHS
     )

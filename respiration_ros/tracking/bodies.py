@@ -26,8 +26,11 @@ def judge_faces(tracker: Tracker, question: Question, opinion: Opinion, stamp: f
     for one in tracker.tracklets:
         if one.key not in question.faces or one.verdict is Verdict.BACKED:
             continue
-        centre = question.faces[one.key].centre
-        is_backed = any(box.contains(centre) for box in opinion.possible_people)
+        # Shade can make a whole cot look like a face, but no face is larger than its person.
+        face = question.faces[one.key].clipped(question.picture.intensity.shape)
+        is_backed = any(
+            box.contains(face.centre) and box.area > face.area for box in opinion.possible_people
+        )
         one.verdict = Verdict.BACKED if is_backed else Verdict.REFUTED
         if not is_backed and one.life is Life.CONFIRMED and not one.has_breathed:
             tracker.let_go(one, stamp)

@@ -28,6 +28,8 @@ from respiration_ros.waveform.rows import (
     without_bursts,
 )
 
+# Weights record the version of these inputs. Raise it with any change to their layout or meaning.
+INPUTS_VERSION = 1
 # The rows: cell motions, heat cells, then the camera's, the trunk's and the head's similarity.
 MOTION, HEAT, FITS = slice(0, 56), slice(56, 68), slice(68, 80)
 ROWS = FITS.stop

@@ -23,6 +23,7 @@ from respiration_ros.motion.surroundings import SceneStep, Surroundings
 from respiration_ros.tracking.overlap import NEARER, head_of, not_background, reach_of
 from respiration_ros.tracking.ownership import Breathing, is_own
 from respiration_ros.waveform.fused import Fused
+from respiration_ros.waveform.inputs import INPUTS_VERSION
 from respiration_ros.waveform.search import search
 from respiration_ros.waveform.signs import sign_of
 from respiration_ros.waveform.temperature import ambient_temperature, skin_temperature
@@ -42,7 +43,7 @@ _GREY_KINDS = {
 
 class WaveformStage:
     def __init__(self, weights: str = "") -> None:
-        self._network = Network(DEFAULT_METHOD, weights)
+        self._network = Network(DEFAULT_METHOD, weights, INPUTS_VERSION)
         self._polarities: deque[int] = deque(maxlen=15)
         self._polarity: int | None = None  # what the faces in a grey picture have shown
         self.reset()

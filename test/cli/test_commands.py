@@ -76,6 +76,10 @@ def test_our_bags_hold_what_rclpy_reads(respiration, video, tmp_path):
     assert last["/respiration/vital_signs"].rate_bpm == the_clean_rate()
     assert last["/respiration/subjects"].subjects[0].chest.width == 64
     assert len(last["/respiration/signal"].samples) > 200
+    breath = last["/respiration/breaths"]
+    assert 0.7 < breath.inhale_s < breath.exhale_s < 2 and breath.depth == pytest.approx(
+        1, abs=0.15
+    )
 
 
 @pytest.mark.parametrize(

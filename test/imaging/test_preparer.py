@@ -82,3 +82,11 @@ def test_exported_video_with_a_hot_drink(tmp_path, respiration, camera, said):
     assert code == 0
     assert f"taken as {said}" in text
     assert float(text.split("subject 1: ")[1].split()[0]) == the_clean_rate()
+
+
+def test_a_strobed_lamps_dark_frames_are_left_out_and_lasting_darkness_is_not():
+    lit = np.random.default_rng(0).integers(60, 200, (48, 64), np.uint8)
+    frames = [lit, lit // 50] * 4 + [lit // 50] * 4
+    preparer = Preparer(Settings())
+    kept = [preparer.prepare(Frame(n / 10, one)) is not None for n, one in enumerate(frames)]
+    assert kept == [True, False] * 4 + [False, True, True, True]

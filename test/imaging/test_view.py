@@ -10,6 +10,8 @@ from respiration_ros.core.settings import Settings
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.imaging.view import view_of
+from respiration_ros.simulation.catalogue import named_scene
+from respiration_ros.simulation.renderer import Renderer
 
 
 def texture(seed, blur_px):
@@ -49,6 +51,13 @@ def view_after(known, later, dtype="u1"):
 )
 def test_a_knock_is_told_from_a_cloth(later, view):
     assert view_after(texture(1, 3), later) is view
+
+
+def test_a_projectors_dots_are_named_and_heavy_noise_is_not_taken_for_them():
+    dotted = next(Renderer(named_scene("dots:2")).frames()).image
+    assert view_after(dotted, dotted) is View.DOTTED
+    noisy = texture(1, 3) + np.random.default_rng(0).normal(0, 15, texture(1, 3).shape)
+    assert view_after(noisy, noisy) is not View.DOTTED
 
 
 def test_a_thermal_scene_is_the_same_when_warm_legs_have_left_its_rim():

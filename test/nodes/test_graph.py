@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from respiration_ros.msg import RespiratorySignal, SubjectArray
+from respiration_ros.msg import Breath, RespiratorySignal, SubjectArray
 from sensor_msgs.msg import Image
 from support.bags import read_topic, write_bag
 from support.clips import CHEST, RATE, clip, scene
@@ -29,6 +29,7 @@ def test_a_replayed_bag_gives_the_recorded_vitals_through_four_processes(
         graph.collect(SubjectArray, "subjects"),
         graph.collect(RespiratorySignal, "signal"),
     )
+    breaths = graph.collect(Breath, "breaths")
 
     graph.start(*STAGES)
     graph.wait_until_active(*STAGES)
@@ -39,6 +40,8 @@ def test_a_replayed_bag_gives_the_recorded_vitals_through_four_processes(
         np.median([one.rate_bpm for one in recorded[-5:]]), abs=0.2
     )
     assert graph.rates()[-1] == pytest.approx(RATE, abs=0.3)
+    starts = [one.header.stamp.sec + 1e-9 * one.header.stamp.nanosec for one in breaths]
+    assert len(starts) >= 3 and np.diff(starts) == pytest.approx(60 / RATE, abs=0.5)
     assert np.isnan(graph.vitals[-1].rate_bpm)
     assert "no_subject" not in {one.state for one in graph.vitals}
     assert [one.id for one in subjects[-1].subjects] == [1]

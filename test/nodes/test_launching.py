@@ -103,6 +103,7 @@ def test_the_recorder_gets_the_topics_as_its_release_wants_them(tmp_path, distro
         "/r/locations",
         "/r/signal",
         "/r/vital_signs",
+        "/r/breaths",
         "/r/status",
         "/diagnostics",
         "/r/eye/compressed",

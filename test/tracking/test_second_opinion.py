@@ -111,6 +111,11 @@ def test_a_face_with_no_person_around_it_is_nobody_until_it_breathes(detector, s
     assert seen == {1: 60}
 
 
+def test_a_face_that_is_larger_than_the_person_in_it_is_no_face(detector, second):
+    second.opinion = Opinion((), (person(60).face.scaled(0.8),))
+    assert Room(detector).stay(10, (60,)) == {}
+
+
 def test_a_limb_keeps_its_own_zone_from_being_searched_until_it_goes(detector, second):
     room = Room(detector, zones=HALVES)
     second.sees(20, category=Category.POSSIBLE_PERSON)
