@@ -71,12 +71,19 @@ def find_breaths(samples: np.ndarray, sample_rate_hz: float, least: float = 0.0)
             befores, tops, afters, probabilities, strict=True
         )
     ]
-    # The window may begin in the middle of an inhalation, which is then taken to be as the next.
-    if peaks and wave[: tops[0]].argmin() == 0 and peaks[0].rise < _WHOLE * peaks[0].fall:
+    return _with_whole_ends(peaks, begins_rising=bool(peaks) and wave[: tops[0]].argmin() == 0)
+
+
+def _with_whole_ends(peaks: list[Peak], *, begins_rising: bool) -> list[Peak]:
+    """An inhalation that the window cuts is taken to be like its neighbour."""
+    if begins_rising and peaks[0].rise < _WHOLE * peaks[0].fall:
         cut = peaks.pop(0)
         for whole in [peak for peak in peaks if peak.is_breath and peak.top < 0][:1]:
             start, middle = (cut.top - whole.top + at for at in (whole.start, whole.middle))
             peaks.insert(0, replace(cut, start=start, middle=middle, rise=cut.fall))
+    if len(peaks) > 1 and (cut := peaks[-1]).top == 0:
+        missing = min(max(peaks[-2].rise / cut.rise - 1, 0), 3)
+        peaks[-1] = replace(cut, middle=cut.middle * (1 - missing))
     return peaks
 
 

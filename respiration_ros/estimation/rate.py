@@ -82,7 +82,7 @@ def _intervals(
     """The start and the length of each interval between breaths that counts toward the rate."""
     breaths = since_hold([peak for peak in peaks if peak.is_breath])
     if len(breaths) > 3 and breaths[-1].top == 0:
-        breaths.pop()  # its middle is not known yet
+        breaths.pop()  # its middle is only a guess so far
     breaths = breaths[-max(sum(breath.middle > -_HORIZON_S for breath in breaths), 3) :]
     if len(breaths) < 2:
         return np.empty(0), np.empty(0)

@@ -10,7 +10,7 @@ from respiration_ros.waveform.places import moving_places
 
 TIME = np.arange(120) / 10
 SCENE = SceneCells(Sample(0.0, [np.zeros((240, 320), np.float32)], Modality.GREY))
-SCENE.cells._structure[:], SCENE.cells._energy[:] = np.eye(2)[..., None], 2
+SCENE.cells._structure[:], SCENE.cells._energy[:] = [[1], [0], [1]], 2
 CENTRES = SCENE.cells.centres
 BELLY = np.array([250, 170])
 
