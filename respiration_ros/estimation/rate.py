@@ -13,7 +13,7 @@ from respiration_ros.estimation.breaths import Peak
 
 _RATES_BPM = (4.5, 85.0)
 _HORIZON_S = 30.0
-_SLOW_S = 4.5  # one interval this long gives a first rate; waiting for two would take too long
+_SLOW_S = 4.5  # of an interval; waiting for two such would delay the first rate
 _LONGEST_REST_S = 9.0  # anything longer is a hold, after which the count starts anew
 _GAP_SHARE = 0.4  # of the usual interval; a longer gap in the waveform may hide a breath
 # A change of pace is as likely as not at these t-scores, and is at least this large in the
@@ -41,7 +41,7 @@ def count_rate(peaks: Sequence[Peak], unmeasured: np.ndarray, sample_rate_hz: fl
     `unmeasured` marks the gaps in the waveform, and ends with it.
     """
     starts, intervals = _intervals(peaks, unmeasured, sample_rate_hz)
-    if len(intervals) < 2 and not (intervals.sum() > _SLOW_S and peaks[-1].top < 0):
+    if not len(intervals) or (len(intervals) == 1 and not _is_enough(intervals[0], peaks)):
         return None
     split, p_change = _change_of_pace(np.log(intervals))
     first = split if p_change > 0.5 else 0
@@ -74,6 +74,13 @@ def since_hold(breaths: list[Peak]) -> list[Peak]:
 
 def tolerance_bpm(bpm: float) -> float:
     return max(_TOLERANCE_BPM, _TOLERANCE_SHARE * bpm)
+
+
+def _is_enough(interval_s: float, peaks: Sequence[Peak]) -> bool:
+    """One interval gives a rate if it is slow, or if it takes up the pace from before a hold."""
+    earlier = np.diff([peak.middle for peak in peaks if peak.is_breath][:-2]).tolist()
+    resumes = bool(earlier) and abs(np.log(interval_s / median(earlier))) < _LEAST_DRIFT
+    return peaks[-1].top < 0 and (resumes or interval_s > _SLOW_S)
 
 
 def _intervals(

@@ -86,5 +86,6 @@ def test_a_new_pace_is_not_averaged_with_the_old():
     assert rate_of(peaks_at(middles)).bpm == pytest.approx(50, abs=1)
 
 
-def test_one_interval_after_a_hold_is_no_rate():
-    assert rate_of(peaks_at([-20.0, -5.0, -1.0])) is None
+def test_one_interval_after_a_hold_is_a_rate_only_at_the_earlier_pace():
+    assert rate_of(peaks_at([-28.0, -24.0, -20.0, -5.0, -1.0])).bpm == pytest.approx(15)
+    assert rate_of(peaks_at([-28.0, -24.0, -20.0, -3.0, -1.0])) is None
