@@ -15,7 +15,7 @@ from respiration_ros.core.parameter import Parameter
 _RIVALS = ("physnet", "deepphys", "ibvpnet", "stressnet")
 # Those of the weights that ship, and of the manual's comparison of the rivals.
 _DEFAULTS = {
-    "fused": {"steps": 28100, "examples": 2100},
+    "fused": {"steps": 18000, "examples": 800},
     "motion_cnn": {"steps": 8000, "examples": 1000, "size": 96},
     "cnn_lstm": {"steps": 7000, "examples": 1400, "size": 64},
     **{name: {"steps": 400, "examples": 1000, "size": 32} for name in _RIVALS},

@@ -1,73 +1,72 @@
 """Trains the network of `fused`."""
 
-from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 import torch
 from torch import Tensor
 
 from respiration_ros.learning.augmenting import augmented
+from respiration_ros.learning.fused_loss import fused_loss
+from respiration_ros.learning.fused_network import FusedNetwork
+from respiration_ros.learning.fused_windows import Batch, Windows, batch_of, random_length
 from respiration_ros.learning.labelled_traces import LabelledTraces
 from respiration_ros.learning.made_up_breaths import RealWaveform
-from respiration_ros.learning.made_up_traces import brought_to_life, made_up_traces
-from respiration_ros.learning.reader import Reader
-from respiration_ros.learning.reader_loss import reader_loss
-from respiration_ros.motion.traces import WINDOW_STEPS
-from respiration_ros.waveform.inputs import network_inputs
+from respiration_ros.learning.made_up_traces import made_up_traces
+from respiration_ros.waveform.inputs import INPUTS_VERSION
 
-Random = np.random.Generator
-Window = tuple[Tensor, ...]  # the three inputs, and the volume, the warmth and the label
-
-# Making a window costs more than learning from it, so each is used twice, far apart. With more
-# repeats the network learns them by heart, and is too sure of itself.
-_FRESH, _KEPT = 16, 4000
-_BATCH = 2 * _FRESH
-_MEASURED_SHARE, _REVIVED_SHARE = 0.33, 0.45
-_SHORTEST_STEPS = 50
-_VALIDATED = 480
+NETWORK = "beamformer"  # tells these weights from those of the network before it
+# Making a window costs more than learning from it, so each is used again after so many steps.
+_LAGS = (0, 170, 400)
+_VALIDATED_BATCHES, _VALIDATED_WINDOWS = 20, 32
 
 
 class FusedTask:
     learning_rate = 0.004
     uses_muon = True
+    needs_float32 = True  # it sums hundreds of small steps
 
     def __init__(
         self,
         trained: Sequence[LabelledTraces],
         held_out: Sequence[LabelledTraces],
         real: Sequence[RealWaveform],
+        seed: int,
+        workers: int,
     ) -> None:
-        self.model = Reader()
-        self.description = {"kind": "fused"}
-        self._trained, self._real = trained, real
-        self._kept: deque[Window] = deque()
+        """`workers` are processes that make the windows. They do not change the result."""
+        self.model = FusedNetwork()
+        self.description = {"kind": "fused", "network": NETWORK, "inputs": str(INPUTS_VERSION)}
+        self._windows, self._workers = Windows(trained, real, seed), workers
+        self.seek(0)
         random = np.random.default_rng(0)
-        self._held_out = {
-            "measured": [
-                _window(augmented(held_out[at % len(held_out)], _length(random), random))
-                for at in range(min(_VALIDATED, 4 * len(held_out)))
-            ],
+        size = min(_VALIDATED_WINDOWS, len(held_out))
+        batches = range(min(_VALIDATED_BATCHES, len(held_out)))
+        makers = {
+            "measured": lambda steps: augmented(
+                held_out[random.integers(len(held_out))], steps, random
+            ),
+            "made_up": lambda steps: made_up_traces(steps, real, random),
         }
-        self._held_out["made_up"] = [
-            _window(self._made_up(random)) for _ in self._held_out["measured"]
-        ]
+        self._held_out = {
+            name: [batch_of([make(random_length(random)) for _ in range(size)]) for _ in batches]
+            for name, make in makers.items()
+        }
 
-    def loss(self, random: Random) -> Tensor:
-        # A window is used when it is made, and again when it leaves the queue.
-        again = [self._kept.popleft() for _ in range(_FRESH) if len(self._kept) > _KEPT]
-        fresh = [_window(self._any(random)) for _ in range(_FRESH)]
-        self._kept += fresh
-        return self._judged(fresh + again)[0]
+    def seek(self, step: int) -> None:
+        """The next batch is the one that an unbroken run would have had at this step."""
+        self._batches = self._batches_from(step)
+
+    def loss(self, random: np.random.Generator) -> Tensor:
+        return self._judged(next(self._batches))[0]
 
     def validate(self) -> dict[str, float]:
         """Of the newest step: the shares of breathing seen, of holds and dummies called still, and
         of all that is sure and wrong."""
         figures: dict[str, float] = {}
-        for name, windows in self._held_out.items():
-            parts = [
-                self._judged(windows[at : at + _BATCH]) for at in range(0, len(windows), _BATCH)
-            ]
+        for name, batches in self._held_out.items():
+            parts = [self._judged(batch) for batch in batches]
             chances, truth = (torch.cat([part[at][..., -10] for part in parts]) for at in (1, 2))
             seen, absent, still = chances[:, 0] > 0.8, chances[:, 1] > 0.8, truth[:, 1] > 0.5
             figures |= {
@@ -79,38 +78,26 @@ class FusedTask:
         return figures
 
     def example(self) -> tuple[Tensor, ...]:
-        return tuple(one[None].float() for one in self._held_out["measured"][0][:3])
+        return tuple(one[:1].float() for one in self._held_out["measured"][0][:3])
 
-    def _any(self, random: Random) -> LabelledTraces:
-        if random.random() < _MEASURED_SHARE:
-            chosen = self._trained[random.integers(len(self._trained))]
-            window = augmented(chosen, _length(random), random)
-            if not chosen.volume.any() and random.random() < _REVIVED_SHARE:
-                return brought_to_life(window, self._real, random)
-            return window
-        return self._made_up(random)
+    def _batches_from(self, step: int) -> Iterator[Batch]:
+        first, blocks = max(step - _LAGS[-1], 0), dict[int, Batch]()
+        loader = torch.utils.data.DataLoader(
+            self._windows,
+            batch_size=None,
+            sampler=count(first),
+            num_workers=self._workers,
+            prefetch_factor=16 if self._workers else None,
+        )
+        for number, block in enumerate(loader, first):
+            # A copy, since each tensor from a worker keeps a file open.
+            blocks[number] = tuple(one.clone() for one in block)
+            if number >= step:
+                used = [blocks[number - lag] for lag in _LAGS if lag <= number]
+                yield tuple(torch.cat(part) for part in zip(*used, strict=True))
+            blocks.pop(number - _LAGS[-1], None)
 
-    def _made_up(self, random: Random) -> LabelledTraces:
-        return made_up_traces(_length(random), self._real, random)
-
-    def _judged(self, windows: Sequence[Window]) -> tuple[Tensor, Tensor, Tensor]:
-        rows, features, scene, labels = (torch.stack(part) for part in zip(*windows, strict=True))
-        if not torch.is_autocast_enabled("cpu"):
-            rows = rows.float()
-        output, workings = self.model.with_workings(rows, features, scene)
-        with torch.autocast("cpu", enabled=False):
-            return reader_loss(output, workings, scene, labels)
-
-
-def _length(random: Random) -> int:
-    """A third are as short as the first windows of a subject."""
-    return min(WINDOW_STEPS, int(random.uniform(_SHORTEST_STEPS, 2.3 * WINDOW_STEPS)))
-
-
-def _window(example: LabelledTraces) -> Window:
-    inputs = network_inputs(example.traces)
-    labels = np.zeros((3, WINDOW_STEPS), np.float32)
-    labels[:, -len(example.volume) :] = example.volume, example.warmth, example.breathing
-    labels[:2, : -len(example.volume)] = labels[:2, -len(example.volume), None]
-    rows, *rest = map(torch.from_numpy, (inputs.rows, inputs.features, inputs.scene, labels))
-    return (rows.bfloat16(), *rest)
+    def _judged(self, batch: Batch) -> tuple[Tensor, Tensor, Tensor]:
+        rows, features, scene, labels = batch
+        output, intermediates = self.model.with_intermediates(rows.float(), features, scene)
+        return fused_loss(output, intermediates, scene, labels)

@@ -29,10 +29,12 @@ def train(task: Task, folder: Path, steps: int, seed: int, recipe: str) -> dict[
     state: dict[str, Any] = {"recipe": recipe, "step": 0, "seconds": 0.0, "curve": []}
     if path.exists():
         state = _resumed(path, recipe, model, optimisers)
-    losses, saved_at = [], time.monotonic()
+    if seek := getattr(task, "seek", None):
+        seek(state["step"])
+    losses, saved_at = state.setdefault("losses", []), time.monotonic()
     started = saved_at - state["seconds"]
     # Half precision doubles the speed where the processor has it, and is very slow elsewhere.
-    fast = torch.cpu._is_avx512_bf16_supported()
+    fast = torch.cpu._is_avx512_bf16_supported() and not getattr(task, "needs_float32", False)
 
     model.train()
     for step in (
@@ -111,7 +113,13 @@ def _resumed(
             f"{path} is from another training ({state.get('recipe')}). Repeat that, or choose "
             "another --output."
         )
-    model.load_state_dict(state.pop("model"))
+    try:
+        model.load_state_dict(state.pop("model"))
+    except RuntimeError:
+        raise RespirationError(
+            f"{path} is of an earlier release's network. Finish it with that release, or choose "
+            "another --output."
+        ) from None
     for name, optimiser in optimisers.items():
         optimiser.load_state_dict(state.pop(name))
     print(f"resuming at step {state['step']}")

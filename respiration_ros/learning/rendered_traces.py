@@ -1,6 +1,7 @@
 """Training traces for `fused`, measured on rendered and really compressed scenes."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.signal import lfilter
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Kind, Subject
 from respiration_ros.core.settings import Settings
+from respiration_ros.evaluation.plan import run_all
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.learning.labelled_traces import LabelledTraces, load_traces, save_traces
 from respiration_ros.learning.measuring import Measurement, step_times
@@ -23,13 +25,18 @@ from respiration_ros.tracking.overlap import not_background
 Random = np.random.Generator
 
 
-def cached_traces(count: int, seed: int, folder: Path) -> Iterator[LabelledTraces]:
+def cached_traces(count: int, seed: int, folder: Path, jobs: int = 1) -> Iterator[LabelledTraces]:
     """Of `count` scenes. Each takes seconds to render, so a resumed training finds them saved."""
     folder.mkdir(exist_ok=True)
-    for number in range(count):
-        if not (path := folder / f"{seed}_{number}.npz").exists():
-            save_traces(path, list(rendered_traces(seed, number)))
+    paths = [folder / f"{seed}_{number}.npz" for number in range(count)]
+    missing = [(path, number) for number, path in enumerate(paths) if not path.exists()]
+    run_all([partial(_render_into, path, seed, number) for path, number in missing], jobs)
+    for number, path in enumerate(paths):
         yield from load_traces(path, str(number))
+
+
+def _render_into(path: Path, seed: int, number: int) -> None:
+    save_traces(path, list(rendered_traces(seed, number)))
 
 
 def rendered_traces(seed: int, number: int) -> Iterator[LabelledTraces]:

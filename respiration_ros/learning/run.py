@@ -9,6 +9,7 @@ import cv2
 import torch
 from tqdm import tqdm
 
+from respiration_ros.core.allocator import reuse_freed_memory
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.labels import THERMAL_HEAD, TOY_HEAD
 from respiration_ros.core.network import Network, weights_path
@@ -18,7 +19,7 @@ from respiration_ros.learning.cnn_lstm import CnnLstm
 from respiration_ros.learning.detection import DetectionTask, as_network_sees_it
 from respiration_ros.learning.export import export, load_parameters
 from respiration_ros.learning.face_task import FaceTask
-from respiration_ros.learning.fused import FusedTask
+from respiration_ros.learning.fused import NETWORK, FusedTask
 from respiration_ros.learning.grad_cam import grad_cam_sheet
 from respiration_ros.learning.loop import train
 from respiration_ros.learning.made_up_breaths import read_waveforms
@@ -37,6 +38,8 @@ from respiration_ros.learning.task import Split, Task
 from respiration_ros.output.destination import completing
 from respiration_ros.simulation.crowds import labelled_frames
 from respiration_ros.sources.labelled import read_classes, read_labelled
+
+_TENSOR_BYTES = 1 << 30  # what a step of training frees, and needs again for the next
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,37 +69,34 @@ _ON_FACES: dict[str, Callable[[Recipe], torch.nn.Module]] = {
 
 
 def run_training(recipe: Recipe, folder: Path, settings: Settings, threads: int) -> None:
-    torch.set_num_threads(threads)
+    reuse_freed_memory(_TENSOR_BYTES)
+    torch.set_num_threads(threads - _workers(recipe, threads))
     torch.manual_seed(recipe.seed)
-    # Denormals are slow. The setting is the processor's, so it must not outlast the training.
-    torch.set_flush_denormal(True)
-    try:
-        _train_and_export(recipe, folder, settings)
-    finally:
-        torch.set_flush_denormal(False)
-
-
-def _train_and_export(recipe: Recipe, folder: Path, settings: Settings) -> None:
     start = None if recipe.start == "scratch" else "" if recipe.start == "shipped" else recipe.start
     if start is not None:
-        _check_start(recipe.kind, start)
+        start = _checked_start(recipe.kind, start)
     if recipe.backbone:
         ResNet50().load(recipe.backbone)  # before the data, which takes minutes
-    examples = _examples(recipe, folder, settings)
+    examples = _examples(recipe, folder, settings, threads)
     split = Split.by_person(examples, recipe.held_out, recipe.seed)
     print(
         f"{len(examples)} examples; training on {len(split.trained)} people, holding out "
         f"{len(split.held_out)}"
     )
     (folder / "held_out.txt").write_text("".join(f"{name}\n" for name in sorted(split.held_out)))
-    task = _task(recipe, *split.apply(examples))
+    task = _task(recipe, *split.apply(examples), threads)
     if start is not None:
         classes = task.description.get("classes", "").splitlines()
         load_parameters(task.model, weights_path(recipe.kind, start), classes)
         task.learning_rate /= 4
 
-    # More steps may be asked for later, and go on from the same checkpoint.
-    train(task, folder, recipe.steps, recipe.seed, repr(replace(recipe, steps=0)))
+    # Denormals are slow. The setting is the processor's, so it must not outlast the training.
+    torch.set_flush_denormal(True)
+    try:
+        # More steps may be asked for later, and go on from the same checkpoint.
+        train(task, folder, recipe.steps, recipe.seed, repr(replace(recipe, steps=0)))
+    finally:
+        torch.set_flush_denormal(False)
     with completing(folder / f"{recipe.kind}.onnx") as path:
         difference = export(task, path)
     print(f"wrote {folder / recipe.kind}.onnx; it differs from torch by at most {difference:.1g}")
@@ -108,21 +108,35 @@ def _train_and_export(recipe: Recipe, folder: Path, settings: Settings) -> None:
             (folder / "grad_cam.png").write_bytes(cv2.imencode(".png", sheet)[1].tobytes())
 
 
-def _check_start(kind: str, start: str) -> None:
+def _workers(recipe: Recipe, threads: int) -> int:
+    """Of the threads, those that make windows while the others learn."""
+    return threads // 2 * (recipe.kind == "fused")
+
+
+def _checked_start(kind: str, start: str) -> str:
     runs_as = "cnn_lstm" if kind in _ON_FACES else kind
     if runs_as != kind and not start:
         raise RespirationError(f"No weights ship for {kind}. Start from scratch, or from a file.")
-    if (stored := Network(runs_as, start).description.get("network", runs_as)) != kind:
+    stored = Network(runs_as, start).description.get("network", runs_as)
+    if kind == "fused" and stored != NETWORK:
+        print(
+            f"{start} holds an earlier release's network, which still runs but is trained no "
+            "further. Starting from the shipped weights; give its --data again to keep what it "
+            "had learnt."
+        )
+        return ""
+    if kind != "fused" and stored != kind:
         raise RespirationError(f"{start} holds {stored}, not {kind}. Train {stored} from it.")
+    return start
 
 
-def _examples(recipe: Recipe, folder: Path, settings: Settings) -> list[Any]:
+def _examples(recipe: Recipe, folder: Path, settings: Settings, threads: int) -> list[Any]:
     made: Iterable[Any]
     if recipe.kind == "fused":
         made = (
             recorded_traces(recipe.data, settings)
             if recipe.data
-            else cached_traces(recipe.examples, recipe.seed, folder / "traces")
+            else cached_traces(recipe.examples, recipe.seed, folder / "traces", threads)
         )
     elif recipe.kind in ("yolo", "detr"):
         made = map(
@@ -150,10 +164,10 @@ def _examples(recipe: Recipe, folder: Path, settings: Settings) -> list[Any]:
     return examples
 
 
-def _task(recipe: Recipe, trained: list[Any], held_out: list[Any]) -> Task:
+def _task(recipe: Recipe, trained: list[Any], held_out: list[Any], threads: int) -> Task:
     if recipe.kind == "fused":
         real = read_waveforms(recipe.waveforms) if recipe.waveforms else []
-        return FusedTask(trained, held_out, real)
+        return FusedTask(trained, held_out, real, recipe.seed, _workers(recipe, threads))
     if recipe.kind == "motion_cnn":
         return MotionCnnTask(trained, held_out)
     if recipe.kind in _ON_FACES:

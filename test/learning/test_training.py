@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 
@@ -12,11 +13,12 @@ from respiration_ros.core.network import Network, weights_path
 from respiration_ros.core.records import Role
 from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.imaging.preparer import Preparer
+from respiration_ros.learning import fused, loop
 from respiration_ros.learning.cnn_lstm import CnnLstm
 from respiration_ros.learning.detr import Detr
 from respiration_ros.learning.export import load_parameters
+from respiration_ros.learning.fused_network import FusedNetwork
 from respiration_ros.learning.motion_cnn import MotionCnn
-from respiration_ros.learning.reader import Reader
 from respiration_ros.learning.yolo import Yolo
 from respiration_ros.pipeline import Settings
 from respiration_ros.simulation.breaths import true_breaths
@@ -38,8 +40,8 @@ def test_torch_and_onnx_runtime_agree_on_the_shipped_weights(kind):
         )
 
 
-def test_torch_and_onnx_runtime_agree_on_the_shipped_reader():
-    model, inputs = Reader(), network_inputs(traces())
+def test_torch_and_onnx_runtime_agree_on_the_shipped_fused():
+    model, inputs = FusedNetwork(), network_inputs(traces())
     load_parameters(model, weights_path("fused"))
     example = [np.float32(one[None]) for one in (inputs.rows, inputs.features, inputs.scene)]
     with torch.no_grad():
@@ -67,6 +69,28 @@ def test_training_exports_and_resumes(respiration, tmp_path, options):
     assert (tmp_path / "grad_cam.png").exists() == (options[0] == "cnn_lstm")
     code, text = respiration(*command, "--seed", 5)
     assert code == 2 and "another training" in text
+
+
+def test_fused_resumes_exactly_with_or_without_a_worker(respiration, tmp_path, monkeypatch):
+    monkeypatch.setattr(fused, "_LAGS", (0, 1, 2))
+    command = ["train", "fused", "--examples", 2, "--steps", 5, "--output"]
+    assert respiration(*command, tmp_path / "whole")[0] == 0
+    shutil.copytree(tmp_path / "whole/traces", tmp_path / "cut/traces")
+    steps, real_loss = iter(range(3)), fused.FusedTask.loss
+
+    def interrupted(task, random):
+        if next(steps, None) is None:
+            raise KeyboardInterrupt
+        return real_loss(task, random)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(loop, "_CHECKPOINT_S", 0)
+        patch.setattr(fused.FusedTask, "loss", interrupted)
+        assert respiration(*command, tmp_path / "cut")[0] == 130
+    code, text = respiration(*command, tmp_path / "cut", "--threads", 2)
+    assert code == 0 and "resuming at step 3" in text
+    whole, cut = ((tmp_path / name / "fused.onnx").read_bytes() for name in ("whole", "cut"))
+    assert whole == cut
 
 
 @pytest.mark.parametrize("kind", ["physnet", "deepphys", "ibvpnet", "stressnet"])

@@ -5,20 +5,20 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from respiration_ros.learning.combiner import Workings
-from respiration_ros.learning.reader import smoothing
+from respiration_ros.learning.beamformer import Intermediates
+from respiration_ros.learning.layers import gaussian_smoothing
 from respiration_ros.motion.traces import WINDOW_STEPS
 from respiration_ros.waveform.explain import weighted_dct_matrix
 
-_BEST_VIEWS = 40
+_BEST_TRACES = 40
 # The local correlation with the truth over which a waveform goes from unseen to seen.
 _SEEN_CORRELATION = (0.62, 0.82)
-_DRIFT, _NEARBY = smoothing(25), smoothing(28)
+_DRIFT, _NEARBY = gaussian_smoothing(25), gaussian_smoothing(28)
 _BAND = torch.tensor(weighted_dct_matrix(WINDOW_STEPS).T)
 
 
-def reader_loss(
-    output: Tensor, workings: Workings, scene: Tensor, labels: Tensor
+def fused_loss(
+    output: Tensor, intermediates: Intermediates, scene: Tensor, labels: Tensor
 ) -> tuple[Tensor, Tensor, Tensor]:
     """The loss, the probabilities of the three cases, and what they should have been."""
     valid, breathing = scene[:, 0], labels[:, 2]
@@ -34,36 +34,31 @@ def reader_loss(
     turned = functional.binary_cross_entropy_with_logits(output[:, 4, 0], upward, reduction="none")
     fit = torch.log(misfit + 0.04) - np.log(0.04) + 0.15 * turned * (1 - misfit.detach())
     wanted = _orthonormal(torch.diff(truth, prepend=truth[..., :1]) * valid[:, None] @ _BAND)
-    fit = fit + _workings_loss(workings, wanted)
-    return (
-        loss + 0.6 * (fit * alive).mean() + _promise_loss(workings, wanted * alive[:, None, None]),
-        logs.exp().detach(),
-        cases,
+    fit = fit + _separation_loss(intermediates, wanted)
+    loss = (
+        loss + 0.6 * (fit * alive).mean() + _snr_loss(intermediates, wanted * alive[:, None, None])
     )
+    return loss, logs.exp().detach(), cases
 
 
 def _breath_share(spectra: Tensor, wanted: Tensor) -> Tensor:
-    return ((spectra.float() @ wanted.mT) ** 2).sum(-1).clamp(0, 1)
+    return ((spectra @ wanted.mT) ** 2).sum(-1).clamp(0, 1)
 
 
-def _workings_loss(workings: Workings, wanted: Tensor) -> Tensor:
-    """For each window: the best rows, as gated, and the guesses should be the breath."""
-    loss = 1 - _breath_share(workings.spectra, wanted).topk(_BEST_VIEWS).values.mean(-1)
-    for guesses, merits in zip(workings.guesses, workings.merits, strict=True):
-        share = _breath_share(guesses, wanted)
-        chosen = (torch.softmax(merits, -1) * share).sum(-1)
-        loss = loss + 0.6 * (1 - 0.4 * chosen - 0.5 * share.amax(-1) - 0.1 * share.mean(-1))
-    return loss
+def _separation_loss(intermediates: Intermediates, wanted: Tensor) -> Tensor:
+    """For each window: the best traces, as masked, and the candidates should be the breath."""
+    traces = _breath_share(intermediates.spectra, wanted).topk(_BEST_TRACES).values.mean(-1)
+    share = _breath_share(intermediates.candidates, wanted)
+    chosen = (torch.softmax(intermediates.candidate_snrs, -1) * share).sum(-1)
+    return 1 - traces + 0.6 * (1 - 0.4 * chosen - 0.5 * share.amax(-1) - 0.1 * share.mean(-1))
 
 
-def _promise_loss(workings: Workings, wanted: Tensor) -> Tensor:
-    """Every row is a lesson in what a breath looks like, which speeds learning greatly."""
-    share = _breath_share(workings.spectra.detach(), wanted)
-    losses = [functional.binary_cross_entropy_with_logits(one, share) for one in workings.promises]
-    for guesses, merits in zip(workings.guesses, workings.merits, strict=True):
-        share = _breath_share(guesses.detach(), wanted)
-        losses.append(0.3 * functional.binary_cross_entropy_with_logits(merits, share))
-    return 1.5 * torch.stack(losses).sum()
+def _snr_loss(intermediates: Intermediates, wanted: Tensor) -> Tensor:
+    """Every trace is a lesson in what a breath looks like, which speeds learning greatly."""
+    spectra, snrs, candidates, candidate_snrs = intermediates
+    traces, sums = (_breath_share(one.detach(), wanted) for one in (spectra, candidates))
+    entropy = functional.binary_cross_entropy_with_logits
+    return 3 * entropy(snrs, traces.expand_as(snrs)) + 0.45 * entropy(candidate_snrs, sums)
 
 
 def _waveform_fit(wave: Tensor, truth: Tensor, valid: Tensor) -> tuple[Tensor, Tensor, Tensor]:
