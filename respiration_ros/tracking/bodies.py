@@ -41,7 +41,7 @@ def adopt_bodies(
 ) -> tuple[SceneObject, ...]:
     """Returns the objects that no track stands for."""
     humans = [one for one in opinion.objects if one.is_human]
-    owners = _owners(humans, tracker.tracklets, question)
+    owners = _owners(humans, tracker.known, question)
     without_box = [_whole_body(one) for one in tracker.known if one not in owners.values()]
     rest = [one for one in opinion.objects if not one.is_human]
     for human in humans:
@@ -69,9 +69,6 @@ def _owners(
     """Greedily, with one box for each track."""
     pairs = []
     for one, human in product(tracklets, humans):
-        is_new_face = one.life is Life.TENTATIVE and one.signs > 0 and one.regions.face
-        if not (one.is_somebody or is_new_face):
-            continue
         holds_head = human.box.contains(question.faces.get(one.key, one.regions.body).centre)
         # A box may leave the head out.
         holds_chest = one.regions.face and share_within(one.regions.chest, human.box) > _OWN_PART

@@ -3,6 +3,7 @@
 from respiration_ros.core.box import Box
 from respiration_ros.core.records import Picture
 from respiration_ros.core.scene_objects import SceneObject
+from respiration_ros.detection.opinion import Opinion
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.tracking.bodies import adopt_bodies, judge_faces
 from respiration_ros.tracking.external_opinion import ExternalOpinion
@@ -18,14 +19,21 @@ class Review:
     def __init__(self, tracker: Tracker, second_opinion: SecondOpinion | ExternalOpinion) -> None:
         self._tracker, self._second = tracker, second_opinion
         self.objects: tuple[SceneObject, ...] = ()  # for which no track stands
+        self._answer: tuple[Question, Opinion] | None = None
 
     def is_not_human(self, region: Box) -> bool:
         return any(one.box.contains(region.centre) for one in self.objects if not one.is_human)
 
-    def take_answer(self, picture: Picture, scene: SceneMemory) -> None:
-        if answer := self._second.answer():
-            judge_faces(self._tracker, *answer, picture.stamp)
-            self.objects = adopt_bodies(self._tracker, *answer, picture, scene)
+    def judge_faces(self, stamp: float) -> None:
+        """Comes before the tracker's update, which confirms the faces that are backed."""
+        self._answer = self._second.answer()
+        if self._answer:
+            judge_faces(self._tracker, *self._answer, stamp)
+
+    def adopt_bodies(self, picture: Picture, scene: SceneMemory) -> None:
+        """Comes after it. A face that is still tentative may be none, so it stands for nobody."""
+        if self._answer:
+            self.objects = adopt_bodies(self._tracker, *self._answer, picture, scene)
 
     def ask(self, picture: Picture, scene: SceneMemory, *, has_settled: bool) -> None:
         """At the start, about each new face, and when a zone or an object has changed and rests."""

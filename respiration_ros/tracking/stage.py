@@ -158,11 +158,12 @@ class TrackingStage:
             one.compare(picture)
         self._view = view = self._check_view(picture, scene, detections, findings)
         if view in (View.GOOD, View.FROZEN):  # whoever a frozen picture shows was there
-            review.take_answer(picture, scene)
+            review.judge_faces(stamp)
             findings = [
                 one for one in findings if not (one.from_search and review.is_not_human(one.region))
             ]
             tracker.update(picture, scene, detections, findings)
+            review.adopt_bodies(picture, scene)
             has_settled = self._zoning.has_settled_since(self.second_opinion.looked_at, stamp)
             review.ask(picture, scene, has_settled=has_settled)
             self._seed(picture, scene)

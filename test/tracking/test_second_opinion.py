@@ -116,6 +116,13 @@ def test_a_face_that_is_larger_than_the_person_in_it_is_no_face(detector, second
     assert Room(detector).stay(10, (60,)) == {}
 
 
+def test_a_face_that_is_glimpsed_once_does_not_take_the_place_of_the_body(detector, second):
+    room = Room(detector)
+    second.sees(60)
+    room.look((60,))
+    assert room.stay(30, (60,), []) == {1: 64}
+
+
 def test_a_limb_keeps_its_own_zone_from_being_searched_until_it_goes(detector, second):
     room = Room(detector, zones=HALVES)
     second.sees(20, category=Category.POSSIBLE_PERSON)
