@@ -99,6 +99,11 @@ def _intervals(
     middles, intervals = times[1], np.diff(times[1])
     # From the start of one inhalation to the end of the next, since a gap there mistimes them.
     counts = lost_s[2, 1:] - lost_s[0, :-1] < _GAP_SHARE * median(intervals)
+    # A middle that lies in a gap lengthens one interval by as much as it shortens the other, so
+    # either both count or neither does.
+    paired = np.r_[False, counts] & np.r_[counts, False]
+    is_timed = paired | ~unmeasured.take(at[1], mode="clip")
+    counts &= is_timed[:-1] & is_timed[1:]
     return middles[:-1][counts], intervals[counts]
 
 
