@@ -25,6 +25,7 @@ class Visibility(Enum):
     OUT_OF_SIGHT = "out of sight"
     TOO_SMALL = "too small"
     TOO_LITTLE_TEXTURE = "too little texture"
+    MOVING_SHADE = "moving shade"
     TOO_COMPRESSED = "video too compressed"
     NEIGHBOUR = "a neighbour's breathing"
     METHOD_ASTRAY = "this method misses the breathing"

@@ -18,6 +18,7 @@ _CURES = {
     Visibility.OUT_OF_SIGHT: "Turn the camera so that the chest and both shoulders show.",
     Visibility.TOO_SMALL: "Go nearer, or use a longer lens.",
     Visibility.TOO_LITTLE_TEXTURE: "Add light from the side, or patterned cloth.",
+    Visibility.MOVING_SHADE: "Keep curtains, mobiles and leaves out of the light.",
     Visibility.TOO_COMPRESSED: "Raise the bit rate, and turn the camera's noise filter off.",
     Visibility.NEIGHBOUR: "Mount the camera so that the two do not overlap.",
     Rhythm.PAUSE: _KEEP_STILL,

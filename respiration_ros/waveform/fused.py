@@ -28,6 +28,7 @@ from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.motion.traces import Traces
 from respiration_ros.tracking.overlap import MASKED_SHARE, head_of, share_within
 from respiration_ros.tracking.ownership import Breathing
+from respiration_ros.waveform.lighting import has_moving_shade
 from respiration_ros.waveform.obstacles import is_moving, obstacle
 from respiration_ros.waveform.reading import Reading, read
 from respiration_ros.waveform.splicing import Splicer
@@ -56,6 +57,7 @@ class Fused:
         self._masked = self._most_masked = 0.0  # shares of the trunk, now and in the cells' past
         self._unmasked_at = -inf
         self._reads_place = False  # the source that was better is read first, and may be enough
+        self._scene: SceneCells | None = None
         self.latest: Measurement | None = None
 
     def add(self, sample: Sample, track: Track, surroundings: Surroundings) -> None:
@@ -69,7 +71,7 @@ class Fused:
 
     def read(self, stamp: float, track: Track, scene: SceneCells | None) -> None:
         """Once a second. Nothing is read while the breath may be somebody else's."""
-        self.latest = None
+        self.latest, self._scene = None, scene
         self._follow_neighbours(stamp, track)
         if track.doubt or _is_too_small(track) or not (scene and self._surroundings):
             return
@@ -116,9 +118,10 @@ class Fused:
             visibility = Visibility.NEIGHBOUR
         quality = latest.reading.probabilities.quality if latest else 0.0
         blame = Visibility.CLEAR
-        if latest and self._surroundings and quality < SURE:
-            trunk_px, scene = (track.chest or track.body).size, self._surroundings.scene
-            blame = obstacle(latest.reading, trunk_px, scene.camera_moved)
+        if latest and self._scene and self._surroundings and quality < SURE:
+            trunk, camera_moved = track.chest or track.body, self._surroundings.scene.camera_moved
+            is_shaded = has_moving_shade(self._scene.light(stamp))
+            blame = obstacle(latest.reading, trunk.size, camera_moved, is_shaded=is_shaded)
         return Evidence(
             stamp=stamp,
             subject_id=track.id,

@@ -11,6 +11,19 @@ from respiration_ros.waveform.explain import weighted_dct_matrix
 # The median cell's change of brightness in a step. Moving shade gives 0.005 and more. A breath
 # lightens and darkens a few cells at a fold, and leaves the median at a tenth of that.
 _LEAST_FLICKER = 0.002
+_NEWEST_STEPS = 100
+
+
+def has_moving_shade(light: np.ndarray) -> bool:
+    """Whether a quarter of the cells flicker at the pace of a breath, and not all in step.
+
+    `light` is steps x cells: each step's change of log brightness.
+    """
+    if not len(light := light[-_NEWEST_STEPS:]):
+        return False
+    local = weighted_dct_matrix(len(light)) @ (light - np.median(light, axis=1, keepdims=True))
+    flicker = np.linalg.norm(local, axis=0) / np.sqrt(len(light))
+    return bool(np.percentile(flicker, 75) > _LEAST_FLICKER / 2)
 
 
 def light_correlation(wave: np.ndarray, light: np.ndarray, nearby: np.ndarray) -> float:

@@ -27,7 +27,9 @@ def is_moving(reading: Reading, steps: int = _STEPS) -> bool:
     return bool(busy.mean() > 0.2)
 
 
-def obstacle(reading: Reading, trunk_px: float, camera_moved: float) -> Visibility:
+def obstacle(
+    reading: Reading, trunk_px: float, camera_moved: float, *, is_shaded: bool
+) -> Visibility:
     """`camera_moved` is the share of the last seconds in which the whole background moved."""
     traces = reading.traces
     if traces.usable.mean() < 0.25:
@@ -38,6 +40,8 @@ def obstacle(reading: Reading, trunk_px: float, camera_moved: float) -> Visibili
         return Visibility.MOVEMENT
     if trunk_px < _SMALLEST_PX:
         return Visibility.TOO_SMALL
+    if is_shaded:
+        return Visibility.MOVING_SHADE
     if traces.unchanged.mean() > _SKIPPED_SHARE or _has_key_frames(traces.redrawn):
         return Visibility.TOO_COMPRESSED
     if np.percentile(reading.inputs.motion.usual_error, 15) > _BARE_ERROR_PX:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from respiration_ros.waveform.lighting import light_correlation
+from respiration_ros.waveform.lighting import has_moving_shade, light_correlation
 
 TIME = np.arange(201) / 10
 BREATH, SHADE = np.sin(2 * np.pi * 0.5 * TIME), np.sin(2 * np.pi * 0.23 * TIME)
@@ -20,3 +20,9 @@ def test_a_waveform_in_step_with_the_shade_is_light():
 
 def test_a_breath_that_darkens_its_own_folds_is_not_light():
     assert light_correlation(BREATH, steps_of(BREATH, NEARBY), NEARBY) == 0
+
+
+def test_bands_of_shade_are_named_but_a_lamp_that_dims_and_a_fold_are_not():
+    assert has_moving_shade(steps_of(SHADE, np.sin(np.arange(100))))
+    assert not has_moving_shade(steps_of(SHADE, np.ones(100)))
+    assert not has_moving_shade(steps_of(BREATH, NEARBY))
