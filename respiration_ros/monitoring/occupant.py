@@ -91,6 +91,8 @@ class Occupant:
 
     def hear(self, vitals: Vitals, now: float, limits: tuple[float, float]) -> None:
         """`limits` are the lowest and the highest rate, or 0 for none."""
+        if self._is_another_pause(vitals):
+            self.end(AlertKind.APNEA)  # its successor begins below
         self.state, self._reason = vitals.state, vitals.reason or vitals.state.value
         self._breathing_s = self._breathing_s + 1 if vitals.state is State.BREATHING else 0
         self.entry.has_breathed |= vitals.state in (State.BREATHING, State.APNEA)
@@ -140,6 +142,12 @@ class Occupant:
     def end(self, *kinds: AlertKind) -> None:
         for kind in kinds:
             self._alerts.end(self.alert_ids.pop(kind, None))
+
+    def _is_another_pause(self, vitals: Vitals) -> bool:
+        """A few gasps give no rate, and so end no alert. But the pause after them is a new one."""
+        alert = self._alerts.listed.get(self.alert_ids.get(AlertKind.APNEA, 0))
+        begins = vitals.state is State.APNEA and self.state is not State.APNEA
+        return bool(alert and begins and vitals.stamp - vitals.seconds_since_breath > alert.onset)
 
     def _shows_life(self, now: float, alive_until: float) -> None:
         self._life_at = now

@@ -172,6 +172,17 @@ def test_one_pause_is_one_apnea_whatever_comes_between():
     assert cabin.alerts == [("apnea", 1, True)]
 
 
+def test_a_pause_after_gasps_that_gave_no_rate_is_a_new_alert():
+    cabin = Cabin().run(9, (LEFT, 15)).run(5, (LEFT, State.APNEA))
+    cabin.monitor.alerts.acknowledge()
+    for since_s, id_ in ((40, 1), (11, 2)):
+        cabin.run(15, (LEFT, "too few breaths so far"))
+        pause = Vitals(stamp=cabin.stamp, subject_id=1, state=State.APNEA)
+        cabin.monitor.hear(replace(pause, seconds_since_breath=since_s))
+        (alert,) = cabin.monitor.status().alerts
+        assert (alert.id, alert.active, alert.acknowledged) == (id_, True, id_ == 1)
+
+
 def test_the_words_of_a_reason_decide_nothing():
     words = ("movement", "out of sight", "image all black", "frozen image", "anything")
     cabins = [Cabin().run(5, (LEFT, 15)).run(70, (LEFT, one)) for one in words]
