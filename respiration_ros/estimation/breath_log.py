@@ -44,7 +44,7 @@ class BreathLog:
         for peak in ended:
             if self._reported_to < (start := evidence.stamp + peak.start) < self._counted_to:
                 self._reported_to = evidence.stamp + peak.top
-                inhale_s, exhale_s = peak.top - peak.start, max(peak.end - peak.top, 0)
+                inhale_s, exhale_s = peak.top - peak.start, max(peak.end - peak.top, 0.0)
                 depth = peak.rise / self.depth.baseline
                 new.append(Breath(start, evidence.subject_id, inhale_s, exhale_s, depth))
         return new

@@ -32,6 +32,7 @@ class Estimator:
         self._log, self._trend = BreathLog(), TemperatureTrend()
         self._first_seen = nan
         self._last_full_onset = nan  # of a breath that is too large for an apnea
+        self._still_at = -inf  # the latest stamp of an apnea
         self._period_s = 4.0  # of the breathing when last it was found
         self._rated_seconds = self._sure_seconds = 0
         self._previous = (-inf, "", 0)
@@ -97,7 +98,7 @@ class Estimator:
         if has_breathed:
             self._in_apnea = self._has_stopped(evidence, samples, noise)
         if self._in_apnea:
-            self._awaits_breath = True
+            self._awaits_breath, self._still_at = True, evidence.stamp
             self._log.last_start = self._last_full_onset  # any ripples since were no breaths
         seconds = min(limits.flat_s, len(samples) / rate_hz)
         is_flat = not (has_breathed or self._may_breathe(evidence)) and (
@@ -184,7 +185,11 @@ class Estimator:
             self._period_s = 60 / rate.bpm
         if is_believed and (self._rated_seconds or rate):
             self._note_breaths(breaths, evidence, noise, has_rate=bool(rate))
-        self.breaths = self._log.report(breaths if rests else breaths[:-1], evidence)
+        # A later window may take the ripples in an apnea for breaths.
+        since_still_s, least = self._still_at - evidence.stamp, self._apnea_limit(evidence, noise)
+        ended = breaths if rests else breaths[:-1]
+        ended = [one for one in ended if one.start > since_still_s or one.rise > least]
+        self.breaths = self._log.report(ended, evidence)
         if rests and self._rated_seconds:
             return None, Rhythm.PAUSE
         if not (is_believed and breaths):
