@@ -71,7 +71,7 @@ function(install_entry_point name module destination)
   install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/entry_points/${name} DESTINATION ${destination})
 endfunction()
 
-foreach(node camera_driver detector signal_extractor rate_estimator monitor visualizer pipeline preflight)
+foreach(node camera_driver detector signal_extractor rate_estimator monitor visualizer dashboard pipeline preflight)
   install_entry_point(${node} nodes.${node} lib/${PROJECT_NAME})
 endforeach()
 install_entry_point(respiration cli.main bin)

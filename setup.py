@@ -35,11 +35,12 @@ setup(
     package_data={
         DEFINITIONS: ["*.msg"],
         PRESETS: ["*.yaml"],
-        "respiration_ros": ["weights/*", "weights/*/NOTICE"],
+        "respiration_ros": ["weights/*", "weights/*/NOTICE", "report/static/*"],
     },
     install_requires=[
         "ai-edge-litert>=2.4",
         "av>=14.1",
+        "edfio>=0.4.5",
         "matplotlib>=3.7",
         "mcap>=1.1",
         "msgspec>=0.18",

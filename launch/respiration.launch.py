@@ -45,10 +45,11 @@ def _actions(context: LaunchContext) -> list[Any]:
     plan = plan_launch(context.launch_configurations)
     actions = [PopLaunchConfigurations(), *(LogInfo(msg=text) for text in plan.remarks)]
     if plan.composed:
-        actions.append(_node("pipeline", plan, ["--no-driver"] * (not plan.with_driver)))
+        flags = ["--no-driver"] * (not plan.with_driver) + ["--dashboard"] * plan.dashboard
+        actions.append(_node("pipeline", plan, flags))
     else:
         names = [name for name in NODE_NAMES if name != "camera_driver" or plan.with_driver]
-        actions += [_node(name, plan, []) for name in names]
+        actions += [_node(name, plan, []) for name in names + ["dashboard"] * plan.dashboard]
     if plan.rviz:
         actions.append(_rviz(plan, config / "respiration.rviz"))
     if plan.bag:
@@ -75,7 +76,7 @@ def _node(executable: str, plan: Plan, arguments: list[str]) -> Node:
             ("image_raw", plan.image_topic),
             ("camera_info", posixpath.join(posixpath.dirname(plan.image_topic), "camera_info")),
         ],
-        additional_env=plan.secrets if executable in ("pipeline", "camera_driver") else {},
+        additional_env=plan.environment(executable),
         output="screen",
         respawn=True,
         respawn_delay=1.0,

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
+from math import nan
 from os import PathLike, fspath
 
 from respiration_ros.core.config_file import load_settings
@@ -48,21 +50,25 @@ __all__ = [
 
 
 class Step:
-    """Everything that one frame gave rise to. Most frames give only a picture."""
+    """Everything that one frame gave rise to. Most frames give only a picture.
+
+    A step that is read from a bag of results has no picture, and its messages are assigned.
+    """
 
     def __init__(self, picture: Picture | None) -> None:
         self.picture = picture
+        self.stamp = picture.stamp if picture else nan
         self.tracks: Tracks | None = None
         self.evidence: list[Evidence] = []
         self.vitals: list[Vitals] = []
         self.breaths: list[Breath] = []
         self.status: Status | None = None
 
-    @property
+    @cached_property
     def subjects(self) -> Subjects | None:
         return self.tracks.subjects if self.tracks else None
 
-    @property
+    @cached_property
     def signals(self) -> list[Signal]:
         return [evidence.signal for evidence in self.evidence]
 

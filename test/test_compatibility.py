@@ -9,6 +9,7 @@ from respiration_ros import pipeline
 from respiration_ros.core.settings import PARAMETERS
 from respiration_ros.monitoring.state_file import StateFile
 from respiration_ros.output.tables import COLUMNS
+from respiration_ros.report.exports import BREATH_COLUMNS, WAVEFORM_COLUMNS
 
 MESSAGES = {
     "Alert": (
@@ -63,6 +64,8 @@ def test_the_tables_keep_their_columns():
         "time_s,subject_id,zone,state,reason,method,rate_bpm,confidence,depth,pattern,"
         "seconds_since_breath,skin_temperature_c,temperature_trend_k,attendant_present"
     )
+    assert ",".join(BREATH_COLUMNS) == "time_s,subject_id,zone,inhale_s,exhale_s,depth"
+    assert ",".join(WAVEFORM_COLUMNS) == "time_s,subject_id,zone,waveform"
 
 
 def test_the_names_and_parameters_remain():
@@ -75,7 +78,7 @@ def test_the_names_and_parameters_remain():
         "temperature_scale temperature_offset modality detector detector_weights max_subjects "
         "detection_period_s method weights apnea_s anonymize field_of_view_deg autostart "
         "track armed rate_low_bpm rate_high_bpm unmonitored_s remind_s state_file pixel_format "
-        "depth_topic detections_topic"
+        "depth_topic detections_topic dashboard_address dashboard_port"
     )
     assert set(parameters.split()) <= set(PARAMETERS)
 

@@ -4,6 +4,7 @@ import pytest
 from support.clips import ROOT
 
 from respiration_ros import pipeline
+from respiration_ros.core.cures import cure_for
 from respiration_ros.core.reasons import Rhythm, View, Visibility
 from respiration_ros.core.settings import PARAMETERS
 
@@ -36,6 +37,7 @@ def test_every_reason_has_a_cure():
     page = (ROOT / "docs/troubleshooting.md").read_text()
     words = [one.value for one in (*View, *Visibility, *Rhythm) if one.value]
     assert words and [one for one in words if f"`{one}`" not in page] == []
+    assert all(map(cure_for, words))
 
 
 def test_only_the_tests_know_where_the_real_recordings_are():

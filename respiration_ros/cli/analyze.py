@@ -1,6 +1,7 @@
 """Measure breathing in a recording or from a camera."""
 
 import logging
+import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack
@@ -9,17 +10,26 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from respiration_ros.cli.outputs import (
+    Formats,
+    add_export_options,
+    chosen_sinks,
+    export_formats,
+    page_sink,
+)
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.options import add_settings_options, settings_from
 from respiration_ros.core.records import Frame
 from respiration_ros.core.redaction import redacted
 from respiration_ros.core.settings import PARAMETERS, Settings
-from respiration_ros.output.alerts import AlertLog, alerts_sink
-from respiration_ros.output.destination import check_destination, check_distinct
+from respiration_ros.output.alerts import AlertLog
+from respiration_ros.output.destination import check_destination
 from respiration_ros.output.several import Outputs
-from respiration_ros.output.tables import Sink, csv_sink, json_lines_sink
+from respiration_ros.output.tables import Sink
 from respiration_ros.output.text import NOTICE, SIMULATED, Summary, alert_words
 from respiration_ros.pipeline import Pipeline, Step
+from respiration_ros.report.clock import parse_start_time
+from respiration_ros.report.night import Origin
 from respiration_ros.sources.opening import open_source
 
 logger = logging.getLogger(__name__)
@@ -35,24 +45,24 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="F",
-        help="F.csv, F.jsonl, F.mcap, or a name without a suffix for a rosbag2 folder; may be "
-        "repeated",
+        help="F.csv, F.jsonl, F.edf, F.mcap, or a name without a suffix for a rosbag2 folder; "
+        "may be repeated",
     )
     parser.add_argument("--video", type=Path, metavar="F.mp4", help="write the overlay")
     parser.add_argument(
-        "--report", type=Path, metavar="F.html", help="write a page with each person's plots"
+        "--report", type=Path, metavar="F.html", help="write a page with the summary and timeline"
     )
-    parser.add_argument(
-        "--alerts", type=Path, metavar="F.csv", help="write each alert as it begins and ends"
-    )
+    add_export_options(parser)
     add_settings_options(parser)
 
 
 def run(arguments: Namespace) -> None:
     settings = settings_from(arguments)
     source = open_source(settings)
-    outputs = _outputs(arguments)
-    for path in outputs:
+    clock = parse_start_time(arguments.start_time) if arguments.start_time else None
+    origin = Origin(Path(redacted(settings.source)).name, clock, time.time() * source.live)
+    sinks = chosen_sinks(arguments, _formats(origin, settings))
+    for path in sinks:
         check_destination(path, (settings.source, arguments.config))
     # The first frame is read before any output is made, in case there is none.
     frames = source.frames()
@@ -60,12 +70,8 @@ def run(arguments: Namespace) -> None:
     pipeline, summary, time_s = Pipeline(settings, simulated=settings.is_simulated), Summary(), 0.0
 
     alerts = AlertLog()
-
-    def sink(name: Path, path: Path) -> AbstractContextManager[Sink]:
-        return alerts_sink(path) if name == arguments.alerts else _sink(path, settings)
-
     with ExitStack() as stack:
-        writing = stack.enter_context(Outputs(outputs, sink))
+        writing = stack.enter_context(Outputs(sinks))
         progress = stack.enter_context(
             tqdm(
                 total=source.duration_s and round(source.duration_s),
@@ -98,12 +104,7 @@ def run(arguments: Namespace) -> None:
         print(f"alert from {one.onset_s:.0f} s to {until}: {alert_words(one.alert)}")
     if time_s < _SHORTEST_S:
         print(f"This is too short: a first rate takes about {_SHORTEST_S} s of warming_up.")
-    for path in outputs:
-        if path not in writing.failures:
-            print(f"wrote {path}")
-    print(f"{SIMULATED} {NOTICE}" if settings.is_simulated else NOTICE)
-    if writing.failures:
-        raise RespirationError(" ".join(writing.failures.values()))
+    writing.finish(f"{SIMULATED} {NOTICE}" if settings.is_simulated else NOTICE)
 
 
 def _timed_steps(pipeline: Pipeline, frames: Iterator[Frame]) -> Iterator[tuple[Step, float]]:
@@ -118,42 +119,22 @@ def _timed_steps(pipeline: Pipeline, frames: Iterator[Frame]) -> Iterator[tuple[
             yield step, time_s
 
 
-def _outputs(arguments: Namespace) -> list[Path]:
-    for option, paths, suffixes in (
-        ("--output", arguments.output, (".csv", ".jsonl", ".mcap", "")),
-        ("--video", [arguments.video], (".mp4", ".mkv")),
-        ("--report", [arguments.report], (".html",)),
-        ("--alerts", [arguments.alerts], (".csv",)),
-    ):
-        for path in filter(None, paths):
-            if path.suffix.lower() not in suffixes:
-                endings = " or ".join(
-                    suffix or "nothing, for a rosbag2 folder" for suffix in suffixes
-                )
-                raise RespirationError(
-                    f"Cannot tell what to write to {path}. End {option} in {endings}."
-                )
-    once = {path.resolve(): path for path in arguments.output}.values()
-    named = list(filter(None, [*once, arguments.video, arguments.report, arguments.alerts]))
-    check_distinct(named)
-    return named
+def _formats(origin: Origin, settings: Settings) -> Formats:
+    """The libraries for bags and the overlay are slow to import, so they wait until needed."""
 
+    def bag(path: Path) -> AbstractContextManager[Sink]:
+        from respiration_ros.output.bag import bag_sink
 
-def _sink(path: Path, settings: Settings) -> AbstractContextManager[Sink]:
-    """The plotting and bag libraries are slow to import, so that waits until they are needed."""
-    match path.suffix.lower():
-        case ".csv":
-            return csv_sink(path)
-        case ".jsonl":
-            return json_lines_sink(path)
-        case ".html":
-            from respiration_ros.display.report import report_sink
+        return bag_sink(path, settings.frame_id)
 
-            return report_sink(path, Path(redacted(settings.source)).name)
-        case ".mp4" | ".mkv":
-            from respiration_ros.display.video import overlay_sink
+    def video(path: Path) -> AbstractContextManager[Sink]:
+        from respiration_ros.display.video import overlay_sink
 
-            return overlay_sink(path, settings)
-    from respiration_ros.output.bag import bag_sink
+        return overlay_sink(path, settings)
 
-    return bag_sink(path, settings.frame_id)
+    formats = export_formats(origin)
+    formats["output"] |= {".mcap": bag, "": bag}
+    return formats | {
+        "video": {".mp4": video, ".mkv": video},
+        "report": {".html": page_sink(origin)},
+    }

@@ -14,6 +14,7 @@ from respiration_ros.core.settings import Settings
 from respiration_ros.evaluation.benchmark import Figures, measure, start_up
 from respiration_ros.evaluation.benchmark_clips import write_empty_cot, write_people
 from respiration_ros.evaluation.endurance import endurance
+from respiration_ros.evaluation.long_night import report_cost
 from respiration_ros.evaluation.tables import markdown
 from respiration_ros.output.destination import check_destination, completing
 from respiration_ros.sources.opening import open_source
@@ -38,6 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help="instead, watch time and memory over so many simulated hours",
     )
+    add("--night", type=float, metavar="N", help="instead, time the report of a night of N hours")
     add("--json", type=Path, metavar="F.json", help="write every figure")
     add_settings_options(parser, without=("anonymize",))
 
@@ -49,6 +51,8 @@ def run(arguments: Namespace) -> None:
         and (arguments.hours is None or 0.05 <= arguments.hours <= 1000)
     ):
         raise RespirationError("--seconds must be from 1 to 3600, and --hours from 0.05 to 1000.")
+    if arguments.night is not None and not 0.05 <= arguments.night <= 100:
+        raise RespirationError("--night must be from 0.05 to 100 hours.")
     if arguments.json:
         check_destination(arguments.json, (arguments.recording, arguments.config))
     if arguments.hours:
@@ -57,6 +61,10 @@ def run(arguments: Namespace) -> None:
                 f"{row.pop('minutes')} min": row for row in endurance(arguments.hours, settings)
             }
         }
+    elif arguments.night:
+        with TemporaryDirectory() as folder:
+            cost = report_cost(arguments.night, Path(folder))
+        sections = {"report": {f"{arguments.night:g} h": cost}}
     else:
         with TemporaryDirectory() as folder:
             sections = _measure(arguments, settings, Path(folder))

@@ -14,7 +14,7 @@ from respiration_ros.core.opencv_log import silence_opencv
 from respiration_ros.core.threads import use_one_thread
 from respiration_ros.output.text import NOTICE, printable
 
-_COMMANDS = ("analyze", "zones", "simulate", "evaluate", "benchmark", "train")
+_COMMANDS = ("analyze", "report", "zones", "simulate", "evaluate", "benchmark", "train")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

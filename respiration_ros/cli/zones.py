@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 import yaml
 
-from respiration_ros.core.config_file import find_config, read_parameters
+from respiration_ros.core.config_file import find_config, parameter_file_text, read_parameters
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.options import MONITOR_ONLY, add_settings_options, settings_from
 from respiration_ros.core.records import Frame, Kind, Picture, Subject, Vitals
@@ -144,13 +144,4 @@ def _as_yaml(settings: Settings, new: list[Zone], config: Path | None) -> str:
     if "source" in given:
         values["source"] = given["source"]
     values |= {k: yaml.safe_load(v) if isinstance(v, str) else v for k, v in for_ros.items()}
-    if zones := [*settings.zones, *new]:
-        values["zones"] = {zone.name: _zone_entry(zone) for zone in zones}
-    return yaml.safe_dump({"/**": {"ros__parameters": values}}, sort_keys=False, allow_unicode=True)
-
-
-def _zone_entry(zone: Zone) -> dict[str, object]:
-    limits = {
-        key: limit for key in ("rate_low_bpm", "rate_high_bpm") if (limit := getattr(zone, key))
-    }
-    return {"region": ",".join(map(str, zone.region)), "watch": zone.watch, **limits}
+    return parameter_file_text(values, [*settings.zones, *new])

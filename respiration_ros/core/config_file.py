@@ -1,6 +1,6 @@
 """Reads a ROS parameter file, or the same keys with nothing around them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
@@ -12,8 +12,10 @@ from respiration_ros.core.errors import RespirationError, unknown_name
 from respiration_ros.core.settings import NODE_NAMES, PARAMETERS, Settings
 from respiration_ros.core.spelling import near_miss
 from respiration_ros.core.text_file import read_text
+from respiration_ros.core.zones import Zone
 
 _SECTION = "ros__parameters"
+_OF_THE_DASHBOARD = ("anonymize", "dashboard_address", "dashboard_port")
 _OWNED_BY_ROS = ("use_sim_time", "qos_overrides", "start_type_description_service")
 
 
@@ -112,6 +114,16 @@ def flat_parameters(settings: Settings) -> dict[str, Any]:
     return values
 
 
+def parameter_file_text(values: Mapping[str, Any], zones: Sequence[Zone]) -> str:
+    entries = {
+        zone.name: {"region": ",".join(map(str, zone.region)), "watch": zone.watch}
+        | {key: limit for key in ("rate_low_bpm", "rate_high_bpm") if (limit := getattr(zone, key))}
+        for zone in zones
+    }
+    section = {**values, **({"zones": entries} if entries else {})}
+    return yaml.safe_dump({"/**": {_SECTION: section}}, sort_keys=False, allow_unicode=True)
+
+
 def _parsed(text: str) -> dict[str, Any]:
     try:
         document = yaml.load(text, _TextLoader) or {}
@@ -129,6 +141,13 @@ def _merged(document: dict[str, Any], namespace: str | None) -> dict[str, Any]:
     is_for_ros = _has_section(document)
     sections = list(_sections(document, "")) if is_for_ros else [("", document)]
     ours = [(path, entries) for path, entries in sections if _is_ours(path)]
+    # A robot may have a dashboard of its own, with parameters such as `width`.
+    ours += [
+        (path, own)
+        for path, entries in sections
+        if _node_name(path) == "dashboard"
+        if (own := {key: value for key, value in entries.items() if key in _OF_THE_DASHBOARD})
+    ]
     if namespace is not None and is_for_ros:
         here = [(path, entries) for path, entries in ours if _reaches(path, namespace)]
         # A file that is ours alone may have been written for another namespace.
@@ -139,7 +158,7 @@ def _merged(document: dict[str, Any], namespace: str | None) -> dict[str, Any]:
     shared: dict[str, Any] = {}
     named: dict[str, Any] = {}
     for path, entries in ours:
-        values = named if _node_name(path) in NODE_NAMES else shared
+        values = named if _node_name(path) in (*NODE_NAMES, "dashboard") else shared
         for key, value in entries.items():
             name = key if "." in key else key.strip().lower()
             if is_for_ros and is_foreign(name):

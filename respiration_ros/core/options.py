@@ -12,6 +12,7 @@ MONITOR_ONLY = tuple(name for name, one in PARAMETERS.items() if one.nodes == ("
 _GRAPH_ONLY = (
     *("source", "loop", "frame_id", "autostart", "image_transport", "field_of_view_deg"),
     *("depth_topic", "detections_topic", "state_file", "remind_s"),
+    *("dashboard_address", "dashboard_port"),
 )
 
 

@@ -22,9 +22,11 @@ _EXTRACTOR = ("signal_extractor",)
 _ESTIMATOR = ("rate_estimator",)
 _MONITOR = ("monitor",)
 _VISUALIZER = ("visualizer",)
-_IMAGE_READERS = _DETECTOR + _EXTRACTOR + _VISUALIZER
-NODE_NAMES = _DRIVER + _IMAGE_READERS + _ESTIMATOR + _MONITOR
-ZONE_NODES = _DETECTOR + _MONITOR + _VISUALIZER
+_DASHBOARD = ("dashboard",)
+_IMAGE_READERS = _DETECTOR + _EXTRACTOR + _VISUALIZER + _DASHBOARD
+# The dashboard is started only on request.
+NODE_NAMES = _DRIVER + _DETECTOR + _EXTRACTOR + _VISUALIZER + _ESTIMATOR + _MONITOR
+ZONE_NODES = _DETECTOR + _MONITOR + _VISUALIZER + _DASHBOARD
 
 
 def _parameter(default: Any, description: str, nodes: tuple[str, ...], **bounds: Any) -> Any:
@@ -113,7 +115,7 @@ class Settings:
     roi: str = _parameter(
         "",
         "X,Y,W,H in shares of the image, watched with no detector and no zones",
-        _DETECTOR + _MONITOR,
+        _DETECTOR + _MONITOR + _DASHBOARD,
     )
     detections_topic: str = _parameter(
         "", "Detection2DArray of your own person detector, in place of ours", _DETECTOR
@@ -147,14 +149,20 @@ class Settings:
     state_file: str = _parameter(
         "", "Keeps armed, alerts, people and values set at run time over a restart", _MONITOR
     )
-    anonymize: bool = _parameter(False, "Blur faces in the overlay", _VISUALIZER)
+    anonymize: bool = _parameter(False, "Blur faces in the overlay", _VISUALIZER + _DASHBOARD)
+    dashboard_address: str = _parameter(
+        "127.0.0.1", "Where the live page listens; any other address needs a token", _DASHBOARD
+    )
+    dashboard_port: int = _parameter(
+        8642, "Port of the live page; 0 takes any free one", _DASHBOARD, limits=(0, 65535)
+    )
     field_of_view_deg: float = _parameter(
         57.0,
         "Horizontal; places people when there is no camera_info",
         _DETECTOR + _VISUALIZER,
         limits=(5, 170),
     )
-    autostart: bool = _parameter(True, "Configure and activate on start", NODE_NAMES)
+    autostart: bool = _parameter(True, "Configure and activate on start", NODE_NAMES + _DASHBOARD)
     zones: tuple[Zone, ...] = ()
 
     def __post_init__(self) -> None:
@@ -162,6 +170,10 @@ class Settings:
             object.__setattr__(self, name, definition.checked(name, getattr(self, name)))
         object.__setattr__(self, "zones", parse_zones(self.zones or ()))
         check_rate_limits(self.rate_low_bpm, self.rate_high_bpm)
+        if not self.dashboard_address.strip():
+            raise RespirationError(
+                "dashboard_address is empty. Give 127.0.0.1, or 0.0.0.0 for other machines too."
+            )
         if self.roi:
             parse_region("roi", self.roi)
         if self.camera_profile == "custom" and not self.temperature_scale:

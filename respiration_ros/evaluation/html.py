@@ -1,4 +1,4 @@
-"""Self-contained pages. Every text that goes in is escaped here."""
+"""The parts of a self-contained page. Every text that goes in is escaped here."""
 
 import base64
 import io

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
-from respiration_ros.display import html
+from respiration_ros.evaluation import html
 from respiration_ros.evaluation.plan import Results, combined, rows_of
 from respiration_ros.evaluation.scoring import Score
 from respiration_ros.evaluation.strips import strip_figure

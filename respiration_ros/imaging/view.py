@@ -9,15 +9,6 @@ from respiration_ros.core.records import Picture
 from respiration_ros.imaging.eight_bit import shrunk
 from respiration_ros.imaging.scene import SceneMemory
 
-CURES = {
-    View.BLACK: "Uncover or light the camera. If 16-bit images went through JPEG, use raw or PNG.",
-    View.WHITE: "Lower the exposure. If 16-bit images went through JPEG, use raw or PNG.",
-    View.FEATURELESS: "Uncover the camera, and check its focus.",
-    View.DOTTED: "Switch off the depth camera's projector, or use its colour picture.",
-    View.FROZEN: "Restart the camera, or whatever relays its pictures.",
-    View.MOVED: "Turn the camera back, or set the zones again.",
-}
-
 _BLACK, _WHITE = 22, 230  # of 8 bits; video's own black is 16, and its white 235
 _BLOCKS, _BLOCK_PX = (32, 24), 4
 # Detail must be this many times what noise leaves in a block, and on 8 bits this many levels.

@@ -6,8 +6,11 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from http.client import HTTPConnection
 from pathlib import Path
+from threading import Event, Thread
 from typing import Any
+from urllib.parse import urlsplit
 from uuid import uuid4
 
 import numpy as np
@@ -23,7 +26,9 @@ from respiration_ros.msg import RespiratorySignal
 _SETTLING_S, _MEASURED_S, _PATIENCE_S = 8.0, 20.0, 60.0
 
 
-def measure(executables: tuple[str, ...], source: str, cameras: int = 1) -> dict[str, float]:
+def measure(
+    executables: tuple[str, ...], source: str, cameras: int = 1, *, has_browser: bool = False
+) -> dict[str, float]:
     """CPU and memory are of all the cameras' graphs together, and the rest is of the first."""
     namespace = f"/benchmark_{uuid4().hex[:8]}"
     node = rclpy.create_node("probe", namespace=namespace)
@@ -55,6 +60,12 @@ def measure(executables: tuple[str, ...], source: str, cameras: int = 1) -> dict
         spaces = [namespace, *(f"{namespace}_{number}" for number in range(1, cameras))]
         pids = [_start(name, space, source, running) for space in spaces for name in executables]
         spin(_PATIENCE_S, until_signal=True)
+        if has_browser:
+            spin(2.0)
+            address, closing = counts[f"{namespace}/dashboard"][1]["address"], Event()
+            (browser := Thread(target=_browse, args=[address, closing])).start()
+            running.callback(browser.join)
+            running.callback(closing.set)
         spin(_SETTLING_S)
         delays.clear()
         cpu_s, sent, measured = _cpu_s(pids), frames("camera_driver"), frames("signal_extractor")
@@ -71,9 +82,21 @@ def measure(executables: tuple[str, ...], source: str, cameras: int = 1) -> dict
         }
 
 
-def _start(name: str, namespace: str, source: str, running: ExitStack) -> int:
+def _browse(address: str, closing: Event) -> None:
+    """Asks as the live page does: four pictures and two states a second."""
+    connection, ticks = HTTPConnection(urlsplit(address).netloc), 0
+    while not closing.wait(0.25 - time.monotonic() % 0.25):
+        for path in ("/picture.jpg", "/state")[: 1 + ticks % 2]:
+            connection.request("GET", path)
+            connection.getresponse().read()
+        ticks += 1
+
+
+def _start(command: str, namespace: str, source: str, running: ExitStack) -> int:
+    name, *flags = command.split()
     program = Path(get_package_prefix("respiration_ros"), "lib", "respiration_ros", name)
     arguments = [
+        *flags,
         "--ros-args",
         "-r",
         f"__ns:={namespace}",
@@ -81,6 +104,8 @@ def _start(name: str, namespace: str, source: str, running: ExitStack) -> int:
         f"source:={json.dumps(source)}",
         "-p",
         "loop:=true",
+        "-p",
+        "dashboard_port:=0",
         "--log-level",
         "warn",
     ]
@@ -105,6 +130,8 @@ if __name__ == "__main__":
     one, *crowded = sys.argv[1:]
     figures = {
         "one process": measure(("pipeline",), one),
+        "with the live page": measure(("pipeline --dashboard",), one),
+        "and one browser": measure(("pipeline --dashboard",), one, has_browser=True),
         "separate processes": measure(NODE_NAMES, one),
         "four cameras": measure(("pipeline",), one, cameras=4),
     }

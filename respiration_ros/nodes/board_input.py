@@ -7,7 +7,8 @@ from std_msgs.msg import UInt32MultiArray
 
 from respiration_ros.display.board import Board
 from respiration_ros.msg import RespiratorySignal, Status, SubjectArray, VitalSigns
-from respiration_ros.nodes.conversions import to_cells, to_signal, to_status, to_subjects, to_vitals
+from respiration_ros.nodes.conversions import to_cells
+from respiration_ros.output.from_messages import to_signal, to_status, to_subjects, to_vitals
 
 
 def board_topics(board: Board) -> list[tuple[Any, str, Callable[[Any], None]]]:

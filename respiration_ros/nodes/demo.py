@@ -1,4 +1,4 @@
-"""Starts the ROS graph on a source, and prints each person's vital signs."""
+"""Starts the ROS graph on a source, prints each person's vital signs and serves the live page."""
 
 import os
 import sys
@@ -18,10 +18,10 @@ from respiration_ros.display.board import Board
 from respiration_ros.display.terminal import vitals_table
 from respiration_ros.msg import Status, VitalSigns
 from respiration_ros.nodes.board_input import board_topics
-from respiration_ros.nodes.conversions import to_status, to_vitals
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.pipeline import make_nodes
 from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.output.from_messages import to_status, to_vitals
 from respiration_ros.output.text import NOTICE, alert_line, line
 
 _LAST_RESULTS_S = 0.7  # for the last frames to pass through the graph
@@ -40,6 +40,7 @@ class Demo:
             raise RespirationError(f"--seconds is {self._arguments.seconds:g}; it must be above 0.")
         values = flat_parameters(settings_from(self._arguments))
         nodes = make_nodes(
+            with_dashboard=True,
             parameter_overrides=[Parameter(name, value=value) for name, value in values.items()],
             **options,
         )
@@ -98,6 +99,9 @@ def main() -> int:
     parser.add_argument(
         "--loop", action="store_true", default=None, help=PARAMETERS["loop"].description
     )
+    for name, shown in (("dashboard_address", "ADDRESS"), ("dashboard_port", "PORT")):
+        flag = "--" + name.replace("_", "-")
+        parser.add_argument(flag, metavar=shown, help=PARAMETERS[name].description)
     add_settings_options(parser)
     table = Live(auto_refresh=False) if sys.stdout.isatty() else None
     demo = Demo(parser.parse_args(), table)

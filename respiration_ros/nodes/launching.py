@@ -14,6 +14,7 @@ from typing import Any
 import yaml
 
 from respiration_ros.core.config_file import find_config, flat_parameters, read_parameters
+from respiration_ros.core.dashboard_token import DRAWN_VARIABLE, drawn_token, given_token
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.parameter import Parameter
 from respiration_ros.core.redaction import SOURCE_VARIABLE, redacted
@@ -24,6 +25,7 @@ from respiration_ros.core.values import to_bool
 _SET_PARAMETERS = (
     *("source", "autostart", "camera_profile", "frame_id"),
     *("state_file", "depth_topic", "detections_topic"),
+    *("dashboard_address", "dashboard_port"),
 )
 _LOG_LEVEL = Parameter("info", "", (), choices=("debug", "info", "warn", "error", "fatal"))
 
@@ -42,6 +44,7 @@ ARGUMENTS = {
     "record": ("", "Record the results to a bag in this new folder"),
     "record_images": ("false", "Record the images too; they show people"),
     "rviz": ("false", "Start RViz with the overlay and the markers"),
+    "dashboard": ("false", "Serve the live page"),
 }
 
 
@@ -55,6 +58,7 @@ class Plan:
     composed: bool
     log_level: str
     rviz: bool
+    dashboard: bool
     bag: Path | None
     record_images: bool
     remarks: list[str]  # for the log
@@ -72,6 +76,13 @@ class Plan:
         """The environment in which the driver finds what `parameters` leaves out."""
         source = self.settings.source
         return {SOURCE_VARIABLE: source} if redacted(source) != source else {}
+
+    def environment(self, executable: str) -> dict[str, str]:
+        reads_source = executable in ("pipeline", "camera_driver")
+        serves = self.dashboard and executable in ("pipeline", "dashboard")
+        return (self.secrets if reads_source else {}) | (
+            {DRAWN_VARIABLE: drawn_token()} if serves else {}
+        )
 
     def recorder(self, distro: str) -> list[str]:
         topics = [
@@ -122,6 +133,10 @@ def plan_launch(configurations: Mapping[str, Any]) -> Plan:
     }
     if to_bool("use_sim_time", given["use_sim_time"]):
         for_ros["use_sim_time"] = True
+    if dashboard := to_bool("dashboard", given["dashboard"]):
+        given_token()
+    elif given["dashboard_address"] or given["dashboard_port"]:
+        remarks.append("The live page is served only with dashboard:=true.")
     bag = Path(given["record"]).expanduser().absolute() if given["record"] else None
     if bag and bag.exists():
         raise RespirationError(f"record:={bag} already exists. Name a new folder.")
@@ -134,6 +149,7 @@ def plan_launch(configurations: Mapping[str, Any]) -> Plan:
         composed=to_bool("composed", given["composed"]),
         log_level=_LOG_LEVEL.checked("log_level", given["log_level"].lower().removesuffix("ing")),
         rviz=to_bool("rviz", given["rviz"]),
+        dashboard=dashboard,
         bag=bag,
         record_images=to_bool("record_images", given["record_images"]),
         remarks=remarks,

@@ -20,13 +20,14 @@ from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.monitoring.state_file import StateFile
 from respiration_ros.msg import Status, TrackArray, VitalSigns
 from respiration_ros.nodes.clock_watch import ClockWatch
-from respiration_ros.nodes.conversions import build, to_vitals
+from respiration_ros.nodes.conversions import build
 from respiration_ros.nodes.hosting import host
 from respiration_ros.nodes.private_messages import tracks_message
 from respiration_ros.nodes.qos import latched
 from respiration_ros.nodes.simulated_input import SimulatedInput
 from respiration_ros.nodes.stage_input import listen_to_tracks
 from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.output.from_messages import to_vitals
 from respiration_ros.output.text import alert_line, alert_words, printable
 from respiration_ros.srv import AcknowledgeAlert
 

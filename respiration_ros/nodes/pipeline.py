@@ -17,7 +17,9 @@ from respiration_ros.nodes.stage_node import StageNode
 from respiration_ros.nodes.visualizer import Visualizer
 
 
-def make_nodes(*, with_driver: bool = True, **options: Any) -> list[StageNode]:
+def make_nodes(
+    *, with_driver: bool = True, with_dashboard: bool = False, **options: Any
+) -> list[StageNode]:
     """The driver comes first, and hands its frames over without serialising them."""
     driver = CameraDriver(**options) if with_driver else None
     local = driver.listeners if driver else None
@@ -28,6 +30,10 @@ def make_nodes(*, with_driver: bool = True, **options: Any) -> list[StageNode]:
         Monitor(**options),
         Visualizer(local, **options),
     ]
+    if with_dashboard:
+        from respiration_ros.nodes.dashboard import Dashboard  # the web server costs memory
+
+        stages.append(Dashboard(local, **options))
     return [driver, *stages] if driver else stages
 
 
@@ -36,5 +42,8 @@ def main() -> int:
     parser.add_argument(
         "--no-driver", action="store_true", help="read image_raw from another driver"
     )
+    parser.add_argument("--dashboard", action="store_true", help="serve the live page too")
     arguments = parser.parse_args(remove_ros_args(sys.argv)[1:])
-    return host(partial(make_nodes, with_driver=not arguments.no_driver))
+    return host(
+        partial(make_nodes, with_driver=not arguments.no_driver, with_dashboard=arguments.dashboard)
+    )

@@ -13,7 +13,8 @@ from respiration_ros.core.reasons import View, Visibility
 from respiration_ros.core.records import Kind
 from respiration_ros.core.scene_objects import Category, SceneObject
 from respiration_ros.core.tracks import Doubt, Finding, Findings, Life, Sign, Track, Tracks
-from respiration_ros.nodes.conversions import build, to_box, to_subject
+from respiration_ros.nodes.conversions import build
+from respiration_ros.output.from_messages import to_box, to_subject
 
 
 def tracks_message(tracks: Tracks, frame_id: str) -> Any:

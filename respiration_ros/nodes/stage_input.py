@@ -8,9 +8,9 @@ from typing import Any
 from respiration_ros import msg
 from respiration_ros.core.evidence import Evidence
 from respiration_ros.core.tracks import Tracks
-from respiration_ros.nodes.conversions import to_signal, to_subjects
 from respiration_ros.nodes.private_messages import to_evidence, to_tracks
 from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.output.from_messages import to_signal, to_subjects
 from respiration_ros.tracking.foreign import ForeignSubjects
 
 _PREFERRED_S = 3.0  # after a private message, in which public ones about the same are its copies

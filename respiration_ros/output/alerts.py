@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from respiration_ros.core.status import Alert, Status
@@ -21,19 +21,27 @@ class Episode:
 
 class AlertLog:
     def __init__(self) -> None:
-        self.episodes: dict[int, Episode] = {}
+        self.episodes: dict[tuple[int, float], Episode] = {}  # a new monitor uses the ids again
         self._status: Status | None = None
 
     def add(self, step: Step, time_s: float) -> list[Episode]:
         """Returns those that began or ended with this step."""
         if not (status := step.status):
             return []
-        changed, self._status = status.changed_alerts(self._status), status
+        before, self._status = self._status, status
+        if before:
+            onsets = {one.id: one.onset for one in status.alerts}
+            reused = [one for one in before.alerts if onsets.get(one.id, one.onset) != one.onset]
+            others = tuple(one for one in before.alerts if one not in reused)
+            changed = [replace(one, active=False) for one in reused if one.active]
+            changed += status.changed_alerts(replace(before, alerts=others))
+        else:
+            changed = status.active_alerts  # the others ended before the recording began
         for alert in changed:
             onset_s = max(time_s - max(status.stamp - alert.onset, 0), 0)
-            episode = self.episodes.setdefault(alert.id, Episode(alert, onset_s))
+            episode = self.episodes.setdefault((alert.id, alert.onset), Episode(alert, onset_s))
             episode.alert, episode.end_s = alert, None if alert.active else time_s
-        return [self.episodes[alert.id] for alert in changed]
+        return [self.episodes[alert.id, alert.onset] for alert in changed]
 
 
 @contextmanager

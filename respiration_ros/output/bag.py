@@ -19,11 +19,11 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from respiration_ros.core.status import STATUS_DEADLINE_S
-from respiration_ros.output.messages import MessageBuilder
 from respiration_ros.output.tables import Sink
+from respiration_ros.output.to_messages import MessageBuilder
 from respiration_ros.pipeline import Step
 
-_TOPICS = {
+TOPICS = {
     "subjects": "SubjectArray",
     "signal": "RespiratorySignal",
     "vital_signs": "VitalSigns",
@@ -93,7 +93,7 @@ def _writing(folder: Path, frame_id: str) -> Iterator[Sink]:
             typestore=store,
             offered_qos_profiles=[_qos(is_status=topic == "status")],
         )
-        for topic, name in _TOPICS.items()
+        for topic, name in TOPICS.items()
     }
     start_s: float | None = None
 

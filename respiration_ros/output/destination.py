@@ -50,6 +50,7 @@ def _overlaps(target: Path, given: Path) -> bool:
         ".jsonl",
         ".json",
         ".html",
+        ".edf",
     )
     return target.samefile(given) or target in given.parents or part_of_it
 

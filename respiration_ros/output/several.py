@@ -1,6 +1,6 @@
 """Writes several outputs at once, so that one that fails leaves the others whole."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,19 +13,19 @@ from respiration_ros.pipeline import Step
 
 class Outputs:
     def __init__(
-        self, paths: Sequence[Path], make: Callable[[Path, Path], AbstractContextManager[Sink]]
+        self, makers: Mapping[Path, Callable[[Path], AbstractContextManager[Sink]]]
     ) -> None:
-        """`make` gets an output's name, and the one to write to meanwhile."""
-        self._paths, self._make = paths, make
+        """The maker of each output's sink gets the name to write to until it is complete."""
+        self._makers = makers
         self._open: dict[Path, tuple[ExitStack, Sink]] = {}
         self.failures: dict[Path, str] = {}
 
     def __enter__(self) -> "Outputs":
         # Before any work is done, a failure costs nothing, and so stops everything.
         with ExitStack() as opening:
-            for path in self._paths:
+            for path, make in self._makers.items():
                 stack = opening.enter_context(ExitStack())
-                sink = stack.enter_context(self._make(path, stack.enter_context(completing(path))))
+                sink = stack.enter_context(make(stack.enter_context(completing(path))))
                 self._open[path] = stack, sink
             opening.pop_all()
         return self
@@ -43,6 +43,15 @@ class Outputs:
         for path, (stack, _) in self._open.items():
             with self._noting_failure(path):
                 stack.__exit__(*raised)
+
+    def finish(self, last_words: str) -> None:
+        """Says what was written, and then raises RespirationError if anything was not."""
+        for path in self._makers:
+            if path not in self.failures:
+                print(f"wrote {path}")
+        print(last_words)
+        if self.failures:
+            raise RespirationError(" ".join(self.failures.values()))
 
     @contextmanager
     def _noting_failure(self, path: Path) -> Iterator[None]:

@@ -34,8 +34,8 @@ class BagFile(Protocol):
         """Those that have messages, as far as that is known."""
         ...
 
-    def messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
-        """In the order of writing, each after its time of recording in nanoseconds."""
+    def messages(self, *topics: str) -> Iterator[tuple[str, int, bytes]]:
+        """In the order of writing, each after its topic and its time of recording in ns."""
         ...
 
 
@@ -83,10 +83,10 @@ class _Mcap:
                 raise
         return topics
 
-    def messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
+    def messages(self, *topics: str) -> Iterator[tuple[str, int, bytes]]:
         for channel, _, message in self._records():
-            if channel.topic == topic:
-                yield message.log_time, message.data
+            if channel.topic in topics:
+                yield channel.topic, message.log_time, message.data
 
     def _records(self) -> Iterator[tuple[Channel, Schema | None, Message]]:
         schemas, channels = {}, {}
@@ -120,12 +120,13 @@ class _Sqlite:
                 rows = database.execute(query + used + " OR type NOT LIKE '%Image'").fetchall()
         return {name: Topic(kind) for name, kind in rows}
 
-    def messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
+    def messages(self, *topics: str) -> Iterator[tuple[str, int, bytes]]:
         with closing(self._connect()) as database:
             yield from database.execute(
-                "SELECT timestamp, data FROM messages "
-                "WHERE topic_id IN (SELECT id FROM topics WHERE name = ?) ORDER BY id",
-                (topic,),
+                "SELECT name, timestamp, data FROM messages CROSS JOIN topics "
+                f"WHERE topics.id = topic_id AND name IN ({','.join('?' * len(topics))}) "
+                "ORDER BY messages.id",
+                topics,
             )
 
     def _connect(self) -> sqlite3.Connection:
@@ -145,11 +146,11 @@ class _Ros1:
         with Ros1Reader(self.path) as reader:
             return {one.topic: Topic(one.msgtype, is_ros1=True) for one in reader.connections}
 
-    def messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
+    def messages(self, *topics: str) -> Iterator[tuple[str, int, bytes]]:
         with Ros1Reader(self.path) as reader:
-            connections = [one for one in reader.connections if one.topic == topic]
-            for _, recorded_ns, data in reader.messages(connections) if connections else ():
-                yield recorded_ns, data
+            connections = [one for one in reader.connections if one.topic in topics]
+            for one, recorded_ns, data in reader.messages(connections) if connections else ():
+                yield one.topic, recorded_ns, data
 
 
 _FORMATS: dict[str, Callable[[Path], BagFile]] = {

@@ -22,7 +22,7 @@ from respiration_ros.sources.timing import by_better_clock
 logger = logging.getLogger(__name__)
 
 _STORAGE = re.compile(r"([^.].*\.(?:mcap|db3|bag))(?:\.zstd?|\.active)?", re.IGNORECASE)
-_REPAIR = "If its recording was interrupted, try `mcap recover`, or for ROS 1 `rosbag reindex`."
+REPAIR = "If its recording was interrupted, try `mcap recover`, or for ROS 1 `rosbag reindex`."
 
 
 def storage_files(path: Path) -> list[Path]:
@@ -37,7 +37,7 @@ def storage_files(path: Path) -> list[Path]:
 
 
 def open_bag(path: Path, settings: Settings) -> Source:
-    files = _one_recording(storage_files(path), path)
+    files = one_recording(storage_files(path), path)
     topic, kind = _choose_topic(files, path, settings.topic)
 
     def frames() -> Iterator[Frame]:
@@ -65,7 +65,7 @@ def open_bag(path: Path, settings: Settings) -> Source:
     return Source(frames, None if settings.fps else _stated_duration(path))
 
 
-def _one_recording(files: list[Path], path: Path) -> list[Path]:
+def one_recording(files: list[Path], path: Path) -> list[Path]:
     """A repair leaves a copy beside the splits, which alone differ only in their numbers."""
     groups = defaultdict(list)
     for file in files:
@@ -108,7 +108,7 @@ def _choose_topic(files: list[Path], path: Path, wanted: str) -> tuple[str, Any]
     if found:
         raise unknown_name("image topic", wanted, sorted(found))
     if len(faults) == len(files):
-        raise RespirationError(f"{path} is not a bag that can be read ({faults[0]}). {_REPAIR}")
+        raise RespirationError(f"{path} is not a bag that can be read ({faults[0]}). {REPAIR}")
     raise RespirationError(
         f"{path} holds no images. Record the camera's topic too (record_images:=true)."
     )
@@ -122,7 +122,7 @@ def _messages(files: list[Path], topic: str, kind: Any) -> Iterator[tuple[float,
         malformed = 0
         try:
             with open_bag_file(file) as opened:
-                for recorded_ns, data in opened.messages(topic):
+                for _, recorded_ns, data in opened.messages(topic):
                     try:
                         message = deserialize(unpacked(data), kind.kind, is_ros1=kind.is_ros1)
                     except Exception:  # as in _choose_topic

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime, timezone
 
 import numpy as np
@@ -34,6 +35,15 @@ def clock_times(names: Sequence[str]) -> np.ndarray | None:
             if _EPOCH_S[0] < values.min() / units <= values.max() / units < _EPOCH_S[1]:
                 is_whole = units == 1 and "." not in column[0] and at + 1 < len(columns)
                 return _with_fractions(values / units, columns[at + 1] if is_whole else [""])
+    return None
+
+
+def time_in_name(name: str) -> datetime | None:
+    """The date and time of day in one name, without a time zone."""
+    with suppress(ValueError):  # digits that only look like a date
+        if date := _DATE.search(name):
+            year, month, day, hour, minute, second = map(int, date.groups()[:6])
+            return datetime(year, month, day, hour, minute, second)
     return None
 
 

@@ -7,6 +7,7 @@ from math import inf
 
 import numpy as np
 
+from respiration_ros.core.cures import CURES
 from respiration_ros.core.evidence import SAMPLE_RATE_HZ
 from respiration_ros.core.metronome import Metronome
 from respiration_ros.core.reasons import View
@@ -19,7 +20,7 @@ from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.imaging.snapshot import LARGEST_SHIFT
 from respiration_ros.imaging.stamps import RESTART_GAP_S
-from respiration_ros.imaging.view import CURES, view_of
+from respiration_ros.imaging.view import view_of
 from respiration_ros.tracking.external_opinion import ExternalOpinion
 from respiration_ros.tracking.overlap import overlap, reach
 from respiration_ros.tracking.points import FlowImage

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from support.clips import CHEST, FPS, clip, run
 
-from respiration_ros.display import report
 from respiration_ros.pipeline import Frame, Settings, State
 
 
@@ -53,12 +52,12 @@ def test_the_video_skips_days_without_frames(tmp_path, respiration):
         assert container.duration / av.time_base < 5
 
 
-@pytest.mark.parametrize("broken", ["report", "Record"])
+@pytest.mark.parametrize("broken", ["cli.outputs.write_page", "report.recorder.Recorder.add"])
 def test_one_output_that_fails_leaves_the_others_whole(tmp_path, respiration, monkeypatch, broken):
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(report, broken, full)
+    monkeypatch.setattr(f"respiration_ros.{broken}", full)
     path, table, page = (
         saved(tmp_path / "a.npz", clip()[:50]),
         tmp_path / "a.csv",

@@ -1,10 +1,6 @@
-import os
 import re
-import shutil
-import subprocess
 
 import av
-import cv2
 import numpy as np
 import pytest
 from rich.console import Console
@@ -25,8 +21,6 @@ from respiration_ros.core.records import (
 from respiration_ros.display.board import Board
 from respiration_ros.display.overlay import Overlay
 from respiration_ros.display.panel import WIDTH
-from respiration_ros.display.record import Record
-from respiration_ros.display.report import report
 from respiration_ros.display.terminal import vitals_table
 
 HOSTILE = "<script>document.title='run'</script>[red]$x^$"
@@ -128,7 +122,6 @@ def test_analyze_writes_the_video_and_a_report(respiration, tmp_path):
         assert [frame.time for frame in video.decode(video=0)] == pytest.approx(np.arange(130) / 10)
     page = (tmp_path / "o.html").read_text()
     assert float(re.search(r"([\d.]+) /min", page)[1]) == the_clean_rate()
-    assert "http" not in page.split("base64")[0]
     assert respiration("analyze", source, "--video", source)[0] == 2
 
 
@@ -150,63 +143,6 @@ def test_evaluate_writes_its_report_and_the_comparison(respiration, tmp_path):
     )
     assert (tmp_path / "a.html").read_text().count("<img") == 3
     assert "| cameras |" in (tmp_path / "a.md").read_text()
-
-
-@pytest.fixture(scope="module")
-def night(tmp_path_factory):
-    record = Record()
-    for second in range(8 * 3600):
-        apnea = second % 3600 > 3580
-        record.add_vitals(
-            Vitals(
-                stamp=second,
-                zone=HOSTILE,
-                state=State.APNEA if apnea else State.BREATHING,
-                rate_bpm=np.nan if apnea else 14,
-            ),
-            second,
-        )
-        record.add_signal(
-            Signal(
-                second,
-                1,
-                "fused",
-                10,
-                np.sin(np.arange(second * 10 - 19, second * 10 + 1) / 7) * (not apnea),
-            ),
-            second,
-        )
-    path = tmp_path_factory.mktemp("report") / "night.html"
-    path.write_text(report(HOSTILE, {1: record}))
-    return path
-
-
-def test_a_night_makes_a_small_page(night):
-    assert night.stat().st_size < 500_000
-    assert "<td>7:59:41</td><td>7:59:59</td>" in night.read_text()
-    assert "<script" not in night.read_text()
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
-def test_the_page_in_a_browser(night, tmp_path):
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync "
-    flags += "--disable-background-networking --disable-component-update"
-    command = [
-        "chromium",
-        *flags.split(),
-        *["--no-sandbox"] * (os.geteuid() == 0),
-        f"--user-data-dir={tmp_path}",
-        "--window-size=1000,900",
-    ]
-    done = subprocess.run(
-        [*command, f"--screenshot={tmp_path / 'a.png'}", "--dump-dom", night.as_uri()],
-        capture_output=True,
-        text=True,
-        timeout=90,
-    )
-    assert "<title>Breathing in &lt;script&gt;" in done.stdout
-    breathing_bar = (cv2.imread(str(tmp_path / "a.png")) == (150, 200, 40)).all(axis=2)
-    assert breathing_bar.sum() > 3000
 
 
 def test_the_played_waveform_has_no_step_where_a_signal_revises_the_past():

@@ -7,6 +7,7 @@ import signal
 import subprocess
 from importlib.util import find_spec
 from pathlib import Path
+from urllib.request import urlopen
 
 import pytest
 from respiration_ros.msg import Status
@@ -165,3 +166,14 @@ def test_images_are_recorded_only_when_asked(tmp_path, images):
     assert command[6] == str(tmp_path / "a bag")
     assert "/robot/respiration/vital_signs" in command
     assert ("/robot/respiration/image_raw" in command) == images
+
+
+@pytest.mark.parametrize("composed", ["true", "false"])
+def test_the_live_page_is_served(graph, composed):
+    launch(
+        graph, "source:=sim:lepton", "dashboard:=true", "dashboard_port:=0", f"composed:={composed}"
+    )
+    graph.wait(lambda: graph.status("dashboard").get("address"))
+    address = graph.status("dashboard")["address"]
+    graph.wait(lambda: urlopen(f"{address}picture.jpg").status == 200)
+    graph.wait(lambda: b"Chair 1" in urlopen(f"{address}state").read())

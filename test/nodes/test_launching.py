@@ -130,3 +130,19 @@ def test_each_camera_of_a_launch_has_its_own_state_file(tmp_path):
     files = {plan(namespace=name).parameters(tmp_path)["state_file"] for name in ("a", "b")}
     assert len(files) == 2 and {Path(one).parent for one in files} == {tmp_path}
     assert plan(state_file="/var/a.json").parameters(tmp_path)["state_file"] == "/var/a.json"
+
+
+def test_a_drawn_token_is_no_parameter_and_outlasts_a_restart_of_the_node(tmp_path):
+    planned = plan(dashboard="true", dashboard_address="0.0.0.0", dashboard_port="9000")
+    (token,) = planned.environment("dashboard").values()
+    assert planned.environment("pipeline") == planned.environment("dashboard")
+    assert planned.environment("monitor") == plan().environment("pipeline") == {}
+    assert planned.parameters(tmp_path)["dashboard_port"] == 9000
+    assert len(token) >= 16 and token not in str(planned.parameters(tmp_path))
+
+
+def test_a_robots_own_dashboard_keeps_its_parameters(tmp_path):
+    section = "dashboard: {ros__parameters: {width: 1024, source: a, dashboard_port: 9000}}"
+    (path := tmp_path / "a.yaml").write_text(section)
+    settings = plan(params_file=path).settings
+    assert (settings.width, settings.dashboard_port) == (0, 9000)

@@ -1,0 +1,1 @@
+"""The live page and its web server. It knows nothing of ROS."""

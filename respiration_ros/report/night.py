@@ -1,0 +1,60 @@
+"""A whole recording, by place and by the second, and the sinks that are written from it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from respiration_ros.output.tables import Sink
+from respiration_ros.report.clock import Clock, find_clock
+from respiration_ros.report.events import Event, events_of
+from respiration_ros.report.places import Place, places_of, seconds_covered
+from respiration_ros.report.recorder import Recorder
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What is known of a recording besides its results."""
+
+    name: str
+    clock: Clock | None = None  # one that the user has given
+    recorded_at: float = 0.0  # seconds since 1970, for results whose stamps are no times of day
+    has_alerts: bool = True  # False if they were worked out afterwards
+
+
+@dataclass(frozen=True, eq=False)
+class Night:
+    origin: Origin
+    clock: Clock
+    has_pictures: np.ndarray  # for each second
+    places: list[Place]
+    events: list[Event]
+    is_simulated: bool
+
+    @staticmethod
+    def of(recorder: Recorder, origin: Origin) -> "Night":
+        seconds = max([int(recorder.duration_s), *recorder.seconds_with_pictures]) + 1
+        has_pictures = seconds_covered(recorder.seconds_with_pictures, seconds)
+        places = places_of(recorder, has_pictures)
+        return Night(
+            origin,
+            origin.clock or find_clock([recorder.first_stamp, origin.recorded_at], origin.name),
+            has_pictures,
+            places,
+            events_of(list(recorder.alerts.episodes.values()), places, has_pictures),
+            recorder.is_simulated,
+        )
+
+    @property
+    def duration_s(self) -> int:
+        return len(self.has_pictures)
+
+
+@contextmanager
+def night_sink(path: Path, origin: Origin, write: Callable[[Night, Path], None]) -> Iterator[Sink]:
+    path.touch()  # a place that cannot be written shows before the work is done
+    recorder = Recorder()
+    yield recorder.add
+    write(Night.of(recorder, origin), path)

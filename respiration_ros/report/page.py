@@ -1,0 +1,222 @@
+"""The page of a night. It is one file, and its summary and tables need no script."""
+
+import base64
+import gzip
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from pathlib import Path
+
+import numpy as np
+
+from respiration_ros.output.text import NOTICE, SIMULATED
+from respiration_ros.report.clock import duration_text
+from respiration_ros.report.events import PAUSE, REDUCED, Event
+from respiration_ros.report.night import Night
+from respiration_ros.report.places import Place
+from respiration_ros.report.stay import WAVE_HZ
+from respiration_ros.report.summary import Summary, hours
+
+_STATIC = Path(__file__).with_name("static")
+_MISSING = -32768  # in the arrays that the script gets; static/timeline.js has it too
+_WAVE_STEPS = 16  # to half a usual breath; finer steps would only make the page larger
+_SCALES = {"rate_bpm": 10, "confidence": 100, "depth": 50, "temperature_trend_k": 100}
+_NO_DIAGNOSIS = (
+    f"This is no diagnosis, and {NOTICE} A camera can miss a pause or invent one, and it sees "
+    "neither airflow nor oxygen. Time that was not measured says nothing either way."
+)
+
+
+class Markup(str):
+    """HTML that is ready. Every other text is escaped on its way into an element."""
+
+
+def write_page(night: Night, path: Path) -> None:
+    script, style = ((_STATIC / name).read_text("utf-8") for name in ("timeline.js", "report.css"))
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    title = f"Breathing in {night.origin.name}"
+    data = json.dumps(_timeline_data(night), separators=(",", ":")).replace("<", r"\u003c")
+    parts = [
+        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
+        _tag("title", title),
+        f"<style>{style}</style>",
+        _tag("h1", title),
+        *_introduction(night),
+        _tag("div", *(_card(night, place) for place in night.places), style="cards"),
+        (_STATIC / "timeline.html").read_text("utf-8"),
+        *_event_lists(night),
+        *_by_the_hour(night),
+        f'<script type="application/json" id="data">{data}</script>',
+        f'<script type="module">{script}</script></html>\n',
+    ]
+    path.write_text("\n".join(parts), "utf-8", "replace")
+
+
+def _tag(name: str, *content: str, style: str = "") -> Markup:
+    inside = "".join(part if isinstance(part, Markup) else escape(part) for part in content)
+    return Markup(f"<{name}{f' class={style}' if style else ''}>{inside}</{name}>")
+
+
+def _link(night: Night, event: Event) -> Markup:
+    return _span_link(night.clock.text(event.time_s), event.start_s, event.end_s)
+
+
+def _span_link(text: str, start_s: float, end_s: float) -> Markup:
+    return Markup(f'<a href="#timeline" data-span="{start_s:.0f},{end_s:.0f}">{escape(text)}</a>')
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]], style: str) -> Markup:
+    head = _tag("thead", _tag("tr", *(_tag("th", cell) for cell in header)))
+    body = _tag("tbody", *(_tag("tr", *(_tag("td", cell) for cell in row)) for row in rows))
+    return _tag("div", _tag("table", head, body, style=style), style="scrolls")
+
+
+def _introduction(night: Night) -> Iterator[Markup]:
+    clock, length = night.clock, duration_text(night.duration_s)
+    if clock.origin:
+        day = "%a %d %b %Y, " * clock.has_date
+        first, last = (clock.at(at).strftime(day + "%H:%M") for at in (0, night.duration_s))
+        zone = f" ({clock.at(0):%Z})" * clock.has_date
+        yield _tag("p", f"{first} to {last}{zone}: {length}. Times are from {clock.origin}.")
+    else:
+        yield _tag("p", f"{length}. Times count from the start; --start-time gives clock times.")
+    warnings = [SIMULATED] * night.is_simulated
+    if (blind_s := int((~night.has_pictures).sum())) > 2:
+        warnings.append(f"There were no pictures for {duration_text(blind_s)}.")
+    if others := [one for one in night.events if one.is_alert and not one.place]:
+        warnings.append(f"Alerts about the camera or the whole picture: {len(others)}.")
+    if not night.origin.has_alerts:
+        warnings.append("The bag has no alerts, so those below were worked out from its states.")
+    if warnings:
+        yield _tag("p", " ".join(warnings), style="warning")
+    yield _tag("p", _NO_DIAGNOSIS, style="notice")
+
+
+def _card(night: Night, place: Place) -> Markup:
+    summary = Summary.of(night, place)
+    rows: list[tuple[str, ...]] = [
+        (
+            "Somebody was there",
+            duration_text(summary.present_s) if summary.present_s else "not seen",
+        )
+    ]
+    if summary.unknown_s > 2:
+        rows.append(("Not known if anybody was", duration_text(summary.unknown_s)))
+    if summary.present_s:
+        rows.append(("Measured", summary.measured_text))
+        if summary.obstacles:
+            causes = (f"{why} ({duration_text(seconds)})" for why, seconds in summary.obstacles)
+            rows.append(("Why not", _tag("small", ", ".join(causes))))
+        rows += [("Usual rate", summary.rate_text), ("Pauses", summary.pauses_text)]
+    if longest := max(summary.pauses, key=lambda one: one.duration_s, default=None):
+        rows.append(("Longest pause", f"{_lasted(longest)}, at ", _link(night, longest)))
+    rows.append(("Alerts", summary.alerts_text))
+    terms = (Markup(_tag("dt", name) + _tag("dd", *value)) for name, *value in rows)
+    return _tag("section", _tag("h2", place.name), _tag("dl", *terms))
+
+
+def _lasted(event: Event) -> str:
+    return duration_text(event.duration_s) + " or more" * event.is_open
+
+
+def _event_lists(night: Night) -> Iterator[Markup]:
+    for heading, style, text, events in (
+        (
+            "Alerts and events",
+            "events",
+            "A pause is an apnea alert, and has that alert's time. Its length is from the end of "
+            "the last breath, ten seconds or more before the alert, to the start of the next.",
+            [one for one in night.events if one.kind != REDUCED],
+        ),
+        (
+            "Reduced breathing",
+            "reduced",
+            "Breaths that were shallower by 30% or more, for at least 10 s, than those of the two "
+            "minutes before. A change of posture or of bedding looks the same. It raises no alert.",
+            [one for one in night.events if one.kind == REDUCED],
+        ),
+    ):
+        yield _tag("h2", heading)
+        yield _tag("p", text, style="notice")
+        rows = (
+            (
+                _link(night, one),
+                "pause (apnea)" if one.kind == PAUSE else one.kind,
+                _lasted(one),
+                one.place.name if one.place else "",
+                one.detail,
+            )
+            for one in events
+        )
+        header = ("Time", "Event", "Lasted", "Where", "Detail")
+        yield _table(header, rows, style) if events else _tag("p", "None was seen.")
+
+
+def _by_the_hour(night: Night) -> Iterator[Markup]:
+    yield _tag("h2", "By the hour")
+    header = ("From", "There", "Measured", "Rate", "Pauses", "Longest", "Reduced", "Alerts")
+    for place in night.places:
+        rows = []
+        for start, end in hours(night):
+            hour = Summary.of(night, place, start, end)
+            longest = max((one.duration_s for one in hour.pauses), default=0)
+            counts = [
+                str(len(some)) if hour.measured_s else "" for some in (hour.pauses, hour.reductions)
+            ]
+            rows.append(
+                (
+                    _span_link(night.clock.text(start)[:-3], start, end),
+                    duration_text(hour.present_s),
+                    hour.measured_text,
+                    f"{hour.rates[1]:.1f}" if hour.rates else "",
+                    counts[0],
+                    duration_text(longest) if longest else "",
+                    counts[1],
+                    str(len(hour.alerts)),
+                )
+            )
+        if len(night.places) > 1:
+            yield _tag("h3", place.name)
+        yield _table(header, rows, "hours")
+
+
+def _timeline_data(night: Night) -> dict[str, object]:
+    return {
+        "duration": night.duration_s,
+        "waveHz": WAVE_HZ,
+        "offsets": night.clock.offsets(night.duration_s) if night.clock.origin else None,
+        "places": [_place_data(night, place) for place in night.places],
+    }
+
+
+def _place_data(night: Night, place: Place) -> dict[str, object]:
+    reasons, codes = np.unique(place.reasons.astype(str), return_inverse=True)
+    return {
+        "name": place.name,
+        "reasons": reasons.tolist(),
+        "series": {
+            "phase": _packed(place.phases, 1),
+            "reason": _packed(codes, 1),
+            "subject": _packed(place.subject_ids, 1),
+            "attendant": _packed(place.numbers["attendant_present"], 1),
+            "wave": _packed(place.wave.clip(-4, 4), _WAVE_STEPS),
+            **{name: _packed(place.numbers[name], scale) for name, scale in _SCALES.items()},
+        },
+        "events": [
+            (round(one.start_s, 1), round(one.end_s, 1), one.kind)
+            for one in night.events
+            if one.place in (place, None)
+        ],
+    }
+
+
+def _packed(values: np.ndarray, scale: float) -> tuple[float, str]:
+    """The scale, and the steps between 16-bit values as gzip, low bytes first, in Base64."""
+    whole = np.nan_to_num((values * float(scale)).round().clip(-32767, 32767), nan=_MISSING)
+    steps = np.diff(whole.astype("<i2"), prepend=np.int16(0))
+    data = gzip.compress(steps.view(np.uint8).reshape(-1, 2).T.tobytes(), 6, mtime=0)
+    return scale, base64.b64encode(data).decode()

@@ -1,0 +1,169 @@
+"""Reads a bag of our results as the steps that made it."""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from respiration_ros.core.errors import RespirationError, unknown_name
+from respiration_ros.core.records import Breath, Signal, Subjects, Vitals
+from respiration_ros.core.settings import Settings
+from respiration_ros.core.status import AlertKind, Status
+from respiration_ros.monitoring.stage import MonitorStage
+from respiration_ros.output import from_messages
+from respiration_ros.output.bag import TOPICS, typestore
+from respiration_ros.pipeline import Step
+from respiration_ros.sources.bag_files import open_bag_file, unpacked
+from respiration_ros.sources.bags import REPAIR, one_recording, storage_files
+
+logger = logging.getLogger(__name__)
+
+_CONVERSIONS: dict[str, Callable[[Any], Any]] = {
+    "SubjectArray": from_messages.to_subjects,
+    "RespiratorySignal": from_messages.to_signal,
+    "VitalSigns": from_messages.to_vitals,
+    "Breath": from_messages.to_breath,
+    "Status": from_messages.to_status,
+}
+_LEAP_S = 5.0  # by which the stamps may go back, or outrun the recorder's clock
+_AFTER_SUBJECTS = 10  # bytes of a Status without zones and alerts: two lengths and two flags
+
+
+class ResultsBag:
+    def __init__(self, path: Path, namespace: str = "") -> None:
+        if not path.exists():
+            raise RespirationError(f"{path} does not exist. Check the path.")
+        if not (files := storage_files(path)):
+            raise RespirationError(
+                f"{path} is no bag. Give a rosbag2 folder, an .mcap or a .db3 file; for a video, "
+                "use `respiration analyze --report`."
+            )
+        self._files = one_recording(files, path)
+        self._types = _choose_topics(self._files, path, namespace)
+        self.has_status = "Status" in self._types.values()
+        self.first_recorded_s = 0.0  # by the recorder's clock; known after the first step
+        self._store, self._zones_and_alerts = typestore(), b""
+
+    def steps(self) -> Iterator[tuple[Step, float]]:
+        """One for each message, with its seconds since the first.
+
+        The stamps give the time, except where they leap and the recorder's clock does not.
+        """
+        monitor = None if self.has_status else _ApneaAlerts()
+        last: tuple[float, float] | None = None
+        time_s = 0.0
+        for recorded_s, record in self._records():
+            if not isinstance(record, Breath):  # a breath has the stamp of its start
+                if last is None:
+                    self.first_recorded_s = recorded_s
+                else:
+                    stamped_s, waited_s = record.stamp - last[0], max(recorded_s - last[1], 0)
+                    time_s += stamped_s if -_LEAP_S < stamped_s < waited_s + _LEAP_S else waited_s
+                last = record.stamp, recorded_s
+            if last is not None:
+                step = _step_of(record, last[0])
+                if monitor and isinstance(record, Vitals):
+                    step.status = monitor.status_after(record)
+                yield step, max(time_s, 0)
+
+    def _records(self) -> Iterator[tuple[float, Any]]:
+        for file in self._files:
+            malformed = 0
+            try:
+                with open_bag_file(file) as opened:
+                    for topic, recorded_ns, data in opened.messages(*self._types):
+                        try:
+                            record = self._record(self._types[topic], unpacked(data))
+                        except Exception:  # rosbags raises many kinds
+                            malformed += 1
+                            continue
+                        if record is not None:
+                            yield recorded_ns / 1e9, record
+            except Exception:  # each storage format fails with errors of its own
+                logger.warning(f"{file} is damaged or cut short. What could be read of it is used.")
+            if malformed:
+                logger.warning(f"Left out {malformed} damaged messages of {file}.")
+
+    def _record(self, name: str, data: bytes) -> Any:
+        """None for a status that has the zones and alerts of the one before it.
+
+        A night repeats up to 200 ended alerts every second, which would take minutes to decode.
+        """
+        if name == "Status" and self._zones_and_alerts and data.endswith(self._zones_and_alerts):
+            return None
+        kind = f"respiration_ros/msg/{name}"
+        message = self._store.deserialize_cdr(data, kind)
+        if name == "Status":
+            bare = self._store.serialize_cdr(replace(message, zones=[], alerts=[]), kind)
+            self._zones_and_alerts = bytes(data[len(bare) - _AFTER_SUBJECTS :])
+        return _CONVERSIONS[name](message)
+
+
+class _ApneaAlerts:
+    """For a bag without `status`: the alerts about breathing that its vital signs would raise."""
+
+    def __init__(self) -> None:
+        self._monitor = MonitorStage(Settings())
+
+    def status_after(self, vitals: Vitals) -> Status:
+        self._monitor.hear(vitals)
+        status, alerts = self._monitor.status(), self._monitor.alerts
+        for ended in (one for one in status.alerts if not one.active):
+            alerts.acknowledge(ended.id)
+        kinds = (AlertKind.APNEA, AlertKind.NO_BREATH_FOUND)
+        return Status(status.stamp, alerts=tuple(one for one in status.alerts if one.kind in kinds))
+
+
+def _step_of(record: Any, stamp: float) -> Step:
+    step = Step(None)
+    step.stamp = stamp
+    match record:
+        case Subjects():
+            step.subjects = record
+        case Signal():
+            step.signals = [record]
+        case Vitals():
+            step.vitals = [record]
+        case Breath():
+            step.breaths = [record]
+        case Status():
+            step.status = record
+    return step
+
+
+def _choose_topics(files: list[Path], path: Path, wanted: str) -> dict[str, str]:
+    """The names of our messages' types by topic, in the one namespace that has vital signs."""
+    found: dict[str, str] = {}
+    faults = []
+    for file in files:
+        try:
+            with open_bag_file(file) as opened:
+                kinds = {topic: one.kind.split("/") for topic, one in opened.topics().items()}
+        except Exception as error:  # each storage format fails with errors of its own
+            faults.append(str(error) or "it ends too early")
+            continue
+        found |= {topic: kind[-1] for topic, kind in kinds.items() if kind[0] == "respiration_ros"}
+    if len(faults) == len(files):
+        raise RespirationError(f"{path} is not a bag that can be read ({faults[0]}). {REPAIR}")
+    spaces = sorted({_namespace(topic) for topic, name in found.items() if name == "VitalSigns"})
+    if not spaces:
+        raise RespirationError(
+            f"{path} holds no vital signs. If it holds images, use `respiration analyze --report`."
+        )
+    chosen = [one for one in spaces if not wanted or one.strip("/") == wanted.strip("/")]
+    if not chosen:
+        raise unknown_name("namespace", wanted, spaces)
+    if len(chosen) > 1:
+        raise RespirationError(
+            f"{path} has several cameras: {', '.join(spaces)}. Choose one with --namespace."
+        )
+    return {
+        topic: name
+        for topic, name in found.items()
+        if _namespace(topic) == chosen[0] and name in TOPICS.values()
+    }
+
+
+def _namespace(topic: str) -> str:
+    return topic.rpartition("/")[0] or "/"
