@@ -54,7 +54,7 @@ def chosen_sinks(arguments: Namespace, formats: Formats) -> dict[Path, SinkMaker
     for option, makers in formats.items():
         given = getattr(arguments, option)
         paths = given if isinstance(given, list) else filter(None, [given])
-        for path in {path.resolve(): path for path in paths}.values():
+        for path in {_resolved(path): path for path in paths}.values():
             if path.suffix.lower() not in makers:
                 endings = " or ".join(one or "nothing, for a rosbag2 folder" for one in makers)
                 raise RespirationError(
@@ -63,3 +63,11 @@ def chosen_sinks(arguments: Namespace, formats: Formats) -> dict[Path, SinkMaker
             chosen.append((path, makers[path.suffix.lower()]))
     check_distinct([path for path, _ in chosen])
     return dict(chosen)
+
+
+def _resolved(path: Path) -> Path:
+    try:
+        path.with_name(f"{path.name}.partial").exists()
+        return path.resolve()
+    except (OSError, RuntimeError, ValueError):  # too long a name, a loop of links, or no name
+        raise RespirationError(f"{path} cannot be a file's name. Choose another.") from None

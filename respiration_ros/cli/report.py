@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> None:
     steps = bag.steps()
     if not (first := list(islice(steps, 1))):
         raise RespirationError(f"{path} has no results that can be read. Check it with rosbag2.")
-    origin = Origin(path.resolve().name, clock, bag.first_recorded_s, bag.has_status)
+    origin = Origin(path.resolve().name, clock, bag.first_recorded_s, bag.remarks)
     formats = export_formats(origin)
     formats["output"] = {".html": page_sink(origin), **formats["output"]}
     if not any(getattr(arguments, option) for option in formats):
@@ -60,14 +60,8 @@ def run(arguments: Namespace) -> None:
 def _summary_lines(night: Night) -> list[str]:
     lines = [f"{duration_text(night.duration_s)} of results"]
     for place in night.places:
-        summary = Summary.of(night, place)
-        lines += [
-            f"{place.name}: somebody was there for {duration_text(summary.present_s)}",
-            f"  measured: {summary.measured_text}",
-            f"  usual rate: {summary.rate_text}",
-            f"  pauses: {summary.pauses_text}",
-            f"  alerts: {summary.alerts_text}",
-        ]
+        lines.append(place.name)
+        lines += [f"  {name.lower()}: {text}" for name, text in Summary.of(night, place).lines()]
     if others := sum(one.is_alert and not one.place for one in night.events):
         lines.append(f"alerts about the camera or the whole picture: {others}")
     return lines

@@ -15,7 +15,7 @@ from respiration_ros.display.board import Board, Entry
 from respiration_ros.display.overlay import Overlay
 
 _WAVE_S = 20
-_OLDEST_PICTURE_S = 2.0
+_OLDEST_PICTURE_S, _OLDEST_VITALS_S = 2.0, 3.0
 _REDRAWN_S = 0.2  # however many browsers ask
 _JPEG_QUALITY = 75
 _ADVICE = {
@@ -64,6 +64,8 @@ class LiveView:
         entries = {one.subject.id: one for one in self.board.entries(status.stamp)}
         zones = {one.name: one for one in self.board.zones}
         nobody = self.board.about_nobody
+        if not nobody or abs(status.stamp - nobody.stamp) > _OLDEST_VITALS_S:
+            nobody = Vitals(stamp=0, state=State.UNRELIABLE, reason="no recent vital signs")
         return {
             "age_s": now - latest[1],
             "armed": status.armed,
@@ -80,13 +82,14 @@ class LiveView:
                 }
                 for one in status.subjects
             ],
-            "nobody": _words(nobody) if nobody and abs(status.stamp - nobody.stamp) < 3 else None,
+            "nobody": _words(nobody),
             "zones": [
                 {
                     "name": one.name,
                     "occupancy": one.occupancy.value,
                     "for_s": max(round(status.stamp - one.since), 0),
                     "is_drawn": one.name in zones,
+                    "watch": one.name in zones and zones[one.name].watch,
                 }
                 for one in status.zones
             ],

@@ -9,6 +9,8 @@ from respiration_ros.core.errors import RespirationError
 from respiration_ros.sources.name_times import time_in_name
 
 _TIMES_OF_DAY = (1e9, 4e9)  # 2001 to 2096; other stamps count from a boot or from a first frame
+# A longer leap is taken for a clock being set, as on a computer without a battery.
+CLOCK_SET_S = 7 * 86400
 _OFFSET_STEP_S = 900  # summer time begins and ends on a quarter of an hour
 
 

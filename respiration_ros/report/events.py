@@ -2,13 +2,15 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 
 import numpy as np
 
+from respiration_ros.core.reasons import Rhythm
 from respiration_ros.core.status import AlertKind
 from respiration_ros.output.alerts import Episode
+from respiration_ros.report.clock import duration_text
 from respiration_ros.report.places import NO_PICTURES, Phase, Place, runs
 
 PAUSE, REDUCED = AlertKind.APNEA.value, "reduced breathing"
@@ -16,7 +18,9 @@ PAUSE, REDUCED = AlertKind.APNEA.value, "reduced breathing"
 _REDUCED_SHARE, _SHORTEST_REDUCED_S, _BASELINE_S = 0.7, 10.0, 120.0
 _FEWEST_BASELINE_BREATHS = 5
 _SHORTEST_GAP_S = 5
-_UNSEEN_S = 30.0  # from the last second of `apnea` to a rate; any longer, and the view was lost
+_SHORTEST_PAUSE_S = 10.0  # the least value of `apnea_s`
+_LAG_S = 3.0  # between a breath and the state that tells of it
+_BREATHS_SEEN = (Rhythm.TOO_FEW.value, Rhythm.IRREGULAR.value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,25 +31,27 @@ class Event:
     end_s: float
     place: Place | None = None
     detail: str = ""
-    is_open: bool = False  # it had not ended when the recording did
+    is_longer: bool = False  # its start or its end was not seen
+    is_alert: bool = False
 
     @property
     def duration_s(self) -> float:
         return self.end_s - self.start_s
 
     @property
-    def is_alert(self) -> bool:
-        return self.kind not in (REDUCED, NO_PICTURES)
+    def length_text(self) -> str:
+        return duration_text(self.duration_s) + " or more" * self.is_longer
 
 
 def events_of(
     episodes: Sequence[Episode], places: Sequence[Place], has_pictures: np.ndarray
 ) -> list[Event]:
-    """In order of time. A pause is an `apnea` alert, so that the two cannot disagree."""
-    events = [_alert(one, _place_of(one, places), len(has_pictures) - 1) for one in episodes]
+    """In order of time. A pause is taken from its `apnea` alert, so that the two agree."""
+    events = [_alert(one, _place_of(one, places), len(has_pictures)) for one in episodes]
     for place in places:
         pauses = [one for one in events if one.kind == PAUSE and one.place is place]
-        events += _reduced_breathing(place, pauses)
+        unalerted = list(_pauses_without_alert(place, pauses))
+        events += [*unalerted, *_reduced_breathing(place, pauses + unalerted)]
     events += [
         Event(NO_PICTURES, start, start, end)
         for start, end in runs(~has_pictures)
@@ -66,35 +72,54 @@ def _place_of(episode: Episode, places: Sequence[Place]) -> Place | None:
     return next(in_zone, None) if alert.zone or alert.subject_id else None
 
 
-def _alert(episode: Episode, place: Place | None, last_s: float) -> Event:
+def _alert(episode: Episode, place: Place | None, seconds: int) -> Event:
     alert, onset_s, is_open = episode.alert, episode.onset_s, episode.end_s is None
-    start_s, end_s, detail = onset_s, max(episode.end_s or last_s, onset_s), alert.detail
+    end_s = max(seconds if episode.end_s is None else episode.end_s, onset_s)
     if alert.kind is AlertKind.APNEA and place:
-        start_s, end_s, detail = _pause(place, onset_s, end_s, is_open=is_open)
-    return Event(alert.kind.value, onset_s, start_s, end_s, place, detail, is_open)
+        return replace(_pause(place, onset_s, end_s), is_alert=True)
+    is_longer = is_open or onset_s == 0
+    return Event(alert.kind.value, onset_s, onset_s, end_s, place, alert.detail, is_longer, True)
 
 
-def _pause(
-    place: Place, onset_s: float, ended_s: float, *, is_open: bool
-) -> tuple[float, float, str]:
+def _pause(place: Place, onset_s: float, until_s: float) -> Event:
     """From the end of the last breath to the start of the next, as far as that was seen."""
     first = round(onset_s)
-    since_s = np.nanmax([*place.numbers["seconds_since_breath"][first : first + 1], 0])
+    since_s = float(np.nanmax([*place.numbers["seconds_since_breath"][first : first + 1], 0]))
     stamps = [one.stamp for one in place.breaths]
-    start_s, last = max(onset_s - float(since_s), 0), bisect_left(stamps, onset_s - since_s + 1) - 1
-    if last >= 0 and stamps[last] > start_s - 2:
-        # An alert says that the ten seconds before it had no breath.
+    start_s, last = max(onset_s - since_s, 0), bisect_left(stamps, onset_s - since_s + 1) - 1
+    if last >= 0 and stamps[last] > start_s - _LAG_S:
         breath = place.breaths[last]
-        start_s = max(start_s, min(breath.stamp + breath.inhale_s + breath.exhale_s, onset_s - 10))
-    # The second in which the alert ends may already be the next pause's.
-    still = first + np.flatnonzero(place.phases[first : round(ended_s) + is_open] == Phase.APNEA)
+        ended_s = breath.stamp + breath.inhale_s + breath.exhale_s
+        start_s = max(start_s, min(ended_s, onset_s - _SHORTEST_PAUSE_S))
+    still = first + np.flatnonzero(place.phases[first : round(until_s)] == Phase.APNEA)
     end_s = float(still[-1]) if len(still) else onset_s
-    following = next(iter(stamps[bisect_left(stamps, end_s - 3) :]), np.inf)
-    if following < end_s + 3:
-        return start_s, max(following, onset_s), ""
-    if is_open or ended_s - end_s > _UNSEEN_S:
-        return start_s, end_s, "at least; its end was not seen"
-    return start_s, end_s, ""
+    next_s = next(iter(stamps[bisect_left(stamps, end_s - _LAG_S) :]), np.inf)
+    after = slice(round(end_s) + 1, round(end_s + _LAG_S) + 1)
+    resumes = (place.phases[after] == Phase.BREATHING).any() or any(
+        reason in _BREATHS_SEEN for reason in place.reasons[after]
+    )
+    if next_s < end_s + _LAG_S:
+        end_s, resumes = max(next_s, onset_s), True
+    return Event(PAUSE, onset_s, start_s, end_s, place, is_longer=not resumes or start_s == 0)
+
+
+def _pauses_without_alert(place: Place, alerted: Sequence[Event]) -> Iterator[Event]:
+    """The monitor may have been down, or the bag may be from before there was one."""
+    is_apnea = place.phases == Phase.APNEA
+    for pause in alerted:
+        is_apnea[max(round(pause.time_s) - 1, 0) : round(pause.end_s + _LAG_S) + 1] = False
+    spans: list[list[int]] = []
+    for start, end in runs(is_apnea):
+        # As for the monitor, it is one pause until there is a rate or a later breath.
+        if spans and not (
+            (place.phases[spans[-1][1] : start] == Phase.BREATHING).sum() > 1
+            or start - place.numbers["seconds_since_breath"][start] > spans[-1][0]
+        ):
+            spans[-1][1] = end
+        else:
+            spans.append([start, end])
+    for start, end in spans:
+        yield replace(_pause(place, start, end), detail="no alert was recorded")
 
 
 def _reduced_breathing(place: Place, pauses: Sequence[Event]) -> Iterator[Event]:

@@ -67,8 +67,12 @@ def write_edf(night: Night, path: Path) -> None:
     for one in night.events:
         words = one.kind + (f" ({printable(one.place.name)})" if one.place else "")
         start_s = round(one.start_s, 1)
-        annotations.append(EdfAnnotation(start_s, round(one.end_s - start_s, 1), words))
-        if one.time_s > one.start_s:
+        annotations.append(
+            EdfAnnotation(
+                start_s, round(one.end_s - start_s, 1), words + ", at least" * one.is_longer
+            )
+        )
+        if one.is_alert and one.time_s > one.start_s:
             annotations.append(EdfAnnotation(round(one.time_s, 1), None, f"alert: {words}"))
     start = night.clock.at(0)
     has_date = night.clock.has_date and start.year in _EDF_YEARS

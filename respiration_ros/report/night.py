@@ -1,6 +1,6 @@
 """A whole recording, by place and by the second, and the sinks that are written from it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,7 +21,7 @@ class Origin:
     name: str
     clock: Clock | None = None  # one that the user has given
     recorded_at: float = 0.0  # seconds since 1970, for results whose stamps are no times of day
-    has_alerts: bool = True  # False if they were worked out afterwards
+    remarks: Sequence[str] = ()  # on what is missing from it
 
 
 @dataclass(frozen=True, eq=False)

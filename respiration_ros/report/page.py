@@ -16,7 +16,7 @@ from respiration_ros.report.events import PAUSE, REDUCED, Event
 from respiration_ros.report.night import Night
 from respiration_ros.report.places import Place
 from respiration_ros.report.stay import WAVE_HZ
-from respiration_ros.report.summary import Summary, hours
+from respiration_ros.report.summary import LONGEST_PAUSE, WHY_NOT, Summary, hours
 
 _STATIC = Path(__file__).with_name("static")
 _MISSING = -32768  # in the arrays that the script gets; static/timeline.js has it too
@@ -84,13 +84,11 @@ def _introduction(night: Night) -> Iterator[Markup]:
         yield _tag("p", f"{first} to {last}{zone}: {length}. Times are from {clock.origin}.")
     else:
         yield _tag("p", f"{length}. Times count from the start; --start-time gives clock times.")
-    warnings = [SIMULATED] * night.is_simulated
+    warnings = [SIMULATED] * night.is_simulated + list(night.origin.remarks)
     if (blind_s := int((~night.has_pictures).sum())) > 2:
         warnings.append(f"There were no pictures for {duration_text(blind_s)}.")
     if others := [one for one in night.events if one.is_alert and not one.place]:
         warnings.append(f"Alerts about the camera or the whole picture: {len(others)}.")
-    if not night.origin.has_alerts:
-        warnings.append("The bag has no alerts, so those below were worked out from its states.")
     if warnings:
         yield _tag("p", " ".join(warnings), style="warning")
     yield _tag("p", _NO_DIAGNOSIS, style="notice")
@@ -98,29 +96,13 @@ def _introduction(night: Night) -> Iterator[Markup]:
 
 def _card(night: Night, place: Place) -> Markup:
     summary = Summary.of(night, place)
-    rows: list[tuple[str, ...]] = [
-        (
-            "Somebody was there",
-            duration_text(summary.present_s) if summary.present_s else "not seen",
-        )
-    ]
-    if summary.unknown_s > 2:
-        rows.append(("Not known if anybody was", duration_text(summary.unknown_s)))
-    if summary.present_s:
-        rows.append(("Measured", summary.measured_text))
-        if summary.obstacles:
-            causes = (f"{why} ({duration_text(seconds)})" for why, seconds in summary.obstacles)
-            rows.append(("Why not", _tag("small", ", ".join(causes))))
-        rows += [("Usual rate", summary.rate_text), ("Pauses", summary.pauses_text)]
-    if longest := max(summary.pauses, key=lambda one: one.duration_s, default=None):
-        rows.append(("Longest pause", f"{_lasted(longest)}, at ", _link(night, longest)))
-    rows.append(("Alerts", summary.alerts_text))
-    terms = (Markup(_tag("dt", name) + _tag("dd", *value)) for name, *value in rows)
+    terms = []
+    for name, text in summary.lines():
+        value = [_tag("small", text) if name == WHY_NOT else text]
+        if name == LONGEST_PAUSE and summary.longest_pause:
+            value += [", at ", _link(night, summary.longest_pause)]
+        terms += [_tag("dt", name), _tag("dd", *value)]
     return _tag("section", _tag("h2", place.name), _tag("dl", *terms))
-
-
-def _lasted(event: Event) -> str:
-    return duration_text(event.duration_s) + " or more" * event.is_open
 
 
 def _event_lists(night: Night) -> Iterator[Markup]:
@@ -146,7 +128,7 @@ def _event_lists(night: Night) -> Iterator[Markup]:
             (
                 _link(night, one),
                 "pause (apnea)" if one.kind == PAUSE else one.kind,
-                _lasted(one),
+                one.length_text,
                 one.place.name if one.place else "",
                 one.detail,
             )
@@ -163,9 +145,9 @@ def _by_the_hour(night: Night) -> Iterator[Markup]:
         rows = []
         for start, end in hours(night):
             hour = Summary.of(night, place, start, end)
-            longest = max((one.duration_s for one in hour.pauses), default=0)
             counts = [
-                str(len(some)) if hour.measured_s else "" for some in (hour.pauses, hour.reductions)
+                str(len(some)) if some or hour.rates else ""
+                for some in (hour.pauses, hour.reductions)
             ]
             rows.append(
                 (
@@ -174,7 +156,7 @@ def _by_the_hour(night: Night) -> Iterator[Markup]:
                     hour.measured_text,
                     f"{hour.rates[1]:.1f}" if hour.rates else "",
                     counts[0],
-                    duration_text(longest) if longest else "",
+                    hour.longest_pause.length_text if hour.longest_pause else "",
                     counts[1],
                     str(len(hour.alerts)),
                 )

@@ -13,6 +13,7 @@ from respiration_ros.report.recorder import Recorder
 from respiration_ros.report.stay import NUMBERS, WAVE_HZ, Stay
 
 _JITTER_S = 2  # vital signs come about once a second, so a second or two may have none
+_NIGHT_S = 12 * 3600  # a longer gap lies between two nights
 _SEARCHED_S, _MARGIN_S = 60, 15  # the pieces in which the breaths of an older bag are found
 
 
@@ -152,7 +153,7 @@ def _wait_for_pictures(place: Place, has_pictures: np.ndarray) -> None:
     """Whoever was there when the pictures stopped is there, unmeasured, until they come again."""
     for start, end in runs(~has_pictures):
         place.reasons[start:end] = NO_PICTURES
-        if start and place.phases[start - 1] >= Phase.NOT_MEASURED:
+        if start and end - start < _NIGHT_S and place.phases[start - 1] >= Phase.NOT_MEASURED:
             place.phases[start:end] = Phase.NOT_MEASURED
             place.subject_ids[start:end] = place.subject_ids[start - 1]
 

@@ -8,6 +8,7 @@ from respiration_ros.core.records import Kind, State, Subject
 from respiration_ros.core.status import Occupancy
 from respiration_ros.output.alerts import AlertLog
 from respiration_ros.pipeline import Step
+from respiration_ros.report.clock import CLOCK_SET_S
 from respiration_ros.report.stay import Stay
 
 _LONGEST_DAYS = 14
@@ -35,7 +36,7 @@ class Recorder:
                 f"The recording spans more than {_LONGEST_DAYS} days, which is too long for a "
                 "report. Check its times, or split it."
             )
-        if isnan(self.first_stamp):
+        if isnan(self.first_stamp) or step.stamp - time_s > self.first_stamp + CLOCK_SET_S:
             self.first_stamp = step.stamp - time_s
         self.duration_s = max(self.duration_s, time_s)
         if subjects := step.subjects:

@@ -8,12 +8,11 @@ from typing import Any
 
 from respiration_ros.core.errors import RespirationError, unknown_name
 from respiration_ros.core.records import Breath, Signal, Subjects, Vitals
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.status import AlertKind, Status
-from respiration_ros.monitoring.stage import MonitorStage
+from respiration_ros.core.status import Status
 from respiration_ros.output import from_messages
 from respiration_ros.output.bag import TOPICS, typestore
 from respiration_ros.pipeline import Step
+from respiration_ros.report.clock import CLOCK_SET_S
 from respiration_ros.sources.bag_files import open_bag_file, unpacked
 from respiration_ros.sources.bags import REPAIR, one_recording, storage_files
 
@@ -41,7 +40,11 @@ class ResultsBag:
             )
         self._files = one_recording(files, path)
         self._types = _choose_topics(self._files, path, namespace)
-        self.has_status = "Status" in self._types.values()
+        self.remarks: list[str] = []  # on what is missing; it grows as the bag is read
+        if "Status" not in self._types.values():
+            self.remarks.append(
+                "The bag has no `status`, so it cannot say which alerts were raised."
+            )
         self.first_recorded_s = 0.0  # by the recorder's clock; known after the first step
         self._store, self._zones_and_alerts = typestore(), b""
 
@@ -50,7 +53,6 @@ class ResultsBag:
 
         The stamps give the time, except where they leap and the recorder's clock does not.
         """
-        monitor = None if self.has_status else _ApneaAlerts()
         last: tuple[float, float] | None = None
         time_s = 0.0
         for recorded_s, record in self._records():
@@ -59,13 +61,15 @@ class ResultsBag:
                     self.first_recorded_s = recorded_s
                 else:
                     stamped_s, waited_s = record.stamp - last[0], max(recorded_s - last[1], 0)
+                    if waited_s > CLOCK_SET_S:
+                        self._remark(
+                            "The clock was set during the recording. Its later time counts."
+                        )
+                        waited_s = 0
                     time_s += stamped_s if -_LEAP_S < stamped_s < waited_s + _LEAP_S else waited_s
                 last = record.stamp, recorded_s
             if last is not None:
-                step = _step_of(record, last[0])
-                if monitor and isinstance(record, Vitals):
-                    step.status = monitor.status_after(record)
-                yield step, max(time_s, 0)
+                yield _step_of(record, last[0]), max(time_s, 0)
 
     def _records(self) -> Iterator[tuple[float, Any]]:
         for file in self._files:
@@ -81,9 +85,13 @@ class ResultsBag:
                         if record is not None:
                             yield recorded_ns / 1e9, record
             except Exception:  # each storage format fails with errors of its own
-                logger.warning(f"{file} is damaged or cut short. What could be read of it is used.")
+                self._remark(f"{file.name} is damaged or cut short. What follows in it is missing.")
             if malformed:
-                logger.warning(f"Left out {malformed} damaged messages of {file}.")
+                self._remark(f"{malformed} damaged messages of {file.name} were left out.")
+
+    def _remark(self, text: str) -> None:
+        logger.warning(text)
+        self.remarks.append(text)
 
     def _record(self, name: str, data: bytes) -> Any:
         """None for a status that has the zones and alerts of the one before it.
@@ -98,21 +106,6 @@ class ResultsBag:
             bare = self._store.serialize_cdr(replace(message, zones=[], alerts=[]), kind)
             self._zones_and_alerts = bytes(data[len(bare) - _AFTER_SUBJECTS :])
         return _CONVERSIONS[name](message)
-
-
-class _ApneaAlerts:
-    """For a bag without `status`: the alerts about breathing that its vital signs would raise."""
-
-    def __init__(self) -> None:
-        self._monitor = MonitorStage(Settings())
-
-    def status_after(self, vitals: Vitals) -> Status:
-        self._monitor.hear(vitals)
-        status, alerts = self._monitor.status(), self._monitor.alerts
-        for ended in (one for one in status.alerts if not one.active):
-            alerts.acknowledge(ended.id)
-        kinds = (AlertKind.APNEA, AlertKind.NO_BREATH_FOUND)
-        return Status(status.stamp, alerts=tuple(one for one in status.alerts if one.kind in kinds))
 
 
 def _step_of(record: Any, stamp: float) -> Step:

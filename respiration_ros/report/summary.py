@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from respiration_ros.core.reasons import Rhythm
 from respiration_ros.report.clock import duration_text
 from respiration_ros.report.events import PAUSE, REDUCED, Event
 from respiration_ros.report.night import Night
@@ -13,6 +14,8 @@ from respiration_ros.report.places import Phase, Place
 
 _SHORTEST_FOR_HOURLY_S = 300  # one pause in a minute does not make sixty an hour
 _HOUR_S = 3600
+WHY_NOT, LONGEST_PAUSE = "Why not", "Longest pause"
+_PLAINER = {Rhythm.PAUSE.value: "waiting for the next breath"}
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Summary:
     present_s: int
     measured_s: int
     unknown_s: int  # in which it is not known whether anybody was there
+    breathless_s: int  # of `no_breath_found`
     rates: tuple[float, ...]  # the 5th, 50th and 95th percentiles; empty without any rate
     obstacles: list[tuple[str, int]]  # the commonest reasons for not measuring, with their seconds
     events: list[Event]
@@ -33,6 +37,7 @@ class Summary:
             int((phases >= Phase.NOT_MEASURED).sum()),
             int((phases > Phase.NOT_MEASURED).sum()),
             int((phases == Phase.UNKNOWN).sum()),
+            int((phases == Phase.NO_BREATH_FOUND).sum()),
             tuple(np.percentile(rates, (5, 50, 95)).tolist()) if len(rates) else (),
             Counter(filter(None, place.reasons[span][phases == Phase.NOT_MEASURED])).most_common(3),
             [
@@ -46,6 +51,10 @@ class Summary:
     @property
     def pauses(self) -> list[Event]:
         return [one for one in self.events if one.kind == PAUSE]
+
+    @property
+    def longest_pause(self) -> Event | None:
+        return max(self.pauses, key=lambda one: one.duration_s, default=None)
 
     @property
     def reductions(self) -> list[Event]:
@@ -72,7 +81,7 @@ class Summary:
     def pauses_text(self) -> str:
         count = len(self.pauses)
         if not count:
-            return "none in the measured time" if self.measured_s else "cannot tell"
+            return "none in the measured time" if self.rates else "cannot tell"
         if self.measured_s < _SHORTEST_FOR_HOURLY_S:
             return f"{count}; too little was measured for an hourly figure"
         # The seconds around a pause are seldom measured, which raises the first figure.
@@ -84,6 +93,27 @@ class Summary:
     def alerts_text(self) -> str:
         kinds = Counter(one.kind for one in self.alerts)
         return ", ".join(f"{count} {kind}" for kind, count in kinds.items()) or "none"
+
+    def lines(self) -> list[tuple[str, str]]:
+        """Each figure after its name, for the page and the terminal alike."""
+        present = duration_text(self.present_s) if self.present_s else "not seen"
+        causes = ", ".join(
+            f"{_PLAINER.get(why, why)} ({duration_text(seconds)})"
+            for why, seconds in self.obstacles
+        )
+        longest = self.longest_pause
+        lines = (
+            (True, "Somebody was there", present),
+            (self.unknown_s > 2, "Not known if anybody was", duration_text(self.unknown_s)),
+            (self.present_s, "Measured", self.measured_text),
+            (causes, WHY_NOT, causes),
+            (self.breathless_s, "No breath was found for", duration_text(self.breathless_s)),
+            (self.present_s, "Usual rate", self.rate_text),
+            (self.present_s, "Pauses", self.pauses_text),
+            (longest, LONGEST_PAUSE, longest.length_text if longest else ""),
+            (True, "Alerts", self.alerts_text),
+        )
+        return [(name, text) for is_shown, name, text in lines if is_shown]
 
 
 def hours(night: Night) -> list[tuple[int, int]]:

@@ -61,6 +61,12 @@ def test_a_phone_watches_arms_acknowledges_and_draws_a_zone(graph, tmp_path):
         assert ALERT_HZ not in page.evaluate("tones")
         page.get_by_role("button", name="Disarm").click()
         page.locator("#alerts .alert").wait_for(state="detached")
+        for name in ("Arm", "Disarm"):
+            page.get_by_role("button", name=name, exact=True).click()
+            page.locator("#alerts .alert" if name == "Arm" else "#ended").wait_for()
+        page.get_by_text("Alerts that ended unacknowledged: 1").click()
+        page.get_by_text("Acknowledge them all").click()
+        page.locator("#ended").wait_for(state="hidden")
 
         page.get_by_role("button", name="Draw a zone").click()
         box = page.locator("#picture").bounding_box()
@@ -76,8 +82,8 @@ def test_a_phone_watches_arms_acknowledges_and_draws_a_zone(graph, tmp_path):
         download.value.save_as(tmp_path / "zones.yaml")
         (zone,) = load_settings(tmp_path / "zones.yaml").zones
         assert (zone.name, zone.region) == (HOSTILE, (0.1, 0.1, 0.85, 0.85))
-        page.once("dialog", lambda dialog: dialog.accept())
         page.get_by_role("button", name="Remove").click()
+        page.get_by_role("button", name="Really remove?").click()
         page.get_by_text("The whole picture").wait_for()
         assert {one.removeprefix("blob:")[: len(address)] for one in page.requests} == {address}
 

@@ -77,7 +77,29 @@ def test_pauses_with_only_gasps_between_them_are_listed_apart():
 
 def test_a_pause_that_the_recording_cuts_is_open():
     (event,) = night_of(steps([Sleeper(1, 0, 80, pauses=((40, 200),))], 80)).events
-    assert (event.start_s, event.end_s, event.is_open) == (40, 79, True)
+    assert (event.start_s, event.end_s, event.length_text) == (40, 79, "39 s or more")
+
+
+def test_a_pause_whose_end_was_covered_is_not_given_as_short():
+    sleeper = Sleeper(1, 0, 120, pauses=((40, 76),), covered=((54, 80),))
+    assert [one.length_text for one in night_of(steps([sleeper], 120)).events] == ["13 s or more"]
+
+
+def test_a_pause_is_listed_although_the_monitor_was_down():
+    timed = list(steps([Sleeper(1, 0, 200, pauses=((20, 40), (100, 140)))], 200))
+    for step, _ in timed[60:]:
+        step.status = None
+    pauses = [(one.time_s, one.duration_s, one.is_alert) for one in night_of(timed).events]
+    assert pauses == [(30, 20, True), (110, 40, False)]
+
+
+def test_somebody_who_never_breathed_is_not_said_to_have_had_no_pause():
+    timed = list(steps([Sleeper(1, 0, 60)], 60))
+    for step, _ in timed:
+        step.vitals = [replace(step.vitals[0], state=State.NO_BREATH_FOUND, rate_bpm=np.nan)]
+    night = night_of(timed)
+    lines = dict(Summary.of(night, night.places[0]).lines())
+    assert (lines["Pauses"], lines["No breath was found for"]) == ("cannot tell", "1 min 00 s")
 
 
 def test_the_alerts_of_a_monitor_that_started_again_are_others():

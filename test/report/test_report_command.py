@@ -10,7 +10,7 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from support.bags import write_bag
 from support.browser import DESKTOP, HOSTILE, PHONE, browser_page, needs_chromium
 from support.clips import CHEST, DATA, clip, needs_recordings, scene
-from support.nights import Sleeper, steps, write_results
+from support.nights import EVENING, Sleeper, steps, write_results
 
 from respiration_ros.output.bag import typestore
 from respiration_ros.pipeline import Pipeline, Settings
@@ -78,7 +78,7 @@ def test_the_bags_of_earlier_releases_tell_the_same(bag, respiration, tmp_path, 
     assert [int(lasted[:2]) for _, lasted in pauses_in(page)] == pytest.approx([20, 32], abs=2)
     assert len(rows(breaths)) == pytest.approx(137, abs=2)
     assert page.read_text().count("<td>reduced breathing") == 1
-    assert ("worked out" in page.read_text()) == ("status" in missing)
+    assert ("no alert was recorded" in page.read_text()) == ("status" in missing)
 
 
 @pytest.mark.parametrize("storage", [StoragePlugin.SQLITE3, StoragePlugin.MCAP])
@@ -90,6 +90,16 @@ def test_a_bag_that_was_cut_short_is_read_as_far_as_it_goes(bag, respiration, tm
     code, text = respiration("report", cut, "--output", tmp_path / "a.html", *START)
     assert code == 0 and "cut short" in text and "10 min 00 s of" not in text
     assert pauses_in(tmp_path / "a.html")[0] == PAUSES[0]
+    assert "cut short" in (tmp_path / "a.html").read_text()
+
+
+def test_a_clock_that_is_set_during_the_night_costs_no_report(respiration, tmp_path):
+    late, sleeper = 30 * 86400, [Sleeper(1, 0, 60)]
+    after = ((step, at + late) for step, at in steps(sleeper, 60, EVENING + late))
+    path = write_results(tmp_path / "a.mcap", [*steps(sleeper, 60), *after])
+    code, text = respiration("report", path, "--output", tmp_path / "a.html")
+    assert code == 0 and "1 min 59 s of results" in text and "clock was set" in text
+    assert re.search("(31 Mar|01 Apr) 2026", (tmp_path / "a.html").read_text())
 
 
 def test_bad_input_is_named_with_its_cure(bag, respiration, tmp_path):
@@ -102,6 +112,7 @@ def test_bad_input_is_named_with_its_cure(bag, respiration, tmp_path):
         ((tmp_path / "images", *page), "holds no vital signs"),
         ((tmp_path / "a.mcap", *page), "not a bag that can be read"),
         ((tmp_path / "missing", *page), "does not exist"),
+        ((bag, "--output", tmp_path / f"{'a' * 250}.html"), "cannot be a file's name"),
         ((bag, "--output", tmp_path / "a.pdf"), "End --output in .html or"),
     ):
         code, text = respiration("report", *arguments)

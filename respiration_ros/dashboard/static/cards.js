@@ -101,7 +101,8 @@ export function fillAlert(row, alert, acknowledge) {
   Object.assign(row.querySelector("button"), { hidden: alert.acknowledged, onclick: () => acknowledge(alert) });
 }
 
-export function fillZone(row, zone, remove) {
+export function fillZone(row, zone, remove, isAsking) {
+  setText(row.querySelector("button"), isAsking ? "Really remove?" : "Remove");
   setText(row.querySelector("b"), zone.name || "The whole picture");
   setText(row.querySelector(".occupancy"), `${OCCUPANCIES[zone.occupancy]} for ${duration(zone.for_s)}`);
   Object.assign(row.querySelector("button"), { hidden: !zone.is_drawn, onclick: () => remove(zone) });

@@ -7,12 +7,13 @@ import { editZones } from "./zone_editor.js";
 // The monitor speaks once a second. With a tick to notice its silence, this is within 3 s.
 const LOST_MS = 2500;
 const STATE_MS = 450, PICTURE_MS = 200, PATIENCE_MS = 2000, COMMAND_MS = 5000;
-const HUSH_MS = 60000, REFUSAL_MS = 10000;
+const HUSH_MS = 60000, REFUSAL_MS = 10000, CONFIRM_MS = 5000;
 
 const element = (id) => document.getElementById(id);
 let state = null;
 let problem = "Connecting …";
 let hushedUntil = 0;
+let zoneToRemove = null;
 
 // Both clocks are read, since one may be set back, and the other may stop while a phone sleeps.
 const moment = (agoMs = 0) => [Date.now() - agoMs, performance.now() - agoMs];
@@ -87,11 +88,19 @@ function showAlerts(alerts) {
   showAll(element("alerts"), "alert", active, (one) => one.id, fill);
   showAll(element("ended").lastElementChild, "alert", ended, (one) => one.id, fill);
   element("ended").hidden = !ended.length;
-  setText(element("ended").firstElementChild, `Alerts that have ended: ${ended.length}`);
+  const latest = ended.length && `The latest was raised ${duration(ended[0].age_s)} ago.`;
+  setText(element("ended").firstElementChild, `△ Alerts that ended unacknowledged: ${ended.length}. ${latest}`);
+  element("acknowledge-ended").onclick = async () => {
+    for (const one of ended) await acknowledge(one);
+  };
 }
 
+// A dialog would stop this script, and so the alarm. The button asks a second time instead.
 function removeZone({ name }) {
-  if (confirm(`Remove the zone "${name}"? Outside the zones, nobody is measured.`)) command("remove_zone", { name });
+  if (name === zoneToRemove) command("remove_zone", { name });
+  zoneToRemove = name;
+  setTimeout(() => (zoneToRemove = null), CONFIRM_MS);
+  show();
 }
 
 function show() {
@@ -99,12 +108,12 @@ function show() {
   const isLost = silentMs > LOST_MS;
   const live = isLost ? null : state;
   // Losing the graph is no evidence against an alert, so those stay.
-  const alerts = state?.alerts ?? [];
+  const alerts = (state?.alerts ?? []).map((one) => ({ ...one, age_s: one.age_s + silentMs / 1000 }));
   const isAlarming = alerts.some((one) => one.active && !one.acknowledged);
   const people = live?.people.length ? live.people : [live?.nobody].filter(Boolean);
   showAlerts(alerts);
   showAll(element("people"), "person", people, (one) => one.id, (card, one) => fillPerson(card, one, live.spans_s));
-  showAll(element("zones"), "zone", live?.zones ?? [], (one) => one.name, (row, one) => fillZone(row, one, removeZone));
+  showAll(element("zones"), "zone", live?.zones ?? [], (one) => one.name, (row, one) => fillZone(row, one, removeZone, one.name === zoneToRemove));
   element("lost").hidden = Boolean(live);
   element("hush").hidden = !isLost || performance.now() < hushedUntil;
   if (isLost) setText(element("lost-why"), `Nobody is being watched from this page. ${problem} It has been ${duration(silentMs / 1000)}.`);
@@ -121,8 +130,8 @@ function show() {
   document.title = isLost ? "✕ NOT CONNECTED" : isAlarming ? "▲ ALERT" : "Breathing";
   if (!isLost) hushedUntil = 0;
   if (performance.now() < hushedUntil) return;
-  if (isLost) sound("lost");
-  else if (isAlarming) sound("alert");
+  if (isAlarming) sound("alert");
+  else if (isLost) sound("lost");
 }
 
 // A phone that sleeps sounds no alarm. Browsers allow this on localhost and over HTTPS only.
@@ -137,7 +146,7 @@ element("sound").onclick = () => allow().then(() => sound("test"));
 element("hush").onclick = () => (hushedUntil = performance.now() + HUSH_MS);
 element("arm").onclick = () => command("arm", { armed: !state.armed });
 element("dim").onclick = ({ target }) => (target.ariaPressed = document.body.classList.toggle("dim"));
-editZones((zone) => command("set_zone", zone));
+editZones(() => state?.zones ?? [], (zone) => command("set_zone", zone));
 
 let ticks = 0;
 function tick() {

@@ -3,8 +3,8 @@
 const SMALLEST = 0.03; // of the picture's side
 const element = (id) => document.getElementById(id);
 
-// `apply` gets the zone, and resolves to whether the graph has taken it.
-export function editZones(apply) {
+// `zones` gives those that exist. `apply` gets one, and resolves to whether the graph has taken it.
+export function editZones(zones, apply) {
   const [frame, form, outline] = ["frame", "zone-form", "outline"].map(element);
   let corner = null;
   let region = null;
@@ -46,6 +46,10 @@ export function editZones(apply) {
     show(percents.map((percent) => percent / 100));
   };
   frame.onpointerup = frame.onpointercancel = () => (corner = null);
+  element("zone-name").oninput = ({ target }) => {
+    const moved = zones().find((zone) => zone.name === target.value.trim());
+    if (moved) element("zone-watch").checked = moved.watch;
+  };
   element("draw").onclick = () => setOpen(true);
   element("zone-cancel").onclick = () => setOpen(false);
   form.onsubmit = async (event) => {
