@@ -17,6 +17,10 @@ class Vehicle:
         self.graph, self.state_file, self.statuses = graph, state_file, []
         graph.node.create_subscription(Status, "status", self.statuses.append, latched(100))
         self.publisher = graph.node.create_publisher(VitalSigns, "vital_signs", 10)
+        self.last_breath_at = self.now() - 10
+
+    def now(self):
+        return self.graph.node.get_clock().now().nanoseconds / 1e9
 
     def start(self, **parameters):
         """Returns the first status."""
@@ -32,10 +36,11 @@ class Vehicle:
         return self.statuses[-1]
 
     def say(self, state, id_=4, seconds=0.1):
-        header = build.header(self.graph.node.get_clock().now().nanoseconds / 1e9, "camera")
-        self.publisher.publish(
-            VitalSigns(header=header, subject_id=id_, state=state, rate_bpm=15.0)
-        )
+        now = self.now()
+        vitals = VitalSigns(header=build.header(now, "camera"), subject_id=id_, state=state)
+        # A breath after an alert's onset would make this another pause, with another alert.
+        vitals.seconds_since_breath = now - self.last_breath_at
+        self.publisher.publish(vitals)
         self.graph.spin(seconds)
         return [one for one in self.statuses[-1].alerts if one.subject_id == id_ and one.active]
 
