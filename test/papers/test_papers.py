@@ -1,5 +1,3 @@
-from functools import cache
-
 import numpy as np
 import pytest
 from scipy.signal import detrend
@@ -10,11 +8,6 @@ from respiration_ros.papers.rqi import quality_index
 from respiration_ros.pipeline import Pipeline, RespirationError, Settings
 
 METHODS = PARAMETERS["method"].choices
-
-
-@cache
-def dummy_scores():
-    return score_scene("dummy:50", Settings(), [*METHODS, "rqi bare"])
 
 
 @pytest.mark.parametrize(
@@ -35,10 +28,12 @@ def test_each_method_on_a_scene_like_its_papers(method, scene, error):
         assert figures["depth_named"] >= 0.8
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_no_method_calls_a_dummy_breathing(method):
-    figures = dummy_scores()[method].figures()
-    assert (figures["false_breathing"], figures["nobody_seconds"]) == (0, 90)
+def test_no_method_calls_a_dummy_breathing_though_a_bare_one_does():
+    scores = score_scene("dummy:50", Settings(), [*METHODS, "rqi bare"])
+    for method in METHODS:
+        figures = scores[method].figures()
+        assert (method, figures["false_breathing"], figures["nobody_seconds"]) == (method, 0, 90)
+    assert scores["rqi bare"].figures()["false_breathing"] > 60
 
 
 def test_the_quality_index_prefers_a_pure_tone():
@@ -58,10 +53,6 @@ def test_the_quality_index_accepts_a_slow_tone(bpm, phase):
 
 def test_the_quality_index_rejects_curved_drift():
     assert quality_index(detrend(np.arange(150.0) ** 2)) == 0
-
-
-def test_a_bare_method_gives_a_rate_even_of_a_dummy():
-    assert dummy_scores()["rqi bare"].figures()["false_breathing"] > 60
 
 
 def test_wrong_weights_are_refused(tmp_path):
