@@ -14,7 +14,7 @@ SAMPLE_RATE_HZ = 10.0
 WINDOW_S = 45.0  # three breaths at the slowest rate, and some to spare
 RECENT_STEPS = 30  # a movement or a shutter this short is bridged
 MIN_P_SEEN = 0.35  # the probability from which a step's waveform is used
-MAX_P_HIDDEN = 0.12  # the probability below which a step's stillness counts as measured
+MAX_P_HIDDEN = 0.5  # the probability below which a step's stillness counts as measured
 SURE = 0.8  # the probability, or the quality, from which a case counts as settled
 # The costs of giving a rate when breathing is absent and when it is hidden, where a right rate
 # gains 1. Counting rejects most poor waveforms anyway.

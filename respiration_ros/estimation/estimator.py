@@ -125,7 +125,7 @@ class Estimator:
 
     def _measured(self, probabilities: Probabilities) -> np.ndarray:
         limit = MAX_P_HIDDEN if self.has_seen_breath else self._limits.hidden_before_breath
-        return probabilities.measured(self._limits.hidden_in_apnea if self._in_apnea else limit)
+        return probabilities.measured(limit)
 
     def _breaths_in(self, evidence: Evidence) -> np.ndarray:
         """The waveform, weighted by how likely each step is breath; NaN where that is unknown."""

@@ -27,11 +27,9 @@ class Thresholds:
     first_belief: float = 0.85
     first_steps: int = 45
     first_windows: tuple[int, int] = (2, 10)
-    # The probability of hidden breathing below which stillness counts as measured: before any
-    # breath has shown that this view can see one, and in an apnea, when doubt rises as the last
-    # breaths leave the network's window.
+    # Until a breath has shown that this view can see one, stillness counts as measured only below
+    # this probability of hidden breathing.
     hidden_before_breath: float = 0.07
-    hidden_in_apnea: float = 0.5
     # What the network takes for no breath counts for less: over these probabilities its weight
     # falls to this. Breaths of the usual size that it has missed are still too large for an apnea.
     absent_ramp: tuple[float, float] = (0.3, 0.8)

@@ -44,6 +44,12 @@ def test_stillness_takes_more_proof_where_no_breath_was_ever_seen(breathed_until
     assert estimate(BREATH * ~still, 0.9 * still, 0.1 * still)[100].state is state
 
 
+@pytest.mark.parametrize(("hidden", "state"), [(0.3, State.APNEA), (0.7, State.UNRELIABLE)])
+def test_a_stop_is_an_apnea_unless_the_breath_is_more_likely_hidden(hidden, state):
+    still = TIME >= 60
+    assert estimate(BREATH * ~still, (1 - hidden) * still, hidden * still)[75].state is state
+
+
 def test_breaths_that_the_network_misses_are_still_too_large_for_an_apnea():
     vitals = estimate(BREATH, (TIME > 60) * 1.0)
     assert vitals[50].state is State.BREATHING and not seconds(vitals, State.APNEA)
