@@ -4,7 +4,7 @@
 string WARMING_UP=warming_up
 # Breaths found; the only state with a rate
 string BREATHING=breathing
-# Was breathing; the view is good; excursion down by 90% or more for 10 s
+# Was breathing; the view is good; excursion down by 80% or more for 10 s
 string APNEA=apnea
 # The view is good; no breath since the subject appeared
 string NO_BREATH_FOUND=no_breath_found

@@ -149,10 +149,9 @@ class Estimator:
             return not swing >= limits.resumed_share * baseline
         if self._may_breathe(evidence) or evidence.stamp - self._last_full_onset < self.apnea_s:
             return False
-        limit = self._apnea_limit(evidence, noise)
         newest = samples[-round(self.apnea_s * rate_hz) :]
         least = max(noise, limits.panting_share * baseline)
-        return swing < limit and not may_be_panting(newest, rate_hz, least)
+        return swing < self._apnea_limit and not may_be_panting(newest, rate_hz, least)
 
     @property
     def _usual_depth(self) -> float:
@@ -160,13 +159,9 @@ class Estimator:
         is_settled = self._sure_seconds > _SURE_SECONDS_FOR_BASELINE
         return self._log.depth.baseline if is_settled else self._log.depth.reference
 
-    def _apnea_limit(self, evidence: Evidence, noise: float) -> float:
-        """A belt does not state its noise, and shows the heartbeat at about the widest limit."""
-        return self._still_limit(inf if isnan(evidence.noise) else noise, self._usual_depth)
-
-    def _still_limit(self, noise: float, baseline: float) -> float:
-        limits = self._limits
-        return min(limits.apnea_share * baseline + noise / 2, limits.noisy_apnea_share * baseline)
+    @property
+    def _apnea_limit(self) -> float:
+        return self._limits.apnea_share * self._usual_depth
 
     def _rate(
         self, evidence: Evidence, samples: np.ndarray, noise: float
@@ -184,9 +179,9 @@ class Estimator:
         if rate:
             self._period_s = 60 / rate.bpm
         if is_believed and (self._rated_seconds or rate):
-            self._note_breaths(breaths, evidence, noise, has_rate=bool(rate))
+            self._note_breaths(breaths, evidence, has_rate=bool(rate))
         # A later window may take the ripples in an apnea for breaths.
-        since_still_s, least = self._still_at - evidence.stamp, self._apnea_limit(evidence, noise)
+        since_still_s, least = self._still_at - evidence.stamp, self._apnea_limit
         ended = breaths if rests else breaths[:-1]
         ended = [one for one in ended if one.start > since_still_s or one.rise > least]
         self.breaths = self._log.report(ended, evidence)
@@ -201,7 +196,7 @@ class Estimator:
         least = np.fmax(noise, limits.panting_share * depth.baseline)
         return without_ripples(
             find_breaths(samples, evidence.sample_rate_hz, least),
-            self._apnea_limit(evidence, noise),
+            self._apnea_limit,
             self.apnea_s,
             limits.panting_pace * np.fmax(self._period_s, depth.period_s),
         )
@@ -228,10 +223,7 @@ class Estimator:
     ) -> Rate | None:
         return counted
 
-    def _note_breaths(
-        self, breaths: list[Peak], evidence: Evidence, noise: float, *, has_rate: bool
-    ) -> None:
+    def _note_breaths(self, breaths: list[Peak], evidence: Evidence, *, has_rate: bool) -> None:
         self._log.count(breaths, evidence.stamp, self._period_s * has_rate)
-        limit = self._apnea_limit(evidence, noise)
-        starts = [evidence.stamp + peak.start for peak in breaths if peak.rise > limit]
+        starts = [evidence.stamp + one.start for one in breaths if one.rise > self._apnea_limit]
         self._last_full_onset = float(np.fmax(self._last_full_onset, max(starts, default=nan)))

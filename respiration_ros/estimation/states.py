@@ -34,11 +34,11 @@ class Thresholds:
     # falls to this. Breaths of the usual size that it has missed are still too large for an apnea.
     absent_ramp: tuple[float, float] = (0.3, 0.8)
     absent_weight: float = 0.2
-    apnea_share: float = 0.1
+    # Sleep medicine takes a tenth, but the heartbeat alone can move a still chest by more.
+    apnea_share: float = 0.2
     # A steady ripple of this size is panting, if its period is under this share of the usual one.
     panting_share: float = 0.05
     panting_pace: float = 0.7
-    noisy_apnea_share: float = 0.2  # noise widens the limit, but shallow breathing must not fit
     resumed_share: float = 0.25  # ends an apnea; more than starts one, so that a flicker does not
     flat_s: float = 20.0  # within the noise, for `no_breath_found`
 
