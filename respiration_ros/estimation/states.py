@@ -33,7 +33,7 @@ class Thresholds:
     # What the network takes for no breath counts for less: over these probabilities its weight
     # falls to this. Breaths of the usual size that it has missed are still too large for an apnea.
     absent_ramp: tuple[float, float] = (0.3, 0.8)
-    absent_weight: float = 0.2
+    absent_weight: float = 0.3
     # Sleep medicine takes a tenth, but the heartbeat alone can move a still chest by more.
     apnea_share: float = 0.2
     # A steady ripple of this size is panting, if its period is under this share of the usual one.
