@@ -42,7 +42,7 @@ install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir}
 # The bag writer embeds the definitions.
 install(DIRECTORY msg/ DESTINATION ${python_dir}/${PROJECT_NAME}/output/definitions)
 # `--config cabin` finds these without asking ROS.
-install(DIRECTORY config/ DESTINATION ${python_dir}/${PROJECT_NAME}/core/presets
+install(DIRECTORY config/ DESTINATION ${python_dir}/${PROJECT_NAME}/core/config/presets
   FILES_MATCHING PATTERN "*.yaml"
 )
 

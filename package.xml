@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>respiration_ros</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>
     Breathing rate, depth and apnea from a thermal, night-vision or colour camera, offline, on a CPU.
     Not a medical device.

@@ -9,7 +9,7 @@ from setuptools.command.build_py import build_py
 
 # The bag writer embeds the message definitions.
 DEFINITIONS = "respiration_ros.output.definitions"
-PRESETS = "respiration_ros.core.presets"
+PRESETS = "respiration_ros.core.config.presets"
 ROOT = Path(__file__).parent
 
 manifest = ElementTree.parse(ROOT / "package.xml")

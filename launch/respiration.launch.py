@@ -22,9 +22,15 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchContext, LaunchDescription
+from respiration_ros.core.config.settings import NODE_NAMES
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.settings import NODE_NAMES
-from respiration_ros.nodes.launching import ARGUMENTS, Plan, plan_launch, run_preflight, view_frame
+from respiration_ros.nodes.base.launch_plan import (
+    ARGUMENTS,
+    Plan,
+    plan_launch,
+    run_preflight,
+    view_frame,
+)
 
 PACKAGE = "respiration_ros"
 

@@ -1,7 +1,7 @@
 # The trailing window of one subject's breathing waveform. Unknown values are NaN.
 
 std_msgs/Header header  # Stamp of the newest sample
-uint32 subject_id  # Subject.id; 0 when images arrive but the detector is silent
+uint32 subject_id  # Subject.id
 string method  # Name of the extraction method
 float32 sample_rate_hz  # Hz
 float32[] samples  # In `unit`; evenly spaced, oldest first, inhalation upward, NaN if unmeasured

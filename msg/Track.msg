@@ -10,15 +10,15 @@ uint8 CONFIRMED=1
 uint8 HIDDEN=2  # Was there, is not seen now, and was not seen to go
 uint8 GONE=3  # Listed for a few seconds more
 
-uint8 NO_DOUBT=0
+uint8 UNAMBIGUOUS=0
 uint8 INTRUDER=1  # Something has come before them, so a breath there may not be theirs
 uint8 DISPLACED=2  # The camera points elsewhere
 
 uint64 key  # Unlike an id, it is there from the start, and differs between runs
 Subject subject  # With id 0 while the track is no subject
 uint8 kind
-uint8 life
-uint8 doubt
+uint8 state
+uint8 ambiguity
 sensor_msgs/RegionOfInterest extent  # Pixels; the body, also where the subject is a whole zone
 sensor_msgs/RegionOfInterest place  # Pixels; where the search found the breathing, if it did
 sensor_msgs/RegionOfInterest[] intruders  # Pixels; what has come to lie beside the body

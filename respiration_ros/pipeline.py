@@ -6,23 +6,16 @@ from functools import cached_property
 from math import nan
 from os import PathLike, fspath
 
-from respiration_ros.core.config_file import load_settings
+from respiration_ros.core.config.config_file import load_settings
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.config.zones import Zone
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.evidence import Evidence
-from respiration_ros.core.records import (
-    Breath,
-    Frame,
-    Pattern,
-    Picture,
-    Signal,
-    State,
-    Subjects,
-    Vitals,
-)
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.status import Alert, AlertKind, Occupancy, Status, ZoneStatus
-from respiration_ros.core.tracks import Tracks
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.records.evidence import Evidence
+from respiration_ros.core.records.frames import Frame, Picture
+from respiration_ros.core.records.status import Alert, AlertKind, Occupancy, Status, ZoneStatus
+from respiration_ros.core.records.subjects import Subjects
+from respiration_ros.core.records.tracks import Tracks
+from respiration_ros.core.records.vitals import Breath, Pattern, Signal, State, Vitals
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.sources.opening import open_source
@@ -49,7 +42,7 @@ __all__ = [
 ]
 
 
-class Step:
+class FrameResult:
     """Everything that one frame gave rise to. Most frames give only a picture.
 
     A step that is read from a bag of results has no picture, and its messages are assigned.
@@ -92,7 +85,7 @@ class Pipeline:
         return self._waveform.describe(self._preparer.description)
 
     def process(self, frame: Frame) -> list[Vitals]:
-        return self.step(frame).vitals
+        return self.run_stages(frame).vitals
 
     def arm(self, armed: bool = True) -> None:
         """From now on, anybody who is there has been left behind."""
@@ -104,42 +97,42 @@ class Pipeline:
         self._monitor.alerts.acknowledge(alert_id)
         self.status = self.status and self._monitor.status()
 
-    def step(self, frame: Frame) -> Step:
+    def run_stages(self, frame: Frame) -> FrameResult:
         """For the package's own displays and writers; not public."""
-        step = Step(picture := self._preparer.prepare(frame))
+        result = FrameResult(picture := self._preparer.prepare(frame))
         if picture is None:
-            return step
+            return result
         if picture.restarted:
             self._waveform.reset()
-        step.tracks = self._tracking.update(picture)
-        if step.tracks:
-            self._waveform.follow(step.tracks)
-            self._monitor.follow(step.tracks)
-            step.vitals += self._estimation.follow(step.tracks)
-        step.evidence = self._waveform.update(picture)
-        self._tracking.hear(self._waveform.findings)
-        for evidence in step.evidence:
-            step.vitals.append(self._estimation.update(evidence))
-            step.breaths += self._estimation.new_breaths(evidence.subject_id)
-        for vitals in step.vitals:
-            self._monitor.hear(vitals)
-        if step.vitals:
-            self.status = step.status = self._monitor.status()
+        result.tracks = self._tracking.update(picture)
+        if result.tracks:
+            self._waveform.set_tracks(result.tracks)
+            self._monitor.set_tracks(result.tracks)
+            result.vitals += self._estimation.set_tracks(result.tracks)
+        result.evidence = self._waveform.update(picture)
+        self._tracking.set_findings(self._waveform.findings)
+        for evidence in result.evidence:
+            result.vitals.append(self._estimation.update(evidence))
+            result.breaths += self._estimation.new_breaths(evidence.subject_id)
+        for vitals in result.vitals:
+            self._monitor.add_vitals(vitals)
+        if result.vitals:
+            self.status = result.status = self._monitor.status()
             self._tracking.release(self._monitor.released)
-        return step
+        return result
 
 
 def analyze(source: str | PathLike[str], settings: Settings | None = None) -> Iterator[Vitals]:
     """The vital signs of a SOURCE, as fast as they can be worked out."""
-    return (vitals for step in _steps(source, settings) for vitals in step.vitals)
+    return (vitals for result in _results(source, settings) for vitals in result.vitals)
 
 
 def monitor(source: str | PathLike[str], settings: Settings | None = None) -> Iterator[Status]:
     """The status of a SOURCE, about once for each of its seconds."""
-    return (step.status for step in _steps(source, settings) if step.status)
+    return (result.status for result in _results(source, settings) if result.status)
 
 
-def _steps(source: str | PathLike[str], settings: Settings | None) -> Iterator[Step]:
+def _results(source: str | PathLike[str], settings: Settings | None) -> Iterator[FrameResult]:
     settings = replace(settings or Settings(), source=fspath(source))
     frames = open_source(settings).frames()
-    return map(Pipeline(settings, simulated=settings.is_simulated).step, frames)
+    return map(Pipeline(settings, simulated=settings.is_simulated).run_stages, frames)

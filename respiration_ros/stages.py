@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from respiration_ros.core.methods import DEFAULT_METHOD, traits_of
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.methods import DEFAULT_METHOD, traits_of
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.estimation.stage import EstimationStage
 

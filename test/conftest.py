@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
-from respiration_ros.core.threads import use_one_thread
+from respiration_ros.core.runtime.threads import use_one_thread
 
 # Before anything starts ROS: stay on this machine, and away from other runs.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"

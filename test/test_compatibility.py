@@ -6,7 +6,7 @@ import pytest
 from support.clips import ROOT
 
 from respiration_ros import pipeline
-from respiration_ros.core.settings import PARAMETERS
+from respiration_ros.core.config.settings import PARAMETERS
 from respiration_ros.monitoring.state_file import StateFile
 from respiration_ros.output.tables import COLUMNS
 from respiration_ros.report.exports import BREATH_COLUMNS, WAVEFORM_COLUMNS

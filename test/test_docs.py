@@ -4,9 +4,9 @@ import pytest
 from support.clips import ROOT
 
 from respiration_ros import pipeline
-from respiration_ros.core.cures import cure_for
-from respiration_ros.core.reasons import Rhythm, View, Visibility
-from respiration_ros.core.settings import PARAMETERS
+from respiration_ros.core.config.settings import PARAMETERS
+from respiration_ros.core.records.cures import cure_for
+from respiration_ros.core.records.reasons import Rhythm, View, Visibility
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("respiration_ros/weights/*.md")]
 

@@ -7,8 +7,8 @@ import pytest
 from support.clips import WATCHING, clip, final_rate, long_hold, run, scene, the_clean_rate
 
 from respiration_ros.pipeline import Frame, Settings, State
-from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.scenes.catalogue import named_scene
 
 
 @pytest.mark.parametrize("settings", [WATCHING, Settings()], ids=["a region", "a person"])

@@ -18,7 +18,11 @@ def test_running_a_network_leaves_no_telemetry_store(tmp_path):
         if name not in {"ORT_DISABLE_TELEMETRY", "XDG_CACHE_HOME", "CI"}
     }
     subprocess.run(
-        [sys.executable, "-c", "from respiration_ros.core.network import Network; Network('yolo')"],
+        [
+            sys.executable,
+            "-c",
+            "from respiration_ros.core.runtime.network import Network; Network('yolo')",
+        ],
         env={**inherited, "HOME": str(tmp_path)},
         check=True,
     )

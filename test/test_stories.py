@@ -53,7 +53,7 @@ def frames_of(scene):
 
 def statuses(scene, settings=WATCHED):
     """By second."""
-    steps = map(Pipeline(settings).step, frames_of(scene))
+    steps = map(Pipeline(settings).run_stages, frames_of(scene))
     return {int(step.status.stamp): step.status for step in steps if step.status}
 
 

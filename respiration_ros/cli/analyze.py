@@ -17,17 +17,17 @@ from respiration_ros.cli.outputs import (
     export_formats,
     page_sink,
 )
+from respiration_ros.core.config.options import add_settings_options, settings_from
+from respiration_ros.core.config.redaction import redacted
+from respiration_ros.core.config.settings import PARAMETERS, Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.options import add_settings_options, settings_from
-from respiration_ros.core.records import Frame
-from respiration_ros.core.redaction import redacted
-from respiration_ros.core.settings import PARAMETERS, Settings
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.output.alerts import AlertLog
 from respiration_ros.output.destination import check_destination
 from respiration_ros.output.several import Outputs
 from respiration_ros.output.tables import Sink
-from respiration_ros.output.text import NOTICE, SIMULATED, Summary, alert_words
-from respiration_ros.pipeline import Pipeline, Step
+from respiration_ros.output.text import NOTICE, SIMULATED, RunSummary, alert_words
+from respiration_ros.pipeline import FrameResult, Pipeline
 from respiration_ros.report.clock import parse_start_time
 from respiration_ros.report.night import Origin
 from respiration_ros.sources.opening import open_source
@@ -67,7 +67,11 @@ def run(arguments: Namespace) -> None:
     # The first frame is read before any output is made, in case there is none.
     frames = source.frames()
     frames = chain(list(islice(frames, 1)), frames)
-    pipeline, summary, time_s = Pipeline(settings, simulated=settings.is_simulated), Summary(), 0.0
+    pipeline, summary, time_s = (
+        Pipeline(settings, simulated=settings.is_simulated),
+        RunSummary(),
+        0.0,
+    )
 
     alerts = AlertLog()
     with ExitStack() as stack:
@@ -107,11 +111,13 @@ def run(arguments: Namespace) -> None:
     writing.finish(f"{SIMULATED} {NOTICE}" if settings.is_simulated else NOTICE)
 
 
-def _timed_steps(pipeline: Pipeline, frames: Iterator[Frame]) -> Iterator[tuple[Step, float]]:
+def _timed_steps(
+    pipeline: Pipeline, frames: Iterator[Frame]
+) -> Iterator[tuple[FrameResult, float]]:
     """With the seconds since the first frame, which go on rising when the stamps start over."""
     time_s, previous = 0.0, None
     for frame in frames:
-        step = pipeline.step(frame)
+        step = pipeline.run_stages(frame)
         if step.picture is not None:
             if previous is not None:
                 time_s += frame.stamp - previous if frame.stamp > previous else 1.0

@@ -8,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from respiration_ros.core.config.options import add_settings_options, settings_from
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.options import add_settings_options, settings_from
-from respiration_ros.core.settings import Settings
 from respiration_ros.evaluation.benchmark import Figures, measure, start_up
 from respiration_ros.evaluation.benchmark_clips import write_empty_cot, write_people
 from respiration_ros.evaluation.endurance import endurance

@@ -10,10 +10,10 @@ from math import isnan
 from pathlib import Path
 
 from respiration_ros.cli.stories import DEFAULT_STORIES, run_stories
+from respiration_ros.core.config.methods import traits_of
+from respiration_ros.core.config.options import add_settings_options, settings_from
+from respiration_ros.core.config.settings import PARAMETERS, Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.methods import traits_of
-from respiration_ros.core.options import add_settings_options, settings_from
-from respiration_ros.core.settings import PARAMETERS, Settings
 from respiration_ros.evaluation import plan
 from respiration_ros.evaluation.alerts import alert_onsets, alerts_table
 from respiration_ros.evaluation.bare import BARE
@@ -218,7 +218,7 @@ def _chosen(parameter: str, names: list[str] | None, settings: Settings) -> list
     )
 
 
-def _tasks(arguments: Namespace, settings: Settings) -> dict[str, list[plan.Task]]:
+def _tasks(arguments: Namespace, settings: Settings) -> dict[str, list[plan.ScoringJob]]:
     methods = _chosen("method", arguments.methods, settings)
     methods += [name + BARE for name in methods if arguments.bare and traits_of(name).rule]
     scenes = arguments.scenes + [

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.opencv_log import silence_opencv
-from respiration_ros.core.threads import use_one_thread
+from respiration_ros.core.runtime.opencv_log import silence_opencv
+from respiration_ros.core.runtime.threads import use_one_thread
 from respiration_ros.output.text import NOTICE, printable
 
 _COMMANDS = ("analyze", "report", "zones", "simulate", "evaluate", "benchmark", "train")

@@ -10,18 +10,18 @@ import numpy as np
 from tqdm import tqdm
 
 from respiration_ros.cli.still import read_still
+from respiration_ros.core.config.options import add_options
+from respiration_ros.core.config.parameter import Parameter
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.options import add_options
-from respiration_ros.core.parameter import Parameter
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.evaluation.reference_csv import read_references
 from respiration_ros.imaging.palettes import PALETTES
 from respiration_ros.output.destination import check_destination, completing
 from respiration_ros.output.video import video_writer
-from respiration_ros.simulation.breaths import true_breaths
-from respiration_ros.simulation.catalogue import GROUPS, named_scene
+from respiration_ros.simulation.people.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Scene
+from respiration_ros.simulation.scenes.catalogue import GROUPS, named_scene
 
 _OPTIONS = {
     "seconds": Parameter(0.0, "length", (), limits=(0.1, 86400)),

@@ -4,10 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame, Kind, Modality
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Frame, Modality
+from respiration_ros.core.records.subjects import TrackKind
 from respiration_ros.imaging.eight_bit import stretched
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.simulation.scene import Still
@@ -24,7 +25,7 @@ def read_still(path: Path, roi: str, kind: str | None) -> tuple[Still, str]:
         picture for second in range(6) if (picture := preparer.prepare(Frame(second, image)))
     ]
     found = [tracks.subjects.subjects for one in pictures if (tracks := detection.update(one))]
-    with_chest = (one for one in (found[-1] if found else ()) if one.kind is not Kind.BODY)
+    with_chest = (one for one in (found[-1] if found else ()) if one.kind is not TrackKind.BODY)
     subject = max(with_chest, key=lambda one: one.chest.area, default=None)
     if subject is None or not subject.chest:
         raise RespirationError(f"No chest was found in {path}. Mark it with --roi X,Y,W,H.")

@@ -7,8 +7,8 @@ from dataclasses import asdict
 from functools import partial
 from math import inf
 
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.settings import Settings
 from respiration_ros.evaluation import plan
 from respiration_ros.evaluation.filmed_stories import SHORTEST_S, can_carry_stories, score_filmed
 from respiration_ros.evaluation.stories import StoryScore, score_seed

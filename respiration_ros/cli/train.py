@@ -3,14 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.options import (
+from respiration_ros.core.config.options import (
     MONITOR_ONLY,
     add_options,
     add_settings_options,
     settings_from,
 )
-from respiration_ros.core.parameter import Parameter
+from respiration_ros.core.config.parameter import Parameter
+from respiration_ros.core.errors import RespirationError
 
 _RIVALS = ("physnet", "deepphys", "ibvpnet", "stressnet")
 # Those of the weights that ship, and of the manual's comparison of the rivals.

@@ -12,12 +12,18 @@ import cv2
 import numpy as np
 import yaml
 
-from respiration_ros.core.config_file import find_config, parameter_file_text, read_parameters
+from respiration_ros.core.config.config_file import (
+    find_config,
+    parameter_file_text,
+    read_parameters,
+)
+from respiration_ros.core.config.options import MONITOR_ONLY, add_settings_options, settings_from
+from respiration_ros.core.config.settings import IMAGE_PARAMETERS, PARAMETERS, Settings
+from respiration_ros.core.config.zones import Zone
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.options import MONITOR_ONLY, add_settings_options, settings_from
-from respiration_ros.core.records import Frame, Kind, Picture, Subject, Vitals
-from respiration_ros.core.settings import IMAGE_PARAMETERS, PARAMETERS, Settings
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.records.frames import Frame, Picture
+from respiration_ros.core.records.subjects import Subject, TrackKind
+from respiration_ros.core.records.vitals import Vitals
 from respiration_ros.display.board import Board
 from respiration_ros.output.destination import check_destination, completing
 from respiration_ros.output.mounting import mounting_verdict
@@ -86,7 +92,7 @@ def _frames(source: str | None, settings: Settings, seconds: float) -> Iterator[
     if source is not None and (is_file or not re.fullmatch(r"(/\w+)+", source)):
         return open_source(settings).frames()
     try:
-        from respiration_ros.nodes.topic_source import record_topic
+        from respiration_ros.nodes.subscribers.topic_source import record_topic
     except ImportError:
         raise RespirationError(
             f"{topic} is no file. To read it as a topic, source ROS and this package's workspace."
@@ -101,14 +107,14 @@ def _look(
     pipeline, board, best, most, first = Pipeline(settings), Board(), None, 0, None
     vitals = defaultdict(list)
     for frame in frames:
-        step, first = pipeline.step(frame), frame.stamp if first is None else first
+        step, first = pipeline.run_stages(frame), frame.stamp if first is None else first
         for one in step.vitals:
             vitals[one.subject_id].append(one)
         if step.picture and step.subjects:
             in_sight = tuple(one for one in step.subjects.subjects if one.confidence > 0)
             if len(in_sight) >= most:
                 best, most = step.picture, len(in_sight)
-                board.follow(replace(step.subjects, subjects=in_sight))
+                board.set_subjects(replace(step.subjects, subjects=in_sight))
         if abs(frame.stamp - first) >= seconds:
             break
     if best is None:
@@ -118,7 +124,7 @@ def _look(
 
 def _zone_of(person: Subject, name: str, picture: Picture) -> Zone:
     rows, columns = shape = picture.intensity.shape
-    is_place = person.kind is Kind.PLACE
+    is_place = person.kind is TrackKind.PLACE
     box = person.body.scaled(2 if is_place else _MARGIN).clipped(shape)
     edges = np.divide((box.x, box.y, box.right, box.bottom), (columns, rows) * 2).round(2)
     x, y, width, height = np.r_[edges[:2], edges[2:] - edges[:2]].round(2).tolist()

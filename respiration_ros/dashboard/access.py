@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from aiohttp import web
 
-from respiration_ros.core.dashboard_token import TOKEN_VARIABLE
+from respiration_ros.core.config.dashboard_token import TOKEN_VARIABLE
 
 _COOKIE_S = 365 * 86400
 

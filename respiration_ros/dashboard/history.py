@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from respiration_ros.core.records import State, Vitals
+from respiration_ros.core.records.vitals import State, Vitals
 
 SPAN_S, STEP_S = 600, 5
 # Of the states within one step, the one that comes last here is shown.
@@ -12,7 +12,7 @@ _GRAVITY = (
 )
 
 
-class History:
+class StatusHistory:
     """Times are of the monotonic clock, since stamps may leap."""
 
     def __init__(self) -> None:

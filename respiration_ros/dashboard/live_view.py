@@ -6,10 +6,12 @@ from typing import Any
 
 import cv2
 
-from respiration_ros.core.cures import cure_for
-from respiration_ros.core.records import Picture, State, Subject, Vitals
-from respiration_ros.core.status import Status
-from respiration_ros.dashboard.history import SPAN_S, STEP_S, History
+from respiration_ros.core.records.cures import cure_for
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.status import Status
+from respiration_ros.core.records.subjects import Subject
+from respiration_ros.core.records.vitals import State, Vitals
+from respiration_ros.dashboard.history import SPAN_S, STEP_S, StatusHistory
 from respiration_ros.display import style
 from respiration_ros.display.board import Board, Entry
 from respiration_ros.display.overlay import Overlay
@@ -29,7 +31,7 @@ _ADVICE = {
 class LiveView:
     def __init__(self) -> None:
         self.board = Board()
-        self._history = History()
+        self._history = StatusHistory()
         self._status: tuple[Status, float] | None = None  # with its time of arrival, as the next
         self._picture: tuple[Picture, float] | None = None
         self._overlays = {anonymize: Overlay(anonymize) for anonymize in (False, True)}

@@ -15,9 +15,9 @@ from typing import Any, Protocol
 
 from aiohttp import web
 
-from respiration_ros.core.dashboard_token import drawn_token, given_token
+from respiration_ros.core.config.dashboard_token import drawn_token, given_token
+from respiration_ros.core.config.zones import Zone, parse_zones
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.zones import Zone, parse_zones
 from respiration_ros.dashboard.access import Access, is_loopback
 
 _STATIC = Path(__file__).with_name("static")

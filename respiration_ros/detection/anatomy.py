@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Role
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.subjects import Role
 from respiration_ros.detection.detector import Detection
 
 _NOSE, _EYES, _EARS, _MOUTH = 0, [2, 5], [7, 8], [9, 10]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Picture
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
 from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.detection.paired import PairedDetector

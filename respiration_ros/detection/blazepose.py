@@ -8,8 +8,10 @@ from functools import cache
 
 import cv2
 import numpy as np
+from scipy.special import expit
 
 from respiration_ros.detection.litert import LiteRtNetwork
+from respiration_ros.detection.suppression import group_by_iou
 from respiration_ros.imaging.window import Window
 
 _PROPOSER_PX, _LANDMARKER_PX = 224, 256
@@ -70,13 +72,15 @@ class BlazePose:
         likely = logits[:, 0] > 0
         # Each anchor gives a box's centre and size, and then four key points.
         values, anchors = raw[likely].reshape(-1, 6, 2) / _PROPOSER_PX, self._anchors[likely]
-        scores, points = _sigmoid(logits[likely, 0]), values[:, 2:4] + anchors[:, None]
+        scores, points = expit(logits[likely, 0]), values[:, 2:4] + anchors[:, None]
+        centres, sizes = values[:, 0] + anchors, values[:, 1]
+        corners = np.hstack([centres - sizes / 2, centres + sizes / 2])
         return [
             Proposal(
                 float(scores[group].max()),
                 window.to_image(np.average(points[group], axis=0, weights=scores[group])),
             )
-            for group in overlapping_groups(values[:, 0] + anchors, values[:, 1], scores)
+            for group in group_by_iou(scores, corners, _SAME_BOX_IOU)
         ]
 
     def pose(self, image: np.ndarray, proposal: Proposal, mirrored: bool = False) -> Pose | None:
@@ -91,9 +95,9 @@ class BlazePose:
         rows = raw.reshape(-1, 5)[: _BODY_LANDMARKS + 2]
         points = window.to_image(_refined(rows[:, :2] / _LANDMARKER_PX, heatmaps))
         return Pose(
-            np.c_[points, _sigmoid(rows[:, 3])][:_BODY_LANDMARKS],
+            np.c_[points, expit(rows[:, 3])][:_BODY_LANDMARKS],
             Proposal(float(presence), points[_BODY_LANDMARKS:]),
-            float(_sigmoid(heatmaps.max(axis=0).max(axis=0)[:_FACE_LANDMARKS]).mean()),
+            float(expit(heatmaps.max(axis=0).max(axis=0)[:_FACE_LANDMARKS]).mean()),
         )
 
 
@@ -101,22 +105,6 @@ class BlazePose:
 def shared_blazepose() -> BlazePose:
     """One for the process, since it keeps no state."""
     return BlazePose()
-
-
-def overlapping_groups(
-    centres: np.ndarray, sizes: np.ndarray, scores: np.ndarray
-) -> list[np.ndarray]:
-    """Non-maximum suppression that keeps the suppressed: each best box with those it overlaps."""
-    lows, highs, areas = centres - sizes / 2, centres + sizes / 2, sizes.prod(axis=1)
-    groups, left = [], np.argsort(-scores)
-    while len(left):
-        best = left[0]
-        sides = np.minimum(highs[left], highs[best]) - np.maximum(lows[left], lows[best])
-        shared = sides.clip(0).prod(axis=1)
-        same = (shared > _SAME_BOX_IOU * (areas[left] + areas[best] - shared)) | (left == best)
-        groups.append(left[same])
-        left = left[~same]
-    return groups
 
 
 def _anchors(stride: int, count: int) -> np.ndarray:
@@ -132,13 +120,9 @@ def _refined(shares: np.ndarray, heatmaps: np.ndarray) -> np.ndarray:
     around = centre[..., None] + np.arange(-_HEATMAP_RADIUS, _HEATMAP_RADIUS + 1)
     inside = (around >= 0) & (around < cells)
     x, y = around[:, 0, None, :], around[:, 1, :, None]
-    heat = _sigmoid(heatmaps[y % cells, x % cells, index])
+    heat = expit(heatmaps[y % cells, x % cells, index])
     heat *= inside[:, 0, None, :] & inside[:, 1, :, None]
     sure = inside[..., _HEATMAP_RADIUS].all(axis=1) & (heat.max(axis=(1, 2)) >= 0.5)
     centroid = np.array([(heat * axis).sum(axis=(1, 2)) for axis in (x, y)])
     centroid /= cells * heat.sum(axis=(1, 2)) + 1e-12
     return np.where(sure[:, None], centroid.T, shares)
-
-
-def _sigmoid(logits: np.ndarray) -> np.ndarray:
-    return 0.5 + 0.5 * np.tanh(logits / 2)

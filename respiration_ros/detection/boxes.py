@@ -1,9 +1,9 @@
 """From a detector network's raw output to boxes."""
 
-import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
+from respiration_ros.detection.suppression import group_by_iou
 
 Scored = tuple[float, Box]
 
@@ -18,8 +18,7 @@ def best_boxes(rows: np.ndarray, least: float) -> list[Scored]:
         return []
     scores, corners = rows[:, 0], rows[:, 1:]
     sizes = corners[:, 2:] - corners[:, :2]
-    shapes = np.hstack([corners[:, :2], sizes]).tolist()
-    best = np.array(cv2.dnn.NMSBoxes(shapes, scores.tolist(), 0, _SAME_BOX_IOU, top_k=200), int)
+    best = [group[0] for group in group_by_iou(scores, corners, _SAME_BOX_IOU)]
     apart = np.abs(corners.T[:, None] - corners[best].T[..., None]).max(axis=0)
     weights = (apart <= _MERGED_WITHIN * sizes[best].max(axis=1, keepdims=True)) * scores**2
     merged = weights @ corners / weights.sum(axis=1, keepdims=True)

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from respiration_ros.core.records import Picture
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.frames import Picture
 from respiration_ros.detection.auto import AutoDetector
 from respiration_ros.detection.coco import CocoDetector
 from respiration_ros.detection.detector import Detector

@@ -9,11 +9,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from respiration_ros.core.allocator import release_freed_memory
-from respiration_ros.core.records import Modality, Picture
-from respiration_ros.core.scene_objects import Category, SceneObject
-from respiration_ros.detection.coco_network import Look, View, network_path
+from respiration_ros.core.records.frames import Modality, Picture
+from respiration_ros.core.records.scene_objects import Category, SceneObject
+from respiration_ros.core.runtime.allocator import release_freed_memory
+from respiration_ros.detection.coco_network import CocoCrop, Look, network_path
 from respiration_ros.detection.opinion import Opinion, crosses, cut_sides, interpret
+from respiration_ros.detection.suppression import without_duplicates
 
 _SCREENING_PX, _CHECKING_PX = 480 * 270, 640 * 480  # areas
 _WORTH_CHECKING, _SCREEN = 0.6, 0.9  # scores in the small copy
@@ -23,7 +24,7 @@ _MARGIN = 0.35  # of the picture's size
 _SAME_OBJECT = 0.7  # the share of the smaller box that lies in the other
 
 
-_TURNS = [View(turns) for turns in range(4)]
+_TURNS = [CocoCrop(turns) for turns in range(4)]
 
 
 class CocoDetector:
@@ -35,10 +36,13 @@ class CocoDetector:
     def detect(self, picture: Picture) -> Opinion:
         look = Look(self._path, picture)
         # A warm body is a bright shape without detail, which it knows better as a silhouette.
-        views = [*_TURNS, *[View(is_negative=True)] * (picture.modality is not Modality.VISIBLE)]
+        views = [
+            *_TURNS,
+            *[CocoCrop(is_negative=True)] * (picture.modality is not Modality.VISIBLE),
+        ]
         screened = {view: look.at(view, _SCREENING_PX) for view in views}
         seen = [one for some in screened.values() for one in some]
-        screens = list(screened[View()])
+        screens = list(screened[CocoCrop()])
         if picture.modality is not Modality.THERMAL:
             screened = {view: screened[view] for view in _TURNS}
         sure, checked = _check(look, screened)
@@ -49,14 +53,14 @@ class CocoDetector:
             sure += islice(large, 1)
         # A screen in a corner of the picture is often missed, unless there is room around it.
         if any(not cut_sides(one.box, look.shape).any() for one in sure):
-            screens += look.at(View(margin=_MARGIN), _SCREENING_PX)
+            screens += look.at(CocoCrop(margin=_MARGIN), _SCREENING_PX)
         sure += (one for one in screens if one.category is Category.SCREEN and one.score >= _SCREEN)
         release_freed_memory()
         return interpret(sure, people, look.shape)
 
 
 def _check(
-    look: Look, screened: Mapping[View, Sequence[SceneObject]]
+    look: Look, screened: Mapping[CocoCrop, Sequence[SceneObject]]
 ) -> tuple[list[SceneObject], list[SceneObject]]:
     """The people and animals that hold up at the large size, and all that was seen there."""
     untried, sure, seen = dict(screened), list[SceneObject](), list[SceneObject]()
@@ -72,15 +76,14 @@ def _check(
 
 def _distinct(checked: Sequence[SceneObject], known: Sequence[SceneObject]) -> list[SceneObject]:
     """The likely people and animals, each once."""
-    new: list[SceneObject] = []
-    for one in checked:
-        is_likely = one.score >= _LIKELY and one.category is not Category.SCREEN
-        if is_likely and not any(_is_same(one, other) for other in (*known, *new)):
-            new.append(one)
-    return new
+    likely = [
+        one for one in checked if one.score >= _LIKELY and one.category is not Category.SCREEN
+    ]
+    new = [one for one in likely if not any(_is_same(one, other) for other in known)]
+    return without_duplicates(new, _is_same)
 
 
-def _confirmed(look: Look, view: View, likely: Sequence[SceneObject]) -> list[SceneObject]:
+def _confirmed(look: Look, view: CocoCrop, likely: Sequence[SceneObject]) -> list[SceneObject]:
     """A chance likeness fades in the mirror."""
     if all(one.score >= _CERTAIN for one in likely):
         return list(likely)
@@ -93,8 +96,8 @@ def _confirmed(look: Look, view: View, likely: Sequence[SceneObject]) -> list[Sc
 
 
 def _best_view(
-    screened: Mapping[View, Sequence[SceneObject]], sure: Sequence[SceneObject]
-) -> View | None:
+    screened: Mapping[CocoCrop, Sequence[SceneObject]], sure: Sequence[SceneObject]
+) -> CocoCrop | None:
     """The one that best shows a person or an animal that is not yet explained."""
     candidates = [
         (round(one.score, 2), view)  # so that upright wins a near tie

@@ -7,11 +7,11 @@ from typing import Any
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.network import open_session
-from respiration_ros.core.records import Picture
-from respiration_ros.core.scene_objects import Category, SceneObject
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.scene_objects import Category, SceneObject
+from respiration_ros.core.runtime.network import open_session
 from respiration_ros.detection.installed import installed
 from respiration_ros.imaging.eight_bit import shrunk, stretched
 
@@ -27,7 +27,7 @@ _POSSIBLE = 0.3  # the lowest score that is reported
 
 
 @dataclass(frozen=True)
-class View:
+class CocoCrop:
     turns: int = 0  # quarters
     is_negative: bool = False
     is_mirrored: bool = False
@@ -51,7 +51,7 @@ class Look:
         else:
             self._rgb = shrunk(picture.colour, _LONGEST_SIDE_PX)
 
-    def at(self, view: View, area: int) -> list[SceneObject]:
+    def at(self, view: CocoCrop, area: int) -> list[SceneObject]:
         """Best first, in pixels of the picture."""
         down, across = (round(view.margin * side) for side in self._rgb.shape[:2])
         rgb = cv2.copyMakeBorder(self._rgb, down, down, across, across, cv2.BORDER_REPLICATE)

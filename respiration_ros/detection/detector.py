@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from math import atan2
 from typing import Protocol
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Picture, Role
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.subjects import Role
 
 SAME_PERSON_IOU = 0.3
 CROSS_DETECTOR_IOU = 0.25  # two detectors draw one face differently

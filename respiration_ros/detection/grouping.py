@@ -4,11 +4,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Role
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.subjects import Role
 from respiration_ros.detection.anatomy import clipped_detection, upright_box
 from respiration_ros.detection.boxes import Scored
 from respiration_ros.detection.detector import Detection
+from respiration_ros.detection.suppression import without_duplicates
 
 _ROLES = {"person": Role.MONITORED, "patient": Role.MONITORED, "clinician": Role.ATTENDANT}
 # In sizes of the head: from its edge to its chest's, and the chest's longer side.
@@ -28,19 +29,13 @@ def grouped(
             for score, box, _ in bodies
             if score >= least
         ]
-    people = [_person(score, head, found, bodies, shape) for score, head in _distinct(heads)]
+    heads = without_duplicates(sorted(heads, key=lambda entry: -entry[0]), _is_same_head)
+    people = [_person(score, head, found, bodies, shape) for score, head in heads]
     return [person for person in people if person.face]
 
 
-def _distinct(heads: list[Scored]) -> list[Scored]:
-    """Without a second box on the same head."""
-    kept: list[Scored] = []
-    for score, head in sorted(heads, key=lambda entry: -entry[0]):
-        if all(
-            head.intersection(other).area < 0.5 * min(head.area, other.area) for _, other in kept
-        ):
-            kept.append((score, head))
-    return kept
+def _is_same_head(one: Scored, other: Scored) -> bool:
+    return one[1].intersection(other[1]).area >= 0.5 * min(one[1].area, other[1].area)
 
 
 def _person(

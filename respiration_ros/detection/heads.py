@@ -6,13 +6,14 @@ from math import isnan, log2
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality, Picture
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Modality, Picture
 from respiration_ros.detection.detector import CROSS_DETECTOR_IOU, Detection
 from respiration_ros.detection.learned import HeadNetwork
-from respiration_ros.imaging.appearance import heat_polarity, is_among_brightest
+from respiration_ros.detection.suppression import without_duplicates
 from respiration_ros.imaging.eight_bit import shrunk, stretched
+from respiration_ros.imaging.modality import heat_polarity, is_among_brightest
 
 # Scores of a head, chosen on real thermal stills and on simulated clutter.
 _WORTH_A_SECOND_LOOK = 0.25
@@ -83,11 +84,8 @@ class HeadFinder:
             if is_needed and min(tile.width, tile.height) >= 32:
                 closer = self._network.people_in(grey, tile, _DOUBTFUL)
                 found += [one for one in closer if one.face.size < width / 14]
-        distinct: list[Detection] = []
-        for one in sorted(found, key=lambda one: -one.confidence):
-            if not any(one.shares_face(other) for other in distinct):
-                distinct.append(one)
-        return distinct[:_MOST_SECOND_LOOKS]
+        ranked = sorted(found, key=lambda one: -one.confidence)
+        return without_duplicates(ranked, Detection.shares_face)[:_MOST_SECOND_LOOKS]
 
     def _is_dismissed(self, found: Detection) -> bool:
         return any(

@@ -6,14 +6,14 @@ from math import nan, pi
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.labels import THERMAL_HEAD, TOY_HEAD
-from respiration_ros.core.network import Network
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.labels import THERMAL_HEAD, TOY_HEAD
+from respiration_ros.core.runtime.network import Network
 from respiration_ros.detection.boxes import Scored, best_boxes
 from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.grouping import grouped
-from respiration_ros.imaging.crops import letterboxed
 from respiration_ros.imaging.eight_bit import shrunk
+from respiration_ros.imaging.network_input import letterboxed
 from respiration_ros.imaging.window import Window
 
 _SUPPORTING = 0.2  # the score for a chest or a body, once a head says that somebody is there

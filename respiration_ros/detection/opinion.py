@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.scene_objects import Category, SceneObject
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.scene_objects import Category, SceneObject
 
 _EDGE = 0.015  # of the picture's size; a box that ends nearer to the edge is cut by it
 # Shares of the picture's area. The smallest leaves out passers-by beyond a window.

@@ -7,12 +7,13 @@ while BlazePose places the nose and the shoulders better.
 from collections.abc import Sequence
 from dataclasses import replace
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Picture
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
 from respiration_ros.detection.detector import CROSS_DETECTOR_IOU, Detection
 from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.detection.pose import PoseDetector
 from respiration_ros.detection.pose_check import CONVINCING, PLAUSIBLE
+from respiration_ros.detection.suppression import without_duplicates
 
 _HEAD_FOR_A_PLAUSIBLE_POSE = 0.35  # the score; real faces that are barely plausible have about 0.4
 
@@ -52,10 +53,8 @@ class PairedDetector:
         return self._merged(heads)
 
     def _merged(self, heads: list[Detection]) -> list[Detection]:
-        distinct: list[Detection] = []
-        for one in sorted([*self._judged.values(), *heads], key=lambda one: not one.checked):
-            if not any(one.shares_face(other) for other in distinct):
-                distinct.append(one)
+        ranked = sorted([*self._judged.values(), *heads], key=lambda one: not one.checked)
+        distinct = without_duplicates(ranked, Detection.shares_face)
         self._found = [
             one for one in distinct if not any(_is_detail(one, other) for other in distinct)
         ]

@@ -7,14 +7,14 @@ from statistics import fmean
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Picture
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
 from respiration_ros.detection.anatomy import regions
 from respiration_ros.detection.blazepose import Pose, Proposal, shared_blazepose
 from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection
 from respiration_ros.detection.pose_check import CONVINCING, LIKELY, PLAUSIBLE, pose_evidence
-from respiration_ros.detection.views import Tones, View, search_views
+from respiration_ros.detection.views import PoseCrop, Tones, search_views
 from respiration_ros.imaging.window import Window
 
 _CHECKS_AVERAGED = 2  # so that one lucky check does not make a person
@@ -93,7 +93,7 @@ class PoseDetector:
     def _detections(self) -> list[Detection]:
         return [sighting.detection for sighting in self._sightings]
 
-    def _views(self, somebody: bool, resting: bool) -> list[View]:
+    def _views(self, somebody: bool, resting: bool) -> list[PoseCrop]:
         """Once somebody is found the search for others goes on, at a slower pace."""
         views = search_views(self._picture, self._zones)
         if somebody and self._looks > 2:
@@ -101,7 +101,7 @@ class PoseDetector:
         else:
             count = _FIRST_VIEWS if self._looks <= _FIRST_LOOKS else _LATER_VIEWS
         others = [views[next(self._turn) % len(views)] for _ in range(count)]
-        return others if resting else [View(), *others]
+        return others if resting else [PoseCrop(), *others]
 
     def _follow(self, earlier: _Sighting) -> None:
         """The landmarks say where to look next; if they fade, the proposer has a try there."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from respiration_ros.core.records import Modality, Picture
-from respiration_ros.core.zones import Region, Zone
+from respiration_ros.core.config.zones import Region, Zone
+from respiration_ros.core.records.frames import Modality, Picture
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.eight_bit import shrunk, stretched
 from respiration_ros.imaging.window import Window
@@ -20,7 +20,7 @@ _HOT_END_SPREAD = (255 * np.linspace(0, 1, 256) ** 3).astype(np.uint8)
 
 
 @dataclass(frozen=True)
-class View:
+class PoseCrop:
     turns: int = 0  # quarters
     tile: Region = (0, 0, 1, 1)
     tone: str = "plain"  # or, on grey and thermal pictures, inverted or sharpened
@@ -31,22 +31,22 @@ class View:
 
 
 _SEARCH = (
-    View(tone="sharpened"),
-    View(tone="inverted"),
-    View(turns=1),
-    View(turns=3),
-    View(tile=(0, 0, 0.55, 0.8)),
-    View(tile=(0.45, 0, 0.55, 0.8)),
-    View(tile=(0.25, 0.1, 0.5, 0.65)),
-    View(turns=2),
+    PoseCrop(tone="sharpened"),
+    PoseCrop(tone="inverted"),
+    PoseCrop(turns=1),
+    PoseCrop(turns=3),
+    PoseCrop(tile=(0, 0, 0.55, 0.8)),
+    PoseCrop(tile=(0.45, 0, 0.55, 0.8)),
+    PoseCrop(tile=(0.25, 0.1, 0.5, 0.65)),
+    PoseCrop(turns=2),
 )
-_DISTANT = tuple(View(tile=(x, y, 0.4, 0.58)) for y in (0.05, 0.38) for x in (0.3, 0, 0.6))
+_DISTANT = tuple(PoseCrop(tile=(x, y, 0.4, 0.58)) for y in (0.05, 0.38) for x in (0.3, 0, 0.6))
 
 
-def search_views(picture: Picture, zones: Sequence[Zone]) -> list[View]:
+def search_views(picture: Picture, zones: Sequence[Zone]) -> list[PoseCrop]:
     """Those to take turns with, besides the plain one."""
     views = [view for view in _SEARCH if picture.in_colour is None or view.tone == "plain"]
-    views += [View(tile=zone.region) for zone in zones]
+    views += [PoseCrop(tile=zone.region) for zone in zones]
     return views + list(_DISTANT if picture.intensity.shape[1] >= _SPARE_PIXELS_WIDTH else ())
 
 

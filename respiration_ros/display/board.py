@@ -5,11 +5,12 @@ from math import isnan
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.ramp import ramp
-from respiration_ros.core.records import Signal, State, Subject, Subjects, Vitals
-from respiration_ros.core.status import Status
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.numerics.ramp import ramp
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.status import Status
+from respiration_ros.core.records.subjects import Subject, Subjects
+from respiration_ros.core.records.vitals import Signal, State, Vitals
 from respiration_ros.estimation.breaths import find_breaths
 
 # Signals come once a second, so a smooth waveform is played this much late.
@@ -74,7 +75,7 @@ class Board:
         self._earlier: dict[int, Signal | None] = {}
         self._cells: dict[int, tuple[Box, ...]] = {}
 
-    def follow(self, subjects: Subjects) -> None:
+    def set_subjects(self, subjects: Subjects) -> None:
         self.subjects = subjects
         present = {subject.id for subject in subjects.subjects}
         for latest in (self._vitals, self._signals, self._earlier, self._cells):

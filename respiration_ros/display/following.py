@@ -3,7 +3,8 @@
 from collections import deque
 from dataclasses import replace
 
-from respiration_ros.core.records import Picture, Subject, Subjects
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.subjects import Subject, Subjects
 from respiration_ros.imaging.region_motion import SAME_THING, RegionMotion
 
 _REMEMBERED_PICTURES = 6  # a look's result arrives a few pictures after the one that it is of

@@ -7,7 +7,7 @@ import matplotlib
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 from respiration_ros.display.style import Colour
 
 

@@ -5,8 +5,10 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Kind, Modality, Picture, Role, State, Subject, Subjects
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Modality, Picture
+from respiration_ros.core.records.subjects import Role, Subject, Subjects, TrackKind
+from respiration_ros.core.records.vitals import State
 from respiration_ros.display import style
 from respiration_ros.display.board import Board, Entry
 from respiration_ros.display.following import Following
@@ -140,9 +142,10 @@ def _blur_faces(view: np.ndarray, subjects: Subjects | None, stamp: float, scale
         subjects is None
         or abs(stamp - subjects.stamp) > 2.5
         or any(
-            one.confidence == 0 or one.kind in (Kind.PLACE, Kind.BODY) for one in subjects.subjects
+            one.confidence == 0 or one.kind in (TrackKind.PLACE, TrackKind.BODY)
+            for one in subjects.subjects
         )
-        or all(one.kind is Kind.WATCHED for one in subjects.subjects)
+        or all(one.kind is TrackKind.WATCHED for one in subjects.subjects)
     ):
         boxes = everything
     else:

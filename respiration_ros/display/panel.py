@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from respiration_ros.core.records import State, Vitals
+from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.display import style
 from respiration_ros.display.board import PLAYBACK_DELAY_S, Entry
 from respiration_ros.display.lettering import width_of, write

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.status import Status
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.status import Status
 from respiration_ros.display import style
 from respiration_ros.display.lettering import width_of, write
 from respiration_ros.output.text import alert_words, zone_words

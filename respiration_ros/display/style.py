@@ -2,8 +2,9 @@
 
 from math import isnan
 
-from respiration_ros.core.records import State, Subject, Vitals
-from respiration_ros.core.status import Occupancy
+from respiration_ros.core.records.status import Occupancy
+from respiration_ros.core.records.subjects import Subject
+from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.output.text import printable
 
 Colour = tuple[int, int, int]

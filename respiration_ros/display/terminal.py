@@ -5,7 +5,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from respiration_ros.core.records import State
+from respiration_ros.core.records.vitals import State
 from respiration_ros.display import style
 from respiration_ros.display.board import Board, Entry
 

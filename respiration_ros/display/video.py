@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.display.board import Board
 from respiration_ros.display.overlay import Overlay
 from respiration_ros.imaging.stamps import RESTART_GAP_S
 from respiration_ros.output.tables import Sink
 from respiration_ros.output.video import video_writer
-from respiration_ros.pipeline import Step
+from respiration_ros.pipeline import FrameResult
 
 
 @contextmanager
@@ -20,7 +20,7 @@ def overlay_sink(path: Path, settings: Settings) -> Iterator[Sink]:
     last_s = skipped_s = 0.0
     with video_writer(path, 30, crf=22) as write:
 
-        def draw(step: Step, time_s: float) -> None:
+        def draw(step: FrameResult, time_s: float) -> None:
             nonlocal last_s, skipped_s
             post(board, step)
             # Nobody would watch one frame for three days, and MP4 cannot hold it.
@@ -32,9 +32,9 @@ def overlay_sink(path: Path, settings: Settings) -> Iterator[Sink]:
         yield draw
 
 
-def post(board: Board, step: Step) -> None:
+def post(board: Board, step: FrameResult) -> None:
     if step.subjects:
-        board.follow(step.subjects)
+        board.set_subjects(step.subjects)
     for signal in step.signals:
         board.add_signal(signal)
         board.add_cells(signal.subject_id, signal.cells)

@@ -5,8 +5,8 @@ from math import inf, nan
 
 import numpy as np
 
-from respiration_ros.core.evidence import Evidence
-from respiration_ros.core.records import Breath
+from respiration_ros.core.records.evidence import Evidence
+from respiration_ros.core.records.vitals import Breath
 from respiration_ros.estimation.breaths import Peak
 from respiration_ros.estimation.depth import Depth
 

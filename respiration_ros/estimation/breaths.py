@@ -7,7 +7,6 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from scipy.signal import find_peaks
 from scipy.special import expit
 
-from respiration_ros.core.quantiles import median
 from respiration_ros.estimation.scale_space import select_scale
 
 # A peak is as likely a breath as not if its prominence is this share of the usual depth and this
@@ -101,7 +100,7 @@ def _rhythm_fit(tops: np.ndarray, clear: np.ndarray) -> np.ndarray:
         return np.zeros(len(tops))
     logs = np.log(np.diff(clear))
     usual = median_filter(logs, 7, mode="mirror")
-    regularity = 1 / (1 + (median(np.abs(np.diff(logs))) / _UNEVEN) ** 2)
+    regularity = 1 / (1 + (np.median(np.abs(np.diff(logs))) / _UNEVEN) ** 2)
     usual = np.exp(np.interp(tops, (clear[1:] + clear[:-1]) / 2, usual))
     before, after = _neighbours(tops, clear, -np.inf, np.inf)
     nearest = np.minimum(tops - before, after - tops)

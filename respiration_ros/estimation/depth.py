@@ -4,7 +4,7 @@ from collections import deque
 from math import isnan, nan
 from statistics import median
 
-from respiration_ros.core.records import Pattern
+from respiration_ros.core.records.vitals import Pattern
 
 # Half way, by ratio, to spells of 0.5 and 1.8 times the baseline.
 _SHALLOW_BELOW, _DEEP_ABOVE = 0.71, 1.34

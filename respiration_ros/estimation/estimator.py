@@ -4,13 +4,19 @@ from math import inf, isnan, nan
 
 import numpy as np
 
-from respiration_ros.core.evidence import MAX_P_HIDDEN, RECENT_STEPS, SURE, Evidence, Probabilities
-from respiration_ros.core.reasons import Reason, Rhythm, Visibility
-from respiration_ros.core.records import Breath, Pattern, Vitals
+from respiration_ros.core.records.evidence import (
+    MAX_P_OBSCURED,
+    RECENT_SAMPLES,
+    SURE,
+    Evidence,
+    Probabilities,
+)
+from respiration_ros.core.records.reasons import Reason, Rhythm, Visibility
+from respiration_ros.core.records.vitals import Breath, Pattern, Vitals
 from respiration_ros.estimation.breath_log import BreathLog
 from respiration_ros.estimation.breaths import Peak, filled, find_breaths
 from respiration_ros.estimation.rate import Rate, count_rate, since_hold
-from respiration_ros.estimation.states import Facts, Thresholds, decide
+from respiration_ros.estimation.states import Facts, StateThresholds, decide
 from respiration_ros.estimation.stillness import (
     excursion,
     may_be_panting,
@@ -23,8 +29,8 @@ _SURE_SECONDS_FOR_BASELINE = 60
 
 
 class Estimator:
-    def __init__(self, apnea_s: float = 10.0, limits: Thresholds | None = None) -> None:
-        self.apnea_s, self._limits = apnea_s, limits or Thresholds()
+    def __init__(self, apnea_s: float = 10.0, limits: StateThresholds | None = None) -> None:
+        self.apnea_s, self._limits = apnea_s, limits or StateThresholds()
         self.has_seen_breath = False  # for long enough to give a first rate
         self._convincing_windows, self._needed_windows = 0, float(self._limits.first_windows[0])
         self._in_apnea = self._awaits_breath = False  # the second lasts until there is a rate
@@ -76,7 +82,7 @@ class Estimator:
             return Facts(blocked_by=evidence.blocked_by), None
         if probabilities := evidence.probabilities:
             self._confirm_first_breath(probabilities)
-        is_seen = not probabilities or self._measured(probabilities)[-RECENT_STEPS:].any()
+        is_seen = not probabilities or self._measured(probabilities)[-RECENT_SAMPLES:].any()
         obstacle = None if evidence.obstacle is Visibility.CLEAR else evidence.obstacle
         age_s = evidence.stamp - self._first_seen
         is_young = not self._rated_seconds and age_s < (
@@ -113,7 +119,7 @@ class Estimator:
         limits = self._limits
         if self.has_seen_breath:
             return
-        convincing = (probabilities.belief > limits.first_belief).sum() >= limits.first_steps
+        convincing = (probabilities.belief > limits.first_belief).sum() >= limits.first_samples
         self._convincing_windows = self._convincing_windows + 1 if convincing else 0
         if probabilities.is_still:
             self._needed_windows = min(self._needed_windows + 0.5, limits.first_windows[1])
@@ -124,7 +130,7 @@ class Estimator:
         )
 
     def _measured(self, probabilities: Probabilities) -> np.ndarray:
-        limit = MAX_P_HIDDEN if self.has_seen_breath else self._limits.hidden_before_breath
+        limit = MAX_P_OBSCURED if self.has_seen_breath else self._limits.obscured_before_breath
         return probabilities.measured(limit)
 
     def _breaths_in(self, evidence: Evidence) -> np.ndarray:
@@ -214,7 +220,7 @@ class Estimator:
         limits, last = self._limits, breaths[-1]
         period_s = last.middle - breaths[-2].middle if len(breaths) > 1 else self._period_s
         unmeasured = np.isnan(samples[int(last.end * sample_rate_hz) - 1 :]).sum()
-        excused_s = min(unmeasured, RECENT_STEPS) / sample_rate_hz
+        excused_s = min(unmeasured, RECENT_SAMPLES) / sample_rate_hz
         longest_s = min(limits.rest_s + limits.rest_periods * period_s, limits.longest_rest_s)
         return bool(-last.end - excused_s > longest_s or -last.top > limits.longest_exhale_s)
 
@@ -225,5 +231,6 @@ class Estimator:
 
     def _note_breaths(self, breaths: list[Peak], evidence: Evidence, *, has_rate: bool) -> None:
         self._log.count(breaths, evidence.stamp, self._period_s * has_rate)
-        starts = [evidence.stamp + one.start for one in breaths if one.rise > self._apnea_limit]
+        limit = self._apnea_limit
+        starts = [evidence.stamp + one.start for one in breaths if one.rise > limit]
         self._last_full_onset = float(np.fmax(self._last_full_onset, max(starts, default=nan)))

@@ -11,8 +11,6 @@ import numpy as np
 from scipy.fft import dct, idct
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from respiration_ros.core.quantiles import percentile
-
 _PERIODS_S = 0.7 * np.sqrt(2) ** np.arange(9)  # half an octave apart, from 85 to 5 a minute
 # In multiples of a band's own frequency: its upper edge, and the cut-off of its smoothing.
 _BAND_EDGE, _CUTOFF = 1.6, 3.0
@@ -63,7 +61,7 @@ def _without_sighs(wave: np.ndarray, sample_rate_hz: float) -> np.ndarray:
     every = max(1, round(_AVERAGED_S * sample_rate_hz / _MEDIAN_OF))
     level = median_filter(wave[::every], _MEDIAN_OF)
     level = np.interp(np.arange(len(wave)) / every, np.arange(len(level)), level)
-    limit = _SIGH * percentile(np.abs(wave - level), 70)
+    limit = _SIGH * np.percentile(np.abs(wave - level), 70)
     return np.asarray(level + (wave - level).clip(-limit, limit))
 
 

@@ -3,15 +3,22 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from respiration_ros.core.evidence import Evidence
-from respiration_ros.core.metronome import Metronome
-from respiration_ros.core.reasons import View, Visibility
-from respiration_ros.core.records import Breath, Kind, Role, State, Vitals
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.tracks import Tracks
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
+from respiration_ros.core.records.evidence import Evidence
+from respiration_ros.core.records.reasons import View, Visibility
+from respiration_ros.core.records.subjects import Role, TrackKind
+from respiration_ros.core.records.tracks import Tracks
+from respiration_ros.core.records.vitals import Breath, State, Vitals
 from respiration_ros.estimation.estimator import Estimator
+from respiration_ros.estimation.input_timeout import Outage
 
 _ATTENDANCE_S = 2.0  # nobody is known to be attending for longer than this after the last look
+_OUTAGES = {
+    Outage.IMAGES: (State.NO_IMAGE, ""),
+    Outage.DETECTOR: (State.UNRELIABLE, Visibility.DETECTOR_SILENT.value),
+    Outage.EXTRACTOR: (State.UNRELIABLE, Visibility.EXTRACTOR_SILENT.value),
+}
 
 
 class EstimationStage:
@@ -20,19 +27,19 @@ class EstimationStage:
         self._apnea_s, self._make = settings.apnea_s, make
         self._tracks = Tracks(0.0)
         self._estimators: dict[int, Estimator] = {}
-        self._metronome = Metronome(1.0)
+        self._trigger = PeriodicTrigger(1.0)
 
     def adjust(self, settings: Settings) -> None:
         self._apnea_s = settings.apnea_s
         for estimator in self._estimators.values():
             estimator.apnea_s = settings.apnea_s
 
-    def follow(self, tracks: Tracks) -> list[Vitals]:
+    def set_tracks(self, tracks: Tracks) -> list[Vitals]:
         """With nobody to monitor, says so once a second, or why that cannot be said."""
         self._tracks = tracks
         present = {track.id for track in tracks.monitored}
         self._estimators = {id_: one for id_, one in self._estimators.items() if id_ in present}
-        if not self._metronome.due(tracks.stamp) or present:
+        if not self._trigger.due(tracks.stamp) or present:
             return []
         state = State.NO_SUBJECT if "" in tracks.searched else State.WARMING_UP
         state = state if tracks.view is View.GOOD else State.UNRELIABLE
@@ -44,7 +51,7 @@ class EstimationStage:
             estimator = self._estimators[id_] = self._make(evidence.method, self._apnea_s)
             # A place is a track only because it has breathed for long.
             estimator.has_seen_breath = any(
-                one.id == id_ and one.kind is Kind.PLACE for one in self._tracks.tracks
+                one.id == id_ and one.kind is TrackKind.PLACE for one in self._tracks.tracks
             )
         return self._placed(estimator.update(evidence))
 
@@ -52,11 +59,11 @@ class EstimationStage:
         """Those that the latest `update` of this subject saw end."""
         return self._estimators[subject_id].breaths
 
-    def silence(self, stamp: float, cause: Visibility | None) -> list[Vitals]:
+    def report_outage(self, stamp: float, outage: Outage) -> list[Vitals]:
         """What to say of everyone when a node has stopped, or else the images have."""
         if abs(stamp - self._tracks.stamp) > _ATTENDANCE_S:
             self._tracks = replace(self._tracks, tracks=tuple(self._tracks.monitored))
-        state, reason = (State.UNRELIABLE, cause.value) if cause else (State.NO_IMAGE, "")
+        state, reason = _OUTAGES[outage]
         return [
             self._placed(Vitals(stamp=stamp, subject_id=id_, state=state, reason=reason))
             for id_ in [track.id for track in self._tracks.monitored] or [0]

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from respiration_ros.core.reasons import Reason
-from respiration_ros.core.records import State
+from respiration_ros.core.records.reasons import Reason
+from respiration_ros.core.records.vitals import State
 
 
 @dataclass(frozen=True)
-class Thresholds:
+class StateThresholds:
     """Shares are of the person's usual breath, and qualities are those of the evidence."""
 
     shortest_signal_s: float = 6.0
@@ -25,16 +25,17 @@ class Thresholds:
     # gives a window every second for hours. So a first breath needs this belief for so many steps,
     # in more windows in a row the longer there was none.
     first_belief: float = 0.85
-    first_steps: int = 45
+    first_samples: int = 45
     first_windows: tuple[int, int] = (2, 10)
     # Until a breath has shown that this view can see one, stillness counts as measured only below
     # this probability of hidden breathing.
-    hidden_before_breath: float = 0.07
+    obscured_before_breath: float = 0.07
     # What the network takes for no breath counts for less: over these probabilities its weight
     # falls to this. Breaths of the usual size that it has missed are still too large for an apnea.
     absent_ramp: tuple[float, float] = (0.3, 0.8)
     absent_weight: float = 0.3
-    # Sleep medicine takes a tenth, but the heartbeat alone can move a still chest by more.
+    # An apnea is a swing below this share. Sleep medicine takes a tenth, but a real still chest
+    # can ripple by more, probably with the pulse. Keep it below `absent_weight`.
     apnea_share: float = 0.2
     # A steady ripple of this size is panting, if its period is under this share of the usual one.
     panting_share: float = 0.05

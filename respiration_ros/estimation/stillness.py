@@ -6,7 +6,6 @@ from itertools import groupby
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from respiration_ros.core.quantiles import median
 from respiration_ros.estimation.breaths import Peak, filled, find_breaths
 
 _BRIDGED_GAP_S = 3.3  # a camera's shutter
@@ -34,14 +33,14 @@ def _swing(wave: np.ndarray, count: int, period: float) -> float:
     wave = gaussian_filter1d(wave, min(0.07 * period, 3.0), mode="reflect")[-count:]
     half = int(np.clip(period / 2, 2, count / 2))
     swings = [wave[lag:] - wave[:-lag] for lag in (half, half // 2)]
-    return max(float(np.abs(swing - median(swing)).max()) for swing in swings)
+    return max(float(np.abs(swing - np.median(swing)).max()) for swing in swings)
 
 
 def noise_swing(samples: np.ndarray, noise: float) -> float:
     """What noise alone can swing. If not stated, noise is judged by the samples' roughness."""
     if np.isnan(noise):
         # White noise's fourth difference has 70 times its variance; the median is 0.6745 sigma.
-        noise = median(np.abs(np.diff(filled(samples), 4))) / 0.6745 / np.sqrt(70)
+        noise = np.median(np.abs(np.diff(filled(samples), 4))) / 0.6745 / np.sqrt(70)
     return _NOISE_SWING_SIGMAS * float(noise)
 
 
@@ -68,7 +67,7 @@ def without_ripples(
         middles = [peak.middle for peak in run if peak.is_breath][-_PANTS:]
         later = [peak for peak in peaks if peak.top > run[-1].top]
         is_brief = later and later[0].start - (kept[-1].end if kept else run[0].start) < longest_s
-        is_panting = _is_steady(middles) and median(np.diff(middles)) < panting_period_s
+        is_panting = _is_steady(middles) and np.median(np.diff(middles)) < panting_period_s
         if is_large or not middles or is_brief or is_panting:
             kept += run
     return kept

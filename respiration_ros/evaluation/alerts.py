@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.status import AlertKind
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.status import AlertKind
 from respiration_ros.evaluation.tables import markdown
 from respiration_ros.pipeline import Pipeline
-from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.scenes.catalogue import named_scene
 
 _IN_TIME_S = 15.0
 

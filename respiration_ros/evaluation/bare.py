@@ -4,8 +4,8 @@ from math import isnan
 
 import numpy as np
 
-from respiration_ros.core.methods import RateRule, SpectralPeak
-from respiration_ros.core.records import Signal, State, Vitals
+from respiration_ros.core.config.methods import RateRule, SpectralPeak
+from respiration_ros.core.records.vitals import Signal, State, Vitals
 from respiration_ros.estimation.breaths import find_breaths
 from respiration_ros.papers.rules import rate_by_rule
 

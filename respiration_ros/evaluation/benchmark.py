@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from respiration_ros.core.records import Frame, State, Vitals
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.frames import Frame
+from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.evaluation.yardsticks import PapersWay, decoding_alone
 from respiration_ros.pipeline import Pipeline
 from respiration_ros.sources.opening import open_source

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from respiration_ros.output.video import video_writer
-from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Fault, FaultKind, Scene
+from respiration_ros.simulation.scenes.catalogue import named_scene
 
 _FINE_CRF = 16  # H.264 that keeps the breathing
 _UPSET_EVERY_S = 10

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 from respiration_ros.detection.boxes import Scored
 from respiration_ros.evaluation.metrics import mean
 

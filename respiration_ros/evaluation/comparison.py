@@ -7,7 +7,7 @@ from respiration_ros.evaluation.bare import BARE
 from respiration_ros.evaluation.plan import Results, combined
 from respiration_ros.evaluation.scoring import Score
 from respiration_ros.evaluation.tables import markdown
-from respiration_ros.simulation.catalogue import GROUPS
+from respiration_ros.simulation.scenes.catalogue import GROUPS
 
 # The paper's mean absolute error, and our scenes that are like its setting.
 _PAPERS = {
@@ -22,10 +22,12 @@ _PAPERS = {
 def comparison_page(command: str, simulated: Results, recorded: Results, suite: Results) -> str:
     parts = [
         "# The methods compared",
-        f"This command makes this page:\n\n```sh\n{command}\n```",
-        "[Accuracy](accuracy.md) defines the figures. A *bare* method runs as its paper would, "
-        "with a rate for every window and no help from `fused`; only its regions are our "
-        "detector's. See [Methods](methods.md#the-papers-methods).",
+        "This page compares the default method, `fused`, with the methods of the five papers on "
+        "the same videos. [Accuracy](accuracy.md) defines right, wrong, error and coverage.",
+        "Each paper's method is scored twice. As shipped, it gives a rate only when `fused` also "
+        "sees breathing. *Bare*, it runs as its paper would: it gives a rate for every window, and "
+        "takes only its regions from our detector. See [Methods](methods.md#the-papers-methods).",
+        f"This command makes the page:\n\n```sh\n{command}\n```",
     ]
     if simulated:
         groups = {
@@ -36,11 +38,12 @@ def comparison_page(command: str, simulated: Results, recorded: Results, suite: 
         parts += ["## Simulated, by group of scenes", *_tables("group", groups)]
         parts += [
             "## Simulated, like each paper's setting",
-            "Error, with coverage in brackets. The papers' figures come from other data: real "
-            "people, in their own settings.",
+            "Each cell has the error in breaths a minute, and the coverage in brackets. The "
+            "papers' own figures come from real people, so they cannot be compared directly.",
             _beside_papers(simulated),
             "## States and time, simulated",
-            "Time is the method's own CPU time; unless bare, it also pays for `fused`.",
+            "The last column is the method's own CPU time. A method that is not bare also needs "
+            "the time of `fused`.",
             _states(combined(list(simulated.values()))),
         ]
     if recorded:
@@ -58,13 +61,19 @@ def _tables(title: str, results: Results) -> Iterator[str]:
         if any(one.pairs for one in scores.values())
     }
     for caption, rows, cell in (
-        ("The shares of seconds that are right and wrong", results, _shares),
-        ("Error in breaths a minute, with coverage in brackets", rated, _cell),
+        (
+            "Each cell has the share of seconds that are right, then wrong; the rest are silent",
+            results,
+            _shares,
+        ),
+        ("Each cell has the error in breaths a minute, and the coverage in brackets", rated, _cell),
     ):
         for is_bare in (False, True):
             shown = [method for method in methods if method.endswith(BARE) == is_bare]
             if shown and rows:
-                yield "The same, bare:" if is_bare else f"{caption}:"
+                yield (
+                    "These are the same figures for the bare methods:" if is_bare else f"{caption}:"
+                )
                 yield markdown(
                     [title, *(method.removesuffix(BARE) for method in shown)],
                     [[name, *(cell(row[one]) for one in shown)] for name, row in rows.items()],

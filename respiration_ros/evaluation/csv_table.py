@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from math import isfinite
 from pathlib import Path
 
+from respiration_ros.core.config.text_file import read_text
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.text_file import read_text
 
 Form = tuple[str, ...]  # the columns that a header must name
 _HEADER_WITHIN_LINES = 30

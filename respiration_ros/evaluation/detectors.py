@@ -8,17 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.config.text_file import read_text
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.labels import Labelled
-from respiration_ros.core.records import Frame, Picture
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.text_file import read_text
+from respiration_ros.core.records.frames import Frame, Picture
+from respiration_ros.core.records.labels import Labelled
 from respiration_ros.detection.catalogue import DETECTORS
 from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection, Detector
 from respiration_ros.evaluation.box_metrics import average_precision, box_figures
 from respiration_ros.evaluation.metrics import mean
 from respiration_ros.imaging.preparer import Preparer
-from respiration_ros.simulation.crowds import labelled_frames
+from respiration_ros.simulation.stills.crowds import labelled_frames
 from respiration_ros.sources.labelled import read_labelled
 
 _SIMULATED_IMAGES, _UNSEEN_SEEDS = 400, 1000

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from respiration_ros.core.records import Frame
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.pipeline import Pipeline
-from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.scenes.catalogue import named_scene
 
 _ROUND_S = 180
 _REPORTED_MINUTES = (3, 6, 30)

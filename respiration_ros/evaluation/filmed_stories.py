@@ -5,9 +5,10 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Frame, State
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Frame
+from respiration_ros.core.records.vitals import State
 from respiration_ros.evaluation.stories import StoryScore, score_story
 from respiration_ros.evaluation.suite import Recording
 from respiration_ros.imaging.eight_bit import shrunk
@@ -69,7 +70,7 @@ def _breathing_region(footage: list[np.ndarray], settings: Settings) -> Box:
     """Where the product itself sees most of the breathing. It only aims the events."""
     pipeline, cells = Pipeline(replace(settings, zones=(COT,), roi="")), list[Box]()
     for index, image in enumerate(footage):
-        step = pipeline.step(Frame(index / _FPS, image))
+        step = pipeline.run_stages(Frame(index / _FPS, image))
         if any(one.state is State.BREATHING for one in step.vitals):
             cells += [cell for one in step.evidence for cell in one.cells]
     return Box.holding_most(cells)

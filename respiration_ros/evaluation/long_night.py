@@ -7,14 +7,14 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Subjects
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.records.subjects import Subjects
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.output.bag import bag_sink
-from respiration_ros.pipeline import Pipeline, Step
-from respiration_ros.simulation.catalogue import named_scene
+from respiration_ros.pipeline import FrameResult, Pipeline
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.scenes.catalogue import named_scene
 
 _MEASURING = """
 import sys
@@ -45,7 +45,7 @@ def report_cost(hours: float, folder: Path) -> dict[str, float]:
 def _write_night(path: Path, hours: float) -> None:
     """The scene is measured once, and its results are repeated under rising stamps."""
     scene, pipeline = named_scene("apnea"), Pipeline()
-    steps = [one for one in map(pipeline.step, Renderer(scene).frames()) if one.vitals]
+    steps = [one for one in map(pipeline.run_stages, Renderer(scene).frames()) if one.vitals]
     monitor = MonitorStage(Settings())
     with bag_sink(path, "camera") as write:
         for number in count():
@@ -54,13 +54,13 @@ def _write_night(path: Path, hours: float) -> None:
                 if later.stamp >= 3600 * hours:
                     return
                 for vitals in later.vitals:
-                    monitor.hear(vitals)
+                    monitor.add_vitals(vitals)
                 later.status = monitor.status()
                 write(later, later.stamp)
 
 
-def _delayed(step: Step, seconds: float) -> Step:
-    later = Step(step.picture and replace(step.picture, stamp=step.stamp + seconds))
+def _delayed(step: FrameResult, seconds: float) -> FrameResult:
+    later = FrameResult(step.picture and replace(step.picture, stamp=step.stamp + seconds))
     later.subjects = step.subjects and Subjects(later.stamp, step.subjects.subjects)
     later.signals = [replace(one, stamp=one.stamp + seconds) for one in step.signals]
     later.vitals = [replace(one, stamp=one.stamp + seconds) for one in step.vitals]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from respiration_ros.core.records import Signal
+from respiration_ros.core.records.vitals import Signal
 
 _HALF_WINDOW_BREATHS = 1.25
 _FEWEST_BREATHS = 8  # with fewer, chance alone gives a high value

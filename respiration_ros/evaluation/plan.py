@@ -11,9 +11,9 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError, unknown_name
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.threads import use_one_thread
+from respiration_ros.core.runtime.threads import use_one_thread
 from respiration_ros.evaluation.recorded import score_recording, score_waveform
 from respiration_ros.evaluation.reference_csv import name_in_reference, read_references
 from respiration_ros.evaluation.scoring import Score
@@ -22,7 +22,7 @@ from respiration_ros.evaluation.suite import Recording, read_suite
 from respiration_ros.evaluation.tables import Row
 from respiration_ros.evaluation.verdicts import WARM_UP_S
 from respiration_ros.evaluation.waveform_file import waveform_files
-from respiration_ros.simulation.catalogue import GROUPS, SCENES
+from respiration_ros.simulation.scenes.catalogue import GROUPS, SCENES
 
 # Scores by name and then by method.
 Results = dict[str, dict[str, Score]]
@@ -30,7 +30,7 @@ Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class Task:
+class ScoringJob:
     name: str  # tasks of one name are scored together
     run: Callable[[], dict[str, Score]]
     group: str = ""
@@ -55,10 +55,10 @@ def scene_tasks(
     settings: Settings,
     methods: Sequence[str],
     warm_up_s: float = WARM_UP_S,
-) -> list[Task]:
+) -> list[ScoringJob]:
     groups = {scene: group for group, members in GROUPS.items() for scene in members}
     return [
-        Task(
+        ScoringJob(
             scene,
             partial(score_scene, f"{scene}:{seed}", settings, methods, warm_up_s),
             groups[scene],
@@ -74,7 +74,7 @@ def recording_tasks(
     settings: Settings,
     methods: Sequence[str],
     warm_up_s: float = WARM_UP_S,
-) -> list[Task]:
+) -> list[ScoringJob]:
     """Files that the reference names lie beside it, unless `sources` says where."""
     references = read_references(reference_path)
     if "" in references and len(sources) != 1:
@@ -91,20 +91,27 @@ def recording_tasks(
         )
         for name, source in chosen or [(name, str(folder / name)) for name in references]
     ]
-    return [Task(one.name, partial(score_recording, one, methods, warm_up_s)) for one in recordings]
+    return [
+        ScoringJob(one.name, partial(score_recording, one, methods, warm_up_s))
+        for one in recordings
+    ]
 
 
 def suite_tasks(
     path: Path, settings: Settings, methods: Sequence[str], warm_up_s: float = WARM_UP_S
-) -> list[Task]:
+) -> list[ScoringJob]:
     return [
-        Task(one.name, partial(score_recording, one, methods, warm_up_s), one.group, one.files)
+        ScoringJob(
+            one.name, partial(score_recording, one, methods, warm_up_s), one.group, one.files
+        )
         for one in read_suite(path, settings)
     ]
 
 
-def waveform_tasks(folder: Path) -> list[Task]:
-    return [Task(folder.name, partial(score_waveform, path)) for path in waveform_files(folder)]
+def waveform_tasks(folder: Path) -> list[ScoringJob]:
+    return [
+        ScoringJob(folder.name, partial(score_waveform, path)) for path in waveform_files(folder)
+    ]
 
 
 def run_all(runs: Sequence[Callable[[], Result]], jobs: int) -> list[Result]:
@@ -115,7 +122,7 @@ def run_all(runs: Sequence[Callable[[], Result]], jobs: int) -> list[Result]:
         return list(progress(pool.map(_run, runs)))
 
 
-def run_tasks(tasks: Sequence[Task], jobs: int) -> Results:
+def run_tasks(tasks: Sequence[ScoringJob], jobs: int) -> Results:
     scores = run_all([task.run for task in tasks], jobs)
     grouped = defaultdict(list)
     for task, by_method in zip(tasks, scores, strict=True):
@@ -130,7 +137,7 @@ def combined(runs: Sequence[dict[str, Score]]) -> dict[str, Score]:
     }
 
 
-def by_group(tasks: Sequence[Task], results: Results) -> Results:
+def by_group(tasks: Sequence[ScoringJob], results: Results) -> Results:
     members: dict[str, dict[str, dict[str, Score]]] = defaultdict(dict)
     for task in tasks:
         if task.group:

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ, Evidence
-from respiration_ros.core.evidence import WINDOW_S as SIGNAL_S
-from respiration_ros.core.records import Kind, Signal
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ, Evidence
+from respiration_ros.core.records.evidence import WINDOW_S as SIGNAL_S
+from respiration_ros.core.records.subjects import TrackKind
+from respiration_ros.core.records.vitals import Signal
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.evaluation.reference import WINDOW_S, Reference
 from respiration_ros.evaluation.scoreboard import NOBODY, Truth, score_people, score_seconds
@@ -53,7 +54,7 @@ def _truths(recording: Recording, trial: Trial, outcome: Outcome) -> list[Truth]
     if recording.people == 0:
         return [Truth(NOBODY, subjects, whole)]
     # With zones set, a watched seat that nobody is in rightly finds no breath.
-    people = [id_ for id_, one in subjects.items() if one.kind is not Kind.WATCHED] or list(
+    people = [id_ for id_, one in subjects.items() if one.kind is not TrackKind.WATCHED] or list(
         subjects
     )
     own = people

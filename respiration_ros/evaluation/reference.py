@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Pattern
+from respiration_ros.core.records.vitals import Pattern
 from respiration_ros.estimation.breaths import find_breaths
 
 WINDOW_S = 30.0

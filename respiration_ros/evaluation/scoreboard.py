@@ -5,7 +5,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from math import isnan, nan
 
-from respiration_ros.core.records import Kind, State, Vitals
+from respiration_ros.core.records.subjects import TrackKind
+from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.evaluation.reference import Reference
 from respiration_ros.evaluation.scoring import Score, Strip
 from respiration_ros.evaluation.trial import Outcome, Trial
@@ -40,7 +41,7 @@ def score_seconds(
         for one in outcome.of(truth.ids)[0]:
             invented = (
                 truth.reference is NOBODY
-                and trial.subjects[one.subject_id].kind is not Kind.WATCHED
+                and trial.subjects[one.subject_id].kind is not TrackKind.WATCHED
             )
             worth = verdict(one, truth.reference, invented=invented)
             said[round(one.stamp)].append((worth, one))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
-from respiration_ros.core.records import Signal, State, Vitals
+from respiration_ros.core.records.vitals import Signal, State, Vitals
 from respiration_ros.evaluation.metrics import agreement, max_cross_correlation, mean
 from respiration_ros.evaluation.phase_locking import phase_locking_value
 from respiration_ros.evaluation.reference import Reference

@@ -5,17 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.core.records import Pattern, Subject
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.subjects import Subject
+from respiration_ros.core.records.vitals import Pattern
 from respiration_ros.evaluation.reference import Reference
 from respiration_ros.evaluation.scoreboard import NOBODY, Truth, score_people, score_seconds
 from respiration_ros.evaluation.scoring import Score, score
 from respiration_ros.evaluation.trial import run_trial
 from respiration_ros.evaluation.verdicts import WARM_UP_S
-from respiration_ros.simulation.breaths import true_breaths
-from respiration_ros.simulation.catalogue import named_scene
+from respiration_ros.simulation.people.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Person, Scene
+from respiration_ros.simulation.scenes.catalogue import named_scene
 
 
 def score_scene(

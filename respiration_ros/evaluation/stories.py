@@ -5,14 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf, isnan, nan
 
-from respiration_ros.core.records import Frame, State
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.status import Alert, AlertKind, Occupancy, Status
-from respiration_ros.core.tracks import Life, Track, Tracks
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.frames import Frame
+from respiration_ros.core.records.status import Alert, AlertKind, Occupancy, Status
+from respiration_ros.core.records.tracks import Track, Tracks, TrackState
+from respiration_ros.core.records.vitals import State
 from respiration_ros.pipeline import Pipeline
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.stories.plots import random_story
-from respiration_ros.simulation.stories.story import PersonTruth, Story, Truth
+from respiration_ros.simulation.stories.story import PersonTruth, Story, StoryTruth
 from respiration_ros.tracking.overlap import share_of_smaller
 
 ALERT_MARGIN_S = 10.0  # beyond `unmonitored_s`
@@ -57,9 +58,9 @@ def score_story(
     """`frames` are the story's own, if they have been rendered already."""
     renderer = Renderer(story.scene)
     settings = replace(settings, zones=story.scene.zones, roi="", armed=story.armed)
-    pipeline, judge = Pipeline(settings), Judge(story, Truth(story, renderer), settings)
+    pipeline, judge = Pipeline(settings), Judge(story, StoryTruth(story, renderer), settings)
     for frame in frames or renderer.frames():
-        step = pipeline.step(frame)
+        step = pipeline.run_stages(frame)
         if step.tracks:
             judge.follow(step.tracks)
         if step.status:
@@ -85,7 +86,7 @@ class _Person:
 
 
 class Judge:
-    def __init__(self, story: Story, truth: Truth, settings: Settings) -> None:
+    def __init__(self, story: Story, truth: StoryTruth, settings: Settings) -> None:
         self._story, self._truth, self._longest_s = story, truth, settings.unmonitored_s
         self._score = StoryScore(story.name, story.events, story.ordinary)
         self._people = [_Person() for _ in truth.people(0)]
@@ -102,7 +103,7 @@ class Judge:
         truths = self._truth.people(tracks.stamp)
         self._moving = {track.id for track in tracks.tracks if track.moves}
         for track in tracks.tracks:
-            if track.life is Life.CONFIRMED and track.id not in self._known_ids:
+            if track.state is TrackState.CONFIRMED and track.id not in self._known_ids:
                 self._known_ids.add(track.id)
                 if self._truth.is_blind(tracks.stamp):
                     self._anybodys.add(track.id)

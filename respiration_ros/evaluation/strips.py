@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from respiration_ros.core.records import State
+from respiration_ros.core.records.vitals import State
 from respiration_ros.display.style import COLOURS
 from respiration_ros.evaluation.scoring import Strip
 from respiration_ros.evaluation.verdicts import Verdict

@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 from unicodedata import normalize
 
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError, unknown_name
-from respiration_ros.core.settings import Settings
 from respiration_ros.evaluation.csv_table import CsvTable, errors_naming, number
 from respiration_ros.evaluation.reference import Reference
 from respiration_ros.evaluation.reference_csv import (

@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from respiration_ros.core.methods import DEFAULT_METHOD, traits_of
-from respiration_ros.core.records import Frame, Kind, Signal, Subject, Vitals
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.methods import DEFAULT_METHOD, traits_of
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.frames import Frame
+from respiration_ros.core.records.subjects import Subject, TrackKind
+from respiration_ros.core.records.vitals import Signal, Vitals
 from respiration_ros.evaluation.bare import BARE, bare_vitals
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.papers.stage import PaperStage
@@ -40,7 +42,7 @@ class Trial:
 
 
 def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str]) -> Trial:
-    """As Pipeline.step, with the methods sharing the decoding and the detector.
+    """As Pipeline.run_stages, with the methods sharing the decoding and the detector.
 
     A paper's method is also run bare if its name comes a second time, followed by BARE.
     """
@@ -60,11 +62,13 @@ def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str
             waveform.reset()
         if tracks := tracking.update(picture):
             trial.subjects = {one.id: one for one in tracks.monitored} | trial.subjects
-            people = {one.id for one in tracks.subjects.subjects if one.kind is not Kind.WATCHED}
+            people = {
+                one.id for one in tracks.subjects.subjects if one.kind is not TrackKind.WATCHED
+            }
             trial.people.append((picture.stamp, people))
-            waveform.follow(tracks)
+            waveform.set_tracks(tracks)
             for estimation in estimations.values():
-                estimation.follow(tracks)
+                estimation.set_tracks(tracks)
             if "" in tracks.searched and not tracks.subjects.subjects:
                 trial.denied.add(round(picture.stamp))
         started_ns = time.thread_time_ns()
@@ -79,10 +83,10 @@ def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str
         for signal in (evidence.signal for evidence in waveform.unsupervised):
             bare, rule = trial.outcomes.get(signal.method + BARE), traits_of(signal.method).rule
             # Only `fused` finds somebody by their breathing.
-            if bare and rule and trial.subjects[signal.subject_id].kind is not Kind.PLACE:
+            if bare and rule and trial.subjects[signal.subject_id].kind is not TrackKind.PLACE:
                 bare.signals[signal.subject_id].append(signal)
                 bare.vitals[signal.subject_id].append(bare_vitals(signal, rule))
-        tracking.hear(waveform.findings)
+        tracking.set_findings(waveform.findings)
     cpu_ns = {DEFAULT_METHOD: waveform_ns - waveform.cpu_ns.total(), **waveform.cpu_ns}
     for method, outcome in trial.outcomes.items():
         outcome.cpu_s = cpu_ns.get(method.removesuffix(BARE), 0) / 1e9

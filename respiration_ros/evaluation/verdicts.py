@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from math import isnan, nan
 
-from respiration_ros.core.records import State, Vitals
+from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.evaluation.reference import Reference
 
 WARM_UP_S = 12.0

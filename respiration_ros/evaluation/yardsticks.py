@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.detection.anatomy import regions
 from respiration_ros.detection.blazepose import Proposal, shared_blazepose
 

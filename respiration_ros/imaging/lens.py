@@ -6,7 +6,7 @@ from math import radians, tan
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
+from respiration_ros.core.config.limits import check_frame_size
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.limits import check_frame_size
 
 _MIN_SIDE = 16
 

@@ -7,15 +7,15 @@ from math import inf
 import cv2
 import numpy as np
 
-from respiration_ros.core.records import Frame, Modality, Picture, VideoFrame
-from respiration_ros.core.settings import Settings
-from respiration_ros.imaging.appearance import Appearance, classify
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.frames import Frame, Modality, Picture, VideoFrame
 from respiration_ros.imaging.depth import refuse_depth
+from respiration_ros.imaging.modality import ModalityGuess, classify
 from respiration_ros.imaging.palettes import brightens_steadily, undo_palette
 from respiration_ros.imaging.pixels import checked_size, standard_image, without_holes
 from respiration_ros.imaging.profiles import camera_profile
 from respiration_ros.imaging.repeats import HoldDetector, LoopDetector, thumbnail
-from respiration_ros.imaging.stamps import StampGuard, Verdict
+from respiration_ros.imaging.stamps import StampAction, StampGuard
 
 logger = logging.getLogger(__name__)
 
@@ -40,8 +40,8 @@ class Preparer:
         self._format: tuple[object, ...] = ()
         self._rows = slice(None)
         self._may_be_depth = False
-        self._appearance: Appearance | None = None
-        self._proposed: Appearance | None = None
+        self._appearance: ModalityGuess | None = None
+        self._proposed: ModalityGuess | None = None
         self._checked = -inf
         self._lately_dropped: deque[bool] = deque(maxlen=_STAMPS_JUDGED)
         self._lately_kept: deque[float] = deque(maxlen=_STAMPS_JUDGED)
@@ -61,16 +61,16 @@ class Preparer:
         luma = frame.luma if isinstance(frame, VideoFrame) else None
         image = standard_image(frame.image) if luma is None else checked_size(luma)
         verdict = self._stamps.check(frame.stamp)
-        self._lately_dropped.append(verdict is Verdict.DROP)
+        self._lately_dropped.append(verdict is StampAction.DROP)
         if sum(self._lately_dropped) > 0.6 * _STAMPS_JUDGED:
             self._warn(
                 "Most frames' stamps do not advance, so those frames are dropped. Fix the "
                 "camera driver, or give fps."
             )
-        if verdict is Verdict.DROP:
+        if verdict is StampAction.DROP:
             return None
 
-        if restarted := verdict is Verdict.RESTART:
+        if restarted := verdict is StampAction.RESTART:
             leap_s = frame.stamp - self._lately_kept[-1]
             self._starting_over(
                 f"the stamps leap ahead by {leap_s:.0f} s" if leap_s > 0 else "the stamps go back"
@@ -158,7 +158,7 @@ class Preparer:
                 "there is no temperature. Set the driver to its raw (Y16) format, without JPEG."
             )
 
-    def _look(self, frame: Frame) -> Appearance:
+    def _look(self, frame: Frame) -> ModalityGuess:
         """Looks again now and then, since cameras start on blank frames and switch at dusk."""
         if self._appearance is None or abs(frame.stamp - self._checked) >= _RECHECK_S:
             self._checked = frame.stamp

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.settings import Settings
 
 # Image heights of the Lepton and Boson sensors; a few rows more are telemetry.
 _SENSOR_ROWS = {80: 60, 160: 120, 320: 256, 640: 512}

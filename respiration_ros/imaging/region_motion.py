@@ -5,7 +5,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 from respiration_ros.imaging.template import Template
 
 SAME_THING = 0.6  # the correlation from which a template has been found again

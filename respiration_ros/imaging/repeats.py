@@ -6,8 +6,6 @@ from statistics import median
 import cv2
 import numpy as np
 
-from respiration_ros.core.quantiles import percentile
-
 _REPEAT_SHARE = 0.03  # of the usual change; a codec keeps refining a held picture a little
 # After a pan the usual change is large, and a quiet picture must not then pass for a held one.
 _REPEAT_CONTRAST_SHARE = 0.004  # of the picture's standard deviation
@@ -124,6 +122,6 @@ class LoopDetector:
         # A rhythm is nearly as alike a little earlier or later, and a codec's at many lags.
         apart = np.abs(lags - lags[best])
         beside = by_lag[(apart > 1) & (apart < 0.9 * shortest)]
-        prominence = by_lag[best] - max(beside.max(initial=0), float(percentile(by_lag, 90)))
+        prominence = by_lag[best] - max(beside.max(initial=0), float(np.percentile(by_lag, 90)))
         needed = _STILL_LOOPING if self._is_looping else _LOOP_PROMINENCE
         self._is_looping = bool(prominence > needed)

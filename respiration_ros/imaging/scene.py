@@ -6,9 +6,8 @@ from math import inf
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.quantiles import percentile
-from respiration_ros.core.records import Picture
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
 from respiration_ros.imaging.snapshot import TEXTURED, Snapshot, border, connected
 
 _RIM = border(3)
@@ -57,12 +56,12 @@ class SceneMemory:
             self._check_detail(background)
 
     def _check_detail(self, background: np.ndarray) -> None:
-        then = percentile(self._reference.strength[background], _SHARPEST)
+        then = np.percentile(self._reference.strength[background], _SHARPEST, axis=-1)
         least = np.clip(_BLURRED * then, TEXTURED, _PLAINLY_SHARP)
         strength = self.snapshot.strength
-        if percentile(strength[background], _SHARPEST) < least:
+        if np.percentile(strength[background], _SHARPEST, axis=-1) < least:
             # A cloth leaves no detail anywhere; a room with bare walls has its own elsewhere.
-            self.is_blurred = bool(percentile(strength.ravel(), _SHARPEST) < least)
+            self.is_blurred = bool(np.percentile(strength.ravel(), _SHARPEST, axis=-1) < least)
             self.is_another |= not self.is_blurred
 
     def learn(self) -> None:

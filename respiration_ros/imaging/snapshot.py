@@ -5,8 +5,7 @@ from functools import cache, cached_property
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.quantiles import median
+from respiration_ros.core.records.box import Box
 
 _BLOCKS, _BLOCK_PX = (32, 24), 3
 _SIZE = (_BLOCKS[0] * _BLOCK_PX, _BLOCKS[1] * _BLOCK_PX)
@@ -27,9 +26,9 @@ class Snapshot:
         fine = fine.astype(np.float32) - float(fine[0, 0])
         small = cv2.resize(fine, _SIZE, interpolation=cv2.INTER_AREA)
         self._detail = cv2.GaussianBlur(small, (0, 0), 0.8) - cv2.GaussianBlur(small, (0, 0), 2.5)
-        noise = median(np.abs(np.diff(fine[::12], 2)).ravel()) / 4
+        noise = np.median(np.abs(np.diff(fine[::12], 2)).ravel()) / 4
         some = small[::2, ::2].ravel()
-        spread = median(np.abs(some - median(some)))
+        spread = np.median(np.abs(some - np.median(some, axis=-1)))
         rounding = 0.25 * np.issubdtype(intensity.dtype, np.integer)
         self._floor = float(noise**2 + (_FAINTEST * spread) ** 2 + rounding + 1e-12)
 
@@ -81,7 +80,11 @@ class Snapshot:
     def _differences(self, earlier: "Snapshot", detail: np.ndarray) -> np.ndarray:
         own = self._power
         other = earlier._power if detail is earlier._detail else _block_means(detail**2)
-        gain = float(median(((own + 1e-3 * self._floor) / (other + 1e-3 * earlier._floor)).ravel()))
+        gain = float(
+            np.median(
+                ((own + 1e-3 * self._floor) / (other + 1e-3 * earlier._floor)).ravel(), axis=-1
+            )
+        )
         floor = max(self._floor, gain * earlier._floor)
         # The sign is ignored, since infrared light turns some contrasts over.
         shared = 2 * np.sqrt(gain) * np.abs(_block_means(self._detail * detail))

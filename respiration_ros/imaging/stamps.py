@@ -1,5 +1,6 @@
 """Decides which frames' stamps to believe."""
 
+from collections import deque
 from collections.abc import Sequence
 from enum import Enum, auto
 from itertools import pairwise
@@ -26,7 +27,27 @@ def fault_of(stamps: Sequence[float]) -> str:
     return "barely advance, or come in bunches" if any(steps) else "do not advance"
 
 
-class Verdict(Enum):
+class StampChooser:
+    """Uses the time of arrival in place of a topic's stamps for as long as those are wrong."""
+
+    def __init__(self) -> None:
+        self._stamps: deque[float] = deque(maxlen=JUDGED_STAMPS)
+        self._uses_arrival = False
+        self.fault = ""  # what is wrong with the latest stamps, in words
+
+    def choose(self, stamp: float, arrival: float) -> float:
+        stamps = self._stamps
+        stamps.append(stamp)
+        is_unset = len(stamps) > 1 and not any(stamps)
+        self.fault = ""
+        if len(stamps) == JUDGED_STAMPS or is_unset:
+            self.fault = "do not advance" if is_unset else fault_of(stamps)
+            is_good = all(later - earlier > SHORTEST_STEP_S for earlier, later in pairwise(stamps))
+            self._uses_arrival = bool(self.fault) or (self._uses_arrival and not is_good)
+        return arrival if self._uses_arrival else stamp
+
+
+class StampAction(Enum):
     ACCEPT = auto()
     DROP = auto()
     RESTART = auto()
@@ -40,24 +61,26 @@ class StampGuard:
         self._ahead = inf
         self._behind: float | None = None
 
-    def check(self, stamp: float) -> Verdict:
+    def check(self, stamp: float) -> StampAction:
         if not isfinite(stamp):
-            return Verdict.DROP
+            return StampAction.DROP
         if self._last is None:
-            return self._accept(stamp, Verdict.ACCEPT)
+            return self._accept(stamp, StampAction.ACCEPT)
         step = stamp - self._last
         if step <= 0:
             if self._behind is None or stamp < self._behind:
                 self._behind = stamp
             # One second of steady progress that is still behind is a new start, as in a loop.
             if step < 0 and stamp - self._behind >= _LEAP_S:
-                return self._accept(stamp, Verdict.RESTART)
-            return Verdict.DROP
+                return self._accept(stamp, StampAction.RESTART)
+            return StampAction.DROP
         if step > _LEAP_S and stamp <= self._ahead:
             self._ahead = stamp
-            return Verdict.DROP
-        return self._accept(stamp, Verdict.RESTART if step > RESTART_GAP_S else Verdict.ACCEPT)
+            return StampAction.DROP
+        return self._accept(
+            stamp, StampAction.RESTART if step > RESTART_GAP_S else StampAction.ACCEPT
+        )
 
-    def _accept(self, stamp: float, verdict: Verdict) -> Verdict:
+    def _accept(self, stamp: float, verdict: StampAction) -> StampAction:
         self._last, self._ahead, self._behind = stamp, inf, None
         return verdict

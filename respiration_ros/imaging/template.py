@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 
 _SIDE_PX = 24  # that the part is shrunk to
 _SHADING_PX = 4.0  # anything smoother is lighting

@@ -3,9 +3,8 @@
 import cv2
 import numpy as np
 
-from respiration_ros.core.quantiles import median, percentile
-from respiration_ros.core.reasons import View
-from respiration_ros.core.records import Picture
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.reasons import View
 from respiration_ros.imaging.eight_bit import shrunk
 from respiration_ros.imaging.scene import SceneMemory
 
@@ -36,19 +35,19 @@ def _blankness(intensity: np.ndarray) -> View:
     pixels = cv2.resize(intensity, size.tolist(), interpolation=cv2.INTER_NEAREST).astype("f4")
     blocks = cv2.resize(pixels, (size // _BLOCK_PX).tolist(), interpolation=cv2.INTER_AREA)
     # Percentiles, so that a burnt-in clock or a dead pixel is not taken for a view.
-    low, high = (percentile(blocks.ravel(), share) for share in (3, 97))
+    low, high = (np.percentile(blocks.ravel(), share) for share in (3, 97))
     is_8_bit = intensity.dtype == np.uint8
     if is_8_bit and high - low < 12 and (high < _BLACK or low > _WHITE):
         return View.BLACK if high < _BLACK else View.WHITE
     # A second difference leaves out the shading of a cover and the lens's own.
     detail = np.abs(cv2.Laplacian(blocks, -1)[1:-1, 1:-1]) / np.sqrt(20)
     noise = (
-        median(np.abs(cv2.Laplacian(pixels, -1)[::3]).ravel()) / np.sqrt(20) / 0.6745 / _BLOCK_PX
+        np.median(np.abs(cv2.Laplacian(pixels, -1)[::3]).ravel()) / np.sqrt(20) / 0.6745 / _BLOCK_PX
     )
     if is_8_bit and noise * _BLOCK_PX > _ROUGH_LEVELS and _is_dotted(intensity):
         return View.DOTTED
     least = max(_ABOVE_NOISE * noise, _LEAST_LEVELS / np.sqrt(20) * is_8_bit)
-    if percentile(detail.ravel(), 97) > least:
+    if np.percentile(detail.ravel(), 97) > least:
         return View.GOOD
     is_full = intensity.dtype == np.uint16 and low == 65535
     return View.WHITE if is_full else View.BLACK if high == 0 else View.FEATURELESS

@@ -9,34 +9,34 @@ import cv2
 import torch
 from tqdm import tqdm
 
-from respiration_ros.core.allocator import reuse_freed_memory
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.labels import THERMAL_HEAD, TOY_HEAD
-from respiration_ros.core.network import Network, weights_path
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.records.labels import THERMAL_HEAD, TOY_HEAD
+from respiration_ros.core.runtime.allocator import reuse_freed_memory
+from respiration_ros.core.runtime.network import Network, weights_path
 from respiration_ros.imaging.alignment import aligned
-from respiration_ros.learning.cnn_lstm import CnnLstm
-from respiration_ros.learning.detection import DetectionTask, as_network_sees_it
-from respiration_ros.learning.export import export, load_parameters
-from respiration_ros.learning.face_task import FaceTask
-from respiration_ros.learning.fused import NETWORK, FusedTask
-from respiration_ros.learning.grad_cam import grad_cam_sheet
-from respiration_ros.learning.loop import train
-from respiration_ros.learning.made_up_breaths import read_waveforms
-from respiration_ros.learning.motion_cnn import MotionCnnTask
-from respiration_ros.learning.photographs import photographs
-from respiration_ros.learning.recorded_clips import recorded_clips
-from respiration_ros.learning.recorded_traces import recorded_traces
-from respiration_ros.learning.rendered_traces import cached_traces
-from respiration_ros.learning.rivals.deepphys import DeepPhys
-from respiration_ros.learning.rivals.ibvpnet import IBvpNet
-from respiration_ros.learning.rivals.physnet import PhysNet
-from respiration_ros.learning.rivals.resnet import ResNet50
-from respiration_ros.learning.rivals.stressnet import StressNet
-from respiration_ros.learning.simulated_clips import simulated_clips
-from respiration_ros.learning.task import Split, Task
+from respiration_ros.learning.clips.recorded import recorded_clips
+from respiration_ros.learning.clips.simulated import simulated_clips
+from respiration_ros.learning.cnn_lstm.grad_cam import grad_cam_sheet
+from respiration_ros.learning.cnn_lstm.network import CnnLstm
+from respiration_ros.learning.cnn_lstm.rivals.deepphys import DeepPhys
+from respiration_ros.learning.cnn_lstm.rivals.ibvpnet import IBvpNet
+from respiration_ros.learning.cnn_lstm.rivals.physnet import PhysNet
+from respiration_ros.learning.cnn_lstm.rivals.resnet import ResNet50
+from respiration_ros.learning.cnn_lstm.rivals.stressnet import StressNet
+from respiration_ros.learning.cnn_lstm.task import FaceTask
+from respiration_ros.learning.detectors.photographs import photographs
+from respiration_ros.learning.detectors.task import DetectionTask, as_network_sees_it
+from respiration_ros.learning.fused.recorded_traces import recorded_traces
+from respiration_ros.learning.fused.rendered_traces import cached_traces
+from respiration_ros.learning.fused.task import NETWORK, FusedTask
+from respiration_ros.learning.motion_cnn.network import MotionCnnTask
+from respiration_ros.learning.synthetic.breaths import read_waveforms
+from respiration_ros.learning.training.export import export, load_parameters
+from respiration_ros.learning.training.loop import train
+from respiration_ros.learning.training.task import Split, Task
 from respiration_ros.output.destination import completing
-from respiration_ros.simulation.crowds import labelled_frames
+from respiration_ros.simulation.stills.crowds import labelled_frames
 from respiration_ros.sources.labelled import read_classes, read_labelled
 
 _TENSOR_BYTES = 1 << 30  # what a step of training frees, and needs again for the next

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from respiration_ros.core.status import Alert, AlertKind
+from respiration_ros.core.records.status import Alert, AlertKind
 from respiration_ros.monitoring.saved_state import SavedAlert
 
 _MOST_ENDED = 200  # that are kept for somebody to acknowledge

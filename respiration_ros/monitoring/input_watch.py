@@ -1,6 +1,6 @@
 """Whether the camera sees and the nodes work. If not for long, that is an alert."""
 
-from respiration_ros.core.status import AlertKind
+from respiration_ros.core.records.status import AlertKind
 from respiration_ros.monitoring.alerts import Alerts
 
 # Until a silent camera or node is an alert: at the start, when the nodes are loading, and later.

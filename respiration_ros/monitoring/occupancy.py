@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from respiration_ros.core.records import Kind, State
-from respiration_ros.core.scene_objects import Category
-from respiration_ros.core.status import AlertKind, Occupancy, ZoneStatus
-from respiration_ros.core.tracks import FIRST_SEARCH_S, Life
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.records.scene_objects import Category
+from respiration_ros.core.records.status import AlertKind, Occupancy, ZoneStatus
+from respiration_ros.core.records.subjects import TrackKind
+from respiration_ros.core.records.tracks import FIRST_SEARCH_S, TrackState
+from respiration_ros.core.records.vitals import State
 from respiration_ros.monitoring.alerts import Alerts
 from respiration_ros.monitoring.occupant import Occupant
 
@@ -37,8 +38,8 @@ class ZoneWatch:
     ) -> None:
         """The camera `sees`, and the tracker has `searched` the zone."""
         people = [one for one in inside if one.entry.is_somebody]
-        self._was_left |= any(one.track.life is Life.CONFIRMED for one in people)
-        if not sees or any(one.track.life is Life.HIDDEN for one in people):
+        self._was_left |= any(one.track.state is TrackState.CONFIRMED for one in people)
+        if not sees or any(one.track.state is TrackState.HIDDEN for one in people):
             occupancy = Occupancy.UNKNOWN
         elif people:
             measured = [one for one in people if one.track.is_monitored] or people
@@ -61,8 +62,8 @@ class ZoneWatch:
 
     def _is_vacant(self, watchers: Sequence[Occupant]) -> bool:
         """In a watched zone somebody may lie unseen, unless whoever lay there was seen to go."""
-        own = [one for one in watchers if one.track.kind is Kind.WATCHED]
-        if any(one.track.life is not Life.TENTATIVE for one in own):
+        own = [one for one in watchers if one.track.kind is TrackKind.WATCHED]
+        if any(one.track.state is not TrackState.TENTATIVE for one in own):
             return False
         is_watched = bool(own) or bool(self._zone and self._zone.watch)
         return (
@@ -78,7 +79,11 @@ class ZoneWatch:
         for one in people:
             if one.is_alive(now) or now - one.arrived_at >= _CONFIRMED_S:
                 detail = "somebody is there" + ", and alive" * one.is_alive(now)
-                detail = "somebody was not seen to go" if one.track.life is Life.HIDDEN else detail
+                detail = (
+                    "somebody was not seen to go"
+                    if one.track.state is TrackState.HIDDEN
+                    else detail
+                )
                 self._begin(Category.PERSON, detail, one.entry.id)
                 return
         if self.has_animal and self.alert_id is None:

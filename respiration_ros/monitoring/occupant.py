@@ -3,12 +3,12 @@
 from collections import deque
 from math import inf, isnan
 
-from respiration_ros.core.records import State, Vitals
-from respiration_ros.core.status import AlertKind
-from respiration_ros.core.tracks import Life, Track
+from respiration_ros.core.records.status import AlertKind
+from respiration_ros.core.records.tracks import Track, TrackState
+from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.monitoring.alerts import Alerts
 from respiration_ros.monitoring.saved_state import SavedPerson, SavedTrack
-from respiration_ros.tracking.roster import Entry
+from respiration_ros.tracking.registry import RegistryEntry
 
 _BREATHLESS = {
     State.APNEA: (AlertKind.APNEA, "breathing has stopped"),
@@ -26,7 +26,7 @@ _LONG_GONE_S = 600.0
 
 
 class Occupant:
-    def __init__(self, entry: Entry, now: float, alerts: Alerts) -> None:
+    def __init__(self, entry: RegistryEntry, now: float, alerts: Alerts) -> None:
         self.entry, self._alerts = entry, alerts
         self.state: State | None = None
         self.arrived_at = self.seen_at = self._life_at = now
@@ -43,8 +43,8 @@ class Occupant:
     @staticmethod
     def restored(saved: SavedPerson, now: float, down_s: float, alerts: Alerts) -> "Occupant":
         """Hidden, until the tracker shows them again. Their clocks have run on for `down_s`."""
-        track = saved.track.restored(Life.HIDDEN if saved.gone_s is None else Life.GONE)
-        entry = Entry(track, saved.has_breathed, saved.is_dropped, saved.is_id_reused)
+        track = saved.track.restored(TrackState.HIDDEN if saved.gone_s is None else TrackState.GONE)
+        entry = RegistryEntry(track, saved.has_breathed, saved.is_dropped, saved.is_id_reused)
         one, then = Occupant(entry, now, alerts), now - down_s
         one.has_joined, one.alert_ids = saved.has_joined, dict(saved.alert_ids)
         one.raised_ids.extend(saved.raised_ids)
@@ -80,7 +80,7 @@ class Occupant:
             self.arrived_at = self._life_at = now
         if not (track.is_monitored or self.alert_ids):
             self._life_at = now
-        if track.life is Life.CONFIRMED:
+        if track.state is TrackState.CONFIRMED:
             self.seen_at = now
         if track.moves:
             if now - self._moved_at < _MOVED_AGAIN_S:
@@ -89,7 +89,7 @@ class Occupant:
         for id_ in self.alert_ids.values():
             self._alerts.amend(id_, subject_id=self.entry.id, zone=track.zone)
 
-    def hear(self, vitals: Vitals, now: float, limits: tuple[float, float]) -> None:
+    def add_vitals(self, vitals: Vitals, now: float, limits: tuple[float, float]) -> None:
         """`limits` are the lowest and the highest rate, or 0 for none."""
         if self._is_another_pause(vitals):
             self.end(AlertKind.APNEA)  # its successor begins below

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Kind, Role
-from respiration_ros.core.status import Alert, AlertKind
-from respiration_ros.core.tracks import Life, Track
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.status import Alert, AlertKind
+from respiration_ros.core.records.subjects import Role, TrackKind
+from respiration_ros.core.records.tracks import Track, TrackState
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class SavedTrack:
     id: int
     zone: str
     role: Role
-    kind: Kind
+    kind: TrackKind
     body: Box
     face: Box
     chest: Box
@@ -26,8 +26,8 @@ class SavedTrack:
     def of(track: Track) -> "SavedTrack":
         return SavedTrack(*(getattr(track, one.name) for one in fields(SavedTrack)))
 
-    def restored(self, life: Life) -> Track:
-        return Track(**vars(self), life=life, confidence=0.0)
+    def restored(self, state: TrackState) -> Track:
+        return Track(**vars(self), state=state, confidence=0.0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,13 +3,14 @@
 from dataclasses import replace
 from math import inf, isnan, nan
 
-from respiration_ros.core.reasons import View
-from respiration_ros.core.records import State, Subject, Vitals
-from respiration_ros.core.scene_objects import Category
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.status import Status
-from respiration_ros.core.tracks import Life, Track, Tracks
-from respiration_ros.core.zones import zones_of
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.config.zones import zones_of
+from respiration_ros.core.records.reasons import View
+from respiration_ros.core.records.scene_objects import Category
+from respiration_ros.core.records.status import Status
+from respiration_ros.core.records.subjects import Subject
+from respiration_ros.core.records.tracks import Track, Tracks, TrackState
+from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.monitoring.alerts import Alerts
 from respiration_ros.monitoring.input_watch import InputWatch
 from respiration_ros.monitoring.occupancy import ZoneWatch
@@ -17,7 +18,7 @@ from respiration_ros.monitoring.occupant import Occupant
 from respiration_ros.monitoring.saved_state import SavedState, SavedZone
 from respiration_ros.tracking.foreign import tracks_of_vitals
 from respiration_ros.tracking.overlap import zone_of
-from respiration_ros.tracking.roster import Entry, Roster
+from respiration_ros.tracking.registry import RegistryEntry, TrackRegistry
 
 _HEARD_S = 2.6  # tracks and vital signs come once a second
 _RELEASED_S = 60.0  # of good view without somebody, after which an acknowledgement lets them go
@@ -37,8 +38,8 @@ class MonitorStage:
         self._followed_at = self._heard_at = -inf
         self._view, self._searched = View.GOOD, frozenset[str]()
         self._latest: dict[int, tuple[float, Vitals]] = {}  # by id, after the time it was heard
-        self._roster = Roster()
-        self._occupants: dict[Entry, Occupant] = {}
+        self._registry = TrackRegistry()
+        self._occupants: dict[RegistryEntry, Occupant] = {}
         self._departed: list[Occupant] = []  # with an alert that waits to be acknowledged
         self._watches: dict[str, ZoneWatch] = {}
         self._input = InputWatch(self.alerts)
@@ -51,14 +52,14 @@ class MonitorStage:
         self._zones = {zone.name: zone for zone in zones_of(settings.roi, settings.zones)}
         self._was_given_zones |= bool(self._zones)
 
-    def follow(self, tracks: Tracks) -> None:
+    def set_tracks(self, tracks: Tracks) -> None:
         """Without any, they are made up from the vital signs' ids and zones."""
         self._tracks, self._followed_at = tracks, self._now
         listed = {0, *(track.id for track in tracks.monitored)}
         self._latest = {id_: one for id_, one in self._latest.items() if id_ in listed}
-        self._update_roster(tracks)
+        self._update_registry(tracks)
 
-    def hear(self, vitals: Vitals) -> None:
+    def add_vitals(self, vitals: Vitals) -> None:
         tracks, id_ = self._tracks, vitals.subject_id
         is_in_step = tracks is None or abs(vitals.stamp - tracks.stamp) < _HEARD_S
         self._advance(vitals.stamp, is_working=is_in_step and vitals.state is not State.NO_IMAGE)
@@ -69,10 +70,10 @@ class MonitorStage:
         self._latest[id_] = self._now, vitals
         self.alerts.stamp = self._stamp
         if tracks is None and vitals.state is not State.NO_IMAGE:
-            self._update_roster(tracks_of_vitals(self._heard(), self._zones))
+            self._update_registry(tracks_of_vitals(self._heard(), self._zones))
         for occupant in self._occupants.values():
             if occupant.track.id == id_ and not occupant.entry.is_dropped:
-                occupant.hear(vitals, self._now, self._rate_limits(occupant))
+                occupant.add_vitals(vitals, self._now, self._rate_limits(occupant))
 
     def wait(self, seconds: float, stamp: float) -> None:
         """Time has passed without vital signs. `stamp` counts only if none have ever come."""
@@ -126,7 +127,7 @@ class MonitorStage:
         people = [Occupant.restored(one, self._now, down_s, self.alerts) for one in saved.people]
         self._occupants = {one.entry: one for one in people if one.gone_at is None}
         self._departed = [one for one in people if one.gone_at is not None]
-        self._roster.restore(list(self._occupants))
+        self._registry.restore(list(self._occupants))
         if saved.follows_tracks and self._occupants:
             self._tracks = Tracks(-inf)  # ids alone would not tell who is who
         for name, zone in saved.zones.items():
@@ -159,23 +160,23 @@ class MonitorStage:
             self._stamp = stamp
         self._heard_at = self._now
 
-    def _update_roster(self, tracks: Tracks) -> None:
-        hidden = {track.key for track in tracks.tracks if track.life is Life.HIDDEN}
+    def _update_registry(self, tracks: Tracks) -> None:
+        hidden = {track.key for track in tracks.tracks if track.state is TrackState.HIDDEN}
         self.released = {key: one for key, one in self.released.items() if key in hidden}
         kept = tuple(track for track in tracks.tracks if track.key not in self.released)
         self._view, self._searched = tracks.view, tracks.searched
-        self._roster.update(replace(tracks, tracks=kept), tuple(self._zones.values()))
+        self._registry.update(replace(tracks, tracks=kept), tuple(self._zones.values()))
         earlier = self._occupants
-        for newer, older in self._roster.merged:
+        for newer, older in self._registry.merged:
             if newer in earlier:
                 earlier[older].absorb(earlier[newer])
         self._occupants = {
             entry: earlier.get(entry) or Occupant(entry, self._now, self.alerts)
-            for entry in self._roster.entries
+            for entry in self._registry.entries
         }
         for entry, occupant in list(self._occupants.items()):
             occupant.follow(self._now)
-            if entry.track.life is Life.GONE:
+            if entry.track.state is TrackState.GONE:
                 self._departed.append(self._occupants.pop(entry))
 
     def _rate_limits(self, occupant: Occupant) -> tuple[float, float]:
@@ -205,7 +206,7 @@ class MonitorStage:
             if is_acknowledged and entry.is_somebody and unseen_s >= _RELEASED_S:
                 if not entry.is_dropped:
                     self.released[entry.track.key] = entry.track
-                self._roster.forget(entry)
+                self._registry.forget(entry)
                 self._departed.append(self._occupants.pop(entry))
             elif not occupant.track.is_monitored:
                 occupant.end(*occupant.acknowledged)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality, Subject
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Modality
+from respiration_ros.core.records.subjects import Subject
 from respiration_ros.motion.following import Follower
-from respiration_ros.motion.heat import SPLIT, heat_step
-from respiration_ros.motion.history import History, Steps
-from respiration_ros.motion.rigid import weight_of
+from respiration_ros.motion.heat import SPLIT, heat_change
+from respiration_ros.motion.history import History, HistoryWindow
 from respiration_ros.motion.sample import Sample
+from respiration_ros.motion.similarity import weight_of
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.motion.traces import HEAD_SIDE, HEAT_SIDE, TRUNK_SIDE, Traces
 
@@ -50,23 +51,23 @@ class BodyCells:
         self._subject, self._others = subject, surroundings.others
         scene, box = surroundings.scene, self._trunk.cells.box
         camera = scene.camera_at(box.centre, box.size / 2)
-        if (trunk := self._trunk.step(sample, _trunk_of(subject), camera[:2])) is None:
+        if (trunk := self._trunk.measure(sample, _trunk_of(subject), camera[:2])) is None:
             return
         head_fit, head_error, heat = np.zeros(4), 0.0, np.zeros(len(self._heat_slope))
         face = subject.face or subject.chest
-        if self._head and (head := self._head.step(sample, face, trunk[1][:2] * self._has_face)):
+        if self._head and (head := self._head.measure(sample, face, trunk[1][:2] * self._has_face)):
             if self._has_face:
                 weight = weight_of(head[0].error) * self._head.cells.counted
                 head_fit, head_error = head[1], head[0].error @ weight / weight.sum()
             if self._heated:
-                heat, self._heat_slope = heat_step(self._head.cells, head[0])
+                heat, self._heat_slope = heat_change(self._head.cells, head[0])
             self._head.settle(sample)
         self._trunk.settle(sample)
         row = [trunk[0].shift.ravel(), trunk[0].error, head_fit, np.array([head_error]), camera]
         row += [np.array([scene.camera_known, scene.redrawn, scene.unchanged]), heat]
         self._history.add(sample.stamp, np.concatenate(row, dtype=np.float32))
 
-    def traces(self, stamp: float) -> tuple[Traces, Steps]:
+    def traces(self, stamp: float) -> tuple[Traces, HistoryWindow]:
         steps, cells, subject = self._history.window(stamp), self._trunk.cells, self._subject
         shift, error, head, head_error, camera, scene, heat = np.split(steps.change, _ENDS, axis=1)
         from_nose = np.full(heat.shape[1], np.nan)
@@ -84,9 +85,9 @@ class BodyCells:
             heat=heat,
             camera=camera,
             scene=scene,
-            seen=steps.seen,
+            has_frames=steps.has_frames,
             response=cells.response,
-            grain=cells.grain,
+            structure_tensor=cells.structure_tensor,
             usable=~_inside(self._others, cells.centres),
             from_nose=from_nose,
             heat_slope=self._heat_slope,

@@ -6,10 +6,13 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 from respiration_ros.motion.lucas_kanade import ShiftFit, as_matrices, damped_solve, fit_shifts
-from respiration_ros.motion.rigid import SimilarityModel, similarity_basis
+from respiration_ros.motion.robust_fit import (
+    LinearModel,
+)
 from respiration_ros.motion.sample import Sample
+from respiration_ros.motion.similarity import similarity_basis, similarity_model
 
 SLIGHT_PX = 0.05  # a shift that one step measures exactly
 _BLUR = cv2.getGaussianKernel(5, 1.0, cv2.CV_32F)  # a sigma of one shrunk pixel
@@ -31,7 +34,7 @@ _DIAGONAL = np.array([[1], [0], [1]])  # of a structure tensor
 
 
 @dataclass(frozen=True, eq=False)
-class CellStep:
+class CellMotion:
     shift: np.ndarray  # cells x 2, in image pixels
     error: np.ndarray  # what no shift explains, as the shift in shrunk pixels that would cause it
     residual: np.ndarray  # the same, as a sum of squares
@@ -90,7 +93,7 @@ class CellGrid:
         self._steps = 0
 
     @property
-    def grain(self) -> np.ndarray:
+    def structure_tensor(self) -> np.ndarray:
         """Cells x 2 x 2: the structure tensor over its trace, which says how the texture runs."""
         return np.moveaxis(as_matrices(self._structure) / (self._energy + 1e-12), -1, 0)
 
@@ -109,17 +112,17 @@ class CellGrid:
     def cell_boxes(self, split: int) -> tuple[Box, ...]:
         return _tiles(self.box, *(self.cell_size // split).tolist())
 
-    def redrawn_share(self, step: CellStep) -> float:
+    def redrawn_share(self, step: CellMotion) -> float:
         """Of the cells, that changed in a way that no shift explains."""
         return float(np.count_nonzero(step.residual > _REDRAWN * self._residual) / len(step.error))
 
-    def unchanged_share(self, step: CellStep) -> float:
+    def unchanged_share(self, step: CellMotion) -> float:
         """Of the cells, in which no pixel differs, as where a codec has skipped a block."""
         return float(
             np.count_nonzero(step.change < _UNCHANGED * self._cell_pixels) / len(step.error)
         )
 
-    def step(self, sample: Sample, expected: np.ndarray | None = None) -> CellStep | None:
+    def measure(self, sample: Sample, expected: np.ndarray | None = None) -> CellMotion | None:
         """None on the first sample. `expected` is the whole grid's shift, in image pixels."""
         before, earlier = self._patch, self.detail
         detail = self._cut(sample)
@@ -155,7 +158,7 @@ class CellGrid:
         residual = fit.residual + whole_numbers * _LEAST_RESIDUAL * self._cell_pixels
         self._update_running_means(fit, residual)
         shift = fit.shift.T if offset is _NO_OFFSET else fit.shift.T + self.response @ offset
-        return CellStep(
+        return CellMotion(
             shift=shift * self.scale,
             error=np.minimum(np.sqrt(residual / (self._energy + 1e-12)), _WORST_ERROR_PX),
             residual=residual,
@@ -183,9 +186,9 @@ class CellGrid:
         self._patch, self.detail = smooth + level if level else smooth, detail
         return detail
 
-    def _similarity_model(self) -> SimilarityModel:
+    def _similarity_model(self) -> LinearModel:
         """About the grid's middle."""
-        return SimilarityModel(similarity_basis(self._offsets, self.response).astype(float))
+        return similarity_model(similarity_basis(self._offsets, self.response).astype(float))
 
     @property
     def _cell_weights(self) -> np.ndarray:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.motion.cells import CellGrid, CellStep
-from respiration_ros.motion.rigid import rim_weights, weight_of
+from respiration_ros.core.records.box import Box
+from respiration_ros.motion.cells import CellGrid, CellMotion
 from respiration_ros.motion.sample import Sample
+from respiration_ros.motion.similarity import fit_similarity, rim_weights, weight_of
 
 _SAME_PLACE_IOU = 0.55  # below this, the detector is believed over the following
 _LONGEST_LOOK_S = 1.6
@@ -33,14 +33,14 @@ class Follower:
         """The region that was given, carried along."""
         return self._aimed_at.shifted(self._travelled)
 
-    def step(
+    def measure(
         self, sample: Sample, box: Box, expected: np.ndarray
-    ) -> tuple[CellStep, np.ndarray] | None:
+    ) -> tuple[CellMotion, np.ndarray] | None:
         """The cells' step, and their similarity fit. `box` is where the detector last saw it."""
         cells = self.cells
-        if (step := cells.step(sample, expected)) is None:
+        if (step := cells.measure(sample, expected)) is None:
             return None
-        fit = cells.model.fit_robustly(step.shift, weight_of(step.error) * cells.counted)
+        fit = fit_similarity(cells.model, step.shift, weight_of(step.error) * cells.counted)
         if not self._fixed:
             self._travelled += fit[:2]
             self._log_zoom = _ZOOM_KEPT * self._log_zoom + fit[3] / (cells.box.size / 2)

@@ -3,17 +3,21 @@
 import cv2
 import numpy as np
 
-from respiration_ros.motion.cells import CellGrid, CellStep, moved
+from respiration_ros.motion.cells import CellGrid, CellMotion, moved
+from respiration_ros.motion.robust_fit import (
+    LinearModel,
+    cauchy_weights,
+    robust_fit,
+)
 from respiration_ros.motion.traces import HEAD_SIDE, HEAT_SIDE
 
 SPLIT = HEAT_SIDE // HEAD_SIDE  # heat cells are this much finer than motion cells, each way
 _SIZE = (HEAT_SIDE, HEAT_SIDE)
 # The rim shows the background, which does not move with the face.
 _INNER = np.pad(np.ones(np.subtract(_SIZE, 2)), 1, constant_values=0.02).ravel()
-_RIDGE = 1e-9 * np.eye(4)
 
 
-def heat_step(cells: CellGrid, step: CellStep) -> tuple[np.ndarray, np.ndarray]:
+def heat_change(cells: CellGrid, step: CellMotion) -> tuple[np.ndarray, np.ndarray]:
     """Each heat cell's change, and its gradient per image pixel, in shares of the patch's contrast.
 
     What the patch's motion, the camera's gain and offset or a broad warming explain is taken out.
@@ -33,13 +37,14 @@ def heat_step(cells: CellGrid, step: CellStep) -> tuple[np.ndarray, np.ndarray]:
     means /= highest - lowest + 1e-6
     change, slope = means[3].copy(), means[4]
     means[3] = 1
-    causes, weight = means[:4], _INNER
-    for _ in range(2):
-        weighted = causes * weight
-        local = (
-            change - cv2.solve(weighted @ causes.T + _RIDGE, weighted @ change)[1][:, 0] @ causes
-        )
-        typical = cv2.norm(local, cv2.NORM_L1) / local.size
-        weight = _INNER / (1 + np.square(local / (2 * typical + 1e-12)))
+    model, observed = LinearModel(means[:4].T[:, None]), change[None]
+    parameters, _ = robust_fit(model, observed, _INNER, _without_warm_spots)
+    local = model.residual(observed, parameters)[0]
     broad = cv2.medianBlur(local.reshape(_SIZE).astype(np.float32), 5).ravel()
     return local - broad, slope / cells.scale
+
+
+def _without_warm_spots(squared_residual: np.ndarray) -> np.ndarray:
+    """The cells that a breath warms are outliers, and must not pull the fit toward them."""
+    mean_residual = float(np.sqrt(squared_residual).mean())
+    return np.asarray(_INNER * cauchy_weights(squared_residual, 2 * mean_residual))

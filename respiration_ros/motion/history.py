@@ -5,18 +5,18 @@ from math import ceil, floor
 
 import numpy as np
 
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ, WINDOW_S
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ, WINDOW_S
 
 _LENGTH = round(WINDOW_S * SAMPLE_RATE_HZ)
 _GAP_S = 0.65
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
+class HistoryWindow:
     """Rows are sampling steps, oldest first; columns are channels."""
 
     change: np.ndarray
-    seen: np.ndarray  # frames arrived; across a gap the change is known but not its course
+    has_frames: np.ndarray  # frames arrived; across a gap the change is known but not its course
     missing: int  # steps from the last row until now
     end: int  # the number of steps from time 0 to the end of the last row
 
@@ -44,14 +44,14 @@ class History:
             if end - begin >= _GAP_S * SAMPLE_RATE_HZ:
                 self._seen[row] = False
 
-    def window(self, stamp: float) -> Steps:
+    def window(self, stamp: float) -> HistoryWindow:
         done = floor(self._position + 1e-6)
         late = floor((stamp - self._start) * SAMPLE_RATE_HZ) - done
         missing = min(late, _LENGTH) if late > _GAP_S * SAMPLE_RATE_HZ else 0
         end = done - self._first
         rows = slice(max(end - _LENGTH + missing, 0), end)
         first = round(self._start * SAMPLE_RATE_HZ)
-        return Steps(self._change[rows], self._seen[rows], missing, first + done)
+        return HistoryWindow(self._change[rows], self._seen[rows], missing, first + done)
 
     def _make_room(self) -> None:
         self._first += _LENGTH

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.motion.history import Steps
+from respiration_ros.core.records.box import Box
+from respiration_ros.motion.history import HistoryWindow
 from respiration_ros.motion.scene_cells import SceneCells
-from respiration_ros.motion.surroundings import SceneStep
+from respiration_ros.motion.surroundings import SceneMotion
 from respiration_ros.motion.traces import TRUNK_SIDE, Traces
 
 
@@ -21,7 +21,7 @@ def _cells_around(scene: SceneCells, place: Box) -> np.ndarray:
 
 
 def place_traces(
-    scene: SceneCells, steps: Steps, chosen: np.ndarray | slice, taken: np.ndarray
+    scene: SceneCells, steps: HistoryWindow, chosen: np.ndarray | slice, taken: np.ndarray
 ) -> Traces:
     """Of the `chosen` cells. The history is the whole picture's, so a new place has a past."""
     cells, count = scene.cells, len(steps.change)
@@ -34,11 +34,11 @@ def place_traces(
         head=np.zeros((count, 4), np.float32),
         head_error=np.zeros(count, np.float32),
         heat=np.zeros((count, 0), np.float32),
-        camera=SceneStep(camera.T).camera_at(centre, np.sqrt(extent.prod()) / 2).T,
+        camera=SceneMotion(camera.T).camera_at(centre, np.sqrt(extent.prod()) / 2).T,
         scene=shares.copy(),
-        seen=steps.seen,
+        has_frames=steps.has_frames,
         response=cells.response[chosen],
-        grain=cells.grain[chosen],
+        structure_tensor=cells.structure_tensor[chosen],
         usable=~taken[chosen],
         from_nose=np.empty(0),
         heat_slope=np.empty(0),
@@ -60,6 +60,6 @@ class PlaceCells:
         boxes = self._scene.cells.cell_boxes(1)
         return [boxes[index] for index in self._chosen]
 
-    def traces(self, stamp: float) -> tuple[Traces, Steps]:
+    def traces(self, stamp: float) -> tuple[Traces, HistoryWindow]:
         steps, taken = self._scene.window(stamp), self._scene.covered_by(self._others)
         return place_traces(self._scene, steps, self._chosen, taken), steps

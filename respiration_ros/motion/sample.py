@@ -7,8 +7,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Modality
 
 # What rounding to whole numbers adds is lost in a mean of this many pixels each way.
 _ROUNDING_HIDDEN_BY = 2

@@ -5,9 +5,9 @@ from statistics import median
 
 import numpy as np
 
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.core.metronome import Metronome
-from respiration_ros.core.records import Picture
+from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ
+from respiration_ros.core.records.frames import Picture
 from respiration_ros.imaging.repeats import mean_change, thumbnail
 from respiration_ros.motion.sample import Sample
 
@@ -16,7 +16,7 @@ _SUSPECT_FACTOR = 4.0  # times the usual change
 
 class Sampler:
     def __init__(self) -> None:
-        self._metronome = Metronome(1 / SAMPLE_RATE_HZ)
+        self._trigger = PeriodicTrigger(1 / SAMPLE_RATE_HZ)
         self._previous: np.ndarray | None = None
         self._changes: deque[float] = deque(maxlen=60)
         self._suspect: tuple[Picture, np.ndarray] | None = None
@@ -27,7 +27,7 @@ class Sampler:
             self._pending = []
         if not (picture.repeated or picture.frozen):
             self._sift(picture)
-        if not self._pending or not self._metronome.due(picture.stamp):
+        if not self._pending or not self._trigger.due(picture.stamp):
             return None
         pictures, self._pending = self._pending, []
         stamp = sum(one.stamp - picture.stamp for one in pictures) / len(pictures) + picture.stamp

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 
 
 @dataclass(frozen=True, eq=False)
-class SceneStep:
+class SceneMotion:
     """What has happened to the whole picture since the sample before."""
 
     camera: np.ndarray  # the background's shift in x and y at the top left, its turn and its zoom
@@ -26,6 +26,6 @@ class SceneStep:
 
 @dataclass(frozen=True, eq=False)
 class Surroundings:
-    scene: SceneStep
+    scene: SceneMotion
     others: tuple[Box, ...] = ()  # where other people may be in the way
     heat_polarity: int = 1  # -1 where warm is dark

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-WINDOW_STEPS = 320  # 32 s: over two breaths at the slowest rate
+WINDOW_SAMPLES = 320  # 32 s: over two breaths at the slowest rate
 TRUNK_SIDE, HEAD_SIDE, HEAT_SIDE = 8, 5, 10  # cells each way
 _CELL_SHARES = (np.indices((TRUNK_SIDE,) * 2)[::-1].reshape(2, -1).T + 0.5) / TRUNK_SIDE - 0.5
-_TIMED = ("shift", "error", "head", "head_error", "heat", "camera", "scene", "seen")
+_TIMED = ("shift", "error", "head", "head_error", "heat", "camera", "scene", "has_frames")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,16 +19,16 @@ class Traces:
     """
 
     shift: np.ndarray  # steps x trunk cells x 2
-    error: np.ndarray  # steps x trunk cells; see CellStep
+    error: np.ndarray  # steps x trunk cells; see CellMotion
     head: np.ndarray  # steps x 4: the head's similarity; zeros without a head
     head_error: np.ndarray  # steps
     heat: np.ndarray  # steps x heat cells, in shares of the patch's contrast; none under light
     camera: np.ndarray  # steps x 4: the background's similarity, about the trunk
-    scene: np.ndarray  # steps x 3: SceneStep's camera_known, redrawn and unchanged
-    seen: np.ndarray  # steps; False where no frames came
+    scene: np.ndarray  # steps x 3: SceneMotion's camera_known, redrawn and unchanged
+    has_frames: np.ndarray  # steps; False where no frames came
 
     response: np.ndarray  # trunk cells x 2 x 2: how a true shift shows in each
-    grain: np.ndarray  # trunk cells x 2 x 2; see CellGrid
+    structure_tensor: np.ndarray  # trunk cells x 2 x 2; see CellGrid
     usable: np.ndarray  # trunk cells; False where somebody else is
     from_nose: np.ndarray  # heat cells, in face sizes; NaN without a nose
     heat_slope: np.ndarray  # heat cells: the contrast that a pixel's shift would bring
@@ -38,18 +38,18 @@ class Traces:
     thermal: bool  # known to be; 8-bit grey is not
 
     def part(self, steps: slice) -> "Traces":
-        if steps.indices(len(self.seen)) == (0, len(self.seen), 1):
+        if steps.indices(len(self.has_frames)) == (0, len(self.has_frames), 1):
             return self
         return replace(self, **{name: getattr(self, name)[steps] for name in _TIMED})
 
     def since_gap(self, longest: int) -> "Traces":
         """The part after the last gap in the frames that lasted over `longest` steps."""
-        edges = np.flatnonzero(np.diff(np.r_[True, self.seen, True])).reshape(-1, 2)
+        edges = np.flatnonzero(np.diff(np.r_[True, self.has_frames, True])).reshape(-1, 2)
         ends = [end for start, end in edges if end - start > longest]
         return self.part(slice(ends[-1], None)) if ends else self
 
     def newest(self, steps: float) -> "Traces":
-        return self.part(slice(int(max(len(self.seen) - steps, 0)), None))
+        return self.part(slice(int(max(len(self.has_frames) - steps, 0)), None))
 
     def mirrored(self) -> "Traces":
         """Left for right."""
@@ -62,7 +62,7 @@ class Traces:
             head=self.head * similarity,
             camera=self.camera * similarity,
             response=self.response[order] * np.outer(vector, vector),
-            grain=self.grain[order] * np.outer(vector, vector),
+            structure_tensor=self.structure_tensor[order] * np.outer(vector, vector),
             usable=self.usable[order],
             to_head=self.to_head * vector,
         )

@@ -5,13 +5,21 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from respiration_ros.motion.rigid import SimilarityModel, similarity_basis, soft_cutoff, weight_of
+from respiration_ros.motion.robust_fit import (
+    geman_mcclure_weights,
+    robust_fit,
+)
+from respiration_ros.motion.similarity import (
+    similarity_basis,
+    similarity_model,
+    soft_cutoff,
+    weight_of,
+)
 from respiration_ros.motion.traces import TRUNK_SIDE, Traces, cells_apart
 
 _DISTURBED_ERROR = 1.7  # times the cell's usual fit error; halves its weight
 _MARGIN_STEPS = 5  # a sleeve fits well in some frames, so its neighbours in time go with it
 _OUTLIER = 3.0  # times the cell's usual residual; quarters its weight
-_ROUNDS = 2
 # The fit can afford to drop cells on suspicion. A cell's own trace cannot: behind a codec, the
 # steps that fit worst are the ones that carry the breath.
 _HIDDEN_WEIGHT = 0.015
@@ -25,7 +33,7 @@ class TrunkFit:
     steps: np.ndarray  # steps x 4: the similarity
     basis: np.ndarray  # cells x 2 x 4: what each cell reads of it
     in_view: np.ndarray  # steps x cells: falls from 1 to 0 where something passes before the cell
-    trust: np.ndarray  # steps: falls from 1 to 0 where hardly any cell is left to fit
+    weight: np.ndarray  # steps: falls from 1 to 0 where hardly any cell is left to fit
 
 
 def fit_trunk(traces: Traces) -> TrunkFit:
@@ -34,25 +42,24 @@ def fit_trunk(traces: Traces) -> TrunkFit:
     An arm can cover most of a chest and has the better texture, so a vote would follow the arm.
     """
     basis = similarity_basis(traces.offsets, traces.response)
-    model, shift = SimilarityModel(basis), np.ascontiguousarray(traces.shift.transpose(0, 2, 1))
+    model, shift = similarity_model(basis), np.ascontiguousarray(traces.shift.transpose(0, 2, 1))
     usual = _low_quantile(traces.error[::5], 0, 0.3) + np.float32(1e-3)
     calm = _fit_error_weight(traces.error / usual)
-    base, robust_weight = weight_of(usual[0]) * traces.usable, np.ones_like(calm)
-    for number in range(_ROUNDS + 1):
-        fit = model.fit(shift, base * calm * robust_weight)
-        if number == _ROUNDS:
-            break
-        squared = model.squared_residual(shift, fit)
-        if number == 0:
-            variance = _low_quantile(squared[::5], 0, 0.5)[0] + np.float32(1e-12)
-            base = base / (1 + variance / _low_quantile(variance, 0, 0.25))
-        # Geman-McClure weights.
-        robust_weight = _moving_minimum(
-            1 / np.square(1 + _over_common_level(squared / variance) / _OUTLIER**2), 3
-        )
-    support = (calm * robust_weight) @ base / (base.sum() + 1e-9)
-    in_view, trust = np.minimum(1, calm / _HIDDEN_WEIGHT), np.minimum(1, support / _LEAST_SUPPORT)
-    return TrunkFit(fit, basis, in_view, trust)
+    prior = weight_of(usual[0]) * traces.usable
+
+    # A first fit shows how large each cell's residual usually is.
+    first = model.squared_residual(shift, model.fit(shift, prior * calm))
+    variance = _low_quantile(first[::5], 0, 0.5)[0] + np.float32(1e-12)
+    prior = prior / (1 + variance / _low_quantile(variance, 0, 0.25))
+
+    def reweight(squared: np.ndarray) -> np.ndarray:
+        inlier = geman_mcclure_weights(_over_common_level(squared / variance), _OUTLIER)
+        return np.asarray(prior * calm * _moving_minimum(inlier, 3))
+
+    fit, weight = robust_fit(model, shift, reweight(first), reweight)
+    support = weight.sum(axis=1) / (prior.sum() + 1e-9)
+    in_view = np.minimum(1, calm / _HIDDEN_WEIGHT)
+    return TrunkFit(fit, basis, in_view, np.minimum(1, support / _LEAST_SUPPORT))
 
 
 def _fit_error_weight(excess: np.ndarray) -> np.ndarray:

@@ -18,8 +18,8 @@ import rclpy
 from ament_index_python import get_package_prefix
 from diagnostic_msgs.msg import DiagnosticArray
 
-from respiration_ros.core.message_time import stamp_of
-from respiration_ros.core.settings import NODE_NAMES
+from respiration_ros.core.config.settings import NODE_NAMES
+from respiration_ros.core.records.message_time import stamp_of
 from respiration_ros.evaluation.endurance import resident_mb
 from respiration_ros.msg import RespiratorySignal
 

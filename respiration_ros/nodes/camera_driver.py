@@ -8,21 +8,21 @@ from typing import Any
 from sensor_msgs.msg import Image
 from std_msgs.msg import Bool
 
+from respiration_ros.core.config.redaction import redacted
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame, VideoFrame, restamped
-from respiration_ros.core.redaction import redacted
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.records.frames import Frame, VideoFrame, restamped
 from respiration_ros.imaging.pixels import standard_image
-from respiration_ros.imaging.stamps import StampGuard, Verdict
-from respiration_ros.nodes.hosting import host
-from respiration_ros.nodes.image_input import FrameListener
-from respiration_ros.nodes.image_output import serialized_image
-from respiration_ros.nodes.preflight import check_source
-from respiration_ros.nodes.qos import latched
-from respiration_ros.nodes.schedule import LATEST_S, Schedule
-from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.imaging.stamps import StampAction, StampGuard
+from respiration_ros.nodes.base.checks import check_source
+from respiration_ros.nodes.base.hosting import host
+from respiration_ros.nodes.base.qos import latched
+from respiration_ros.nodes.base.stage_node import StageNode
+from respiration_ros.nodes.messages.image_output import serialized_image
+from respiration_ros.nodes.subscribers.image_input import FrameListener
 from respiration_ros.output.text import SIMULATED, printable
 from respiration_ros.sources.opening import open_source
+from respiration_ros.sources.schedule import LATEST_S, Schedule
 
 _RETRY_S = 1.0
 _AUDIENCE_WAIT_S = 8.0
@@ -95,10 +95,10 @@ class CameraDriver(StageNode):
             if stopping.is_set():
                 return
             verdict = guard.check(frame.stamp)
-            if verdict is Verdict.DROP:
+            if verdict is StampAction.DROP:
                 self.health.bad += 1
                 continue
-            if schedule is None or schedule.is_lost or verdict is Verdict.RESTART:
+            if schedule is None or schedule.is_lost or verdict is StampAction.RESTART:
                 if schedule:
                     self._break_off(stopping, overloaded=schedule.is_lost)
                 schedule = Schedule(frame.stamp, time.monotonic(), live=self._source.live)

@@ -9,18 +9,18 @@ from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool
 
-from respiration_ros.core.config_file import parameter_file_text
+from respiration_ros.core.config.config_file import parameter_file_text
+from respiration_ros.core.config.settings import PARAMETERS, Settings
+from respiration_ros.core.config.zones import Zone
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.settings import PARAMETERS, Settings
-from respiration_ros.core.zones import Zone
 from respiration_ros.dashboard.live_view import LiveView
 from respiration_ros.dashboard.server import Server
 from respiration_ros.msg import Status
-from respiration_ros.nodes.board_input import board_topics
-from respiration_ros.nodes.hosting import host
-from respiration_ros.nodes.image_input import FrameListener, ImageInput
-from respiration_ros.nodes.qos import latched
-from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.nodes.base.hosting import host
+from respiration_ros.nodes.base.qos import latched
+from respiration_ros.nodes.base.stage_node import StageNode
+from respiration_ros.nodes.subscribers.board_input import board_topics
+from respiration_ros.nodes.subscribers.image_input import FrameListener, ImageInput
 from respiration_ros.output.from_messages import to_status
 from respiration_ros.output.text import printable
 from respiration_ros.srv import AcknowledgeAlert

@@ -10,17 +10,17 @@ from typing import Any
 from rclpy.parameter import Parameter
 from rich.live import Live
 
-from respiration_ros.core.config_file import flat_parameters
+from respiration_ros.core.config.config_file import flat_parameters
+from respiration_ros.core.config.options import add_settings_options, settings_from
+from respiration_ros.core.config.settings import PARAMETERS
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.options import add_settings_options, settings_from
-from respiration_ros.core.settings import PARAMETERS
 from respiration_ros.display.board import Board
 from respiration_ros.display.terminal import vitals_table
 from respiration_ros.msg import Status, VitalSigns
-from respiration_ros.nodes.board_input import board_topics
-from respiration_ros.nodes.hosting import host
+from respiration_ros.nodes.base.hosting import host
+from respiration_ros.nodes.base.stage_node import StageNode
 from respiration_ros.nodes.pipeline import make_nodes
-from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.nodes.subscribers.board_input import board_topics
 from respiration_ros.output.from_messages import to_status, to_vitals
 from respiration_ros.output.text import NOTICE, alert_line, line
 

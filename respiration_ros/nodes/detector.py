@@ -11,29 +11,29 @@ from typing import Any
 
 from rclpy.qos import qos_profile_sensor_data
 
-from respiration_ros.core.message_time import stamp_of
-from respiration_ros.core.records import Picture
-from respiration_ros.core.settings import IMAGE_PARAMETERS, Settings
-from respiration_ros.core.tracks import Tracks
+from respiration_ros.core.config.settings import IMAGE_PARAMETERS, Settings
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.message_time import stamp_of
+from respiration_ros.core.records.tracks import Tracks
 from respiration_ros.msg import FindingArray, LocationArray, SubjectArray, TrackArray
-from respiration_ros.nodes.conversions import build, locations_message
-from respiration_ros.nodes.depth_input import DepthInput
-from respiration_ros.nodes.detection_input import detections_type, to_objects
-from respiration_ros.nodes.hosting import host
-from respiration_ros.nodes.image_input import FrameListener, ImageInput
-from respiration_ros.nodes.lens_input import LensInput
-from respiration_ros.nodes.picture_queue import PictureQueue
-from respiration_ros.nodes.preflight import check_detector_weights, check_topics
-from respiration_ros.nodes.private_messages import to_findings, to_tracks, tracks_message
-from respiration_ros.nodes.qos import latched
-from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.nodes.base.checks import check_detector_weights, check_topics, detections_type
+from respiration_ros.nodes.base.hosting import host
+from respiration_ros.nodes.base.picture_queue import PictureQueue
+from respiration_ros.nodes.base.qos import latched
+from respiration_ros.nodes.base.stage_node import StageNode
+from respiration_ros.nodes.messages.conversions import build, locations_message
+from respiration_ros.nodes.messages.private_messages import to_findings, to_tracks, tracks_message
+from respiration_ros.nodes.subscribers.depth_input import DepthInput
+from respiration_ros.nodes.subscribers.detection_input import to_objects
+from respiration_ros.nodes.subscribers.image_input import FrameListener, ImageInput
+from respiration_ros.nodes.subscribers.lens_input import LensInput
 from respiration_ros.tracking.external_opinion import ExternalOpinion
 from respiration_ros.tracking.stage import TrackingStage
 
 _FOUND_S, _HEARD_S = 2.0, 6.0  # for DDS to find the extractor, and then to deliver its word
 
 
-class Detector(StageNode):
+class DetectorNode(StageNode):
     adjustable = frozenset(
         {"detector", "detector_weights", "detection_period_s", "max_subjects", "roi", "zones"}
         | {"field_of_view_deg"}
@@ -67,7 +67,7 @@ class Detector(StageNode):
     def adjust(self) -> None:
         self._calls.append(partial(self._stage.adjust, self.settings))
 
-    def inherit(self, earlier: "Detector") -> None:
+    def inherit(self, earlier: "DetectorNode") -> None:
         self._stage, self._calls, self._ids = earlier._stage, earlier._calls, earlier._ids
         self._may_resume, self._external = earlier._may_resume, earlier._external
 
@@ -91,7 +91,7 @@ class Detector(StageNode):
             self._followed = to_tracks(message)
 
     def _on_findings(self, message: Any) -> None:
-        self._calls.append(partial(self._stage.hear, to_findings(message)))
+        self._calls.append(partial(self._stage.set_findings, to_findings(message)))
 
     def _on_released(self, message: Any) -> None:
         self._calls.append(partial(self._stage.release, {one.key for one in message.tracks}))
@@ -99,7 +99,7 @@ class Detector(StageNode):
     def _on_detections(self, message: Any) -> None:
         if self._external and (picture := self._picture):
             objects = to_objects(message, picture.intensity.shape, self.settings.rotate)
-            self._external.hear(stamp_of(message) or picture.stamp, list(objects))
+            self._external.add_objects(stamp_of(message) or picture.stamp, list(objects))
 
     def _on_picture(self, picture: Picture) -> None:
         self._picture = picture
@@ -141,4 +141,4 @@ class Detector(StageNode):
 
 
 def main() -> int:
-    return host(lambda **options: [Detector(**options)], sends_images=False)
+    return host(lambda **options: [DetectorNode(**options)], sends_images=False)

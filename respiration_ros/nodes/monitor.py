@@ -3,36 +3,33 @@
 import time
 from contextlib import ExitStack
 from dataclasses import replace
-from math import inf
 from typing import Any
 
 from rclpy.duration import Duration
 from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool, Trigger
 
-from respiration_ros.core.redaction import redacted
-from respiration_ros.core.settings import PARAMETERS
-from respiration_ros.core.status import STATUS_DEADLINE_S
-from respiration_ros.core.status import Status as StatusRecord
-from respiration_ros.core.tracks import Tracks
+from respiration_ros.core.config.redaction import redacted
+from respiration_ros.core.config.settings import PARAMETERS
+from respiration_ros.core.records.status import STATUS_DEADLINE_S
+from respiration_ros.core.records.status import Status as StatusRecord
+from respiration_ros.core.records.tracks import Tracks
+from respiration_ros.monitoring.pacing import TICK_S, StatusPacer, has_changed
 from respiration_ros.monitoring.saved_state import SavedValue
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.monitoring.state_file import StateFile
 from respiration_ros.msg import Status, TrackArray, VitalSigns
-from respiration_ros.nodes.clock_watch import ClockWatch
-from respiration_ros.nodes.conversions import build
-from respiration_ros.nodes.hosting import host
-from respiration_ros.nodes.private_messages import tracks_message
-from respiration_ros.nodes.qos import latched
-from respiration_ros.nodes.simulated_input import SimulatedInput
-from respiration_ros.nodes.stage_input import listen_to_tracks
-from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.nodes.base.clock_watch import ClockWatch
+from respiration_ros.nodes.base.hosting import host
+from respiration_ros.nodes.base.qos import latched
+from respiration_ros.nodes.base.stage_node import StageNode
+from respiration_ros.nodes.messages.conversions import build
+from respiration_ros.nodes.messages.private_messages import tracks_message
+from respiration_ros.nodes.subscribers.simulated_input import SimulatedInput
+from respiration_ros.nodes.subscribers.stage_input import listen_to_tracks
 from respiration_ros.output.from_messages import to_vitals
 from respiration_ros.output.text import alert_line, alert_words, printable
 from respiration_ros.srv import AcknowledgeAlert
-
-_TICK_S, _PERIOD_S = 0.25, 1.0
-_SILENT_S = 1.5  # without vital signs; from then on the monitor keeps time by itself
 
 
 class Monitor(StageNode):
@@ -64,20 +61,19 @@ class Monitor(StageNode):
         self._stage, self._sent = earlier._stage, earlier._sent
 
     def start(self, running: ExitStack) -> None:
-        self._frame_id, self._sent_at = "", -inf
-        self._heard_at = self._counted_at = time.monotonic()
+        self._frame_id, self._pacer = "", StatusPacer(time.monotonic())
         self._clock_read, self._clock_watch = self.now(), ClockWatch(self)
         self._stage.wait(0, self.now())
         self._simulated = SimulatedInput(self, running)
         listen_to_tracks(self, running, self._on_tracks)
         self.listen(running, VitalSigns, "vital_signs", self._on_vitals)
         running.callback(self._clock_watch.close)
-        running.callback(self.destroy_timer, self.every(_TICK_S, self._tick))
+        running.callback(self.destroy_timer, self.every(TICK_S, self._tick))
 
     def _restore(self) -> None:
         saved, declared = self._file.load(), self._declared
         # Where the configuration has been edited since, it is the newer word.
-        declared.sharing.hear(
+        declared.sharing.merge(
             {
                 name: (one.set_at_ns, one.value)
                 for name, one in saved.values.items()
@@ -104,7 +100,7 @@ class Monitor(StageNode):
         return redacted(value) if isinstance(value, str) else value
 
     def _on_tracks(self, tracks: Tracks, frame_id: str) -> None:
-        self._stage.follow(tracks)
+        self._stage.set_tracks(tracks)
         if released := tuple(self._stage.released.values()):
             self._released_out.publish(tracks_message(Tracks(tracks.stamp, released), frame_id))
 
@@ -116,23 +112,17 @@ class Monitor(StageNode):
             return
         self.health.received += 1
         self._frame_id = message.header.frame_id
-        self._heard_at = self._counted_at = time.monotonic()
+        self._pacer.note_vitals(time.monotonic())
         with self.health.working():
-            self._stage.hear(vitals)
+            self._stage.add_vitals(vitals)
             self._publish()
 
     def _tick(self) -> None:
         now, clock, self._clock_read = time.monotonic(), self._clock_read, self.now()
         is_paused = not self._clock_watch.has_died() and clock == self._clock_read
-        # After a stall of this node's own, what was sent meanwhile is still to be read.
-        if is_paused or now - self._counted_at > _SILENT_S + 1:
-            self._counted_at = now
-        elif now - self._heard_at > _SILENT_S:
-            self._stage.wait(now - self._counted_at, self._clock_read)
-            self._counted_at = now
-        # While the clock stands still, a repeated status would pass old states off as present ones.
-        is_repeat = is_paused and self._heard_at <= self._sent_at
-        self._publish(always=now - self._sent_at > _PERIOD_S - _TICK_S / 2 and not is_repeat)
+        if silent_s := self._pacer.silent_seconds(now, is_paused=is_paused):
+            self._stage.wait(silent_s, self._clock_read)
+        self._publish(always=self._pacer.is_due(now, is_paused=is_paused))
 
     def _on_arm(self, request: Any, response: Any) -> Any:
         # As a parameter, so that a monitor that starts again gets it back from the other nodes.
@@ -171,19 +161,14 @@ class Monitor(StageNode):
         self._stage.simulated = self._simulated.is_set
         status, before = self._stage.status(), self._sent
         self._save()
-        if not (always or _gist(status) != _gist(before)):
+        if not (always or has_changed(status, before)):
             return
-        self._sent, self._sent_at = status, time.monotonic()
+        self._sent = status
+        self._pacer.note_sent(time.monotonic())
         self._publisher.publish(build.status(status, self._frame_id))
         self.health.problem = "; ".join(map(alert_words, status.active_alerts))
         for alert in status.changed_alerts(before):
             self.get_logger().warning(alert_line(alert))
-
-
-def _gist(status: StatusRecord) -> object:
-    """What is sent at once when it changes."""
-    states = [(one.subject_id, one.state) for one in status.subjects]
-    return replace(status, stamp=0.0, subjects=()), states
 
 
 def main() -> int:

@@ -7,13 +7,13 @@ from typing import Any
 
 from rclpy.utilities import remove_ros_args
 
+from respiration_ros.nodes.base.hosting import host
+from respiration_ros.nodes.base.stage_node import StageNode
 from respiration_ros.nodes.camera_driver import CameraDriver
-from respiration_ros.nodes.detector import Detector
-from respiration_ros.nodes.hosting import host
+from respiration_ros.nodes.detector import DetectorNode
 from respiration_ros.nodes.monitor import Monitor
 from respiration_ros.nodes.rate_estimator import RateEstimator
 from respiration_ros.nodes.signal_extractor import SignalExtractor
-from respiration_ros.nodes.stage_node import StageNode
 from respiration_ros.nodes.visualizer import Visualizer
 
 
@@ -24,7 +24,7 @@ def make_nodes(
     driver = CameraDriver(**options) if with_driver else None
     local = driver.listeners if driver else None
     stages = [
-        Detector(local, **options),
+        DetectorNode(local, **options),
         SignalExtractor(local, **options),
         RateEstimator(**options),
         Monitor(**options),

@@ -5,35 +5,29 @@ from contextlib import ExitStack
 from threading import Event
 from typing import Any
 
-import numpy as np
-from std_msgs.msg import UInt32MultiArray
+from std_msgs.msg import Header, UInt32MultiArray
 
 from respiration_ros import msg
-from respiration_ros.core.evidence import Evidence
-from respiration_ros.core.metronome import Metronome
-from respiration_ros.core.reasons import Visibility
-from respiration_ros.core.records import Picture
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.tracks import Tracks
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.evidence import Evidence
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.tracks import Tracks
 from respiration_ros.imaging.preparer import Preparer
-from respiration_ros.imaging.stamps import RESTART_GAP_S
-from respiration_ros.nodes.conversions import build, cells_message
-from respiration_ros.nodes.hosting import host
-from respiration_ros.nodes.image_input import FrameListener, ImageInput
-from respiration_ros.nodes.picture_queue import PictureQueue
-from respiration_ros.nodes.preflight import check_weights
-from respiration_ros.nodes.private_messages import (
+from respiration_ros.nodes.base.checks import check_weights
+from respiration_ros.nodes.base.hosting import host
+from respiration_ros.nodes.base.picture_queue import PictureQueue
+from respiration_ros.nodes.base.qos import latched
+from respiration_ros.nodes.base.stage_node import StageNode
+from respiration_ros.nodes.messages.conversions import build, cells_message
+from respiration_ros.nodes.messages.private_messages import (
     evidence_message,
     findings_message,
     tracks_message,
 )
-from respiration_ros.nodes.qos import latched
-from respiration_ros.nodes.stage_input import listen_to_tracks
-from respiration_ros.nodes.stage_node import StageNode
+from respiration_ros.nodes.subscribers.image_input import FrameListener, ImageInput
+from respiration_ros.nodes.subscribers.stage_input import listen_to_tracks
 from respiration_ros.stages import waveform_stage
-
-_DETECTOR_SILENT_S = 2.3
-_LONGEST_FRAME_S = 0.3  # a gap in the images is no fault of the detector's
+from respiration_ros.waveform.detector_timeout import DetectorTimeout
 
 
 class SignalExtractor(StageNode):
@@ -45,6 +39,7 @@ class SignalExtractor(StageNode):
         self._cells_out = self.create_publisher(UInt32MultiArray, "cells", 50)
         self._findings_out = self.create_publisher(msg.FindingArray, "findings", 10)
         self._followed_out = self.create_publisher(msg.TrackArray, "followed", latched())
+        self._timeout_out = self.create_publisher(Header, "detector_timeout", 10)
 
     def check(self, settings: Settings, changed: set[str]) -> None:
         if changed & {"method", "weights"}:
@@ -59,9 +54,8 @@ class SignalExtractor(StageNode):
     def start(self, running: ExitStack) -> None:
         self._followed_out.publish(tracks_message(self._stage.tracks, ""))
         self._queue = PictureQueue(longest_wait_s=0.5)
-        self._news: deque[Tracks] = deque(maxlen=1)
-        self._stamp = self._unheard_s = 0.0
-        self._complaints = Metronome(1.0)
+        self._new_tracks: deque[Tracks] = deque(maxlen=1)
+        self._detector_timeout = DetectorTimeout()
         self._input = ImageInput(self, running, self._on_picture, self._local, self._preparer)
         listen_to_tracks(self, running, self._on_tracks)
         self.in_background(running, self._work)
@@ -70,7 +64,7 @@ class SignalExtractor(StageNode):
         self.health.dropped += self._queue.put(picture)
 
     def _on_tracks(self, tracks: Tracks, frame_id: str) -> None:
-        self._news.append(tracks)
+        self._new_tracks.append(tracks)
         self._followed_out.publish(tracks_message(tracks, frame_id))
 
     def _work(self, stopping: Event) -> None:
@@ -94,28 +88,17 @@ class SignalExtractor(StageNode):
     def _extract(self, picture: Picture) -> list[Evidence]:
         if picture.restarted:
             self._stage.reset()
-        self._unheard_s += min(max(picture.stamp - self._stamp, 0), _LONGEST_FRAME_S)
-        self._stamp = picture.stamp
-        if self._news:
-            self._stage.follow(self._news.pop())
-            self._unheard_s, self._complaints = 0.0, Metronome(1.0)
-        # Measuring goes on without the detector, so that nothing is lost when it comes back.
-        if self._unheard_s > RESTART_GAP_S:
-            self._stage.follow(Tracks(picture.stamp))
-        results = self._stage.update(picture)
-        if self._unheard_s < _DETECTOR_SILENT_S:
-            return results
-        if not self._complaints.due(picture.stamp):
-            return []
-        return [
-            Evidence(
-                stamp=picture.stamp,
-                subject_id=0,
-                method=self.settings.method,
-                wave=np.empty(0),
-                visibility=Visibility.DETECTOR_SILENT,
-            )
-        ]
+        timeout = self._detector_timeout
+        timeout.advance(picture.stamp)
+        if self._new_tracks:
+            self._stage.set_tracks(self._new_tracks.pop())
+            timeout.reset()
+        if timeout.are_tracks_stale:
+            self._stage.set_tracks(Tracks(picture.stamp))
+        evidence = self._stage.update(picture)
+        if timeout.is_report_due():
+            self._timeout_out.publish(build.header(picture.stamp, self._input.frame_id))
+        return [] if timeout.is_silent else evidence
 
     def _announce(self, modality: str) -> None:
         if self.health.notes.get("modality") != modality:

@@ -9,20 +9,20 @@ from sensor_msgs.msg import Image
 from std_msgs.msg import Float32
 from visualization_msgs.msg import MarkerArray
 
-from respiration_ros.core.metronome import Metronome
-from respiration_ros.core.records import Picture
+from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
+from respiration_ros.core.records.frames import Picture
 from respiration_ros.display.board import Board
 from respiration_ros.msg import LocationArray
-from respiration_ros.nodes.board_input import board_topics
-from respiration_ros.nodes.conversions import build
-from respiration_ros.nodes.hosting import host
-from respiration_ros.nodes.image_input import FrameListener, ImageInput
-from respiration_ros.nodes.image_output import serialized_image
-from respiration_ros.nodes.lens_input import LensInput
-from respiration_ros.nodes.markers import Markers
-from respiration_ros.nodes.simulated_input import SimulatedInput
-from respiration_ros.nodes.stage_node import StageNode
-from respiration_ros.nodes.view_frame import ViewFrame
+from respiration_ros.nodes.base.hosting import host
+from respiration_ros.nodes.base.stage_node import StageNode
+from respiration_ros.nodes.messages.conversions import build
+from respiration_ros.nodes.messages.image_output import serialized_image
+from respiration_ros.nodes.messages.markers import Markers
+from respiration_ros.nodes.messages.view_frame import ViewFrame
+from respiration_ros.nodes.subscribers.board_input import board_topics
+from respiration_ros.nodes.subscribers.image_input import FrameListener, ImageInput
+from respiration_ros.nodes.subscribers.lens_input import LensInput
+from respiration_ros.nodes.subscribers.simulated_input import SimulatedInput
 
 _PERIOD_S = 0.1
 
@@ -58,7 +58,7 @@ class Visualizer(StageNode):
 
         self._showing = showing = ExitStack()
         self._board, self._overlay = Board(), Overlay(self.settings.anonymize)
-        self._markers, self._metronome = Markers(), Metronome(1.0)
+        self._markers, self._trigger = Markers(), PeriodicTrigger(1.0)
         self._positions: dict[int, np.ndarray] = {}
         self._latest: tuple[Picture, float] | None = None
         self._drawn: Picture | None = None
@@ -92,7 +92,7 @@ class Visualizer(StageNode):
         picture, arrived = self._latest
         # When the camera stops, time goes on, so that the last rate does not stay on show.
         stamp = picture.stamp + max(self.now() - arrived - _PERIOD_S, 0)
-        beat = self._metronome.due(stamp)
+        beat = self._trigger.due(stamp)
         if picture is self._drawn and not beat:
             return
         self._drawn, entries = picture, self._board.entries(stamp)

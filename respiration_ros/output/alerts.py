@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from respiration_ros.core.status import Alert, Status
+from respiration_ros.core.records.status import Alert, Status
 from respiration_ros.output.tables import Sink, csv_line
-from respiration_ros.pipeline import Step
+from respiration_ros.pipeline import FrameResult
 
 COLUMNS = ("time_s", "id", "kind", "subject_id", "zone", "onset_s", "active", "detail")
 
@@ -24,7 +24,7 @@ class AlertLog:
         self.episodes: dict[tuple[int, float], Episode] = {}  # a new monitor uses the ids again
         self._status: Status | None = None
 
-    def add(self, step: Step, time_s: float) -> list[Episode]:
+    def add(self, step: FrameResult, time_s: float) -> list[Episode]:
         """Returns those that began or ended with this step."""
         if not (status := step.status):
             return []
@@ -50,7 +50,7 @@ def alerts_sink(path: Path) -> Iterator[Sink]:
     with path.open("w", newline="", encoding="utf-8") as file:
         file.write(csv_line(COLUMNS))
 
-        def write(step: Step, time_s: float) -> None:
+        def write(step: FrameResult, time_s: float) -> None:
             for episode in log.add(step, time_s):
                 one, onset_s = episode.alert, round(episode.onset_s, 3)
                 row = (round(time_s, 3), one.id, one.kind.value, one.subject_id, one.zone, onset_s)

@@ -18,10 +18,10 @@ from rosbags.interfaces import (
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from respiration_ros.core.status import STATUS_DEADLINE_S
+from respiration_ros.core.records.status import STATUS_DEADLINE_S
 from respiration_ros.output.tables import Sink
 from respiration_ros.output.to_messages import MessageBuilder
-from respiration_ros.pipeline import Step
+from respiration_ros.pipeline import FrameResult
 
 TOPICS = {
     "subjects": "SubjectArray",
@@ -97,7 +97,7 @@ def _writing(folder: Path, frame_id: str) -> Iterator[Sink]:
     }
     start_s: float | None = None
 
-    def write(step: Step, time_s: float) -> None:
+    def write(step: FrameResult, time_s: float) -> None:
         nonlocal start_s
         if step.picture is None:
             return

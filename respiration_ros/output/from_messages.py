@@ -6,20 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.message_time import seconds, stamp_of
-from respiration_ros.core.records import (
-    Breath,
-    Kind,
-    Pattern,
-    Role,
-    Signal,
-    State,
-    Subject,
-    Subjects,
-    Vitals,
-)
-from respiration_ros.core.status import Alert, AlertKind, Occupancy, Status, ZoneStatus
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.message_time import seconds, stamp_of
+from respiration_ros.core.records.status import Alert, AlertKind, Occupancy, Status, ZoneStatus
+from respiration_ros.core.records.subjects import Role, Subject, Subjects, TrackKind
+from respiration_ros.core.records.vitals import Breath, Pattern, Signal, State, Vitals
 
 
 def to_box(region: Any) -> Box:
@@ -29,7 +20,13 @@ def to_box(region: Any) -> Box:
 def to_subject(entry: Any) -> Subject:
     body, face, nose, chest = map(to_box, (entry.body, entry.face, entry.nose, entry.chest))
     # The released message has no kind, but shows it in these two ways.
-    kind = Kind.PERSON if face else Kind.WATCHED if isnan(entry.confidence) else Kind.PLACE
+    kind = (
+        TrackKind.PERSON
+        if face
+        else TrackKind.WATCHED
+        if isnan(entry.confidence)
+        else TrackKind.PLACE
+    )
     role = Role(bool(entry.role))
     return Subject(entry.id, entry.zone, role, entry.confidence, body, face, nose, chest, kind)
 

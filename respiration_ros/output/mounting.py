@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from respiration_ros.core.cures import CURES, cure_for
-from respiration_ros.core.reasons import Rhythm, Visibility
-from respiration_ros.core.records import State, Vitals
+from respiration_ros.core.records.cures import CURES, cure_for
+from respiration_ros.core.records.reasons import Rhythm, Visibility
+from respiration_ros.core.records.vitals import State, Vitals
 
 SHORTEST_S = 15  # in which somebody who breathes slowly gets a rate
 _LATEST_S, _RATED_SHARE = 8, 0.75

@@ -8,7 +8,7 @@ from typing import Any
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.output.destination import completing
 from respiration_ros.output.tables import Sink
-from respiration_ros.pipeline import Step
+from respiration_ros.pipeline import FrameResult
 
 
 class Outputs:
@@ -30,7 +30,7 @@ class Outputs:
             opening.pop_all()
         return self
 
-    def write(self, step: Step, time_s: float) -> None:
+    def write(self, step: FrameResult, time_s: float) -> None:
         for path, (stack, sink) in list(self._open.items()):
             try:
                 sink(step, time_s)

@@ -11,11 +11,11 @@ from math import isnan
 from pathlib import Path
 from typing import Any
 
-from respiration_ros.core.records import Vitals
-from respiration_ros.pipeline import Step
+from respiration_ros.core.records.vitals import Vitals
+from respiration_ros.pipeline import FrameResult
 
 # Takes one frame's results and the seconds since the first frame.
-Sink = Callable[[Step, float], None]
+Sink = Callable[[FrameResult, float], None]
 
 COLUMNS = ("time_s", *(field.name for field in fields(Vitals) if field.name != "stamp"))
 

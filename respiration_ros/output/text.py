@@ -5,8 +5,8 @@ from math import isnan
 
 import numpy as np
 
-from respiration_ros.core.records import State, Vitals
-from respiration_ros.core.status import Alert, ZoneStatus
+from respiration_ros.core.records.status import Alert, ZoneStatus
+from respiration_ros.core.records.vitals import State, Vitals
 
 SIMULATED = "The source is simulated: these are not real people."
 NOTICE = "respiration_ros is not a medical device."
@@ -55,7 +55,7 @@ def zone_words(zone: ZoneStatus) -> str:
     return f"{printable(zone.name)}: " * bool(zone.name) + zone.occupancy.value
 
 
-class Summary:
+class RunSummary:
     def __init__(self) -> None:
         self._states: dict[str, Counter[str]] = defaultdict(Counter)
         self._rates: dict[str, Counter[float]] = defaultdict(Counter)

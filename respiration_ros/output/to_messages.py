@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Breath, Signal, Subject, Subjects, Vitals
-from respiration_ros.core.status import Status
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.status import Status
+from respiration_ros.core.records.subjects import Subject, Subjects
+from respiration_ros.core.records.vitals import Breath, Signal, Vitals
 
 _PLAIN: dict[Any, Callable[[Any], Any]] = {int: int, float: float, str: str, bool: bool}
 

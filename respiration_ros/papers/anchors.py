@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from respiration_ros.core.records import Subject, Subjects
+from respiration_ros.core.records.subjects import Subject, Subjects
 
 # A new crop costs a method what it has learnt, and one that jitters swamps the breathing.
 _STEADY_IOU = 0.6

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ
 from respiration_ros.papers.trace import MIN_SAMPLES
 
 

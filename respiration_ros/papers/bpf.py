@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Subject
-from respiration_ros.imaging.crops import quarter_turns
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.subjects import Subject
+from respiration_ros.imaging.network_input import quarter_turns
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.papers.method import Waveform

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from respiration_ros.core.network import Network
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.runtime.network import Network
 from respiration_ros.papers.bpf import Bpf
 from respiration_ros.papers.chest_flow import ChestFlow
-from respiration_ros.papers.cnn_lstm import CnnLstm
+from respiration_ros.papers.cnn_lstm import CnnLstmMethod
 from respiration_ros.papers.mean_intensity import MeanIntensity
 from respiration_ros.papers.median_flow import median_flow
 from respiration_ros.papers.method import Method
@@ -21,5 +21,5 @@ METHODS: dict[str, Callable[[Settings], Callable[[], Method]]] = {
     "mean_intensity": lambda _: MeanIntensity,
     "median_flow": lambda _: median_flow,
     "motion_cnn": lambda settings: partial(motion_cnn, Network("motion_cnn", settings.weights)),
-    "cnn_lstm": lambda settings: partial(CnnLstm, Network("cnn_lstm", settings.weights)),
+    "cnn_lstm": lambda settings: partial(CnnLstmMethod, Network("cnn_lstm", settings.weights)),
 }

@@ -4,10 +4,10 @@ from collections import deque
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.methods import LYRA_RULE
-from respiration_ros.core.metronome import Metronome
-from respiration_ros.core.records import Subject
+from respiration_ros.core.config.methods import LYRA_RULE
+from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.subjects import Subject
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.papers.band_pass import band_passed
@@ -20,12 +20,12 @@ _RATE_HZ = 4.0
 
 class ChestFlow:
     def __init__(self) -> None:
-        self._trace, self._metronome = Trace(), Metronome(1 / _RATE_HZ)
+        self._trace, self._trigger = Trace(), PeriodicTrigger(1 / _RATE_HZ)
         self._crops: deque[np.ndarray] = deque(maxlen=4)
         self._box = Box()
 
     def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
-        if not self._metronome.due(sample.stamp):
+        if not self._trigger.due(sample.stamp):
             return
         if subject.chest != self._box:
             self._box = subject.chest

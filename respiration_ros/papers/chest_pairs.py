@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.metronome import Metronome
-from respiration_ros.core.records import Subject
+from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.subjects import Subject
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.papers.flow import chest_crop
@@ -19,11 +19,11 @@ _RATE_HZ = 5.0
 class ChestPairs:
     def __init__(self, side: int, step: Callable[[np.ndarray, np.ndarray], float]) -> None:
         self._side, self._step = side, step
-        self._trace, self._metronome = Trace(), Metronome(1 / _RATE_HZ)
+        self._trace, self._trigger = Trace(), PeriodicTrigger(1 / _RATE_HZ)
         self._last: tuple[Box, np.ndarray] | None = None
 
     def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
-        if self._metronome.due(sample.stamp):
+        if self._trigger.due(sample.stamp):
             crop, last = chest_crop(sample.image, subject, self._side), self._last
             self._trace.add_step(
                 sample.stamp,

@@ -4,12 +4,12 @@ from collections import deque
 
 import numpy as np
 
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.core.methods import MOZAFARI_RULE
-from respiration_ros.core.network import Network
-from respiration_ros.core.records import Subject
+from respiration_ros.core.config.methods import MOZAFARI_RULE
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ
+from respiration_ros.core.records.subjects import Subject
+from respiration_ros.core.runtime.network import Network
 from respiration_ros.imaging.alignment import aligned
-from respiration_ros.imaging.crops import quarter_turns, standardised_clip, upright_crop
+from respiration_ros.imaging.network_input import quarter_turns, standardised_clip, upright_crop
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.papers.band_pass import band_passed
@@ -18,7 +18,7 @@ from respiration_ros.papers.method import Waveform
 _RATE_HZ = 5.0
 
 
-class CnnLstm:
+class CnnLstmMethod:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._length, self._side = network.input_shape[2], network.input_shape[-1]

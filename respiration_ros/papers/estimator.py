@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.core.evidence import Evidence
-from respiration_ros.core.methods import RateRule
+from respiration_ros.core.config.methods import RateRule
+from respiration_ros.core.records.evidence import Evidence
 from respiration_ros.estimation.breath_log import BreathLog
 from respiration_ros.estimation.breaths import Peak, filled, find_breaths
 from respiration_ros.estimation.estimator import Estimator

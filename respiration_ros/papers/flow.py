@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from respiration_ros.core.records import Subject
-from respiration_ros.imaging.crops import quarter_turns, upright_crop
+from respiration_ros.core.records.subjects import Subject
+from respiration_ros.imaging.network_input import quarter_turns, upright_crop
 
 _SIDE = 96
 

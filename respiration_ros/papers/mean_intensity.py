@@ -1,6 +1,7 @@
 """The baseline `mean_intensity`: the mean of the face on thermal input, else of the chest."""
 
-from respiration_ros.core.records import Modality, Subject
+from respiration_ros.core.records.frames import Modality
+from respiration_ros.core.records.subjects import Subject
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.papers.method import Waveform

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from respiration_ros.core.records import Subject
+from respiration_ros.core.records.subjects import Subject
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import Surroundings
 

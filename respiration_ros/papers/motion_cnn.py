@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from respiration_ros.core.network import Network
-from respiration_ros.imaging.crops import standardised_pair
+from respiration_ros.core.runtime.network import Network
+from respiration_ros.imaging.network_input import standardised_pair
 from respiration_ros.papers.chest_pairs import ChestPairs
 
 

@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.core.methods import TAKAHASHI_RULE
-from respiration_ros.core.records import Subject
-from respiration_ros.imaging.crops import quarter_turns, upright_crop
+from respiration_ros.core.config.methods import TAKAHASHI_RULE
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ
+from respiration_ros.core.records.subjects import Subject
+from respiration_ros.imaging.network_input import quarter_turns, upright_crop
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.papers.method import Waveform

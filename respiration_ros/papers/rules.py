@@ -2,7 +2,12 @@
 
 import numpy as np
 
-from respiration_ros.core.methods import AutocorrelationPeak, PeakToPeak, RateRule, SpectralPeak
+from respiration_ros.core.config.methods import (
+    AutocorrelationPeak,
+    PeakToPeak,
+    RateRule,
+    SpectralPeak,
+)
 from respiration_ros.estimation.breaths import Peak
 
 _ZERO_PADDING = 32  # at least; unpadded, 10 s would give rates in steps of 6 /min

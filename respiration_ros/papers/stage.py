@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.evidence import Evidence
-from respiration_ros.core.methods import DEFAULT_METHOD, traits_of
-from respiration_ros.core.records import Picture, Subjects
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.tracks import Tracks
+from respiration_ros.core.config.methods import DEFAULT_METHOD, traits_of
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.evidence import Evidence
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.subjects import Subjects
+from respiration_ros.core.records.tracks import Tracks
 from respiration_ros.motion.sample import Sample
 from respiration_ros.papers.anchors import anchored
 from respiration_ros.papers.catalogue import METHODS
@@ -35,8 +36,8 @@ class PaperStage(WaveformStage):
         self._methods: dict[int, dict[str, Method]] = {}
         self.unsupervised: list[Evidence] = []  # the latest update's, as the methods gave it
 
-    def follow(self, tracks: Tracks) -> None:
-        super().follow(tracks)
+    def set_tracks(self, tracks: Tracks) -> None:
+        super().set_tracks(tracks)
         self._anchored = anchored(Subjects(tracks.stamp, tuple(tracks.monitored)), self._anchored)
         self._methods = {
             one.id: self._methods.get(one.id)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from respiration_ros.core.cross_correlation import peak_correlation
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ, Evidence
-from respiration_ros.core.reasons import Visibility
+from respiration_ros.core.numerics.cross_correlation import peak_correlation
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ, Evidence
+from respiration_ros.core.records.reasons import Visibility
 from respiration_ros.papers.method import Waveform
 
 _COMPARED_STEPS = round(14 * SAMPLE_RATE_HZ)

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ
 from respiration_ros.motion.history import History
 from respiration_ros.papers.method import Waveform
 

@@ -7,8 +7,8 @@ from statistics import median
 
 import numpy as np
 
-from respiration_ros.core.reasons import Rhythm
-from respiration_ros.core.status import AlertKind
+from respiration_ros.core.records.reasons import Rhythm
+from respiration_ros.core.records.status import AlertKind
 from respiration_ros.output.alerts import Episode
 from respiration_ros.report.clock import duration_text
 from respiration_ros.report.places import NO_PICTURES, Phase, Place, runs

@@ -6,8 +6,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from respiration_ros.core.reasons import Visibility
-from respiration_ros.core.records import Breath, State
+from respiration_ros.core.records.reasons import Visibility
+from respiration_ros.core.records.vitals import Breath, State
 from respiration_ros.estimation.breaths import find_breaths
 from respiration_ros.report.recorder import Recorder
 from respiration_ros.report.stay import NUMBERS, WAVE_HZ, Stay

@@ -4,10 +4,11 @@ from dataclasses import replace
 from math import isnan, nan
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Kind, State, Subject
-from respiration_ros.core.status import Occupancy
+from respiration_ros.core.records.status import Occupancy
+from respiration_ros.core.records.subjects import Subject, TrackKind
+from respiration_ros.core.records.vitals import State
 from respiration_ros.output.alerts import AlertLog
-from respiration_ros.pipeline import Step
+from respiration_ros.pipeline import FrameResult
 from respiration_ros.report.clock import CLOCK_SET_S
 from respiration_ros.report.stay import Stay
 
@@ -30,7 +31,7 @@ class Recorder:
         self._has_subjects = False
         self._latest: dict[int, Stay] = {}  # by id
 
-    def add(self, step: Step, time_s: float) -> None:
+    def add(self, step: FrameResult, time_s: float) -> None:
         if time_s > _LONGEST_DAYS * 86400:
             raise RespirationError(
                 f"The recording spans more than {_LONGEST_DAYS} days, which is too long for a "
@@ -58,7 +59,7 @@ class Recorder:
             if latest := self._latest.get(breath.subject_id):
                 latest.breaths.append(replace(breath, stamp=time_s + breath.stamp - step.stamp))
 
-    def _add_status(self, step: Step, time_s: float) -> None:
+    def _add_status(self, step: FrameResult, time_s: float) -> None:
         if status := step.status:
             self.alerts.add(step, time_s)
             self.is_simulated |= status.simulated
@@ -74,7 +75,7 @@ class Recorder:
             stay = self._latest[id_] = Stay(id_, zone, time_s)
             self.stays.append(stay)
         # A watched zone has an id while it is empty too.
-        is_watched = subject.kind is Kind.WATCHED if subject else self._has_subjects
+        is_watched = subject.kind is TrackKind.WATCHED if subject else self._has_subjects
         if has_breathed or not is_watched:
             stay.somebody_from_s = min(stay.somebody_from_s, time_s - _FIRST_RATE_S * is_watched)
         if subject and subject.body:

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from respiration_ros.core.errors import RespirationError, unknown_name
-from respiration_ros.core.records import Breath, Signal, Subjects, Vitals
-from respiration_ros.core.status import Status
+from respiration_ros.core.records.status import Status
+from respiration_ros.core.records.subjects import Subjects
+from respiration_ros.core.records.vitals import Breath, Signal, Vitals
 from respiration_ros.output import from_messages
 from respiration_ros.output.bag import TOPICS, typestore
-from respiration_ros.pipeline import Step
+from respiration_ros.pipeline import FrameResult
 from respiration_ros.report.clock import CLOCK_SET_S
 from respiration_ros.sources.bag_files import open_bag_file, unpacked
 from respiration_ros.sources.bags import REPAIR, one_recording, storage_files
@@ -48,7 +49,7 @@ class ResultsBag:
         self.first_recorded_s = 0.0  # by the recorder's clock; known after the first step
         self._store, self._zones_and_alerts = typestore(), b""
 
-    def steps(self) -> Iterator[tuple[Step, float]]:
+    def steps(self) -> Iterator[tuple[FrameResult, float]]:
         """One for each message, with its seconds since the first.
 
         The stamps give the time, except where they leap and the recorder's clock does not.
@@ -108,8 +109,8 @@ class ResultsBag:
         return _CONVERSIONS[name](message)
 
 
-def _step_of(record: Any, stamp: float) -> Step:
-    step = Step(None)
+def _step_of(record: Any, stamp: float) -> FrameResult:
+    step = FrameResult(None)
     step.stamp = stamp
     match record:
         case Subjects():

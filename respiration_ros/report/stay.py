@@ -6,7 +6,7 @@ from math import inf, nan
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from respiration_ros.core.records import Breath, Signal, State, Vitals
+from respiration_ros.core.records.vitals import Breath, Signal, State, Vitals
 
 WAVE_HZ = 10
 NUMBERS = (

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from respiration_ros.core.reasons import Rhythm
+from respiration_ros.core.records.reasons import Rhythm
 from respiration_ros.report.clock import duration_text
 from respiration_ros.report.events import PAUSE, REDUCED, Event
 from respiration_ros.report.night import Night

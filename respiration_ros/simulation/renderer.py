@@ -4,20 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Frame
-from respiration_ros.simulation.actor import Actor
-from respiration_ros.simulation.animated_still import AnimatedStill
-from respiration_ros.simulation.backdrop import paint_backdrop
-from respiration_ros.simulation.codec import through_h264
-from respiration_ros.simulation.faults import through_relay
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Frame
+from respiration_ros.simulation.camera.codec import through_h264
+from respiration_ros.simulation.camera.faults import through_relay
+from respiration_ros.simulation.camera.sensor import Sensor
+from respiration_ros.simulation.drawing.painter import Material, Painter
+from respiration_ros.simulation.drawing.sprite import Sprite, rigid
 from respiration_ros.simulation.motions import eased, episodes
-from respiration_ros.simulation.movers import MOVERS, Mover
-from respiration_ros.simulation.painter import Material, Painter
-from respiration_ros.simulation.props import DrawnBlanket, DrawnPet
+from respiration_ros.simulation.people.actor import Actor
+from respiration_ros.simulation.people.animated_still import AnimatedStill
 from respiration_ros.simulation.scene import Scene
-from respiration_ros.simulation.sensor import Sensor
-from respiration_ros.simulation.sprite import Sprite, rigid
+from respiration_ros.simulation.surroundings.backdrop import paint_backdrop
+from respiration_ros.simulation.surroundings.movers import MOVERS, Mover
+from respiration_ros.simulation.surroundings.props import DrawnBlanket, DrawnPet
 
 
 class Renderer:

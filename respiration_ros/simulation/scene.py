@@ -6,8 +6,8 @@ from enum import Enum
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.records.box import Box
 
 Span = tuple[float, float]
 

@@ -14,9 +14,9 @@ from typing import IO
 
 import numpy as np
 
+from respiration_ros.core.config.limits import check_frame_size
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.limits import check_frame_size
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.sources.source import Source, require_fps, warn_cut_short
 from respiration_ros.sources.timing import evened, unwrapped
 

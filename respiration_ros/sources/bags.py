@@ -10,10 +10,10 @@ from typing import Any
 
 import yaml
 
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError, unknown_name
-from respiration_ros.core.message_time import stamp_of
-from respiration_ros.core.records import Frame
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.records.frames import Frame
+from respiration_ros.core.records.message_time import stamp_of
 from respiration_ros.imaging.profiles import camera_profile
 from respiration_ros.sources.image_messages import IMAGE_TYPES, MessageDecoder, deserialize
 from respiration_ros.sources.source import Source

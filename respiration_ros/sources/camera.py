@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.imaging.profiles import CameraProfile, camera_profile
 from respiration_ros.sources.source import Source
 

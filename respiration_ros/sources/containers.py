@@ -35,7 +35,7 @@ def choose_track(container: Any, wanted: int, name: str, *, tell: bool = True) -
     track = tracks[max(wanted, 1) - 1]
     if track.codec_context is None:
         raise RespirationError(f"{name} has a video codec that cannot be read. Export it as H.264.")
-    # As in core/threads.py: several threads take more CPU time in all.
+    # As in core/runtime/threads.py: several threads take more CPU time in all.
     track.codec_context.thread_count = 1
     return track
 

@@ -9,7 +9,7 @@ import av
 import av.logging
 import numpy as np
 
-from respiration_ros.core.records import Frame, VideoFrame
+from respiration_ros.core.records.frames import Frame, VideoFrame
 from respiration_ros.sources.containers import JOINABLE_FORMATS
 
 _PLANAR_8_BIT = {f"yuv{full}{chroma}p" for full in ("", "j") for chroma in (420, 422, 444)}

@@ -5,8 +5,8 @@ from typing import Any
 import cv2
 import numpy as np
 
+from respiration_ros.core.config.limits import check_frame_size
 from respiration_ros.core.errors import RespirationError, unknown_name
-from respiration_ros.core.limits import check_frame_size
 from respiration_ros.imaging.profiles import CameraProfile
 
 # OpenCV names a Bayer pattern by its second row, ROS by its first.

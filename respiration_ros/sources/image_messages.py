@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.imaging.profiles import CameraProfile
 from respiration_ros.sources.encodings import decode_message
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.sources.encodings import decode_compressed
 from respiration_ros.sources.name_times import clock_times, running_times
 from respiration_ros.sources.series import positions, series

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.sources.source import Source, warn_cut_short
 
 DUMP_SUFFIXES = (".raw", ".yuv", ".yuyv", ".bin")

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.config.text_file import read_text
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.labels import Labelled
-from respiration_ros.core.text_file import read_text
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.labels import Labelled
 from respiration_ros.sources.images import IMAGE_SUFFIXES, read_image
 
 

@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from respiration_ros.core.config.redaction import redacted
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.redaction import redacted
-from respiration_ros.core.settings import Settings
 from respiration_ros.imaging.profiles import camera_profile
 from respiration_ros.sources.arrays import open_array
 from respiration_ros.sources.bags import open_bag, storage_files

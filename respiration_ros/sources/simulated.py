@@ -1,7 +1,7 @@
 """A scene of the simulator as a source. Imported only when one is asked for."""
 
-from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.scenes.catalogue import named_scene
 from respiration_ros.sources.source import Source
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import cv2
 import numpy as np
 
-from respiration_ros.core.records import Frame, VideoFrame
+from respiration_ros.core.records.frames import Frame, VideoFrame
 from respiration_ros.imaging.pixels import standard_image
 
 logger = logging.getLogger(__name__)

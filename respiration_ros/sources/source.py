@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records.frames import Frame
 
 logger = logging.getLogger(__name__)
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import av
 
+from respiration_ros.core.config.redaction import redacted
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame
-from respiration_ros.core.redaction import redacted
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.sources.containers import LENIENT_TAGS, choose_track, has_timestamps
 from respiration_ros.sources.decoding import to_frame
 from respiration_ros.sources.source import Source

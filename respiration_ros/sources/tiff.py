@@ -7,7 +7,7 @@ from pathlib import Path
 import cv2
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.sources.encodings import from_opencv
 from respiration_ros.sources.source import Source, require_fps, warn_cut_short
 

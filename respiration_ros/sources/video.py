@@ -8,10 +8,10 @@ from typing import Any
 import av
 import numpy as np
 
+from respiration_ros.core.config.limits import check_frame_size
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.limits import check_frame_size
-from respiration_ros.core.records import Frame, restamped
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.records.frames import Frame, restamped
 from respiration_ros.imaging.profiles import camera_profile
 from respiration_ros.sources.containers import (
     LENIENT_TAGS,

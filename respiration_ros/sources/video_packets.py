@@ -4,7 +4,7 @@ from typing import Any
 
 import av
 
-from respiration_ros.core.records import Frame
+from respiration_ros.core.records.frames import Frame
 from respiration_ros.sources.decoding import to_frame
 
 _MOST_PENDING = 32  # packets; no codec reorders more

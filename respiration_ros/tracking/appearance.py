@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.region_motion import Motion, RegionMotion
 from respiration_ros.imaging.snapshot import Snapshot

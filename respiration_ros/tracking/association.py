@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from respiration_ros.core.records import Kind
-from respiration_ros.core.tracks import Doubt, Life
+from respiration_ros.core.records.subjects import TrackKind
+from respiration_ros.core.records.tracks import Ambiguity, TrackState
 from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection
 from respiration_ros.imaging.region_motion import SAME_THING
 from respiration_ros.imaging.scene import SceneMemory
@@ -30,11 +30,11 @@ def match_detections(
 
     Those who are known choose first, unless what has come to them may have a face of its own.
     """
-    intruded = {one for one in tracklets if one in entered or one.doubt}
+    intruded = {one for one in tracklets if one in entered or one.ambiguity}
     pairs = [
         ((one.is_somebody and one not in intruded, detection.checked, share), one, index)
         for one in tracklets
-        if one.kind is Kind.PERSON and one.life is not Life.GONE
+        if one.kind is TrackKind.PERSON and one.state is not TrackState.GONE
         for index, detection in enumerate(detections)
         if (share := overlap(one.regions, detection)) > MIN_OVERLAP
         and _may_be(one, detection, is_intruded=one in intruded)
@@ -55,7 +55,7 @@ def _may_be(one: Tracklet, detection: Detection, *, is_intruded: bool) -> bool:
     is_near = one.regions.overlap(detection) > SAME_PERSON_IOU
     if not is_intruded:
         return is_near or one.motion.head_match < SAME_THING
-    if one.has_stopped or one.doubt is Doubt.DISPLACED:
+    if one.has_stopped or one.ambiguity is Ambiguity.DISPLACED:
         return one.regions.face.iou(detection.face) >= _SAME_FACE_IOU and one.is_partly_recognised
     # Whoever comes before somebody is nearer, and so has a larger face that hides theirs.
     is_before = detection.face.size >= NEARER * one.regions.face.size
@@ -72,7 +72,7 @@ def has_face(one: Tracklet, face: Tracklet, scene: SceneMemory) -> bool:
         if one.is_under_way and not one.is_recognised:
             return True
     share = share_of_smaller(one.regions.body, reach(face.regions))
-    if one.doubt or share <= 0.5:
+    if one.ambiguity or share <= 0.5:
         return False
     return not (one.snapshot and scene.is_entered(face.regions.body, one.snapshot, one.length))
 
@@ -97,5 +97,7 @@ def breathes_at(one: Tracklet, place: Tracklet) -> bool:
     if one.key == place.shares_breaths_with and not one.has_stopped:
         return True
     # Somebody who has turned over may breathe a little way off; one who lies as before cannot.
-    within = one.length if one.kind in (Kind.PERSON, Kind.BODY) else one.regions.body.scaled(4)
+    within = (
+        one.length if one.kind in (TrackKind.PERSON, TrackKind.BODY) else one.regions.body.scaled(4)
+    )
     return bool((within if one.has_changed else one.regions.body).contains(centre))

@@ -4,10 +4,10 @@ from collections import deque
 from collections.abc import Sequence
 from math import inf
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.scene_objects import Category, SceneObject
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.scene_objects import Category, SceneObject
 from respiration_ros.detection.opinion import Opinion, interpret
-from respiration_ros.tracking.second_opinion import Question
+from respiration_ros.tracking.second_opinion import Query
 
 _SURE, _POSSIBLE = 0.5, 0.25  # scores
 _MATCHES_S = 1.0  # between the stamps of a picture and of the detections that are taken for it
@@ -38,11 +38,11 @@ class ExternalOpinion:
         self.reset()
 
     def reset(self) -> None:
-        self.answered: Question | None = None
-        self._asked: deque[Question] = deque(maxlen=3)  # a slow detector answers some looks later
+        self.answered: Query | None = None
+        self._asked: deque[Query] = deque(maxlen=3)  # a slow detector answers some looks later
         self._unanswered_since = inf
 
-    def hear(self, stamp: float, objects: Sequence[SceneObject]) -> None:
+    def add_objects(self, stamp: float, objects: Sequence[SceneObject]) -> None:
         """The boxes are in the upright picture. This may be called from another thread."""
         self._heard.append((stamp, objects))
 
@@ -53,7 +53,7 @@ class ExternalOpinion:
     def looked_at(self) -> float:
         return self.answered.picture.stamp if self.answered else -inf
 
-    def ask(self, question: Question) -> None:
+    def ask(self, question: Query) -> None:
         self._asked.append(question)
         self._unanswered_since = min(self._unanswered_since, question.picture.stamp)
         is_silent = question.picture.stamp - self._unanswered_since > _SILENT_S
@@ -62,7 +62,7 @@ class ExternalOpinion:
     def wait(self) -> None:
         """It does no work of its own."""
 
-    def answer(self) -> tuple[Question, Opinion] | None:
+    def answer(self) -> tuple[Query, Opinion] | None:
         """To the latest question for which there is one."""
         heard = list(self._heard)
         for question in reversed(self._asked if heard else ()):

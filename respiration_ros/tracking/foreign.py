@@ -6,10 +6,11 @@ from math import inf
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Kind, State, Subject, Subjects, Vitals
-from respiration_ros.core.tracks import FIRST_SEARCH_S, Life, Track, Tracks
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.subjects import Subject, Subjects, TrackKind
+from respiration_ros.core.records.tracks import FIRST_SEARCH_S, Track, Tracks, TrackState
+from respiration_ros.core.records.vitals import State, Vitals
 
 _ON_THE_WAY = 0.1  # of the body's size, between its last two sightings
 _BREAK_S = 3.0  # without subjects, after which a search starts again
@@ -28,10 +29,13 @@ class ForeignSubjects:
             self._began = subjects.stamp
         earlier, self._stamp = self._tracks, subjects.stamp
         self._tracks = {one.id: track_of(one) for one in subjects.subjects}
-        gone = [replace(earlier[id_], life=Life.GONE) for id_ in self._moving - self._tracks.keys()]
+        gone = [
+            replace(earlier[id_], state=TrackState.GONE)
+            for id_ in self._moving - self._tracks.keys()
+        ]
         self._moving &= self._tracks.keys()
         for id_, track in self._tracks.items():
-            if id_ in earlier and track.life is Life.CONFIRMED:
+            if id_ in earlier and track.state is TrackState.CONFIRMED:
                 distance = np.hypot(*(track.body.centre - earlier[id_].body.centre))
                 is_moving = distance > _ON_THE_WAY * track.body.size
                 self._moving = self._moving | {id_} if is_moving else self._moving - {id_}
@@ -41,13 +45,13 @@ class ForeignSubjects:
 
 
 def track_of(subject: Subject) -> Track:
-    life = Life.HIDDEN if subject.confidence == 0 else Life.CONFIRMED
+    state = TrackState.HIDDEN if subject.confidence == 0 else TrackState.CONFIRMED
     return Track(
         **{field.name: getattr(subject, field.name) for field in fields(Subject)},
         key=subject.id,
-        life=Life.TENTATIVE if subject.kind is Kind.WATCHED else life,
+        state=TrackState.TENTATIVE if subject.kind is TrackKind.WATCHED else state,
         extent=subject.body,
-        place=subject.body if subject.kind is Kind.PLACE else Box(),
+        place=subject.body if subject.kind is TrackKind.PLACE else Box(),
     )
 
 
@@ -56,7 +60,7 @@ def tracks_of_vitals(heard: Sequence[Vitals], zones: Mapping[str, Zone]) -> Trac
 
     def track(vitals: Vitals) -> Track:
         is_watched = vitals.zone in zones and zones[vitals.zone].watch
-        kind = Kind.WATCHED if is_watched else Kind.PERSON
+        kind = TrackKind.WATCHED if is_watched else TrackKind.PERSON
         return track_of(Subject(vitals.subject_id, vitals.zone, kind=kind))
 
     is_searched = any(one.subject_id or one.state is State.NO_SUBJECT for one in heard)

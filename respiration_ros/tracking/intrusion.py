@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.imaging.snapshot import Snapshot, border
 from respiration_ros.tracking.overlap import MASKED_SHARE, share_within

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Kind, Location, Subject
-from respiration_ros.core.tracks import Life, Tracks
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.subjects import Location, Subject, TrackKind
+from respiration_ros.core.records.tracks import Tracks, TrackState
 from respiration_ros.imaging.depth import in_metres
 from respiration_ros.imaging.lens import Lens, corners
 
@@ -31,9 +31,9 @@ class Locator:
         """Whoever is hidden may be anywhere, and a watched zone has nobody until it breathes."""
         in_sight = (
             # In a watched zone, only the extent says where the breath shows.
-            Subject(one.id, body=one.extent) if one.kind is Kind.WATCHED else one
+            Subject(one.id, body=one.extent) if one.kind is TrackKind.WATCHED else one
             for one in tracks.tracks
-            if one.id and one.life is Life.CONFIRMED
+            if one.id and one.state is TrackState.CONFIRMED
         )
         return [self.locate(one, depth) for one in in_sight if one.chest or one.body]
 

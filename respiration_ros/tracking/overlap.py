@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Kind, Subject
-from respiration_ros.core.tracks import Life, Track
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.subjects import Subject, TrackKind
+from respiration_ros.core.records.tracks import Track, TrackState
 
 MIN_OVERLAP = 0.15
 MASKED_SHARE = 0.5  # of a body; with more of it behind something, the rest may show no breath
@@ -64,19 +64,19 @@ def head_to_foot(regions: Regions) -> Box:
 
 def reach_of(track: Track) -> Box:
     """A watched zone that shows nobody reaches as far as its edge."""
-    if track.kind is not Kind.WATCHED:
+    if track.kind is not TrackKind.WATCHED:
         return reach(track)
     return track.extent.scaled(1.5) if track.is_somebody else track.body
 
 
 def head_of(track: Track) -> Box:
     """A head that sways slowly passes for a breath, unless it is read beside its trunk."""
-    return track.face.scaled(1.15) if track.life is Life.CONFIRMED else Box()
+    return track.face.scaled(1.15) if track.state is TrackState.CONFIRMED else Box()
 
 
 def not_background(subject: Subject) -> Box:
     """Where the picture does not show the camera's own motion."""
-    return subject.body if subject.kind is Kind.WATCHED else reach(subject)
+    return subject.body if subject.kind is TrackKind.WATCHED else reach(subject)
 
 
 def zone_of(

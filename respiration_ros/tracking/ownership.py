@@ -6,9 +6,9 @@ from math import inf
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.cross_correlation import peak_correlation
-from respiration_ros.core.tracks import Track
+from respiration_ros.core.numerics.cross_correlation import peak_correlation
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.tracks import Track
 from respiration_ros.tracking.overlap import reach_of
 
 _COMPARED_STEPS, _FEWEST_STEPS = 200, 20
@@ -17,32 +17,34 @@ _TURNED_OVER = 2.5  # times the reach, for a body that no longer lies as it did
 
 
 @dataclass(frozen=True, eq=False)
-class Breathing:
+class BreathingTrace:
     """A waveform that shows breaths, and where in the picture it does."""
 
     wave: np.ndarray
-    p_seen: np.ndarray
+    p_visible: np.ndarray
     size: float  # of the motion, to compare with another's
     cells: tuple[Box, ...]  # those that carry the newest breaths
 
 
-def correlation(one: Breathing, other: Breathing, lag_steps: int = 0) -> float:
-    """0 to 1, of the breaths that both have seen lately, at the best lag up to `lag_steps`."""
+def correlation(one: BreathingTrace, other: BreathingTrace, lag_samples: int = 0) -> float:
+    """0 to 1, of the breaths that both have seen lately, at the best lag up to `lag_samples`."""
     count = min(len(one.wave), len(other.wave), _COMPARED_STEPS)
-    weight = np.minimum(one.p_seen[-count:], other.p_seen[-count:])[3:]
+    weight = np.minimum(one.p_visible[-count:], other.p_visible[-count:])[3:]
     # Differences over 0.3 s leave out drift.
     first, second = (each.wave[-count:][3:] - each.wave[-count:][:-3] for each in (one, other))
     if weight.sum() < _FEWEST_STEPS:
         return 0.0
     first, second = np.sqrt(weight) * (first, second)
-    return peak_correlation(first, second, lag_steps)
+    return peak_correlation(first, second, lag_samples)
 
 
-def shows_within(breathing: Breathing, region: Box) -> bool:
+def shows_within(breathing: BreathingTrace, region: Box) -> bool:
     return any(region.contains(cell.centre) for cell in breathing.cells)
 
 
-def is_own(track: Track, breathing: Breathing, others: Sequence[tuple[Track, Breathing]]) -> bool:
+def is_own(
+    track: Track, breathing: BreathingTrace, others: Sequence[tuple[Track, BreathingTrace]]
+) -> bool:
     """The breath must show on the track's own body, and be no copy of another's.
 
     An elbow or a mattress can carry a breath a long way, so distance is no proof.
@@ -58,14 +60,14 @@ def is_own(track: Track, breathing: Breathing, others: Sequence[tuple[Track, Bre
     )
 
 
-def _yields(one: Track, own: Breathing, other: Track, theirs: Breathing) -> bool:
+def _yields(one: Track, own: BreathingTrace, other: Track, theirs: BreathingTrace) -> bool:
     """What may be nobody yields, then whoever had stopped, and otherwise the fainter."""
     if not (one.is_somebody and other.is_somebody):
         return other.is_somebody
     return (other.has_stopped, _claim(one, own)) < (one.has_stopped, _claim(other, theirs))
 
 
-def _claim(track: Track, breathing: Breathing) -> float:
+def _claim(track: Track, breathing: BreathingTrace) -> float:
     """How much of the motion lies on the track's own body."""
     body = Box.holding(track.extent, track.place)
     on_body = sum(bool(body.contains(cell.centre)) for cell in breathing.cells)

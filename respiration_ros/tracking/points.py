@@ -10,8 +10,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Picture
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
 from respiration_ros.imaging.eight_bit import shrunk
 
 # Lengths are in pixels of a FlowImage.

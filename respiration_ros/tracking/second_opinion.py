@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cache
 from math import inf
 
-from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Picture
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
 from respiration_ros.detection.opinion import Opinion
 from respiration_ros.imaging.snapshot import Snapshot
 
@@ -24,7 +24,7 @@ Opine = Callable[[Picture], Opinion]
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
+class Query:
     """The picture that was asked about, and what the tracker knew then."""
 
     picture: Picture
@@ -49,8 +49,8 @@ class SecondOpinion:
         self.reset()
 
     def reset(self) -> None:
-        self.answered: Question | None = None
-        self._pending: tuple[Question, Future[Opinion]] | None = None
+        self.answered: Query | None = None
+        self._pending: tuple[Query, Future[Opinion]] | None = None
         self._full_at = -inf  # when the bucket will be
 
     def is_due_soon(self, stamp: float) -> bool:
@@ -64,7 +64,7 @@ class SecondOpinion:
             return inf
         return self.answered.picture.stamp if self.answered else -inf
 
-    def ask(self, question: Question) -> None:
+    def ask(self, question: Query) -> None:
         """Does nothing while it is busy, or has looked too often."""
         stamp = question.picture.stamp
         if (
@@ -79,7 +79,7 @@ class SecondOpinion:
         if self._pending:
             wait([self._pending[1]])
 
-    def answer(self) -> tuple[Question, Opinion] | None:
+    def answer(self) -> tuple[Query, Opinion] | None:
         """Each is given once."""
         if not (self._pending and (self._waits or self._pending[1].done())):
             return None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.region_motion import Motion
 from respiration_ros.tracking.appearance import UNCHANGED

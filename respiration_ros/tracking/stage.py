@@ -7,14 +7,22 @@ from math import inf
 
 import numpy as np
 
-from respiration_ros.core.cures import CURES
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.core.metronome import Metronome
-from respiration_ros.core.reasons import View
-from respiration_ros.core.records import Kind, Picture
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.tracks import SUSTAINED_S, Finding, Findings, Life, Sign, Tracks
-from respiration_ros.core.zones import Zone, zones_of
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.config.zones import Zone, zones_of
+from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
+from respiration_ros.core.records.cures import CURES
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.reasons import View
+from respiration_ros.core.records.subjects import TrackKind
+from respiration_ros.core.records.tracks import (
+    SUSTAINED_S,
+    BreathingLevel,
+    Finding,
+    Findings,
+    Tracks,
+    TrackState,
+)
 from respiration_ros.detection.catalogue import DETECTORS, SECOND_OPINIONS
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.scene import SceneMemory
@@ -24,10 +32,10 @@ from respiration_ros.imaging.view import view_of
 from respiration_ros.tracking.external_opinion import ExternalOpinion
 from respiration_ros.tracking.overlap import overlap, reach
 from respiration_ros.tracking.points import FlowImage
-from respiration_ros.tracking.review import Review
 from respiration_ros.tracking.second_opinion import SecondOpinion
 from respiration_ros.tracking.tracker import Tracker
 from respiration_ros.tracking.tracklet import Tracklet
+from respiration_ros.tracking.verification import Verifier
 from respiration_ros.tracking.zoning import Zoning
 
 logger = logging.getLogger(__name__)
@@ -70,9 +78,9 @@ class TrackingStage:
             self.second_opinion = external or SecondOpinion(
                 SECOND_OPINIONS.get(name), waits=not self._is_live
             )
-            self._review = Review(self._tracker, self.second_opinion)
+            self._verifier = Verifier(self._tracker, self.second_opinion)
         self._choice, self._tracker.most = choice, settings.max_subjects
-        self._looks = Metronome(settings.detection_period_s)
+        self._looks = PeriodicTrigger(settings.detection_period_s)
         if (zones := zones_of(settings.roi, settings.zones)) != self._zones:
             self._scene = None
         self._zones = zones
@@ -89,10 +97,10 @@ class TrackingStage:
         self._scene = SceneMemory(picture)
         zones = {zone.name: zone for zone in self._zones}
         for track in earlier.tracks:
-            if track.id and track.life is not Life.GONE:
+            if track.id and track.state is not TrackState.GONE:
                 self._tracker.resume(track, picture, self._scene).zone = zones.get(track.zone)
 
-    def hear(self, findings: Findings | None) -> None:
+    def set_findings(self, findings: Findings | None) -> None:
         """They count at the next look."""
         if findings:
             self._findings = [
@@ -103,7 +111,7 @@ class TrackingStage:
     def release(self, keys: Collection[int]) -> None:
         """Hidden people whom an acknowledgement has let go."""
         for one in self._tracker.known:
-            if one.key in keys and one.life is Life.HIDDEN:
+            if one.key in keys and one.state is TrackState.HIDDEN:
                 self._tracker.let_go(one, self._stamp)
 
     def update(self, picture: Picture) -> Tracks | None:
@@ -120,10 +128,10 @@ class TrackingStage:
     def _start_over(self) -> None:
         self._tracker.tracklets, self._zoning = [], Zoning(self._tracker)
         self._scene, self._view, self._poor_looks = None, View.GOOD, 0
-        self._findings, self._review.objects = [], ()
+        self._findings, self._verifier.objects = [], ()
         self.second_opinion.reset()
         self._unheard_s = -inf  # somebody else's extractor says nothing, and is not missed
-        self._steps, self._carried_at = Metronome(1 / SAMPLE_RATE_HZ), -inf
+        self._steps, self._carried_at = PeriodicTrigger(1 / SAMPLE_RATE_HZ), -inf
         self._flow: FlowImage | None = None
         self._steady_at = self._unpeopled_at = self._stamp
 
@@ -132,7 +140,7 @@ class TrackingStage:
             one
             for one in self._tracker.tracklets
             if one.is_followed
-            and not (one.life is Life.HIDDEN and one.is_outside(picture.intensity.shape))
+            and not (one.state is TrackState.HIDDEN and one.is_outside(picture.intensity.shape))
         ]
         seconds, self._carried_at = picture.stamp - self._carried_at, picture.stamp
         if not followed or self._view is not View.GOOD:
@@ -149,10 +157,12 @@ class TrackingStage:
         tracked = [
             reach(one.regions)
             for one in tracker.known
-            if one.life is Life.CONFIRMED and one.kind is not Kind.WATCHED and not one.doubt
+            if one.state is TrackState.CONFIRMED
+            and one.kind is not TrackKind.WATCHED
+            and not one.ambiguity
         ]
         detections = self._detector.detect(picture, tracked) if self._detector else []
-        review, findings, self._findings = self._review, self._findings, []
+        review, findings, self._findings = self._verifier, self._findings, []
         self._scene = scene = self._scene or SceneMemory(picture)
         scene.update(picture, [reach(one.regions) for one in tracker.known])
         for one in tracker.tracklets:
@@ -196,7 +206,7 @@ class TrackingStage:
         shown = [
             one
             for one in self._tracker.tracklets
-            if one.is_followed and one.seen_at == picture.stamp and not one.doubt
+            if one.is_followed and one.seen_at == picture.stamp and not one.ambiguity
             if not (one.points.are_at_rest and scene.is_reached(one.regions.body, one.length))
         ]
         # Points that were taken on the latest picture to differ are as good as new ones.
@@ -218,7 +228,7 @@ class TrackingStage:
         shows_somebody = any(self._is_shown(one, faces, picture) for one in self._tracker.known)
         if not scene.is_another:  # a faint picture may yet show a face or a breath
             shows_somebody |= bool(faces) or any(
-                one.sign >= Sign.BREATHING and scene.has_rested(one.region, SUSTAINED_S)
+                one.level >= BreathingLevel.BREATHING and scene.has_rested(one.region, SUSTAINED_S)
                 for one in findings
             )
         view = view_of(picture, scene, shows_somebody=shows_somebody)

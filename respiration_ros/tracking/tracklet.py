@@ -7,10 +7,11 @@ from math import inf, nan
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Kind, Picture, Role
-from respiration_ros.core.tracks import Doubt, Life, Track
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.subjects import Role, TrackKind
+from respiration_ros.core.records.tracks import Ambiguity, Track, TrackState
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.region_motion import SAME_THING, Motion
 from respiration_ros.imaging.snapshot import Snapshot
@@ -33,7 +34,7 @@ _OVERSHOOT = 0.3  # of the way that a body has come since it was last seen
 NO_MOTION = Motion(np.zeros(2), 0.0, np.zeros(2), 0.0)
 
 
-class Verdict(Enum):
+class FaceVerification(Enum):
     """Of the second opinion, on a track's face."""
 
     NONE = auto()
@@ -45,22 +46,22 @@ class Verdict(Enum):
 class Tracklet:
     """`regions` may reach beyond the picture. Those of a place are where the breath shows."""
 
-    def __init__(self, key: int, kind: Kind, regions: Detection, stamp: float) -> None:
-        self.key, self.id, self.kind, self.life = key, 0, kind, Life.TENTATIVE
+    def __init__(self, key: int, kind: TrackKind, regions: Detection, stamp: float) -> None:
+        self.key, self.id, self.kind, self.state = key, 0, kind, TrackState.TENTATIVE
         self.regions, self.place = regions, Box()
         self.zone: Zone | None = None
         self.role, self.zoned_at = Role.MONITORED, -inf
         self.is_measured = True  # false for a watched zone, while somebody else is in it
-        self.is_listed = kind is not Kind.WATCHED  # its id is published
+        self.is_listed = kind is not TrackKind.WATCHED  # its id is published
         self.breaths = 0  # readings in a row that show breathing, while it is tentative
         self.shares_breaths_with = 0  # the key of another track, for a place that was just found
         self.signs = 0  # checks passed and breaths seen, less the checks failed before the first
-        self.verdict, self.has_breathed = Verdict.NONE, False
+        self.verdict, self.has_breathed = FaceVerification.NONE, False
         self.shown_at = stamp  # of the latest of them
         self.seen_at = stamp  # when the picture last showed the body
         self.has_stopped = False  # the latest clear reading was of stillness
         self.changed_at = inf  # since then it has not looked as when it last breathed
-        self.doubt, self.doubted_at, self.own_since = Doubt.NONE, inf, -inf
+        self.ambiguity, self.ambiguous_since, self.own_since = Ambiguity.NONE, inf, -inf
         self.motion = NO_MOTION  # from the last sighting until this look
         self.points, self.intrusion = PointFollower(), Intrusion()
         self.backgrounds: list[Snapshot] = []  # the scene before it came, if that was seen
@@ -75,18 +76,18 @@ class Tracklet:
 
     @property
     def is_somebody(self) -> bool:
-        return self.life in (Life.CONFIRMED, Life.HIDDEN)
+        return self.state in (TrackState.CONFIRMED, TrackState.HIDDEN)
 
     @property
     def is_vacant(self) -> bool:
         """A watched zone in which nobody is known to be."""
-        return self.kind is Kind.WATCHED and self.life is Life.TENTATIVE
+        return self.kind is TrackKind.WATCHED and self.state is TrackState.TENTATIVE
 
     @property
     def is_followed(self) -> bool:
         if self.is_somebody:
-            return self.doubt is not Doubt.DISPLACED
-        return self.life is Life.TENTATIVE and self.regions.plausible
+            return self.ambiguity is not Ambiguity.DISPLACED
+        return self.state is TrackState.TENTATIVE and self.regions.plausible
 
     def is_outside(self, shape: tuple[int, ...]) -> bool:
         """Points are lost at the edge, so a body is taken to have gone on as it was going."""
@@ -118,7 +119,7 @@ class Tracklet:
         """Whether the picture shows the body as it was, by itself."""
         if self._breathing and self.changed_at == inf:
             return True
-        if self.kind is Kind.BODY and not self._breathing:
+        if self.kind is TrackKind.BODY and not self._breathing:
             return self.motion.trunk_match >= SAME_THING
         return min(self.motion.head_match, self.motion.trunk_match) >= SAME_THING
 
@@ -202,36 +203,36 @@ class Tracklet:
             least = min(np.hypot(*shift) for shift in shifts)
             self._moves = bool(least > _OWN_MOVEMENT * detection.face.size)
         self._stride = self._sighting.offset(self.regions) if self._sighting else np.zeros(2)
-        held = self.regions if self.life is not Life.TENTATIVE else None
-        self.kind, self.regions = Kind.PERSON, self._boxes.add(detection, motion, held)
+        held = self.regions if self.state is not TrackState.TENTATIVE else None
+        self.kind, self.regions = TrackKind.PERSON, self._boxes.add(detection, motion, held)
         self._sighting = Appearance(picture.intensity, snapshot, self.regions)
         self.seen_at = picture.stamp
 
     def take_body(self, body: Detection, picture: Picture, snapshot: Snapshot) -> None:
         """The second opinion has seen it, without a face."""
-        if self.kind is Kind.BODY and not self.has_changed:
+        if self.kind is TrackKind.BODY and not self.has_changed:
             return
-        if self.is_somebody and self.kind is not Kind.BODY:
+        if self.is_somebody and self.kind is not TrackKind.BODY:
             self.place = self.place or self.regions.body
         self._forget_looks()
-        self.kind, self.regions, self.seen_at = Kind.BODY, body, picture.stamp
+        self.kind, self.regions, self.seen_at = TrackKind.BODY, body, picture.stamp
         self._sighting = Appearance(picture.intensity, snapshot, body)
         self.motion = self._sighting.match(picture.intensity)
 
     def take_face(self, other: "Tracklet") -> None:
         """Another track has turned out to be of this body."""
-        if not self.regions.face and self.kind is not Kind.BODY:
+        if not self.regions.face and self.kind is not TrackKind.BODY:
             self.place = self.place or self.regions.body
-        self.kind, self.regions, self.motion = Kind.PERSON, other.regions, other.motion
+        self.kind, self.regions, self.motion = TrackKind.PERSON, other.regions, other.motion
         self._sighting, self._boxes, self.points = other._sighting, other._boxes, other.points
         self._breathing.clear()
-        self.changed_at, self.doubt, self.doubted_at = inf, Doubt.NONE, inf
+        self.changed_at, self.ambiguity, self.ambiguous_since = inf, Ambiguity.NONE, inf
 
     def breathes(self, region: Box, picture: Picture, snapshot: Snapshot) -> None:
         """Its own breath shows in `region`. However it looks now is how it looks."""
         if self.changed_at < inf:
             self._forget_looks()
-        if self.kind in (Kind.PLACE, Kind.WATCHED):
+        if self.kind in (TrackKind.PLACE, TrackKind.WATCHED):
             region = self.regions.body
         self._breathing.append(Appearance(picture.intensity, snapshot, self.regions, region))
         if not self.regions.face:
@@ -241,7 +242,7 @@ class Tracklet:
     def settle_at(self, place: Box, *, by_search: bool) -> None:
         """Its breath has been found there."""
         self.place = place if by_search else self.place
-        if not self.regions.face and self.kind is not Kind.BODY:
+        if not self.regions.face and self.kind is not TrackKind.BODY:
             self.regions = Detection(1.0, place, chest=place)
         self._forget_looks()
 
@@ -252,11 +253,11 @@ class Tracklet:
         self.changed_at = inf
 
     def record(self, shape: tuple[int, ...]) -> Track:
-        regions, is_watched = self.regions, self.kind is Kind.WATCHED and self.zone
+        regions, is_watched = self.regions, self.kind is TrackKind.WATCHED and self.zone
         boxes = (regions.body, regions.face, regions.nose, regions.chest)
         body, face, nose, chest = (box.clipped(shape) for box in boxes)
         intruders = tuple(box.clipped(shape) for box in self.intrusion.boxes)
-        confidence = 0.0 if self.life is Life.HIDDEN else regions.confidence
+        confidence = 0.0 if self.state is TrackState.HIDDEN else regions.confidence
         if is_watched and self.zone:
             body = chest = self.zone.box(shape)
         return Track(
@@ -270,15 +271,15 @@ class Tracklet:
             chest=chest,
             kind=self.kind,
             key=self.key,
-            life=self.life,
-            doubt=self.doubt,
+            state=self.state,
+            ambiguity=self.ambiguity,
             extent=regions.body.clipped(shape),
             place=self.place.clipped(shape),
             intruders=intruders,
             changed_at=self.changed_at,
             own_since=self.own_since,
             has_stopped=self.has_stopped,
-            moves=self._moves and self.doubt is Doubt.NONE,
+            moves=self._moves and self.ambiguity is Ambiguity.NONE,
         )
 
     def _shift(self, shift: np.ndarray) -> None:

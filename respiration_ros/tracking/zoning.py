@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Kind, Picture, Role
-from respiration_ros.core.tracks import FIRST_SEARCH_S, Life
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.subjects import Role, TrackKind
+from respiration_ros.core.records.tracks import FIRST_SEARCH_S, TrackState
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.tracking.overlap import zone_of
@@ -43,7 +44,7 @@ class Zoning:
             )
             if own is None:
                 box = zone.box(shape)
-                own = tracker.add(Kind.WATCHED, Detection(1.0, box, chest=box), stamp)
+                own = tracker.add(TrackKind.WATCHED, Detection(1.0, box, chest=box), stamp)
                 own.zone = zone
             is_taken = any(one.role is Role.MONITORED for one in inside)
             if is_taken:
@@ -81,7 +82,8 @@ class Zoning:
         doubtful = [
             one.regions.body.centre
             for one in self._tracker.tracklets
-            if one.life is Life.TENTATIVE and (one.kind is Kind.PLACE or one.regions.plausible)
+            if one.state is TrackState.TENTATIVE
+            and (one.kind is TrackKind.PLACE or one.regions.plausible)
         ]
         unsearched = set()
         for zone in began:
@@ -99,8 +101,8 @@ class Zoning:
         if not one.is_outside(shape):
             one.zone = zone_of(one.regions, zones, shape, before)
         one.zoned_at = picture.stamp if one.zone else one.zoned_at
-        if one.kind is Kind.WATCHED and not (one.zone and one.zone.watch):
-            one.kind, one.place = Kind.PLACE, one.regions.body
+        if one.kind is TrackKind.WATCHED and not (one.zone and one.zone.watch):
+            one.kind, one.place = TrackKind.PLACE, one.regions.body
         # Only somebody who is seen outside the zones stops being monitored.
-        if one.life is Life.CONFIRMED or one.zone:
+        if one.state is TrackState.CONFIRMED or one.zone:
             one.role = one.regions.role if one.zone or not zones else Role.ATTENDANT

@@ -3,7 +3,7 @@
 import numpy as np
 
 from respiration_ros.motion.cells import SLIGHT_PX
-from respiration_ros.waveform.explain import weighted_dct_matrix
+from respiration_ros.waveform.regression import weighted_dct_matrix
 
 
 def blur_correlation(wave: np.ndarray, camera: np.ndarray, least_px: float = 0.0) -> float:

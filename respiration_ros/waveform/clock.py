@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ
-from respiration_ros.core.quantiles import median
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ
 from respiration_ros.motion.traces import Traces
 
 _SECONDS = 9  # few enough that a clock does not drift against the frames
@@ -31,8 +30,8 @@ def _ticks(change: np.ndarray) -> np.ndarray:
         return np.zeros(cells, bool)
     # A tick may fall into either of two steps.
     peaks = np.maximum(change[-count:], change[-count - 1 : -1])
-    by_phase = median(peaks.reshape(-1, second, cells).T)
+    by_phase = np.median(peaks.reshape(-1, second, cells).T, axis=-1)
     # A noiseless cell is judged by the others' noise.
-    usual = median(by_phase) + 0.05 * peaks.mean()
+    usual = np.median(by_phase, axis=-1) + 0.05 * peaks.mean()
     prominence = by_phase.max(axis=1) / (usual + 1e-12)
-    return np.asarray(prominence > _PROMINENCE * np.maximum(median(prominence), 1))
+    return np.asarray(prominence > _PROMINENCE * np.maximum(np.median(prominence, axis=-1), 1))

@@ -6,20 +6,20 @@ from math import inf, nan
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.evidence import (
-    MIN_P_SEEN,
-    RECENT_STEPS,
+from respiration_ros.core.config.methods import DEFAULT_METHOD
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.evidence import (
+    MIN_P_VISIBLE,
+    RECENT_SAMPLES,
     SAMPLE_RATE_HZ,
     SURE,
     WINDOW_S,
     Evidence,
 )
-from respiration_ros.core.methods import DEFAULT_METHOD
-from respiration_ros.core.network import Network
-from respiration_ros.core.reasons import View, Visibility
-from respiration_ros.core.records import Kind
-from respiration_ros.core.tracks import Doubt, Track
+from respiration_ros.core.records.reasons import View, Visibility
+from respiration_ros.core.records.subjects import TrackKind
+from respiration_ros.core.records.tracks import Ambiguity, Track
+from respiration_ros.core.runtime.network import Network
 from respiration_ros.motion.body_cells import BodyCells
 from respiration_ros.motion.place_cells import PlaceCells
 from respiration_ros.motion.sample import Sample
@@ -27,7 +27,7 @@ from respiration_ros.motion.scene_cells import SMALLEST_PICTURE_PX, SceneCells
 from respiration_ros.motion.surroundings import Surroundings
 from respiration_ros.motion.traces import Traces
 from respiration_ros.tracking.overlap import MASKED_SHARE, head_of, share_within
-from respiration_ros.tracking.ownership import Breathing
+from respiration_ros.tracking.ownership import BreathingTrace
 from respiration_ros.waveform.lighting import has_moving_shade
 from respiration_ros.waveform.obstacles import is_moving, obstacle
 from respiration_ros.waveform.reading import Reading, read
@@ -44,7 +44,7 @@ class Measurement:
     """One second's reading of a track."""
 
     reading: Reading
-    breathing: Breathing | None  # where the reading shows breaths
+    breathing: BreathingTrace | None  # where the reading shows breaths
     region: Box  # whose look tells whether what breathes is still in view
 
 
@@ -62,7 +62,7 @@ class Fused:
 
     def add(self, sample: Sample, track: Track, surroundings: Surroundings) -> None:
         self._surroundings = surroundings
-        if min(sample.shape) < SMALLEST_PICTURE_PX or track.kind is Kind.PLACE:
+        if min(sample.shape) < SMALLEST_PICTURE_PX or track.kind is TrackKind.PLACE:
             self._body = None
         elif self._body and self._body.suits(sample, track):
             self._body.add(sample, track, surroundings)
@@ -73,7 +73,7 @@ class Fused:
         """Once a second. Nothing is read while the breath may be somebody else's."""
         self.latest, self._scene = None, scene
         self._follow_neighbours(stamp, track)
-        if track.doubt or _is_too_small(track) or not (scene and self._surroundings):
+        if track.ambiguity or _is_too_small(track) or not (scene and self._surroundings):
             return
         others = (*self._surroundings.others, *track.intruders, head_of(track))
         place = PlaceCells(scene, track.place, others) if track.place else None
@@ -83,7 +83,7 @@ class Fused:
             traces, steps = source.traces(stamp)
             own_steps = (stamp - max(track.own_since, self._unmasked_at)) * SAMPLE_RATE_HZ
             traces = traces.since_gap(_BRIDGED_STEPS).newest(own_steps)
-            if len(traces.seen) >= _FEWEST_STEPS and steps.missing <= _BRIDGED_STEPS:
+            if len(traces.has_frames) >= _FEWEST_STEPS and steps.missing <= _BRIDGED_STEPS:
                 reading = read(self._network, traces)
                 is_wide = source is place or not track.face
                 if is_wide and track.has_stopped and _shows_breath(reading):
@@ -130,7 +130,9 @@ class Fused:
             probabilities=probabilities,
             quality=quality,
             noise=noise,
-            view=View.MOVED if track.doubt is Doubt.DISPLACED and view is View.GOOD else view,
+            view=View.MOVED
+            if track.ambiguity is Ambiguity.DISPLACED and view is View.GOOD
+            else view,
             visibility=visibility,
             obstacle=blame,
             cells=latest.breathing.cells if latest and latest.breathing and quality > SURE else (),
@@ -159,14 +161,14 @@ class Fused:
         # The quality bridges what passes by, but a change that stays needs breaths after it.
         reading = self.latest.reading
         recent, quality = (
-            reading.probabilities.belief[-RECENT_STEPS:],
+            reading.probabilities.belief[-RECENT_SAMPLES:],
             reading.probabilities.quality,
         )
-        if (stamp - track.changed_at) * SAMPLE_RATE_HZ >= RECENT_STEPS:
+        if (stamp - track.changed_at) * SAMPLE_RATE_HZ >= RECENT_SAMPLES:
             quality = min(quality, recent[-1], recent.mean())
         if quality >= SURE:
             return Visibility.CLEAR
-        return Visibility.MOVEMENT if is_moving(reading, RECENT_STEPS) else Visibility.COVERED
+        return Visibility.MOVEMENT if is_moving(reading, RECENT_SAMPLES) else Visibility.COVERED
 
 
 def _is_too_small(track: Track) -> bool:
@@ -178,7 +180,7 @@ def _trunk_of(track: Track) -> Box:
 
 
 def _shows_breath(reading: Reading) -> bool:
-    return reading.probabilities.quality > MIN_P_SEEN
+    return reading.probabilities.quality > MIN_P_VISIBLE
 
 
 def _within(traces: Traces, cell_boxes: Sequence[Box], region: Box) -> Traces:
@@ -189,4 +191,4 @@ def _within(traces: Traces, cell_boxes: Sequence[Box], region: Box) -> Traces:
 
 def _signs_of_breath(reading: Reading) -> float:
     probabilities = reading.probabilities
-    return float((probabilities.seen - probabilities.absent)[-2 * RECENT_STEPS :].mean())
+    return float((probabilities.visible - probabilities.absent)[-2 * RECENT_SAMPLES :].mean())

@@ -6,7 +6,7 @@ more light moves its outline, and the place seems to breathe in step with its ow
 
 import numpy as np
 
-from respiration_ros.waveform.explain import weighted_dct_matrix
+from respiration_ros.waveform.regression import weighted_dct_matrix
 
 # The median cell's change of brightness in a step. Moving shade gives 0.005 and more. A breath
 # lightens and darkens a few cells at a fold, and leaves the median at a tenth of that.

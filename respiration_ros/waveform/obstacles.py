@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from respiration_ros.core.reasons import Visibility
+from respiration_ros.core.records.reasons import Visibility
 from respiration_ros.waveform.reading import Reading
 
 _STEPS = 50

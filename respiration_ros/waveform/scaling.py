@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from respiration_ros.core.ramp import ramp
+from respiration_ros.core.numerics.ramp import ramp
 from respiration_ros.waveform.reading import Reading
 
 _ANCHOR_STEPS = 100  # between anchors; each link of the chain adds a little error
@@ -44,7 +44,7 @@ class Scaler:
         settled = np.arange(len(reading.wave))[::-1] >= _UNSETTLED_STEPS
         swings = reading.wave - np.pad(reading.wave, (_SWING_STEPS, 0), "edge")[:-_SWING_STEPS]
         settled[:_SWING_STEPS] = False
-        window, flipped = _Window(end, swings, reading.probabilities.seen**2 * settled), False
+        window, flipped = _Window(end, swings, reading.probabilities.visible**2 * settled), False
         gains = {"motion": reading.motion.gain, "heat": reading.heat.gain}
         if (scale := _matched(window, self._anchor)) is None:
             sign = agreement if abs(agreement) > _SAME_WAVE / 2 else reading.upward
@@ -61,7 +61,7 @@ class Scaler:
             becomes_anchor = flipped or age >= min(_ANCHOR_STEPS, len(self._anchor.values) // 3)
         if becomes_anchor:
             self._anchor = _Window(end, scale * swings, window.weight)
-        self._calibrate(abs(scale), gains, float(reading.probabilities.seen.mean()))
+        self._calibrate(abs(scale), gains, float(reading.probabilities.visible.mean()))
         return scale, flipped
 
     def _calibrate(self, scale: float, gains: dict[str, float], seen: float) -> None:

@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.network import Network
-from respiration_ros.core.tracks import Finding, Sign, Track
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.tracks import BreathingLevel, Finding, Track
+from respiration_ros.core.runtime.network import Network
 from respiration_ros.motion.place_cells import PlaceCells
 from respiration_ros.motion.scene_cells import SceneCells
-from respiration_ros.tracking.ownership import SAME_BREATH, Breathing, correlation, shows_within
+from respiration_ros.tracking.ownership import (
+    SAME_BREATH,
+    BreathingTrace,
+    correlation,
+    shows_within,
+)
+from respiration_ros.waveform.breathing_level import SUSTAINED_SAMPLES, breathing_level
 from respiration_ros.waveform.lighting import light_correlation
+from respiration_ros.waveform.moving_regions import moving_regions
 from respiration_ros.waveform.obstacles import is_moving
-from respiration_ros.waveform.places import moving_places
 from respiration_ros.waveform.reading import read
-from respiration_ros.waveform.signs import SUSTAINED_STEPS, sign_of
 
 _MOST_PLACES = 2
 _LIKE_BREATH = 0.5  # a correlation; lower than SAME_BREATH, as it only delays a finding
@@ -27,22 +32,22 @@ def search(
     scene: SceneCells,
     stamp: float,
     taken: Sequence[Box],
-    known: Sequence[Breathing],
-    lost: Mapping[Track, Breathing],
+    known: Sequence[BreathingTrace],
+    lost: Mapping[Track, BreathingTrace],
 ) -> Iterator[Finding]:
     """`taken` are the regions of those who breathe, and `known` their breaths.
 
     `lost` has the earlier breaths of those whose cells show none now.
     """
     steps, known = scene.window(stamp), list(known)
-    if len(steps.change) < SUSTAINED_STEPS or steps.missing:
+    if len(steps.change) < SUSTAINED_SAMPLES or steps.missing:
         return
-    for box in moving_places(scene, steps, scene.covered_by(taken), _MOST_PLACES):
+    for box in moving_regions(scene, steps, scene.covered_by(taken), _MOST_PLACES):
         cells = PlaceCells(scene, box, taken)
         reading = read(network, cells.traces(stamp)[0])
-        if (sign := sign_of(reading)) < Sign.LIKELY:
-            if reading.probabilities.absent[-SUSTAINED_STEPS:].mean() < _MAY_BREATHE:
-                yield Finding(0, sign, box, from_search=True)
+        if (level := breathing_level(reading)) < BreathingLevel.LIKELY:
+            if reading.probabilities.absent[-SUSTAINED_SAMPLES:].mean() < _MAY_BREATHE:
+                yield Finding(0, level, box, from_search=True)
             continue
         breathing = reading.breathing(cells.cell_boxes)
         if not shows_within(breathing, box.scaled(_AROUND)):
@@ -58,12 +63,12 @@ def search(
             light_correlation(reading.wave, scene.light(stamp), scene.covered_by([around]))
             >= _SAME_LIGHT
         ):
-            sign = Sign.LIKELY
-        if sign is Sign.SUSTAINED:
+            level = BreathingLevel.LIKELY
+        if level is BreathingLevel.SUSTAINED:
             known.append(breathing)
         owners = (track.key for track, one in lost.items() if _is_same(breathing, one, SAME_BREATH))
-        yield Finding(next(owners, 0), sign, box, from_search=True)
+        yield Finding(next(owners, 0), level, box, from_search=True)
 
 
-def _is_same(one: Breathing, other: Breathing, least: float = _LIKE_BREATH) -> bool:
+def _is_same(one: BreathingTrace, other: BreathingTrace, least: float = _LIKE_BREATH) -> bool:
     return correlation(one, other, _LAG_STEPS) > least

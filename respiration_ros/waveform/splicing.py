@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.core.evidence import SAMPLE_RATE_HZ, WINDOW_S, Probabilities
-from respiration_ros.core.quantiles import median
+from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ, WINDOW_S, Probabilities
 from respiration_ros.waveform.reading import Reading
 from respiration_ros.waveform.scaling import Scaler
 
@@ -29,21 +28,21 @@ class Splicer:
         count, read = len(reading.wave), reading.probabilities
         self._advance(end, count)
         sums, change = self._sums[:, -count:], np.diff(reading.wave, prepend=reading.wave[0])
-        own, so_far = change * read.seen, sums[_ROW_CHANGE]
+        own, so_far = change * read.visible, sums[_ROW_CHANGE]
         agreement = own @ so_far / (np.linalg.norm(own) * np.linalg.norm(so_far) + 1e-20)
         scale, flipped = self._scaler.scale(reading, end, agreement)
         self._sums[_ROW_CHANGE] *= -1 if flipped else 1
         # A hold is best known from the windows that also have breaths to compare it with.
-        weight = read.seen + 0.1 * read.seen.mean() + 0.01
+        weight = read.visible + 0.1 * read.visible.mean() + 0.01
         sums *= _FORGETTING_FACTOR
         sums[:_ROW_FRAMES] += (
-            read.seen,
+            read.visible,
             read.absent,
-            read.hidden,
+            read.obscured,
             weight * scale * change,
             weight,
         )
-        sums[_ROW_FRAMES] = reading.traces.seen
+        sums[_ROW_FRAMES] = reading.traces.has_frames
 
         mean = Probabilities(*self._probabilities[:, -count:])
         return replace(reading, wave=np.cumsum(self._change[-count:]), probabilities=mean)
@@ -65,7 +64,7 @@ class Splicer:
     @property
     def noise(self) -> float:
         """The standard deviation of white noise that would be as rough as the waveform."""
-        return float(median(np.abs(np.diff(self._change, 2)))) / _MEDIAN_THIRD_DIFFERENCE + 1e-9
+        return float(np.median(np.abs(np.diff(self._change, 2)))) / _MEDIAN_THIRD_DIFFERENCE + 1e-9
 
     @property
     def _probabilities(self) -> np.ndarray:

@@ -7,25 +7,33 @@ from math import inf, nan
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.evidence import Evidence
-from respiration_ros.core.methods import DEFAULT_METHOD
-from respiration_ros.core.metronome import Metronome
-from respiration_ros.core.network import Network
-from respiration_ros.core.reasons import View
-from respiration_ros.core.records import Kind, Modality, Picture
-from respiration_ros.core.tracks import Finding, Findings, Life, Sign, Track, Tracks
-from respiration_ros.imaging.appearance import heat_polarity
+from respiration_ros.core.config.methods import DEFAULT_METHOD
+from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.evidence import Evidence
+from respiration_ros.core.records.frames import Modality, Picture
+from respiration_ros.core.records.reasons import View
+from respiration_ros.core.records.subjects import TrackKind
+from respiration_ros.core.records.tracks import (
+    BreathingLevel,
+    Finding,
+    Findings,
+    Track,
+    Tracks,
+    TrackState,
+)
+from respiration_ros.core.runtime.network import Network
+from respiration_ros.imaging.modality import heat_polarity
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.sampler import Sampler
 from respiration_ros.motion.scene_cells import SMALLEST_PICTURE_PX, SceneCells
-from respiration_ros.motion.surroundings import SceneStep, Surroundings
+from respiration_ros.motion.surroundings import SceneMotion, Surroundings
 from respiration_ros.tracking.overlap import NEARER, head_of, not_background, reach_of
-from respiration_ros.tracking.ownership import Breathing, is_own
+from respiration_ros.tracking.ownership import BreathingTrace, is_own
+from respiration_ros.waveform.breathing_level import breathing_level
 from respiration_ros.waveform.fused import Fused
 from respiration_ros.waveform.inputs import INPUTS_VERSION
 from respiration_ros.waveform.search import search
-from respiration_ros.waveform.signs import sign_of
 from respiration_ros.waveform.temperature import ambient_temperature, skin_temperature
 
 # Seconds without a breath. The search then looks at the subject too, and every second until an
@@ -56,9 +64,9 @@ class WaveformStage:
         self._breathed_at: dict[int, float] = {}
         self._borrowed_at: dict[int, float] = {}
         self._announced: set[int] = set()
-        self._sampler, self._metronome = Sampler(), Metronome(1.0)
+        self._sampler, self._trigger = Sampler(), PeriodicTrigger(1.0)
         self._scene: SceneCells | None = None
-        self._surroundings = Surroundings(SceneStep(np.zeros(4)))
+        self._surroundings = Surroundings(SceneMotion(np.zeros(4)))
         self._searched_at, self._has_found = -inf, False
 
     def describe(self, appearance: str) -> str:
@@ -66,14 +74,16 @@ class WaveformStage:
         rest = appearance.removeprefix(Modality.GREY.value)
         return appearance if rest == appearance else _GREY_KINDS[self._polarity] + rest
 
-    def follow(self, tracks: Tracks) -> None:
+    def set_tracks(self, tracks: Tracks) -> None:
         """One doubtful detection is measured too. It keeps its turn for as long as it lasts."""
-        unlisted = [one for one in tracks.tracks if one.life is Life.TENTATIVE and not one.id]
+        unlisted = [
+            one for one in tracks.tracks if one.state is TrackState.TENTATIVE and not one.id
+        ]
         faces = sorted(
-            (one for one in unlisted if one.kind is Kind.PERSON),
+            (one for one in unlisted if one.kind is TrackKind.PERSON),
             key=lambda one: (one.key not in self._fused, -one.confidence),
         )
-        watched = [one for one in unlisted if one.kind is Kind.WATCHED]
+        watched = [one for one in unlisted if one.kind is TrackKind.WATCHED]
         self.tracks, self._measured = tracks, [*tracks.monitored, *watched, *faces[:1]]
         self._fused = {
             one.key: self._fused.get(one.key) or Fused(self._network, tracks.stamp)
@@ -88,7 +98,7 @@ class WaveformStage:
         """Once a second, the evidence of each subject. Somebody new is announced at once."""
         if sample := self._sampler.add(picture):
             self._add(sample)
-        is_due, monitored = self._metronome.due(picture.stamp), self.tracks.monitored
+        is_due, monitored = self._trigger.due(picture.stamp), self.tracks.monitored
         reported = [one for one in monitored if is_due or one.key not in self._announced]
         self._announced, self.findings = {one.key for one in monitored}, None
         if not (is_due or reported):
@@ -115,7 +125,7 @@ class WaveformStage:
             _outline(other, beside=track)
             for other in self.tracks.tracks
             if other.key != track.key
-            and other.life is Life.CONFIRMED
+            and other.state is TrackState.CONFIRMED
             and not (track.face.size > NEARER * other.face.size and other.role is track.role)
         )
         others += self.tracks.not_human
@@ -127,7 +137,7 @@ class WaveformStage:
             self._scene = SceneCells(sample)
             self._leave_bodies_out()
         if self._scene:
-            self._surroundings = Surroundings(self._scene.step(sample), (), self._polarity or 1)
+            self._surroundings = Surroundings(self._scene.measure(sample), (), self._polarity or 1)
         for track in self._measured:
             if fits(track.body, sample) and (track.face or track.chest):
                 self._fused[track.key].add(sample, track, self.surroundings_of(track))
@@ -140,25 +150,29 @@ class WaveformStage:
         findings = []
         for track in self._measured:
             if latest := self._fused[track.key].latest:
-                sign = Sign.UNCLEAR if track.key in borrowed else sign_of(latest.reading)
+                level = (
+                    BreathingLevel.UNCLEAR
+                    if track.key in borrowed
+                    else breathing_level(latest.reading)
+                )
                 region = latest.region
-                if track.kind in (Kind.WATCHED, Kind.BODY) and latest.breathing:
+                if track.kind in (TrackKind.WATCHED, TrackKind.BODY) and latest.breathing:
                     region = Box.holding_most(latest.breathing.cells) or region
-                findings.append(Finding(track.key, sign, region))
-                if sign >= Sign.BREATHING:
+                findings.append(Finding(track.key, level, region))
+                if level >= BreathingLevel.BREATHING:
                     self._breathed_at[track.key] = stamp
         return Findings(stamp, (*findings, *self._search(stamp, borrowed)))
 
     def _search(self, stamp: float, borrowed: set[int]) -> list[Finding]:
-        taken, known, lost = list[Box](), list[Breathing](), dict[Track, Breathing]()
+        taken, known, lost = list[Box](), list[BreathingTrace](), dict[Track, BreathingTrace]()
         is_urgent = self._has_found
         for track in self.tracks.tracks:
             if not track.is_somebody:
                 continue
             latest = self._fused[track.key].latest if track.key in self._fused else None
             unseen_s = stamp - self._breathed_at.get(track.key, stamp)
-            is_lost = unseen_s > _LOST_AFTER_S or track.life is Life.HIDDEN
-            if track.doubt or not is_lost:
+            is_lost = unseen_s > _LOST_AFTER_S or track.state is TrackState.HIDDEN
+            if track.ambiguity or not is_lost:
                 taken.append(reach_of(track))
                 if latest and latest.breathing and track.key not in borrowed:
                     known.append(latest.breathing)
@@ -172,13 +186,18 @@ class WaveformStage:
             return []
         taken += [*map(head_of, self.tracks.tracks), *self.tracks.not_human]
         found = list(search(self._network, self._scene, stamp, taken, known, lost))
-        self._searched_at, self._has_found = stamp, any(one.sign >= Sign.LIKELY for one in found)
+        self._searched_at, self._has_found = (
+            stamp,
+            any(one.level >= BreathingLevel.LIKELY for one in found),
+        )
         return found
 
     def _evidence(
         self, picture: Picture, reported: Sequence[Track], borrowed: set[int]
     ) -> list[Evidence]:
-        faces = [one for one in self.tracks.tracks if one.face and one.life is Life.CONFIRMED]
+        faces = [
+            one for one in self.tracks.tracks if one.face and one.state is TrackState.CONFIRMED
+        ]
         is_grey = picture.modality is not Modality.VISIBLE and picture.intensity.dtype == np.uint8
         if is_grey and faces:
             self._polarities.append(heat_polarity(picture.intensity, faces[0].face))
@@ -199,7 +218,7 @@ class WaveformStage:
 
 def _outline(other: Track, beside: Track) -> Box:
     """Where either has no face, the bodies' outlines are unknown, so more is left out."""
-    if other.kind is Kind.BODY and beside.kind is Kind.PLACE:
+    if other.kind is TrackKind.BODY and beside.kind is TrackKind.PLACE:
         # The box of a whole body also holds whatever lies beside it, such as a cat.
         return other.extent.scaled(0.5)
     return other.extent if beside.face and other.face else reach_of(other)

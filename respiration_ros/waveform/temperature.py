@@ -6,8 +6,8 @@ from math import nan
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Picture
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
 
 # Outside this range the head's hottest spot is a cup, a lamp or a wrong scale.
 _SKIN_C = (20.0, 45.0)

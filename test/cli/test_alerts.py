@@ -6,9 +6,9 @@ from support.bags import read_topic
 from support.clips import CHEST, clip, scene
 
 from respiration_ros.pipeline import AlertKind, Pipeline, Settings, monitor
-from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Breathing
+from respiration_ros.simulation.scenes.catalogue import named_scene
 
 
 def test_every_output_of_analyze_has_the_alerts(tmp_path, respiration):

@@ -11,8 +11,8 @@ from support.bags import read_topic, write_bag
 from support.clips import CHEST, clip, scene, the_clean_rate, write_video
 
 from respiration_ros.pipeline import Pipeline
-from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.scenes.catalogue import named_scene
 
 
 @pytest.fixture(scope="module")
@@ -132,14 +132,14 @@ def test_an_input_is_never_overwritten(respiration, video, tmp_path):
 def test_an_interrupted_run_leaves_the_old_output_and_a_partial_one(
     respiration, video, tmp_path, monkeypatch
 ):
-    step = Pipeline.step
+    step = Pipeline.run_stages
 
     def interrupt(self, frame):
         if frame.stamp > 5.5:
             raise KeyboardInterrupt
         return step(self, frame)
 
-    monkeypatch.setattr(Pipeline, "step", interrupt)
+    monkeypatch.setattr(Pipeline, "run_stages", interrupt)
     (tmp_path / "a.csv").write_text("old")
     assert respiration("analyze", video, "--roi", CHEST, "--output", tmp_path / "a.csv")[0] == 130
     assert (tmp_path / "a.csv").read_text() == "old"

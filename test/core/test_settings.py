@@ -1,8 +1,8 @@
 import pytest
 from support.clips import ROOT
 
-from respiration_ros.core.redaction import redacted
-from respiration_ros.core.settings import PARAMETERS
+from respiration_ros.core.config.redaction import redacted
+from respiration_ros.core.config.settings import PARAMETERS
 from respiration_ros.detection.catalogue import DETECTORS
 from respiration_ros.papers.catalogue import METHODS
 from respiration_ros.pipeline import RespirationError, Settings, Zone, load_settings

@@ -8,12 +8,13 @@ from urllib.parse import urlsplit
 import numpy as np
 import pytest
 
-from respiration_ros.core.dashboard_token import TOKEN_VARIABLE
+from respiration_ros.core.config.dashboard_token import TOKEN_VARIABLE
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Modality, Picture, State, Vitals
-from respiration_ros.core.status import Status
+from respiration_ros.core.records.frames import Modality, Picture
+from respiration_ros.core.records.status import Status
+from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.dashboard import live_view, server
-from respiration_ros.dashboard.history import History
+from respiration_ros.dashboard.history import StatusHistory
 from respiration_ros.pipeline import Zone
 
 TOKEN = "a-token-for-this-test"
@@ -138,7 +139,7 @@ def test_a_card_has_the_reason_and_its_cure():
 
 
 def test_the_history_keeps_ten_minutes_and_hides_no_short_apnea():
-    history = History()
+    history = StatusHistory()
     for second in range(900):
         state = State.APNEA if second == 701 else State.BREATHING
         history.add((Vitals(stamp=0, subject_id=1, state=state),), second)

@@ -9,7 +9,7 @@ from matplotlib import cbook
 from PIL import Image
 from support.clips import ROOT
 
-from respiration_ros.detection.blazepose import overlapping_groups, shared_blazepose
+from respiration_ros.detection.blazepose import shared_blazepose
 from respiration_ros.detection.pose_check import CONVINCING, PLAUSIBLE, pose_evidence
 from respiration_ros.imaging.window import Window
 
@@ -32,12 +32,6 @@ def test_a_window_and_its_points_agree(angle, mirrored):
     y, x = (np.indices(shown.shape) * shown).sum(axis=(1, 2)) / shown.sum() + 0.5
     assert window.to_image(np.array([x, y]) / 50) == pytest.approx([250, 120], abs=0.7)
     assert window.to_shares(np.array([250, 120])) * 50 == pytest.approx([x, y], abs=0.2)
-
-
-def test_overlapping_boxes_are_grouped_under_the_best():
-    centres, scores = np.array([(0, 0), (0.2, 0), (3, 0), (0.9, 0)]), np.array([0.6, 0.9, 0.7, 0.5])
-    groups = overlapping_groups(centres, np.ones((4, 2)), scores)
-    assert [group.tolist() for group in groups] == [[1, 0], [2], [3]]
 
 
 @pytest.mark.parametrize("mirrored", [False, True])

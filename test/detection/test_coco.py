@@ -10,10 +10,10 @@ from PIL import Image
 from skimage import data
 from support.clips import ROOT, needs_second_opinion
 
-from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Frame, Modality, Picture
-from respiration_ros.core.scene_objects import Category, SceneObject
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Frame, Modality, Picture
+from respiration_ros.core.records.scene_objects import Category, SceneObject
 from respiration_ros.detection import coco_network
 from respiration_ros.detection.coco import CocoDetector
 from respiration_ros.detection.opinion import interpret

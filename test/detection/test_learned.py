@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from support.clips import DATA, needs_recordings, scene
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.network import weights_path
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.runtime.network import weights_path
 from respiration_ros.detection.catalogue import DETECTORS
 from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.evaluation.box_metrics import average_precision, box_figures

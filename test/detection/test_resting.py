@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality, Picture
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Modality, Picture
 from respiration_ros.detection.auto import AutoDetector
 from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.paired import PairedDetector

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from support.clips import scene
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality, Picture, Role
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Modality, Picture
+from respiration_ros.core.records.subjects import Role
 from respiration_ros.detection import pose
 from respiration_ros.detection.blazepose import BlazePose
 from respiration_ros.detection.detector import Detection
@@ -13,8 +14,8 @@ from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.detection.learned import HeadNetwork, SecondLook
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.pipeline import Frame, Settings, Zone
-from respiration_ros.simulation.catalogue import GROUPS, named_scene
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.scenes.catalogue import GROUPS, named_scene
 from respiration_ros.tracking.stage import TrackingStage
 
 LARGE = {"width": 320, "height": 240}

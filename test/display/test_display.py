@@ -6,18 +6,10 @@ import pytest
 from rich.console import Console
 from support.clips import CHEST, clip, the_clean_rate, write_video
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import (
-    Frame,
-    Kind,
-    Modality,
-    Picture,
-    Signal,
-    State,
-    Subject,
-    Subjects,
-    Vitals,
-)
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Frame, Modality, Picture
+from respiration_ros.core.records.subjects import Subject, Subjects, TrackKind
+from respiration_ros.core.records.vitals import Signal, State, Vitals
 from respiration_ros.display.board import Board
 from respiration_ros.display.overlay import Overlay
 from respiration_ros.display.panel import WIDTH
@@ -37,7 +29,7 @@ NOISE = np.random.default_rng(0).integers(0, 255, (120, 160, 3), np.uint8)
 
 def board(state=State.BREATHING):
     board = Board()
-    board.follow(Subjects(50, (PERSON,)))
+    board.set_subjects(Subjects(50, (PERSON,)))
     board.add_signal(Signal(50, 1, "fused", 10, np.sin(np.arange(450) / 6), noise=0.01))
     board.add_vitals(
         Vitals(
@@ -73,8 +65,10 @@ def test_anonymize_blurs_the_face_and_everything_when_faces_are_unknown():
 
 def test_anonymize_blurs_everything_around_somebody_known_by_breathing_alone():
     with_sleeper, box = board(), Box(120, 80, 30, 30)
-    with_sleeper.follow(
-        Subjects(50, (PERSON, Subject(2, confidence=1.0, body=box, chest=box, kind=Kind.PLACE)))
+    with_sleeper.set_subjects(
+        Subjects(
+            50, (PERSON, Subject(2, confidence=1.0, body=box, chest=box, kind=TrackKind.PLACE))
+        )
     )
     corner = np.s_[:100, :100]
     assert 4 * overlay(with_sleeper, anonymize=True)[corner].std() < 40
@@ -147,7 +141,7 @@ def test_evaluate_writes_its_report_and_the_comparison(respiration, tmp_path):
 
 def test_the_played_waveform_has_no_step_where_a_signal_revises_the_past():
     board, played = Board(), []
-    board.follow(Subjects(0, (Subject(1),)))
+    board.set_subjects(Subjects(0, (Subject(1),)))
     for second in range(30, 40):
         times = second - np.arange(300)[::-1] / 10
         revision = 0.3 * (-1) ** second * (times > second - 4)

@@ -3,7 +3,7 @@ import pytest
 
 from respiration_ros.estimation.breaths import Peak, find_breaths
 from respiration_ros.estimation.rate import count_rate
-from respiration_ros.simulation.breaths import uneven_breaths
+from respiration_ros.simulation.people.breaths import uneven_breaths
 from respiration_ros.simulation.scene import Breathing, Manner
 
 

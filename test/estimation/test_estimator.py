@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.clips import DATA, needs_recordings, rates
 
-from respiration_ros.core.evidence import Evidence
+from respiration_ros.core.records.evidence import Evidence
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.estimation.trend import TemperatureTrend
 from respiration_ros.evaluation import plan

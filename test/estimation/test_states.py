@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from respiration_ros.core.evidence import Evidence, Probabilities
-from respiration_ros.core.reasons import View, Visibility
+from respiration_ros.core.records.evidence import Evidence, Probabilities
+from respiration_ros.core.records.reasons import View, Visibility
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.pipeline import State
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from support.clips import CHEST, RATE, clip, write_video
 
-from respiration_ros.core.records import Kind, Signal, Subject
+from respiration_ros.core.records.subjects import Subject, TrackKind
+from respiration_ros.core.records.vitals import Signal
 from respiration_ros.evaluation.phase_locking import phase_locking_value
 from respiration_ros.evaluation.reference import Reference
 from respiration_ros.evaluation.scoreboard import NOBODY, Truth, score_people, score_seconds
@@ -58,7 +59,7 @@ def figures_of(outputs, reference, confidence=0.9):
     outcome = Outcome()
     for one in outputs:
         outcome.vitals[one.subject_id].append(one)
-    kind = Kind.WATCHED if np.isnan(confidence) else Kind.PERSON
+    kind = TrackKind.WATCHED if np.isnan(confidence) else TrackKind.PERSON
     subjects = {id_: Subject(id_, confidence=confidence, kind=kind) for id_ in outcome.vitals}
     trial = Trial({}, subjects, duration_s=10)
     return score_seconds(trial, outcome, [Truth(reference, subjects, [(0, 10)])], 1).figures()

@@ -5,8 +5,8 @@ from math import inf
 import pytest
 from support.clips import write_video
 
-from respiration_ros.core.records import Subject
-from respiration_ros.core.tracks import Tracks
+from respiration_ros.core.records.subjects import Subject
+from respiration_ros.core.records.tracks import Tracks
 from respiration_ros.evaluation.stories import Judge
 from respiration_ros.pipeline import (
     Alert,
@@ -20,7 +20,7 @@ from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Breathing, Camera, Person, Scene
 from respiration_ros.simulation.stories import plots
 from respiration_ros.simulation.stories.events import EVENTS
-from respiration_ros.simulation.stories.story import Story, Truth
+from respiration_ros.simulation.stories.story import Story, StoryTruth
 from respiration_ros.tracking.foreign import track_of
 
 STOPS_AT_20 = Scene(people=(Person(breathing=Breathing(holds=((20, 1000),))),), duration_s=120)
@@ -28,7 +28,7 @@ STOPS_AT_20 = Scene(people=(Person(breathing=Breathing(holds=((20, 1000),))),), 
 
 def judged(occupancy, apnea_during=(0, 0), scene=STOPS_AT_20):
     story = Story(name="story", scene=scene, events=(), ordinary=False)
-    truth = Truth(story, Renderer(scene))
+    truth = StoryTruth(story, Renderer(scene))
     judge, (person,) = Judge(story, truth, Settings()), truth.people(0)
     judge.follow(Tracks(0, (track_of(Subject(1, body=person.body, face=person.face)),)))
     for second in range(120):

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.clips import RATE, clip, final_rate, rates, run, the_clean_rate
 
-from respiration_ros.core.metronome import Metronome
-from respiration_ros.imaging.stamps import StampGuard, Verdict
+from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
+from respiration_ros.imaging.stamps import StampAction, StampGuard
 from respiration_ros.pipeline import Frame, State
 
 
@@ -52,10 +52,12 @@ def test_stuck_stamps_are_reported(caplog):
 def test_accepted_stamps_rise_between_restarts(stamps):
     guard = StampGuard()
     kept = [
-        (stamp, verdict) for stamp in stamps if (verdict := guard.check(stamp)) is not Verdict.DROP
+        (stamp, verdict)
+        for stamp in stamps
+        if (verdict := guard.check(stamp)) is not StampAction.DROP
     ]
     assert all(
-        later > earlier or verdict is Verdict.RESTART
+        later > earlier or verdict is StampAction.RESTART
         for (earlier, _), (later, verdict) in pairwise(kept)
     )
 
@@ -66,11 +68,11 @@ def test_steady_stamps_are_soon_accepted_whatever_came_before(before, start):
     verdicts = [
         guard.check(stamp) for stamp in [*before, *(start + step / 10 for step in range(40))]
     ]
-    assert set(verdicts[-15:]) == {Verdict.ACCEPT}
+    assert set(verdicts[-15:]) == {StampAction.ACCEPT}
 
 
 @given(st.floats(0, 2e9), st.lists(st.floats(0.01, 0.9), min_size=1, max_size=80))
 def test_the_metronome_keeps_its_beat(start, steps):
-    metronome = Metronome(1.0)
+    metronome = PeriodicTrigger(1.0)
     beats = sum(metronome.due(start + elapsed) for elapsed in np.cumsum([0, *steps]))
     assert abs(beats - 0.5 - sum(steps)) <= 0.51

@@ -4,14 +4,14 @@ import cv2
 import numpy as np
 import pytest
 
-from respiration_ros.core.reasons import View
-from respiration_ros.core.records import Frame
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.frames import Frame
+from respiration_ros.core.records.reasons import View
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.imaging.view import view_of
-from respiration_ros.simulation.catalogue import named_scene
 from respiration_ros.simulation.renderer import Renderer
+from respiration_ros.simulation.scenes.catalogue import named_scene
 
 
 def texture(seed, blur_px):

@@ -1,10 +1,10 @@
 import pytest
 import torch
 
-from respiration_ros.learning import losses
-from respiration_ros.learning.boxes import Targets
-from respiration_ros.learning.detr import matched_loss
-from respiration_ros.learning.muon import orthogonalised
+from respiration_ros.learning.cnn_lstm import loss as losses
+from respiration_ros.learning.detectors.boxes import Targets
+from respiration_ros.learning.detr.network import matched_loss
+from respiration_ros.learning.training.muon import orthogonalised
 
 
 def tone(hertz, lag_s=0.0):

@@ -6,7 +6,7 @@ import pytest
 from support.clips import ROOT, clip, final_rate, run, the_clean_rate
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.network import Network, weights_path
+from respiration_ros.core.runtime.network import Network, weights_path
 
 
 def test_the_first_releases_cnn_lstm_still_gets_frames_that_are_not_aligned(tmp_path, monkeypatch):

@@ -9,19 +9,20 @@ import torch
 from support.clips import CHEST, clip, rate_of, scene, the_clean_rate, write_video
 from support.traces import traces
 
-from respiration_ros.core.network import Network, weights_path
-from respiration_ros.core.records import Role
+from respiration_ros.core.records.subjects import Role
+from respiration_ros.core.runtime.network import Network, weights_path
 from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.imaging.preparer import Preparer
-from respiration_ros.learning import fused, loop
-from respiration_ros.learning.cnn_lstm import CnnLstm
-from respiration_ros.learning.detr import Detr
-from respiration_ros.learning.export import load_parameters
-from respiration_ros.learning.fused_network import FusedNetwork
-from respiration_ros.learning.motion_cnn import MotionCnn
-from respiration_ros.learning.yolo import Yolo
+from respiration_ros.learning.cnn_lstm.network import CnnLstm
+from respiration_ros.learning.detr.network import Detr
+from respiration_ros.learning.fused import task as fused
+from respiration_ros.learning.fused.network import FusedNetwork
+from respiration_ros.learning.motion_cnn.network import MotionCnn
+from respiration_ros.learning.training import loop
+from respiration_ros.learning.training.export import load_parameters
+from respiration_ros.learning.yolo.network import Yolo
 from respiration_ros.pipeline import Settings
-from respiration_ros.simulation.breaths import true_breaths
+from respiration_ros.simulation.people.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.waveform.inputs import network_inputs
 
@@ -43,7 +44,7 @@ def test_torch_and_onnx_runtime_agree_on_the_shipped_weights(kind):
 def test_torch_and_onnx_runtime_agree_on_the_shipped_fused():
     model, inputs = FusedNetwork(), network_inputs(traces())
     load_parameters(model, weights_path("fused"))
-    example = [np.float32(one[None]) for one in (inputs.rows, inputs.features, inputs.scene)]
+    example = [np.float32(one[None]) for one in (inputs.channels, inputs.features, inputs.scene)]
     with torch.no_grad():
         expected = model.eval()(*map(torch.tensor, example)).numpy()
     assert Network("fused").run(*example) == pytest.approx(expected, rel=1e-3, abs=1e-3)

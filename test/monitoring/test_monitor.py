@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 from support.cabin import LEFT, REAR, RIGHT, SEATS, Cabin
 
-from respiration_ros.core.reasons import View
-from respiration_ros.core.records import Role
-from respiration_ros.core.scene_objects import Category, SceneObject
-from respiration_ros.core.tracks import Life, Tracks
+from respiration_ros.core.records.reasons import View
+from respiration_ros.core.records.scene_objects import Category, SceneObject
+from respiration_ros.core.records.subjects import Role
+from respiration_ros.core.records.tracks import Tracks, TrackState
 from respiration_ros.pipeline import State, Vitals, Zone, load_settings
 
 
@@ -62,7 +62,7 @@ def test_an_empty_watched_zone_raises_nothing_and_a_person_without_breath_does()
         ((LEFT, "camera shake"), "occupied"),
         ((LEFT, "movement"), "occupied"),
         ((replace(LEFT, moves=True), "movement"), "alive"),
-        ((replace(LEFT, life=Life.HIDDEN), "out of sight"), "unknown"),
+        ((replace(LEFT, state=TrackState.HIDDEN), "out of sight"), "unknown"),
         ((replace(REAR, zone=""), "movement"), "unknown"),
     ],
 )
@@ -114,8 +114,8 @@ def test_a_seat_is_not_empty_when_somebody_stopped_breathing_there_and_was_lost(
 
 def test_a_late_message_does_not_hand_an_apnea_to_somebody_else():
     cabin = Cabin().run(3, (LEFT, State.APNEA), (RIGHT, 15)).run(3, (RIGHT, 15))
-    cabin.monitor.follow(Tracks(cabin.stamp))
-    cabin.monitor.hear(Vitals(stamp=cabin.stamp, subject_id=2, state=State.UNRELIABLE))
+    cabin.monitor.set_tracks(Tracks(cabin.stamp))
+    cabin.monitor.add_vitals(Vitals(stamp=cabin.stamp, subject_id=2, state=State.UNRELIABLE))
     assert cabin.run(9, (replace(RIGHT, id=7, key=7), 15)).alerts == [("apnea", 1, True)]
 
 
@@ -129,7 +129,7 @@ def test_left_behind_lasts_until_the_zone_is_empty():
     cabin.monitor.armed = True
     assert cabin.run(1, (LEFT, 15)).alerts == [("left_behind", 1, True)]
     assert cabin.run(30, (LEFT, View.BLACK)).alerts == [("left_behind", 1, True)]
-    cabin.run(1, (replace(LEFT, life=Life.GONE), ""), State.WARMING_UP)
+    cabin.run(1, (replace(LEFT, state=TrackState.GONE), ""), State.WARMING_UP)
     assert cabin.run(2, State.NO_SUBJECT).alerts == [("left_behind", 1, False)]
 
 
@@ -178,7 +178,7 @@ def test_a_pause_after_gasps_that_gave_no_rate_is_a_new_alert():
     for since_s, id_ in ((40, 1), (11, 2)):
         cabin.run(15, (LEFT, "too few breaths so far"))
         pause = Vitals(stamp=cabin.stamp, subject_id=1, state=State.APNEA)
-        cabin.monitor.hear(replace(pause, seconds_since_breath=since_s))
+        cabin.monitor.add_vitals(replace(pause, seconds_since_breath=since_s))
         (alert,) = cabin.monitor.status().alerts
         assert (alert.id, alert.active, alert.acknowledged) == (id_, True, id_ == 1)
 
@@ -223,7 +223,7 @@ def test_alerts_of_people_long_gone_do_not_pile_up():
     cabin = Cabin()
     for id_ in range(1, 31):
         one = replace(LEFT, id=id_, key=id_)
-        cabin.run(3, (one, State.NO_BREATH_FOUND)).run(1, (replace(one, life=Life.GONE), ""))
+        cabin.run(3, (one, State.NO_BREATH_FOUND)).run(1, (replace(one, state=TrackState.GONE), ""))
         cabin.run(20, State.NO_SUBJECT)
     assert cabin.alerts[-1] == ("no_breath_found", 30, True)
     assert cabin.run(600, State.NO_SUBJECT).alerts == [("no_breath_found", 30, False)]

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from scipy.ndimage import fourier_shift
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Modality
 from respiration_ros.motion.cells import CellGrid
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.scene_cells import SceneCells
@@ -24,20 +24,20 @@ def shifted(down_px):
 def test_small_steps_out_and_large_steps_back_cancel():
     grid = CellGrid(Box(50, 30, 60, 60), SHAPE, (6, 6))
     path = [0, *[0.25, 0.5, 0.75, 1.0, 0] * 4]
-    steps = [grid.step(shifted(position)) for position in path][1:]
+    steps = [grid.measure(shifted(position)) for position in path][1:]
     assert abs(sum(step.shift[:, 1].mean() for step in steps)) < 0.025 * np.abs(np.diff(path)).sum()
 
 
 def test_the_background_gives_the_cameras_shift():
     scene = SceneCells(shifted(0))
-    steps = [scene.step(shifted(0.4 * index)) for index in range(6)]
+    steps = [scene.measure(shifted(0.4 * index)) for index in range(6)]
     assert steps[-1].camera_at((80, 60), 50) == pytest.approx([0, 0.4, 0, 0], abs=0.03)
     assert steps[-1].camera_moved
 
 
 def test_noise_on_a_bare_wall_is_no_shake():
     scene, random = SceneCells(shifted(0)), np.random.default_rng(1)
-    steps = [scene.step(sample(random.normal(100, 2, SHAPE))) for _ in range(60)]
+    steps = [scene.measure(sample(random.normal(100, 2, SHAPE))) for _ in range(60)]
     assert not np.any([step.camera for step in steps[20:]])
 
 
@@ -46,7 +46,7 @@ def test_a_thing_that_moves_before_a_still_background_is_no_shake():
     for index in range(6):
         image = TEXTURE.copy()
         image[20:100, 50:110] = shifted(0.4 * index).image[20:100, 50:110]
-        step = scene.step(sample(image))
+        step = scene.measure(sample(image))
     assert np.abs(step.camera_at((80, 60), 50)).max() < 0.04 and not step.camera_moved
 
 
@@ -54,7 +54,7 @@ def test_a_key_frame_shows_as_a_redraw():
     scene, random = SceneCells(shifted(0)), np.random.default_rng(1)
     errors = random.normal(0, 3, (2, *SHAPE))
     redrawn = [
-        scene.step(
+        scene.measure(
             sample(TEXTURE + errors[int(index >= 30)] + random.normal(0, 0.5, SHAPE))
         ).redrawn
         for index in range(40)

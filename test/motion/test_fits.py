@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from support.traces import OTHER, traces
 
-from respiration_ros.motion.rigid import SimilarityModel, similarity_basis
-from respiration_ros.motion.surroundings import SceneStep
+from respiration_ros.motion.similarity import fit_similarity, similarity_basis, similarity_model
+from respiration_ros.motion.surroundings import SceneMotion
 from respiration_ros.motion.traces import cell_offsets
 from respiration_ros.motion.trunk_fit import fit_trunk
 from respiration_ros.waveform.blur import blur_correlation
-from respiration_ros.waveform.explain import broadband_vibration, regress_out
+from respiration_ros.waveform.regression import broadband_vibration, regress_out
 
 BASIS = similarity_basis(cell_offsets(np.ones(2)), np.eye(2)[None])
 MOTION = np.array([0.5, -0.2, 0.1, 0.3])
@@ -20,19 +20,19 @@ BREATH, SHAKE = (np.sin(2 * np.pi * hertz * TIME) for hertz in (0.3, 0.4))
 def test_a_similarity_is_found_beside_a_hand():
     shift = BASIS @ MOTION
     shift[:4] += 2.0
-    assert SimilarityModel(BASIS).fit_robustly(shift, np.ones(64)) == pytest.approx(
+    assert fit_similarity(similarity_model(BASIS), shift, np.ones(64)) == pytest.approx(
         MOTION, abs=0.04
     )
 
 
 def test_edges_that_all_run_one_way_invent_no_motion_along_them():
     basis = similarity_basis(cell_offsets(np.ones(2)), np.diag([0.0, 1.0])[None])
-    fit = SimilarityModel(basis).fit_robustly(basis @ MOTION, np.ones(64))
+    fit = fit_similarity(similarity_model(basis), basis @ MOTION, np.ones(64))
     assert fit == pytest.approx([0, *MOTION[1:]], abs=0.01)
 
 
 def test_a_zoom_about_the_corner_is_a_shift_and_a_zoom_elsewhere():
-    step = SceneStep(np.array([0, 0, 0, 0.01]))
+    step = SceneMotion(np.array([0, 0, 0, 0.01]))
     assert step.camera_at(np.array([200, 100]), 50) == pytest.approx([2, 1, 0, 0.5])
 
 
@@ -43,8 +43,8 @@ def test_a_cause_is_taken_out_whatever_its_parallax():
 
 
 def test_steps_without_trust_do_not_sway_the_regression():
-    trace, trust = BREATH + 5 * SHAKE, (TIME >= 10) * 1.0
-    left = regress_out((trace + 50 * SHAKE * (1 - trust))[None], 5 * SHAKE[None], trust[None])
+    trace, weight = BREATH + 5 * SHAKE, (TIME >= 10) * 1.0
+    left = regress_out((trace + 50 * SHAKE * (1 - weight))[None], 5 * SHAKE[None], weight[None])
     assert np.abs(left[0] - BREATH)[100:].max() < 0.1
 
 

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from scipy.ndimage import affine_transform
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Modality
 from respiration_ros.motion.following import Follower
 from respiration_ros.motion.sample import Sample
 
@@ -26,7 +26,7 @@ def posed(index, x=0.0, y=0.0, turn=0.0, zoom=0.0):
 def follow(samples, boxes):
     follower, fits = Follower(TRUNK, samples[0], 8), []
     for sample, box in zip(samples[1:], boxes[1:], strict=True):
-        fits.append(follower.step(sample, box, np.zeros(2))[1])
+        fits.append(follower.measure(sample, box, np.zeros(2))[1])
         follower.settle(sample)
     return follower, np.cumsum(fits, axis=0)
 

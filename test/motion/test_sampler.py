@@ -1,6 +1,6 @@
 import numpy as np
 
-from respiration_ros.core.settings import Settings
+from respiration_ros.core.config.settings import Settings
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.motion.sampler import Sampler
 from respiration_ros.pipeline import Frame

@@ -5,7 +5,7 @@ import pytest
 from std_msgs.msg import Empty
 from std_srvs.srv import Trigger
 
-from respiration_ros.nodes.executor import PollingExecutor
+from respiration_ros.nodes.base.executor import PollingExecutor
 
 
 def test_a_service_is_answered_while_a_topic_never_rests(graph):

@@ -11,9 +11,9 @@ from support.bags import encoded_packets
 from support.clips import CHEST, clip, the_clean_rate
 from support.graph import image_message
 
-from respiration_ros.nodes import dds_profile
-from respiration_ros.nodes.conversions import build
-from respiration_ros.nodes.image_output import serialized_image
+from respiration_ros.nodes.base import dds_profile
+from respiration_ros.nodes.messages.conversions import build
+from respiration_ros.nodes.messages.image_output import serialized_image
 
 
 def start(graph, **parameters):

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from ament_index_python import get_package_prefix
 
+from respiration_ros.core.config.redaction import revealed
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.redaction import revealed
-from respiration_ros.nodes.launching import plan_launch, run_preflight
+from respiration_ros.nodes.base.launch_plan import plan_launch, run_preflight
 
 PREFLIGHT = Path(get_package_prefix("respiration_ros"), "lib/respiration_ros/preflight")
 ROBOTS_OWN = """
@@ -28,7 +28,7 @@ def plan(**arguments):
 
 
 def test_nothing_that_only_pip_provides_is_imported():
-    code = "import sys, respiration_ros.nodes.launching; print(*sys.modules)"
+    code = "import sys, respiration_ros.nodes.base.launch_plan; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     theirs = {"av", "cv2", "scipy", "onnxruntime", "ai_edge_litert", "rosbags", "threadpoolctl"}
     assert not theirs & set(loaded)

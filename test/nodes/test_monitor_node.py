@@ -7,7 +7,7 @@ from respiration_ros.msg import Status, VitalSigns
 from std_srvs.srv import SetBool, Trigger
 from support.clips import ROOT
 
-from respiration_ros.nodes.conversions import build
+from respiration_ros.nodes.messages.conversions import build
 
 
 def test_an_alert_reaches_the_manuals_subscriber_which_comes_late(graph):

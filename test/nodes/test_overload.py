@@ -9,8 +9,8 @@ from sensor_msgs.msg import Image
 from support.clips import CHEST, clip
 from support.graph import STAGES, image_message
 
-from respiration_ros.core.message_time import stamp_of
-from respiration_ros.nodes.schedule import LATEST_S, Schedule
+from respiration_ros.core.records.message_time import stamp_of
+from respiration_ros.sources.schedule import LATEST_S, Schedule
 
 
 def messages_of(graph, name):

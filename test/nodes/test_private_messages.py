@@ -1,9 +1,9 @@
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.tracks import Finding, Findings, Sign
-from respiration_ros.nodes.private_messages import findings_message, to_findings
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.tracks import BreathingLevel, Finding, Findings
+from respiration_ros.nodes.messages.private_messages import findings_message, to_findings
 
 
 @pytest.mark.parametrize(
@@ -12,6 +12,8 @@ from respiration_ros.nodes.private_messages import findings_message, to_findings
     ids=["partly above", "wholly beside"],
 )
 def test_a_region_that_reaches_beyond_the_picture_can_be_sent(region, sent):
-    message = findings_message(Findings(1.0, (Finding(1, Sign.BREATHING, region),)), "camera")
+    message = findings_message(
+        Findings(1.0, (Finding(1, BreathingLevel.BREATHING, region),)), "camera"
+    )
     received = deserialize_message(serialize_message(message), type(message))
     assert to_findings(received).findings[0].region == sent

@@ -7,7 +7,7 @@ from respiration_ros.msg import SubjectArray
 from support.clips import CHEST, clip, long_hold, the_clean_rate
 from support.graph import STAGES
 
-from respiration_ros.nodes.hearing import Hearing
+from respiration_ros.nodes.base.stall_watchdog import StallWatchdog
 
 
 def test_an_apnea_outlasts_all_that_can_happen_to_the_detector(graph):
@@ -68,7 +68,7 @@ def test_a_process_that_hears_nothing_after_a_freeze_reconnects_and_goes_on(grap
 def test_a_quiet_topic_is_no_deafness_without_a_freeze(monkeypatch):
     times = iter(0.25 * step for step in range(1000))
     monkeypatch.setattr("time.monotonic", lambda: next(times))
-    hearing = Hearing()
+    hearing = StallWatchdog()
     hearing.heard("detector", "image_raw")
     for _ in range(40):
         hearing.tick()

@@ -8,8 +8,8 @@ from respiration_ros.msg import Status, VitalSigns
 from respiration_ros.srv import AcknowledgeAlert
 from std_srvs.srv import SetBool
 
-from respiration_ros.nodes.conversions import build
-from respiration_ros.nodes.qos import latched
+from respiration_ros.nodes.base.qos import latched
+from respiration_ros.nodes.messages.conversions import build
 
 
 class Vehicle:

@@ -8,9 +8,9 @@ from sensor_msgs.msg import CameraInfo, Image
 from support.clips import CHEST, clip, scene, the_clean_rate
 from support.depth import depth_image, true_chest
 
-from respiration_ros.nodes.conversions import build
-from respiration_ros.nodes.image_output import serialized_image
-from respiration_ros.nodes.preflight import check_topics
+from respiration_ros.nodes.base.checks import check_topics
+from respiration_ros.nodes.messages.conversions import build
+from respiration_ros.nodes.messages.image_output import serialized_image
 from respiration_ros.pipeline import RespirationError, Settings, load_settings
 from respiration_ros.simulation.renderer import Renderer
 

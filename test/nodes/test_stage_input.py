@@ -7,11 +7,12 @@ from respiration_ros.msg import RespiratorySignal, Status, SubjectArray
 from sensor_msgs.msg import Image
 from support.clips import RATE, clip, long_hold
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Signal, Subject, Subjects
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.subjects import Subject, Subjects
+from respiration_ros.core.records.vitals import Signal
 from respiration_ros.monitoring.stage import MonitorStage
-from respiration_ros.nodes import private_messages as private
-from respiration_ros.nodes.conversions import build
+from respiration_ros.nodes.messages import private_messages as private
+from respiration_ros.nodes.messages.conversions import build
 from respiration_ros.pipeline import AlertKind, Pipeline, Settings
 from respiration_ros.stages import estimation_stage
 
@@ -25,19 +26,19 @@ def test_recorded_tracks_and_evidence_replay_to_the_same_status_without_pixels()
         states = [(one.subject_id, one.state, one.reason) for one in status.subjects]
         return states, [one.occupancy for one in status.zones], [one.kind for one in status.alerts]
 
-    steps = list(map(Pipeline().step, long_hold()[:400]))
+    steps = list(map(Pipeline().run_stages, long_hold()[:400]))
     estimation, monitor, replayed = estimation_stage(Settings()), MonitorStage(Settings()), []
     for step in steps:
         vitals = []
         if step.tracks:
             tracks = private.to_tracks(sent(private.tracks_message(step.tracks, "")))
-            monitor.follow(tracks)
-            vitals += estimation.follow(tracks)
+            monitor.set_tracks(tracks)
+            vitals += estimation.set_tracks(tracks)
         for evidence in step.evidence:
             message = sent(private.evidence_message(evidence, ""))
             vitals.append(estimation.update(private.to_evidence(message)))
         for one in vitals:
-            monitor.hear(one)
+            monitor.add_vitals(one)
         replayed += [gist(monitor.status())] if vitals else []
     assert replayed == [gist(step.status) for step in steps if step.status]
     assert replayed[-1][2] == [AlertKind.APNEA]

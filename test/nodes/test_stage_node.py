@@ -5,8 +5,8 @@ from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import DescribeParameters
 
-from respiration_ros.core.records import Modality, Picture
-from respiration_ros.nodes.picture_queue import PictureQueue
+from respiration_ros.core.records.frames import Modality, Picture
+from respiration_ros.nodes.base.picture_queue import PictureQueue
 
 
 def test_lifecycle_by_hand(graph):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import detrend
 
-from respiration_ros.core.settings import PARAMETERS
+from respiration_ros.core.config.settings import PARAMETERS
 from respiration_ros.evaluation.simulated import score_scene
 from respiration_ros.papers.rqi import quality_index
 from respiration_ros.pipeline import Pipeline, RespirationError, Settings
@@ -56,7 +56,7 @@ def test_the_quality_index_rejects_curved_drift():
 
 
 def test_wrong_weights_are_refused(tmp_path):
-    from respiration_ros.core.network import weights_path
+    from respiration_ros.core.runtime.network import weights_path
 
     (tmp_path / "a.onnx").write_text("hello")
     for weights, message in [

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from respiration_ros.core.evidence import Evidence
-from respiration_ros.core.methods import MOZAFARI_RULE
-from respiration_ros.core.reasons import Visibility
+from respiration_ros.core.config.methods import MOZAFARI_RULE
+from respiration_ros.core.records.evidence import Evidence
+from respiration_ros.core.records.reasons import Visibility
 from respiration_ros.papers.estimator import PaperEstimator
 from respiration_ros.papers.method import Waveform
 from respiration_ros.papers.supervision import supervised

@@ -6,7 +6,8 @@ import pytest
 from support.nights import EVENING, Sleeper, night_of, steps
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Kind, State
+from respiration_ros.core.records.subjects import TrackKind
+from respiration_ros.core.records.vitals import State
 from respiration_ros.report.clock import find_clock, parse_start_time
 from respiration_ros.report.events import PAUSE, REDUCED
 from respiration_ros.report.summary import Summary, hours
@@ -54,7 +55,7 @@ def test_no_pause_is_claimed_of_somebody_who_was_never_measured():
 
 def test_an_empty_watched_zone_is_nobody():
     def watched(step):
-        zone = replace(step.subjects.subjects[0], kind=Kind.WATCHED)
+        zone = replace(step.subjects.subjects[0], kind=TrackKind.WATCHED)
         step.subjects, step.status = replace(step.subjects, subjects=(zone,)), None
         step.vitals = [replace(step.vitals[0], state=State.NO_BREATH_FOUND)]
         return step

@@ -198,7 +198,7 @@ def test_each_pause_of_a_real_chest_is_listed_once(camera, roi):
     breathing = Breathing(recorded=(np.arange(len(volume)) / 2, volume))
     pipeline, recorder = Pipeline(Settings(roi=roi)), Recorder()
     for frame in Renderer(scene(720, camera, breathing=breathing)).frames():
-        recorder.add(pipeline.step(frame), frame.stamp)
+        recorder.add(pipeline.run_stages(frame), frame.stamp)
     pauses = [one for one in Night.of(recorder, Origin("")).events if one.kind == PAUSE]
     # Model-labelled: the last seconds of the still spells that last 20 s or more.
     ends = [72, 117, 157, 204, 251, 292, 333, 400, 449, 496, 539, 616, 661, 704]

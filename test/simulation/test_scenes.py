@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from support.clips import scene
 
-from respiration_ros.simulation.breaths import true_breaths
-from respiration_ros.simulation.catalogue import SCENES, named_scene
+from respiration_ros.simulation.people.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Breathing
+from respiration_ros.simulation.scenes.catalogue import SCENES, named_scene
 
 
 def second_frame(spec):

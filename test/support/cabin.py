@@ -1,9 +1,9 @@
 """A monitor that is told who is there and how they breathe, with no pictures."""
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.reasons import View
-from respiration_ros.core.records import Kind, Subject
-from respiration_ros.core.tracks import Tracks
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.reasons import View
+from respiration_ros.core.records.subjects import Subject, TrackKind
+from respiration_ros.core.records.tracks import Tracks
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.pipeline import Settings, State, Vitals, Zone
 from respiration_ros.tracking.foreign import track_of
@@ -11,7 +11,7 @@ from respiration_ros.tracking.foreign import track_of
 LEFT = track_of(Subject(1, confidence=1.0, body=Box(0, 0, 50, 90), face=Box(10, 0, 20, 20)))
 RIGHT = track_of(Subject(2, confidence=1.0, body=Box(100, 0, 50, 90), face=Box(110, 0, 20, 20)))
 SEATS = (Zone("left", (0, 0, 0.5, 1)), Zone("rear", (0.5, 0, 0.5, 1), watch=True))
-REAR = track_of(Subject(3, "rear", body=RIGHT.body, chest=RIGHT.body, kind=Kind.WATCHED))
+REAR = track_of(Subject(3, "rear", body=RIGHT.body, chest=RIGHT.body, kind=TrackKind.WATCHED))
 NOBODY = track_of(Subject(0))
 
 
@@ -31,7 +31,7 @@ class Cabin:
             if not any(said is State.NO_IMAGE for _, said in about):
                 tracks = tuple(one for one, _ in about if one.id)
                 shape = (100, 200) if self.objects else (0, 0)
-                self.monitor.follow(
+                self.monitor.set_tracks(
                     Tracks(self.stamp, tracks, view, searched, shape, objects=self.objects)
                 )
             for subject, said in about:
@@ -45,7 +45,7 @@ class Cabin:
                     if isinstance(said, str)
                     else {"state": State.BREATHING, "rate_bpm": said}
                 )
-                self.monitor.hear(
+                self.monitor.add_vitals(
                     Vitals(stamp=self.stamp, subject_id=subject.id, zone=subject.zone, **fields)
                 )
             status = self.monitor.status()

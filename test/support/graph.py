@@ -19,8 +19,8 @@ from rclpy.serialization import deserialize_message
 from respiration_ros.msg import VitalSigns
 from sensor_msgs.msg import Image
 
-from respiration_ros.nodes.dds_profile import use_profile
-from respiration_ros.nodes.image_output import serialized_image
+from respiration_ros.nodes.base.dds_profile import use_profile
+from respiration_ros.nodes.messages.image_output import serialized_image
 
 STAGES = ("detector", "signal_extractor", "rate_estimator")
 

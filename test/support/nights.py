@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Breath, Picture, Signal, State, Subject, Subjects, Vitals
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Picture
+from respiration_ros.core.records.subjects import Subject, Subjects
+from respiration_ros.core.records.vitals import Breath, Signal, State, Vitals
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.output.bag import bag_sink
-from respiration_ros.pipeline import Settings, Step
+from respiration_ros.pipeline import FrameResult, Settings
 from respiration_ros.report.night import Night, Origin
 from respiration_ros.report.recorder import Recorder
 
@@ -57,7 +59,7 @@ def steps(sleepers, seconds, start=EVENING, gaps=()):
     for second in range(seconds):
         if any(first <= second < end for first, end in gaps):
             continue
-        step = Step(Picture(start + second, np.empty((0, 0)), None))
+        step = FrameResult(Picture(start + second, np.empty((0, 0)), None))
         present = [one for one in sleepers if one.first <= second < one.last]
         boxes = [Box(one.x, 0, 50, 50) for one in present]
         people = (
@@ -71,7 +73,7 @@ def steps(sleepers, seconds, start=EVENING, gaps=()):
             step.breaths += breaths
         step.vitals = step.vitals or [Vitals(stamp=step.stamp, state=State.NO_SUBJECT)]
         for vitals in step.vitals:
-            monitor.hear(vitals)
+            monitor.add_vitals(vitals)
         step.status = monitor.status()
         yield step, float(second)
 

@@ -2,26 +2,26 @@
 
 import numpy as np
 
-from respiration_ros.motion.traces import WINDOW_STEPS, Traces, cell_offsets
+from respiration_ros.motion.traces import WINDOW_SAMPLES, Traces, cell_offsets
 
-TIME = np.arange(WINDOW_STEPS) / 10
+TIME = np.arange(WINDOW_SAMPLES) / 10
 BREATH, OTHER = (np.cos(2 * np.pi * hertz * TIME) for hertz in (0.25, 0.4))
 CHEST = np.abs(cell_offsets(np.ones(2))).max(axis=1) < 0.5
 
 
 def traces(everywhere=0 * OTHER, camera=0 * OTHER, **changes):
     """The middle 16 cells rise and fall with BREATH."""
-    shift = np.random.default_rng(0).normal(0, 0.002, (WINDOW_STEPS, 64, 2))
+    shift = np.random.default_rng(0).normal(0, 0.002, (WINDOW_SAMPLES, 64, 2))
     shift[..., 1] += everywhere[:, None] - 0.05 * np.outer(BREATH, CHEST)
     fields = {
         "shift": shift,
-        "error": np.full((WINDOW_STEPS, 64), 0.1),
-        "head": np.zeros((WINDOW_STEPS, 4)),
-        "head_error": np.full(WINDOW_STEPS, 0.1),
-        "heat": np.zeros((WINDOW_STEPS, 0)),
+        "error": np.full((WINDOW_SAMPLES, 64), 0.1),
+        "head": np.zeros((WINDOW_SAMPLES, 4)),
+        "head_error": np.full(WINDOW_SAMPLES, 0.1),
+        "heat": np.zeros((WINDOW_SAMPLES, 0)),
         "camera": np.outer(camera, [0, 1, 0, 0]),
-        "scene": np.tile([1.0, 0, 0], (WINDOW_STEPS, 1)),
-        "seen": np.ones(WINDOW_STEPS, bool),
+        "scene": np.tile([1.0, 0, 0], (WINDOW_SAMPLES, 1)),
+        "seen": np.ones(WINDOW_SAMPLES, bool),
         "response": np.tile(np.eye(2), (64, 1, 1)),
         "grain": np.tile(np.diag([0.4, 0.6]), (64, 1, 1)),
         "usable": np.ones(64, bool),

@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Modality, Picture
-from respiration_ros.core.settings import Settings
-from respiration_ros.core.tracks import Finding, Findings
+from respiration_ros.core.config.settings import Settings
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.frames import Modality, Picture
+from respiration_ros.core.records.tracks import Finding, Findings
 from respiration_ros.detection.detector import Detection
 from respiration_ros.tracking.stage import TrackingStage
 
@@ -67,6 +67,6 @@ class Room:
             )
         return seen
 
-    def read(self, id_, sign):
+    def read(self, id_, level):
         track = next(one for one in self.tracks.tracks if one.id == id_)
-        self.stage.hear(Findings(self.stamp, (Finding(track.key, sign, track.chest),)))
+        self.stage.set_findings(Findings(self.stamp, (Finding(track.key, level, track.chest),)))

@@ -1,8 +1,8 @@
 import pytest
 from support.tracks import picture
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.scene_objects import Category
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.scene_objects import Category
 from respiration_ros.pipeline import Settings
 from respiration_ros.tracking.external_opinion import ExternalOpinion, scene_object
 from respiration_ros.tracking.stage import TrackingStage
@@ -30,7 +30,7 @@ def looks(objects, seconds=40):
     stage = TrackingStage(Settings(), external=(theirs := ExternalOpinion()))
     for stamp in range(seconds):
         if objects is not None:
-            theirs.hear(stamp, objects)
+            theirs.add_objects(stamp, objects)
         tracks = stage.update(picture(stamp, 100))
     return tracks, theirs.problem
 

@@ -13,9 +13,15 @@ from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 from support.tracks import person, picture
 
-from respiration_ros.core.evidence import Evidence, Probabilities
-from respiration_ros.core.reasons import View, Visibility
-from respiration_ros.core.tracks import FIRST_SEARCH_S, Finding, Findings, Life, Sign
+from respiration_ros.core.records.evidence import Evidence, Probabilities
+from respiration_ros.core.records.reasons import View, Visibility
+from respiration_ros.core.records.tracks import (
+    FIRST_SEARCH_S,
+    BreathingLevel,
+    Finding,
+    Findings,
+    TrackState,
+)
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.pipeline import AlertKind, Occupancy, Settings, State, Zone
 from respiration_ros.stages import estimation_stage
@@ -127,15 +133,15 @@ class World:
             shown.append(self.carer)
         self.detector.detections = list(map(person, shown))
         self.tracks = tracks = self.tracking.update(self.picture(self.now))
-        self.monitor.follow(tracks)
-        vitals, findings = self.estimation.follow(tracks), []
+        self.monitor.set_tracks(tracks)
+        vitals, findings = self.estimation.set_tracks(tracks), []
         for track in tracks.monitored:
-            evidence, sign = self.measure(track)
+            evidence, level = self.measure(track)
             vitals.append(self.estimation.update(evidence))
-            findings.append(Finding(track.key, sign, track.chest))
-        self.tracking.hear(Findings(self.now, tuple(findings)))
+            findings.append(Finding(track.key, level, track.chest))
+        self.tracking.set_findings(Findings(self.now, tuple(findings)))
         for one in vitals:
-            self.monitor.hear(one)
+            self.monitor.add_vitals(one)
         self.check(self.monitor.status())
         self.now += 1
 
@@ -144,7 +150,7 @@ class World:
         who = self.foremost(track.chest.x) if track.face else None
         breathes = who is True or bool(who and (self.now < who.stopped_at or self.view == "frozen"))
         time = self.now + np.arange(10) / 10
-        is_seen = not track.doubt and self.tracks.view is View.GOOD
+        is_seen = not track.ambiguity and self.tracks.view is View.GOOD
         new = [np.sin(np.pi * time) * breathes, np.full(10, breathes), np.full(10, not breathes)]
         trace = self.traces.get(track.key, np.empty((3, 0)))
         self.traces[track.key] = trace = np.c_[trace, np.multiply(new, is_seen)][:, -200:]
@@ -163,7 +169,7 @@ class World:
             view=self.tracks.view,
             visibility=visibility,
         )
-        return evidence, Sign.BREATHING if breathes else Sign.STILL
+        return evidence, BreathingLevel.BREATHING if breathes else BreathingLevel.STILL
 
     def zone_of(self, sleeper):
         zones = self.settings.zones
@@ -200,7 +206,7 @@ class World:
         others = {
             one.id
             for one in self.tracks.tracks
-            if one.life is Life.CONFIRMED and one.face and abs(one.chest.x - sleeper.x) > 4
+            if one.state is TrackState.CONFIRMED and one.face and abs(one.chest.x - sleeper.x) > 4
         }
         is_alerted = any(
             one.kind in ABOUT_LIFE and one.subject_id not in others for one in status.active_alerts

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from support.depth import depth_image, true_chest
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.records import Subject
-from respiration_ros.core.tracks import Life, Tracks
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.subjects import Subject
+from respiration_ros.core.records.tracks import Tracks, TrackState
 from respiration_ros.imaging.lens import Lens
 from respiration_ros.pipeline import Pipeline
 from respiration_ros.simulation.renderer import Renderer
@@ -38,7 +38,7 @@ def test_a_chest_without_depth_falls_back_on_the_face_with_a_wider_spread():
 
 def test_somebody_hidden_has_no_location():
     seen = track_of(PERSON)
-    found = UPRIGHT.locate_all(Tracks(0, (replace(seen, id=2, life=Life.HIDDEN), seen)))
+    found = UPRIGHT.locate_all(Tracks(0, (replace(seen, id=2, state=TrackState.HIDDEN), seen)))
     assert [one.subject_id for one in found] == [1]
 
 
@@ -50,7 +50,7 @@ def errors_of(seed):
     person = Person(x=random.uniform(0.3, 0.7), head=head, dress="any")
     scene = Scene(seed=seed, camera=camera, people=(person,))
     renderer, pipeline = Renderer(scene), Pipeline()
-    steps = [pipeline.step(frame) for frame in islice(renderer.frames(), 40)]
+    steps = [pipeline.run_stages(frame) for frame in islice(renderer.frames(), 40)]
     tracks = [one.tracks for one in steps if one.tracks][-1]
     locator = Locator(Lens.from_field_of_view((320, 240), 57), tracks.shape)
     truth, depth = true_chest(renderer, scene, head_m=head_m), depth_image(renderer, scene, head_m)

@@ -3,11 +3,11 @@ from threading import Event
 import pytest
 from support.tracks import SHAPE, Room, person
 
-from respiration_ros.core.box import Box
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.core.records import Kind
-from respiration_ros.core.scene_objects import Category, SceneObject
-from respiration_ros.core.tracks import Doubt, Finding, Findings, Sign
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.scene_objects import Category, SceneObject
+from respiration_ros.core.records.subjects import TrackKind
+from respiration_ros.core.records.tracks import Ambiguity, BreathingLevel, Finding, Findings
 from respiration_ros.detection.catalogue import SECOND_OPINIONS
 from respiration_ros.detection.opinion import Opinion
 from respiration_ros.pipeline import Settings, Zone
@@ -44,7 +44,7 @@ def test_a_body_without_a_face_is_a_subject_at_once_and_keeps_its_id_when_a_face
     room = Room(detector)
     second.sees(60)
     assert room.stay(2, (60,), []) == room.stay(100, (60,), []) == {1: 64}
-    assert room.tracks.tracks[0].kind is Kind.BODY and second.stamps == [0]
+    assert room.tracks.tracks[0].kind is TrackKind.BODY and second.stamps == [0]
     assert room.stay(4, (60,)) == {1: 60} and room.tracks.tracks[0].face
 
 
@@ -52,7 +52,7 @@ def test_a_body_is_monitored_in_a_zone_that_is_drawn_on_its_chest_alone(detector
     room = Room(detector, zones=(Zone("cot", (0.27, 0.4, 0.12, 0.2), watch=True),))
     second.sees(60)
     room.stay(8, (60,), [])
-    assert [(one.kind, one.zone) for one in room.tracks.monitored] == [(Kind.BODY, "cot")]
+    assert [(one.kind, one.zone) for one in room.tracks.monitored] == [(TrackKind.BODY, "cot")]
 
 
 def test_a_face_and_its_body_are_one_subject(detector, second):
@@ -99,14 +99,14 @@ def test_a_carer_without_a_face_is_another_track_however_long_they_stay(detector
     for x in (230, 200, 170, 140, 105):
         room.look((100, x), [])
     assert list(room.stay(60, (100, 105), [])) == [1, 2]
-    assert room.tracks.tracks[0].doubt is Doubt.INTRUDER
+    assert room.tracks.tracks[0].ambiguity is Ambiguity.INTRUDER
 
 
 def test_a_face_with_no_person_around_it_is_nobody_until_it_breathes(detector, second):
     room = Room(detector)
     assert room.stay(30, (60,)) == {}
     for _ in range(2):
-        room.read(0, Sign.SUSTAINED)
+        room.read(0, BreathingLevel.SUSTAINED)
         seen = room.look((60,))
     assert seen == {1: 60}
 
@@ -138,7 +138,9 @@ def test_a_breath_that_is_still_being_found_on_a_pet_makes_no_subject(detector, 
     room.stay(12, (60,), [])
     assert room.tracks.not_human == (person(60).body,)
     for _ in range(4):
-        room.stage.hear(Findings(room.stamp, (Finding(0, Sign.SUSTAINED, person(60).chest, True),)))
+        room.stage.set_findings(
+            Findings(room.stamp, (Finding(0, BreathingLevel.SUSTAINED, person(60).chest, True),))
+        )
         assert room.look((60,), []) == {}
 
 

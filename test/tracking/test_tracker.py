@@ -3,10 +3,16 @@ from dataclasses import replace
 import pytest
 from support.tracks import Room, person, picture, texture
 
-from respiration_ros.core.box import Box
-from respiration_ros.core.reasons import View
-from respiration_ros.core.records import Subject, Subjects
-from respiration_ros.core.tracks import Doubt, Finding, Findings, Life, Sign
+from respiration_ros.core.records.box import Box
+from respiration_ros.core.records.reasons import View
+from respiration_ros.core.records.subjects import Subject, Subjects
+from respiration_ros.core.records.tracks import (
+    Ambiguity,
+    BreathingLevel,
+    Finding,
+    Findings,
+    TrackState,
+)
 from respiration_ros.display.following import Following
 from respiration_ros.papers.anchors import anchored
 from respiration_ros.pipeline import Settings, Zone
@@ -53,10 +59,10 @@ def test_somebody_who_vanishes_in_place_is_hidden_until_they_are_released(detect
 def test_a_carer_is_another_track_and_takes_nobody_along(detector):
     room = Room(detector)
     room.stay(8, (100,))
-    room.read(1, Sign.STILL)
+    room.read(1, BreathingLevel.STILL)
     room.walk(3, 250, 105, beside=(100,))
     assert room.stay(5, (100, 105), [person(105)]) == {1: None, 2: pytest.approx(105, abs=2)}
-    assert room.tracks.tracks[0].doubt is Doubt.INTRUDER
+    assert room.tracks.tracks[0].ambiguity is Ambiguity.INTRUDER
     room.walk(3, 105, 280, beside=(100,))
     assert room.stay(5, (100,)) == {1: 100}
 
@@ -104,7 +110,7 @@ def test_a_doubtful_detection_is_tentative_and_takes_no_place_or_id(detector):
     room, thing = Room(detector, max_subjects=1), person(20, checked=False)
     looks = [((20,), [thing])] * 5 + [((20, 120), [thing, person(120)])] * 2
     assert [room.look(*look) for look in looks] == [{}] * 6 + [{1: 120}]
-    assert [one.chest.x for one in room.tracks.tracks if one.life is Life.TENTATIVE] == [20]
+    assert [one.chest.x for one in room.tracks.tracks if one.state is TrackState.TENTATIVE] == [20]
 
 
 def test_lucky_checks_now_and_then_make_no_person(follow):
@@ -174,7 +180,9 @@ def test_a_visitor_who_is_lost_on_the_way_out_has_gone_once_the_scene_is_as_befo
 
 def found_by_breath(room, places, region, seconds):
     for _ in range(seconds):
-        room.stage.hear(Findings(room.stamp, (Finding(0, Sign.SUSTAINED, region, True),)))
+        room.stage.set_findings(
+            Findings(room.stamp, (Finding(0, BreathingLevel.SUSTAINED, region, True),))
+        )
         seen = room.look(places, [person(60)] * (60 in places))
     return list(seen)
 
@@ -205,10 +213,10 @@ def test_a_watched_zone_and_a_place_that_find_one_breath_together_are_one_body(d
     room = Room(detector, zones=(Zone("cot", (0, 0, 1, 1), watch=True),))
     room.stay(15, (100,), [])
     (watched,) = room.tracks.tracks
-    by_zone = Finding(watched.key, Sign.SUSTAINED, Box(100, 40, 40, 20))
-    by_search = Finding(0, Sign.SUSTAINED, Box(100, 40, 40, 50), from_search=True)
+    by_zone = Finding(watched.key, BreathingLevel.SUSTAINED, Box(100, 40, 40, 20))
+    by_search = Finding(0, BreathingLevel.SUSTAINED, Box(100, 40, 40, 50), from_search=True)
     for _ in range(2):
-        room.stage.hear(Findings(room.stamp, (by_zone, by_search)))
+        room.stage.set_findings(Findings(room.stamp, (by_zone, by_search)))
         room.look((100,), [])
     assert [one.id for one in room.tracks.tracks if one.is_somebody] == [watched.id]
 
@@ -224,7 +232,7 @@ def test_a_blanket_that_is_drawn_over_a_sleeper_does_not_carry_them_out(detector
         shown.intensity[17:101, max(edge, 0) :] = blanket[:, max(-edge, 0) : 240 - edge]
         detector.detections = [person(20)] if edge > 20 else []
         room.tracks = room.stage.update(shown) or room.tracks
-    assert [one.life for one in room.tracks.tracks] == [Life.HIDDEN]
+    assert [one.state for one in room.tracks.tracks] == [TrackState.HIDDEN]
 
 
 @pytest.mark.parametrize(("stays", "left"), [(True, {1: 60}), (False, {})])
@@ -232,7 +240,7 @@ def test_a_visitor_who_takes_the_points_away_may_have_left_the_sleeper(detector,
     """What looks like the sleeper slides out of the picture, and a coat hides their place."""
     room, coat = Room(detector), texture(9, (120, 70))
     room.stay(8, (60,))
-    room.read(1, Sign.STILL)
+    room.read(1, BreathingLevel.STILL)
     room.look((60,))
     detector.detections = []
     for step in range(1, 141):
@@ -244,7 +252,7 @@ def test_a_visitor_who_takes_the_points_away_may_have_left_the_sleeper(detector,
             shown.intensity[18:100, max(x, 0) : x + 40] = texture(1, (82, 40))[:, max(-x, 0) :]
         room.tracks = room.stage.update(shown) or room.tracks
         if step == 90:
-            assert [one.life for one in room.tracks.tracks] == [Life.HIDDEN]
+            assert [one.state for one in room.tracks.tracks] == [TrackState.HIDDEN]
     room.stamp = 23
     assert room.stay(36, (60,) if stays else (), []) == left
 
@@ -262,4 +270,4 @@ def test_a_carer_who_hides_all_the_points_does_not_take_the_sleeper_along(detect
             shown.intensity[:, max(x, 0) : x + 70] = coat[:, max(-x, 0) :]
         detector.detections = [person(60)] if step <= 30 else []
         room.tracks = room.stage.update(shown) or room.tracks
-    assert [one.life for one in room.tracks.tracks] == [Life.HIDDEN]
+    assert [one.state for one in room.tracks.tracks] == [TrackState.HIDDEN]

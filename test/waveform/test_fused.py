@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from support.clips import CHEST, ROOT, clip, final_rate, run, scene, the_clean_rate
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 from respiration_ros.detection.anatomy import clipped_detection
 from respiration_ros.detection.auto import AutoDetector
 from respiration_ros.evaluation.metrics import max_cross_correlation
 from respiration_ros.evaluation.simulated import score_scene
 from respiration_ros.pipeline import Pipeline, Settings, State, analyze, load_settings
-from respiration_ros.simulation.breaths import true_breaths
-from respiration_ros.simulation.catalogue import named_scene
+from respiration_ros.simulation.people.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Breathing
+from respiration_ros.simulation.scenes.catalogue import named_scene
 
 
 def long(*case):
@@ -138,7 +138,7 @@ def test_corrupt_frames_are_bridged():
 
 def test_inhalation_is_upward():
     pipeline = Pipeline(Settings(roi=CHEST))
-    signal = [signal for frame in clip() for signal in pipeline.step(frame).signals][-1]
+    signal = [signal for frame in clip() for signal in pipeline.run_stages(frame).signals][-1]
     breaths = true_breaths(scene(), 0)
     times = signal.stamp - np.arange(len(signal.samples))[::-1] / signal.sample_rate_hz
     assert (

@@ -1,16 +1,16 @@
 import numpy as np
 from support.traces import BREATH, CHEST, OTHER, traces
 
-from respiration_ros.motion.traces import WINDOW_STEPS
-from respiration_ros.waveform.inputs import FITS, MOTION, VIEWS, network_inputs
+from respiration_ros.motion.traces import WINDOW_SAMPLES
+from respiration_ros.waveform.inputs import FITS, MOTION, VARIANTS, network_inputs
 
 
 def rows_that_follow_the_breath(inputs, view):
-    return sum(np.corrcoef(row, BREATH)[0, 1] > 0.95 for row in inputs.rows[MOTION, view])
+    return sum(np.corrcoef(row, BREATH)[0, 1] > 0.95 for row in inputs.channels[MOTION, view])
 
 
 def test_the_breathing_cells_come_first_and_point_toward_the_head():
-    rows = network_inputs(traces()).rows[:16, 0]
+    rows = network_inputs(traces()).channels[:16, 0]
     assert min(np.corrcoef(row, BREATH)[0, 1] for row in rows) > 0.99
 
 
@@ -22,14 +22,14 @@ def test_the_second_view_is_without_the_trunks_bounce():
     inputs = network_inputs(traces(0.1 * OTHER, usable=CHEST | (np.arange(64) % 4 > 0)))
     assert rows_that_follow_the_breath(inputs, 0) == 0
     assert rows_that_follow_the_breath(inputs, 1) == 16
-    lift = inputs.rows[FITS.start + 5, 0]
+    lift = inputs.channels[FITS.start + 5, 0]
     assert np.corrcoef(lift, -OTHER)[0, 1] > 0.95
 
 
 def test_steps_at_a_key_frame_are_not_trusted():
-    scene = np.tile([1.0, 0, 0], (WINDOW_STEPS, 1))
+    scene = np.tile([1.0, 0, 0], (WINDOW_SAMPLES, 1))
     scene[::20, 1] = 0.9
-    trust = network_inputs(traces(scene=scene)).rows[MOTION, VIEWS]
+    trust = network_inputs(traces(scene=scene)).channels[MOTION, VARIANTS]
     assert trust[:, ::20].max() < 0.01 and trust[:, 10::20].min() > 0.9
 
 
@@ -39,5 +39,5 @@ def test_somebody_elses_cells_are_left_out():
 
 def test_a_short_window_lies_at_the_end():
     inputs = network_inputs(traces().part(slice(100)))
-    assert not inputs.rows[..., :-100].any()
-    assert inputs.scene[0].tolist() == [0] * (WINDOW_STEPS - 100) + [1] * 100
+    assert not inputs.channels[..., :-100].any()
+    assert inputs.scene[0].tolist() == [0] * (WINDOW_SAMPLES - 100) + [1] * 100

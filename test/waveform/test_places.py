@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from respiration_ros.core.records import Modality
+from respiration_ros.core.records.frames import Modality
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.scene_cells import SceneCells
-from respiration_ros.waveform.places import moving_places
+from respiration_ros.waveform.moving_regions import moving_regions
 
 TIME = np.arange(120) / 10
 SCENE = SceneCells(Sample(0.0, [np.zeros((240, 320), np.float32)], Modality.GREY))
@@ -20,8 +20,10 @@ def places(motion, taken=None):
     shift = np.random.default_rng(0).normal(0, 0.003, (*motion.shape, 2))
     shift[..., 1] += motion
     change = np.c_[np.zeros((120, 7)), shift.reshape(120, -1), np.full(motion.shape, 0.1)]
-    steps = replace(SCENE.window(0), change=change.astype(np.float32), seen=np.ones(120, bool))
-    return moving_places(SCENE, steps, np.zeros(len(CENTRES), bool) | bool(taken), 2)
+    steps = replace(
+        SCENE.window(0), change=change.astype(np.float32), has_frames=np.ones(120, bool)
+    )
+    return moving_regions(SCENE, steps, np.zeros(len(CENTRES), bool) | bool(taken), 2)
 
 
 def breath():

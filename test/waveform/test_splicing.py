@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.traces import traces
 
-from respiration_ros.core.evidence import Evidence, Probabilities
+from respiration_ros.core.records.evidence import Evidence, Probabilities
 from respiration_ros.waveform.inputs import network_inputs
 from respiration_ros.waveform.reading import Reading
 from respiration_ros.waveform.splicing import Splicer

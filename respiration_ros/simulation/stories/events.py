@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from respiration_ros.simulation.actor import ROLL_S
-from respiration_ros.simulation.faults import TURN_S
+from respiration_ros.simulation.camera.faults import TURN_S
+from respiration_ros.simulation.people.actor import ROLL_S
 from respiration_ros.simulation.scene import Blanket, Fault, FaultKind, Move, Person, Pet, Scene
 from respiration_ros.simulation.stories.places import adult
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.core.zones import Zone
+from respiration_ros.core.config.zones import Zone
 from respiration_ros.simulation.motions import log_uniform
 from respiration_ros.simulation.scene import Breathing, Camera, Encoding, Person, Scene
 

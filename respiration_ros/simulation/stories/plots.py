@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from respiration_ros.core.box import Box
+from respiration_ros.core.records.box import Box
 from respiration_ros.simulation.scene import Camera, Person, Scene
 from respiration_ros.simulation.stories.events import EVENTS, Draft
 from respiration_ros.simulation.stories.places import COT, PLACES

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from respiration_ros.core.box import Box
-from respiration_ros.simulation.actor import ROLL_S
-from respiration_ros.simulation.breaths import true_breaths
-from respiration_ros.simulation.faults import TURN_S
-from respiration_ros.simulation.props import DRAWING_S
+from respiration_ros.core.records.box import Box
+from respiration_ros.simulation.camera.faults import TURN_S
+from respiration_ros.simulation.people.actor import ROLL_S
+from respiration_ros.simulation.people.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import FaultKind, Scene
+from respiration_ros.simulation.surroundings.props import DRAWING_S
 
 _BLINDING = (FaultKind.LIGHTS_OUT, FaultKind.CLOTH, FaultKind.KNOCK, FaultKind.HELD, FaultKind.LOOP)
 _COVERED_SHARE = 0.1  # of the chest; with more of it behind somebody, it is not in view
@@ -37,7 +37,7 @@ class PersonTruth:
     in_view: bool  # the camera works, and shows the chest at rest and uncovered
 
 
-class Truth:
+class StoryTruth:
     def __init__(self, story: Story, renderer: Renderer) -> None:
         self._story, self._scene, self._renderer = story, story.scene, renderer
         self._holds = [true_breaths(story.scene, n).holds for n in range(len(story.scene.people))]

@@ -1,0 +1,1 @@
+"""Parameters, zones and configuration files."""

@@ -1,9 +1,0 @@
-"""How alike two waveforms are, whatever their lag, scale and sign."""
-
-import numpy as np
-
-
-def peak_correlation(first: np.ndarray, second: np.ndarray, lag_steps: int) -> float:
-    """0 to 1, at the best lag up to `lag_steps`. The two are equally long, and have no drift."""
-    shared = np.correlate(np.pad(first, lag_steps), second)
-    return float(np.abs(shared).max() / np.sqrt((first @ first) * (second @ second) + 1e-20))

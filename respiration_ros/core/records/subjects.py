@@ -1,0 +1,56 @@
+"""The people in a picture, as they are published. Unknown numbers are NaN."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from math import nan
+
+from respiration_ros.core.records.box import Box
+
+
+class Role(IntEnum):
+    MONITORED = 0
+    ATTENDANT = 1
+
+
+class TrackKind(IntEnum):
+    PERSON = 0  # has shown a face
+    PLACE = 1  # somebody who is known by their breathing alone
+    WATCHED = 2  # a watched zone, and whoever breathes in it unseen
+    BODY = 3  # somebody whom the second opinion has seen, and who has shown no face
+
+
+@dataclass(frozen=True)
+class Subject:
+    """See msg/Subject.msg."""
+
+    id: int
+    zone: str = ""
+    role: Role = Role.MONITORED
+    confidence: float = nan
+    body: Box = field(default_factory=Box)
+    face: Box = field(default_factory=Box)
+    nose: Box = field(default_factory=Box)
+    chest: Box = field(default_factory=Box)
+    kind: TrackKind = TrackKind.PERSON  # the message shows it by `confidence` and `face`
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """See msg/SubjectArray.msg."""
+
+    stamp: float
+    subjects: tuple[Subject, ...] = ()
+
+    @property
+    def monitored(self) -> list[Subject]:
+        return [subject for subject in self.subjects if subject.role is Role.MONITORED]
+
+
+@dataclass(frozen=True)
+class Location:
+    """See msg/Location.msg."""
+
+    subject_id: int
+    position: tuple[float, ...]
+    range_std_m: float
+    from_depth: bool

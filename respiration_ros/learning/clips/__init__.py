@@ -1,0 +1,1 @@
+"""Video clips and 3D layers for `motion_cnn` and `cnn_lstm`."""

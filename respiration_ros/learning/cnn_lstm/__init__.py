@@ -1,0 +1,1 @@
+"""The network of Mozafari et al. 2024, and its training."""

@@ -1,0 +1,1 @@
+"""The training that `yolo` and `detr` share."""

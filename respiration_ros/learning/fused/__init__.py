@@ -1,0 +1,1 @@
+"""The network of the default method, `fused`, and its training."""

@@ -1,0 +1,1 @@
+"""The network of Hwang et al. 2022, and its training."""

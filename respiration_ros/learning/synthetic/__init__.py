@@ -1,0 +1,1 @@
+"""Synthetic motion traces for `fused`, made without rendering any video."""

@@ -1,0 +1,35 @@
+"""Hands pictures to a working thread, dropping the oldest when it falls behind."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from threading import Condition, Event
+
+from respiration_ros.core.records.frames import Picture
+
+
+class PictureQueue:
+    def __init__(self, longest_wait_s: float) -> None:
+        self._longest_wait_s = longest_wait_s
+        self._waiting: deque[Picture] = deque()
+        self._changed = Condition()
+
+    def put(self, picture: Picture) -> int:
+        """Returns how many were dropped to make room."""
+        with self._changed:
+            waiting, dropped = self._waiting, 0
+            waiting.append(picture)
+            while not 0 <= picture.stamp - waiting[0].stamp <= self._longest_wait_s:
+                if waiting.popleft().restarted:
+                    waiting[0] = replace(waiting[0], restarted=True)
+                dropped += 1
+            self._changed.notify()
+        return dropped
+
+    def until(self, stopping: Event) -> Iterator[Picture]:
+        while not stopping.is_set():
+            with self._changed:
+                if not self._changed.wait_for(lambda: self._waiting, timeout=0.2):
+                    continue
+                picture = self._waiting.popleft()
+            yield picture

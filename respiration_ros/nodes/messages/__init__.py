@@ -1,0 +1,1 @@
+"""Conversions between our records and ROS messages."""

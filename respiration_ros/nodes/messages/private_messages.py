@@ -1,0 +1,156 @@
+"""Between our records and the messages that only our own nodes exchange."""
+
+import array
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from respiration_ros import msg
+from respiration_ros.core.records.evidence import Evidence, Probabilities
+from respiration_ros.core.records.message_time import stamp_of
+from respiration_ros.core.records.reasons import View, Visibility
+from respiration_ros.core.records.scene_objects import Category, SceneObject
+from respiration_ros.core.records.subjects import TrackKind
+from respiration_ros.core.records.tracks import (
+    Ambiguity,
+    BreathingLevel,
+    Finding,
+    Findings,
+    Track,
+    Tracks,
+    TrackState,
+)
+from respiration_ros.nodes.messages.conversions import build
+from respiration_ros.output.from_messages import to_box, to_subject
+
+
+def tracks_message(tracks: Tracks, frame_id: str) -> Any:
+    return msg.TrackArray(
+        header=build.header(tracks.stamp, frame_id),
+        tracks=[
+            msg.Track(
+                key=one.key,
+                subject=build.subject(one),
+                kind=int(one.kind),
+                state=int(one.state),
+                ambiguity=int(one.ambiguity),
+                extent=build.region(one.extent),
+                place=build.region(one.place),
+                intruders=[build.region(box) for box in one.intruders],
+                changed_at=float(one.changed_at),
+                own_since=float(one.own_since),
+                moves=one.moves,
+                has_stopped=one.has_stopped,
+            )
+            for one in tracks.tracks
+        ],
+        objects=[
+            msg.SceneObject(category=int(one.category), box=build.region(one.box), score=one.score)
+            for one in tracks.objects
+        ],
+        view=tracks.view.value,
+        searched=sorted(tracks.searched),
+        height=tracks.shape[0],
+        width=tracks.shape[1],
+        extractor_silent=bool(tracks.extractor_silent),
+    )
+
+
+def to_tracks(message: Any) -> Tracks:
+    tracks = (
+        Track(
+            **vars(replace(to_subject(one.subject), kind=TrackKind(one.kind))),
+            key=one.key,
+            state=TrackState(one.state),
+            ambiguity=Ambiguity(one.ambiguity),
+            extent=to_box(one.extent),
+            place=to_box(one.place),
+            intruders=tuple(map(to_box, one.intruders)),
+            changed_at=one.changed_at,
+            own_since=one.own_since,
+            moves=one.moves,
+            has_stopped=one.has_stopped,
+        )
+        for one in message.tracks
+    )
+    return Tracks(
+        stamp_of(message),
+        tuple(tracks),
+        View(message.view),
+        frozenset(message.searched),
+        (message.height, message.width),
+        message.extractor_silent,
+        tuple(
+            SceneObject(Category(one.category), to_box(one.box), one.score)
+            for one in message.objects
+        ),
+    )
+
+
+def findings_message(findings: Findings, frame_id: str) -> Any:
+    return msg.FindingArray(
+        header=build.header(findings.stamp, frame_id),
+        findings=[
+            msg.Finding(
+                key=one.key,
+                level=int(one.level),
+                region=build.region(one.region),
+                from_search=one.from_search,
+            )
+            for one in findings.findings
+        ],
+    )
+
+
+def to_findings(message: Any) -> Findings:
+    findings = (
+        Finding(one.key, BreathingLevel(one.level), to_box(one.region), one.from_search)
+        for one in message.findings
+    )
+    return Findings(stamp_of(message), tuple(findings))
+
+
+def evidence_message(evidence: Evidence, frame_id: str) -> Any:
+    arrays = {"wave": evidence.wave, "fused_wave": evidence.fused_wave}
+    if evidence.probabilities:
+        arrays |= {f"p_{name}": values for name, values in vars(evidence.probabilities).items()}
+    return msg.Evidence(
+        header=build.header(evidence.stamp, frame_id),
+        subject_id=evidence.subject_id,
+        method=evidence.method,
+        sample_rate_hz=float(evidence.sample_rate_hz),
+        quality=float(evidence.quality),
+        noise=float(evidence.noise),
+        view=evidence.view.value,
+        visibility=evidence.visibility.value,
+        obstacle=evidence.obstacle.value,
+        skin_temperature_c=float(evidence.skin_temperature_c),
+        ambient_temperature_c=float(evidence.ambient_temperature_c),
+        **{
+            name: array.array("f", values.astype("f4").tobytes()) for name, values in arrays.items()
+        },
+    )
+
+
+def to_evidence(message: Any) -> Evidence:
+    wave, visible, absent, obscured = (
+        np.array(values, float)
+        for values in (message.wave, message.p_visible, message.p_absent, message.p_obscured)
+    )
+    return Evidence(
+        stamp=stamp_of(message),
+        subject_id=message.subject_id,
+        method=message.method,
+        wave=wave,
+        fused_wave=np.array(message.fused_wave, float),
+        sample_rate_hz=message.sample_rate_hz,
+        probabilities=Probabilities(visible, absent, obscured) if len(visible) else None,
+        quality=message.quality,
+        noise=message.noise,
+        view=View(message.view),
+        visibility=Visibility(message.visibility),
+        obstacle=Visibility(message.obstacle),
+        skin_temperature_c=message.skin_temperature_c,
+        ambient_temperature_c=message.ambient_temperature_c,
+    )

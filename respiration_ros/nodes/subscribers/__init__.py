@@ -1,0 +1,1 @@
+"""Subscriptions that turn topics into the records that the stages take."""

@@ -1,0 +1,65 @@
+"""The depth image that belongs to a picture."""
+
+from collections import deque
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+
+from respiration_ros.core.errors import RespirationError
+from respiration_ros.core.records.message_time import stamp_of
+from respiration_ros.imaging.lens import camera_size
+from respiration_ros.imaging.profiles import CameraProfile
+from respiration_ros.nodes.base.stage_node import StageNode
+from respiration_ros.nodes.subscribers.image_subscription import ImageSubscription
+from respiration_ros.sources.encodings import decode_message
+from respiration_ros.sources.image_messages import IMAGE_TYPES, deserialize
+
+_KEPT, _APART_S = 12, 0.15  # enough for a look of the detector that comes late
+_MATCHES_S = 0.6
+
+
+class DepthInput:
+    def __init__(self, node: StageNode, running: ExitStack) -> None:
+        self._rotate = node.settings.rotate
+        self._messages: deque[Any] = deque(maxlen=_KEPT)
+        self.problem = ""
+        if topic := node.settings.depth_topic:
+            self._topic = node.resolve_topic_name(topic)
+            images = ImageSubscription(node, self._topic, self._on_message, IMAGE_TYPES[0])
+            running.callback(images.close)
+            running.callback(node.destroy_timer, node.every(0.5, images.match_publishers))
+        else:
+            self._topic = ""
+
+    def at(self, stamp: float, shape: tuple[int, ...]) -> np.ndarray | None:
+        """For the upright picture of this stamp and shape. Only this one is decoded."""
+        try:
+            depth, self.problem = self._decoded(stamp, shape) if self._topic else None, ""
+        except RespirationError as error:
+            depth, self.problem = None, f"Distances are guessed. {error}"
+        return depth
+
+    def _decoded(self, stamp: float, shape: tuple[int, ...]) -> np.ndarray:
+        message = min(
+            list(self._messages), key=lambda one: abs(stamp_of(one) - stamp), default=None
+        )
+        if message is None or abs(stamp_of(message) - stamp) > _MATCHES_S:
+            raise RespirationError(f"Nothing on {self._topic} has the images' stamps.")
+        depth = decode_message(message, CameraProfile())
+        # Fractions are compressed as inverse depth, which would need the header's scale.
+        is_inverse = getattr(message, "format", "").lower().startswith("32f")
+        if depth.ndim != 2 or depth.dtype == np.uint8 or is_inverse:
+            raise RespirationError(f"{self._topic} must be 16UC1, or 32FC1 without compression.")
+        width, height = camera_size(shape, self._rotate)
+        if abs(depth.shape[1] / depth.shape[0] * height / width - 1) > 0.02:
+            raise RespirationError(f"{self._topic} has other proportions. Give aligned depth.")
+        return depth
+
+    def _on_message(self, serialized: bytes, kind: str, _: int) -> None:
+        try:
+            message = deserialize(serialized, kind)
+        except RespirationError:
+            return
+        if not self._messages or abs(stamp_of(message) - stamp_of(self._messages[-1])) >= _APART_S:
+            self._messages.append(message)

@@ -1,0 +1,1 @@
+"""The simulated camera: its path, sensor, codec and faults."""

@@ -1,0 +1,1 @@
+"""Painting in colour and temperature at once."""

@@ -1,0 +1,1 @@
+"""Drawn people, and how they breathe and move."""

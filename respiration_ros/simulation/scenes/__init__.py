@@ -1,0 +1,1 @@
+"""The named scenes, and the catalogue of troubles."""

@@ -1,0 +1,34 @@
+"""Changed copies of a scene."""
+
+from dataclasses import replace
+from typing import Any
+
+from respiration_ros.core.config.zones import Zone
+from respiration_ros.simulation.scene import Scene
+
+HOLD = (30.0, 20.0)  # start and length, in seconds
+
+
+def with_person(scene: Scene, **changes: Any) -> Scene:
+    return replace(scene, people=tuple(replace(one, **changes) for one in scene.people))
+
+
+def with_breathing(scene: Scene, **changes: Any) -> Scene:
+    people = (replace(one, breathing=replace(one.breathing, **changes)) for one in scene.people)
+    return replace(scene, people=tuple(people))
+
+
+def with_camera(scene: Scene, **changes: Any) -> Scene:
+    return replace(scene, camera=replace(scene.camera, **changes))
+
+
+def with_hold(scene: Scene) -> Scene:
+    return replace(with_breathing(scene, holds=(HOLD,)), duration_s=sum(HOLD) + 15)
+
+
+def with_dummy(scene: Scene) -> Scene:
+    return with_breathing(scene, rate_bpm=0)
+
+
+def with_empty_seat(scene: Scene) -> Scene:
+    return replace(scene, people=(), zones=(Zone("seat", (0.2, 0.1, 0.6, 0.9), watch=True),))

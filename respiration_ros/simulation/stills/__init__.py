@@ -1,0 +1,1 @@
+"""Labelled single frames, for training the detectors."""

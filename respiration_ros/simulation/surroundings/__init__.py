@@ -1,0 +1,1 @@
+"""Backgrounds, objects and light."""
