@@ -14,34 +14,47 @@ from respiration_ros.simulation.drawing.sprite import Sprite, rigid
 from respiration_ros.simulation.motions import eased, episodes
 from respiration_ros.simulation.people.actor import Actor
 from respiration_ros.simulation.people.animated_still import AnimatedStill
-from respiration_ros.simulation.scene import Scene
+from respiration_ros.simulation.scene import Scene, Stream
 from respiration_ros.simulation.surroundings.backdrop import paint_backdrop
-from respiration_ros.simulation.surroundings.movers import MOVERS, Mover
+from respiration_ros.simulation.surroundings.movers import MOVERS, Drawable
 from respiration_ros.simulation.surroundings.props import DrawnBlanket, DrawnPet
 
 
 class Renderer:
+    """Draws one scene. `actors` has an `Actor` for each of its people, unless it is a still."""
+
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._path = Sensor(scene).path
-        self._backdrop = paint_backdrop(scene, scene.random(5))
+        self._backdrop = paint_backdrop(scene, scene.random(Stream.BACKDROP))
         self._movers = [
-            MOVERS[name](scene, scene.random(10, n)) for n, name in enumerate(scene.movers)
+            MOVERS[name](scene, scene.random(Stream.MOVER, index))
+            for index, name in enumerate(scene.movers)
         ]
-        self._layers: list[Mover] = []
+        self._layers: list[Drawable] = []
         self.actors = (
-            [] if scene.still else [Actor(scene, n, self._path) for n in range(len(scene.people))]
+            []
+            if scene.still
+            else [Actor(scene, index, self._path) for index in range(len(scene.people))]
         )
-        # Footage shows the first person itself. Whoever comes later is nearer to the camera.
-        first = 0 if scene.footage else 1
-        self._layers += [AnimatedStill(scene, scene.still)] if scene.still else self.actors[:first]
-        self._layers += [DrawnBlanket(scene, n) for n in range(len(scene.blankets))]
-        self._layers += [DrawnPet(scene, n) for n in range(len(scene.pets))]
-        self._layers += self.actors[first:]
+        # Layers go from far to near. Blankets and pets lie over the first person only, and when
+        # there is footage, that person is in it and is not one of the actors.
+        underneath = 0 if scene.footage else 1
+        self._layers += (
+            [AnimatedStill(scene, scene.still)] if scene.still else self.actors[:underneath]
+        )
+        self._layers += [DrawnBlanket(scene, index) for index in range(len(scene.blankets))]
+        self._layers += [DrawnPet(scene, index) for index in range(len(scene.pets))]
+        self._layers += self.actors[underneath:]
         if scene.hot_drink:
             self._layers.append(_HotDrink(scene))
 
     def frames(self) -> Iterator[Frame]:
+        """Yields the scene's frames, with stamps in seconds from 0. Every call gives the same ones.
+
+        An image is height x width, or x 3 in RGB for a colour camera or a palette. It is uint8,
+        except that a thermal camera without automatic gain gives uint16 hundredths of a kelvin.
+        """
         frames, camera = through_relay(self._captured(), self._scene), self._scene.camera
         if camera.kind != "thermal" or camera.auto_gain:
             for encoding in camera.encodings:
@@ -49,7 +62,7 @@ class Renderer:
         return frames
 
     def regions(self, index: int, time: float) -> tuple[Box, Box]:
-        """A person's true face and chest, as the camera sees them."""
+        """Returns the true face and chest of a person at a time, in pixels, after any panning."""
         shift = self._path.pan(time)
         face, chest = self.actors[index].regions(time)
         return face.shifted(shift), chest.shifted(shift)
@@ -58,7 +71,7 @@ class Renderer:
         sensor, image = Sensor(self._scene), None
         for time in sensor.stamps():
             if image is None or not sensor.is_frozen(time):
-                values = self._setting(time)
+                values = self._background(time)
                 for mover in self._movers:
                     mover.draw(values, time)
                 for layer in self._layers:
@@ -66,7 +79,7 @@ class Renderer:
                 image = sensor.capture(values, time)
             yield Frame(time, image)
 
-    def _setting(self, time: float) -> np.ndarray:
+    def _background(self, time: float) -> np.ndarray:
         if not (footage := self._scene.footage):
             return self._backdrop.copy()
         image = footage[min(round(time * self._scene.camera.fps), len(footage) - 1)]
@@ -74,7 +87,7 @@ class Renderer:
 
 
 class _HotDrink:
-    """Rises into a corner now and then, which makes automatic gain jump."""
+    """A hot cup that rises into a corner now and then, which makes automatic gain jump."""
 
     def __init__(self, scene: Scene) -> None:
         self._camera = scene.camera
@@ -82,7 +95,9 @@ class _HotDrink:
         outline = [(-0.7, -0.9), (0.7, -0.9), (0.5, 0.9), (-0.5, 0.9)]
         cup.fill(cup.polygon(outline), Material((0.9, 0.9, 0.9), 58))
         self._cup = Sprite(cup, 0.07 * scene.camera.height)
-        self._sips = episodes(scene.random(6), scene.duration_s, every_s=16, lasting_s=8)
+        self._sips = episodes(
+            scene.random(Stream.HOT_DRINK), scene.duration_s, every_s=16, lasting_s=8
+        )
 
     def draw(self, image: np.ndarray, time: float) -> None:
         progress, _ = self._sips(time)

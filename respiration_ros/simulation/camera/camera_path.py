@@ -9,31 +9,34 @@ from respiration_ros.simulation.scene import Camera
 
 
 class CameraPath:
+    """The shake, rocking, panning, vibration and focus of one camera, as functions of time."""
+
     def __init__(
         self, camera: Camera, vehicle: np.random.Generator, mount: np.random.Generator
     ) -> None:
-        """Shake and rocking are drawn from `vehicle`, and the rest from `mount`."""
+        """The generator `vehicle` decides the shake and the rocking, and `mount` the rest."""
         self._camera = camera
         self._shake = [wobble(vehicle, 0.3, 6) for _ in range(3)]
         self._rocking = wobble(vehicle, 0.15, 0.5, tones=1)
         self._rocking_axis = np.array([vehicle.uniform(-0.6, 0.6), 1, vehicle.uniform(-0.4, 0.4)])
         self._pan = [wobble(mount, 0.02, 0.3, tones=int(mount.integers(1, 4))) for _ in "xy"]
         self._pan_axes = np.array([1, mount.uniform(0.05, 0.5)])
-        self._nearness = mount.uniform(1.1, 2.2)
+        self._parallax_ratio = mount.uniform(1.1, 2.2)
         self._vibration = wobble(mount, 8, 50, tones=int(mount.integers(1, 4)))
         self._vibration_axis = mount.normal(0, (0.6, 0.8, 0.2))
         self._lens = wobble(mount, 0.15, 0.6, tones=int(mount.integers(1, 3)))
         self._defocus_px = mount.uniform(0, 0.4)
 
     def pan(self, time: float) -> np.ndarray:
-        """How far the background has moved in the picture."""
+        """Returns how far panning has moved the background in the image, as x and y in pixels."""
         return self._camera.pan_px * self._pan_axes * [motion(time) for motion in self._pan]
 
     def parallax(self, time: float) -> np.ndarray:
-        """How much farther people have moved."""
-        return (self._nearness - 1) * self.pan(time)
+        """Returns how much farther than the background people have moved, as x and y in pixels."""
+        return (self._parallax_ratio - 1) * self.pan(time)
 
-    def seen(self, values: np.ndarray, time: float) -> np.ndarray:
+    def apply(self, values: np.ndarray, time: float) -> np.ndarray:
+        """Returns the image shifted, rolled, zoomed and blurred as the camera has it at `time`."""
         camera = self._camera
         if not any(
             (camera.shake_px, camera.rocking_px, camera.pan_px, camera.vibration_px, camera.hunting)

@@ -11,12 +11,12 @@ import numpy as np
 from respiration_ros.core.records.frames import Frame
 from respiration_ros.simulation.scene import Encoding
 
-# Video keeps brightness between 16 and 235.
+# Video keeps brightness between 16 and 235. This table stretches it back to 0 to 255.
 _FROM_LUMA = ((np.arange(256) - 16) * 255 / 219).round().clip(0, 255).astype(np.uint8)
 
 
 def through_h264(frames: Iterable[Frame], encoding: Encoding, fps: float) -> Iterator[Frame]:
-    """The frames have 8 bits, in grey or RGB."""
+    """Yields 8-bit grey or RGB frames after compression, with their own stamps and sizes."""
     encoder, decoder = av.CodecContext.create("libx264", "w"), av.CodecContext.create("h264", "r")
     decoder.thread_count = 1
     waiting: deque[Frame] = deque()
@@ -64,7 +64,7 @@ def _configure(
     # With AVX-512, x264 otherwise gives other pixels from run to run.
     options["x264-params"] = "cpu-independent=1"
     if encoding.bits_a_pixel:
-        # As an IP camera sends it: no B-frames, and a capped bit rate.
+        # An IP camera sends no B-frames, and caps its bit rate.
         bits = max(2000, round(encoding.bits_a_pixel * shape[0] * shape[1] * fps))
         options |= {"tune": "zerolatency", "b": str(bits), "maxrate": str(bits)}
         options["bufsize"] = str(2 * bits)

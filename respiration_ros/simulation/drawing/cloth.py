@@ -9,7 +9,10 @@ from respiration_ros.simulation.drawing.painter import Painter, smooth_noise
 def paint_print(
     canvas: Painter, cloth: np.ndarray, period: float, random: np.random.Generator
 ) -> None:
-    """Stripes, checks, dots or blots, `period` apart. Dye hardly shows to a thermal camera."""
+    """Prints stripes, checks, dots or blots on the mask `cloth`, `period` canvas units apart.
+
+    The print is faint to a thermal camera, as dye is.
+    """
     period_px = max(period * canvas.scale, 3)
     y, x = np.indices(canvas.shape, dtype=np.float32) * np.float32(2 * np.pi / period_px)
     x += 0.8 * smooth_noise(random, canvas.shape, 4 * period_px)
@@ -35,8 +38,11 @@ def paint_print(
 def paint_creases(
     canvas: Painter, cloth: np.ndarray, length: float, random: np.random.Generator
 ) -> None:
-    """Sharp ridges, which stand off the skin and so are cooler."""
-    grain_px = length * canvas.scale * random.permutation([1, random.uniform(0.2, 0.7)])
-    ridges = np.exp(-3 * np.abs(smooth_noise(random, canvas.shape, *grain_px)))
+    """Paints sharp ridges about `length` canvas units long on the mask `cloth`.
+
+    They stand off the skin, and so are cooler.
+    """
+    blotch_px = length * canvas.scale * random.permutation([1, random.uniform(0.2, 0.7)])
+    ridges = np.exp(-3 * np.abs(smooth_noise(random, canvas.shape, *blotch_px)))
     strength = random.uniform(0.1, 1)
     canvas.shade(cloth * ridges, light=-0.5 * strength, kelvin=-3 * strength)

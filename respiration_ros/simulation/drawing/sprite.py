@@ -1,4 +1,4 @@
-"""A painted layer that can be moved and bent by fractions of a pixel."""
+"""A painted layer that can be moved and warped by fractions of a pixel."""
 
 from functools import lru_cache
 
@@ -12,34 +12,44 @@ _LENS_BLUR_PX = 0.6
 
 
 def rigid(angle: float = 0.0, shift: np.ndarray | tuple[float, float] = (0, 0)) -> np.ndarray:
-    """A 3 x 3 turn about the origin, clockwise on screen, followed by a shift."""
+    """Returns the 3 x 3 matrix of a rotation about the origin, followed by a shift.
+
+    `angle` is in radians, clockwise on the screen.
+    """
     cos, sin = np.cos(angle), np.sin(angle)
     return np.array([[cos, -sin, shift[0]], [sin, cos, shift[1]], [0, 0, 1]])
 
 
 class Sprite:
-    """Holds a Painter's picture at `unit_px` pixels a unit."""
+    """A Painter's picture at `unit_px` pixels a canvas unit, blurred as by a lens.
+
+    `layer` is height x width x (channels + 1), with alpha last.
+    """
 
     def __init__(self, canvas: Painter, unit_px: float) -> None:
         self._origin, self._unit_px = canvas.origin, unit_px
-        self._size = np.maximum(np.array(canvas.shape[::-1]) * unit_px // canvas.scale, 2).astype(
-            int
-        )
+        size = np.array(canvas.shape[::-1]) * unit_px // canvas.scale
+        self._size = np.maximum(size, 2).astype(int)
         self.layer = self.resampled(np.dstack([canvas.values, canvas.alpha]))
 
     def resampled(self, painted: np.ndarray) -> np.ndarray:
+        """Scales and blurs an array of the canvas's size, so that it lines up with the layer."""
         small = cv2.resize(painted, tuple(self._size), interpolation=cv2.INTER_AREA)
         return cv2.GaussianBlur(small, (0, 0), _LENS_BLUR_PX)
 
     def coordinates(self) -> tuple[np.ndarray, np.ndarray]:
-        """x and y of each pixel of the layer, in the Painter's units."""
+        """Returns the x and the y of each pixel of the layer, in canvas units."""
         y, x = np.indices(self.layer.shape[:2], dtype=np.float32) / self._unit_px
         return x + np.float32(self._origin[0]), y + np.float32(self._origin[1])
 
     def draw(
         self, image: np.ndarray, placement: np.ndarray, layer: np.ndarray | None = None
     ) -> None:
-        """`placement` takes pixels from the Painter's origin to pixels of `image`."""
+        """Draws the sprite, or `layer` as an altered copy of it, over `image` in place.
+
+        `placement` is a 3 x 3 matrix from pixels around the canvas's point (0, 0) to those of
+        `image`.
+        """
         layer = self.layer if layer is None else layer
         matrix = placement @ rigid(shift=self._origin * self._unit_px)
         width, height = self._size
@@ -62,8 +72,8 @@ def _pixel_grid(rows: int, columns: int) -> np.ndarray:
     return np.indices((rows, columns), dtype=np.float32)[::-1].transpose(1, 2, 0).copy()
 
 
-def bent(layer: np.ndarray, field: np.ndarray, amount: float) -> np.ndarray:
-    """Moves each pixel by `amount` times `field` (height x width x 2)."""
+def warped(layer: np.ndarray, field: np.ndarray, amount: float) -> np.ndarray:
+    """Moves each pixel by `amount` times `field` (height x width x 2: x and y in pixels)."""
     if amount == 0:
         return layer
     taken_from = cv2.scaleAdd(field, -float(amount), _pixel_grid(*layer.shape[:2]))

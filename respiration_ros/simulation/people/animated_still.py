@@ -3,7 +3,7 @@
 import numpy as np
 
 from respiration_ros.core.records.box import Box
-from respiration_ros.simulation.drawing.sprite import bent
+from respiration_ros.simulation.drawing.sprite import warped
 from respiration_ros.simulation.people.breaths import true_breaths
 from respiration_ros.simulation.scene import Scene, Still
 
@@ -12,6 +12,8 @@ _THERMAL_RANGE_C = (20.0, 36.0)
 
 
 class AnimatedStill:
+    """A picture whose chest moves and nostrils warm as the scene's first person breathes."""
+
     def __init__(self, scene: Scene, still: Still) -> None:
         self._person, self._thermal = scene.people[0], scene.camera.kind == "thermal"
         self._breaths = true_breaths(scene, 0)
@@ -27,13 +29,13 @@ class AnimatedStill:
 
     def draw(self, image: np.ndarray, time: float) -> None:
         volume = np.interp(time, self._breaths.times, self._breaths.volume)
-        image[:] = bent(self._values, self._field, float(self._person.chest_px * volume))
+        image[:] = warped(self._values, self._field, float(self._person.chest_px * volume))
         if self._thermal:
             image += self._nostrils * float(np.interp(time, self._breaths.times, self._warmth))
 
 
 def _bump(box: Box, shape: tuple[int, ...]) -> np.ndarray:
-    """1 in the middle of the box, fading out around its edge."""
+    """Returns height x width x 1 weights: 1 in the middle of the box, fading around its edge."""
     y, x = np.indices((*shape[:2], 1), dtype=np.float32)[:2]
     if not box:
         return 0 * x

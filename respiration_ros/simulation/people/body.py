@@ -1,4 +1,4 @@
-"""Paints a body and what is held before it, in the units of head.py."""
+"""Paints a body and what is held in front of it, in the units of `head.py`."""
 
 import numpy as np
 
@@ -25,24 +25,30 @@ def paint_body(
     random: np.random.Generator,
     gesturing: bool = False,
 ) -> float:
-    """Returns half the width of the shoulders."""
-    half, waist = random.uniform(0.76, 0.95), random.uniform(0.6, 0.8)
+    """Paints a body in plain clothes, and returns half the width of its shoulders."""
+    half_width, waist = random.uniform(0.76, 0.95), random.uniform(0.6, 0.8)
     shirt, trousers = random_cloth(random), random_cloth(random).toned(0.6, -1)
-    folds = 1.0
+    fold_strength = 1.0
     if person.dress == "plain":
-        shirt, folds = shirt.toned(0.25), 0.15
+        shirt, fold_strength = shirt.toned(0.25), 0.15
     for side in (-1, 1):
         leg = [(side * 0.35, HIP_Y), (side * 0.42, 4.6), (side * 0.36, 6.0)]
         canvas.fill(canvas.stroke(leg, 0.62), trousers)
     neck = canvas.rectangle(-0.2, 0.2, 0.2, 1.05)
     canvas.fill(neck, skin.toned(0.85, 0.2))
 
-    right = [(0.2, 0.6), (0.5, 0.7), (half + 0.08, 0.8), (half - 0.04, 1.6), (waist, 2.4)]
+    right = [
+        (0.2, 0.6),
+        (0.5, 0.7),
+        (half_width + 0.08, 0.8),
+        (half_width - 0.04, 1.6),
+        (waist, 2.4),
+    ]
     right += [(waist + 0.05, HIP_Y + 0.1), (waist, HIP_Y + 0.2)]
     trunk = canvas.polygon(right + [(-x, y) for x, y in right[::-1]], rounded=2)
     canvas.fill(trunk, shirt)
-    canvas.round_off(trunk, 0.15, light=0.3, kelvin=1.2)
-    paint_folds(canvas, folds * trunk, random)
+    canvas.shade_edges(trunk, 0.15, light=0.3, kelvin=1.2)
+    paint_folds(canvas, fold_strength * trunk, random)
     collar = canvas.ellipse(0, 0.6, 0.22, random.uniform(0.15, 0.36))
     canvas.fill(collar, skin.toned(0.85, 0.2))
     canvas.shade(canvas.ellipse(0, 0.55, 0.2, 0.08, 0.04), light=-0.4, kelvin=-0.8)
@@ -51,24 +57,24 @@ def paint_body(
 
     short_sleeves = random.random() < 0.4
     for side in (-1, 1):
-        shoulder = (side * (half - 0.08), _SHOULDER_Y + 0.13)
-        elbow = (side * (half + random.uniform(0.1, 0.3)), 2.1)
+        shoulder = (side * (half_width - 0.08), _SHOULDER_Y + 0.13)
+        elbow = (side * (half_width + random.uniform(0.1, 0.3)), 2.1)
         wrist = (side * random.uniform(0.5, 1.1), 3.05)
         if gesturing:
             wrist = (side * random.uniform(-0.4, 1.4), random.uniform(0.9, 3.0))
         upper, lower = canvas.stroke([shoulder, elbow], 0.4), canvas.stroke([elbow, wrist], 0.3)
         canvas.fill(lower, skin.toned(0.95, -1) if short_sleeves else shirt)
         canvas.fill(upper, shirt)
-        canvas.round_off(np.maximum(upper, lower), 0.08, light=0.3, kelvin=0.8)
-        paint_folds(canvas, folds * upper, random)
+        canvas.shade_edges(np.maximum(upper, lower), 0.08, light=0.3, kelvin=0.8)
+        paint_folds(canvas, fold_strength * upper, random)
         canvas.fill(canvas.ellipse(wrist[0], wrist[1] + 0.22, 0.16, 0.28), skin.toned(1, -2))
     if person.blanket or person.hidden:
         paint_blanket(canvas, person, random)
-    return half
+    return half_width
 
 
 def paint_blanket(canvas: Painter, person: Person, random: np.random.Generator) -> np.ndarray:
-    """Returns where it lies."""
+    """Paints a blanket over the body, or over the head too, and returns its mask."""
     top = -0.8 if person.hidden else random.uniform(0.9, 1.3)
     outline = [(-1.5, top), (0, top), (1.5, top), (1.6, top + 1), (1.6, 6.3), (-1.6, 6.3)]
     blanket = canvas.polygon([*outline, (-1.6, top + 1)], rounded=1)

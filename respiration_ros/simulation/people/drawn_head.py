@@ -3,13 +3,15 @@
 import numpy as np
 
 from respiration_ros.simulation.drawing.painter import Material, Painter
-from respiration_ros.simulation.drawing.sprite import Sprite, bent, rigid
+from respiration_ros.simulation.drawing.sprite import Sprite, rigid, warped
 from respiration_ros.simulation.people import head
 from respiration_ros.simulation.people.gestures import HeadPose
 from respiration_ros.simulation.scene import Person
 
 
 class DrawnHead:
+    """A head's sprite, with the displacement fields that turn it, nod it and open its jaw."""
+
     def __init__(
         self, person: Person, kind: str, unit_px: float, skin: Material, random: np.random.Generator
     ) -> None:
@@ -29,12 +31,15 @@ class DrawnHead:
         self._jaw = np.dstack([0 * x, 0.05 * unit_px * bulge / (1 + np.exp((0.32 - y) / 0.02))])
 
     def draw(self, image: np.ndarray, neck: np.ndarray, pose: HeadPose, warmth: float) -> None:
-        """`neck` places an upright head, and `warmth` is of the nostrils."""
+        """Draws the head into `image`.
+
+        `neck` is the placement of the head at rest, and `warmth` is from `Breaths.nostril_warmth`.
+        """
         layer = self._sprite.layer
         if self._thermal:
             layer = layer.copy()
             layer[..., 0] += self._nostrils * warmth
         if pose.yaw or pose.pitch or pose.jaw:
             field = self._yaw * pose.yaw + self._pitch * pose.pitch + self._jaw * pose.jaw
-            layer = bent(layer, field.astype(np.float32), 1)
+            layer = warped(layer, field.astype(np.float32), 1)
         self._sprite.draw(image, neck @ rigid(0.1 * pose.yaw, pose.shift * self._unit_px), layer)

@@ -4,15 +4,17 @@ import numpy as np
 
 from respiration_ros.simulation.drawing.cloth import paint_print
 from respiration_ros.simulation.drawing.painter import Material, Painter, smooth_noise
-from respiration_ros.simulation.drawing.sprite import Sprite, bent, rigid
+from respiration_ros.simulation.drawing.sprite import Sprite, rigid, warped
 from respiration_ros.simulation.people import body
 from respiration_ros.simulation.people.postures import POSED_EXTENT, paint_posed_body
 from respiration_ros.simulation.scene import Person
 
-_INFANT_BUILD = 0.62  # an infant's body beside its head, against an adult's
+_INFANT_BUILD = 0.62  # the size of an infant's body, relative to an adult's with the same head
 
 
 class DrawnTrunk:
+    """A body's sprite, with the displacement fields of a breath and of clothes that slide."""
+
     def __init__(
         self, person: Person, kind: str, unit_px: float, skin: Material, random: np.random.Generator
     ) -> None:
@@ -23,8 +25,10 @@ class DrawnTrunk:
         extent = POSED_EXTENT if person.dress == "any" else body.BODY_EXTENT
         # Nothing far below the image's edge is ever seen, and painting it is slow.
         stays_upright = person.angle_deg == 0 and not person.moves
-        reach = (1.2 - person.y) / person.head / build if stays_upright else np.inf
-        canvas = Painter(kind, (*extent[:3], min(extent[3], max(reach, 1))), max(self.unit_px, 48))
+        lowest_y = (1.2 - person.y) / person.head / build if stays_upright else np.inf
+        canvas = Painter(
+            kind, (*extent[:3], min(extent[3], max(lowest_y, 1))), max(self.unit_px, 48)
+        )
         if person.dress == "any":
             self.half_width = paint_posed_body(canvas, skin, random)
             if person.blanket or person.hidden:
@@ -34,8 +38,11 @@ class DrawnTrunk:
             self.half_width = body.paint_body(canvas, person, skin, random)
         self._sprite = Sprite(canvas, self.unit_px)
 
-    def shape_breath(self, chest_y: float, random: np.random.Generator) -> None:
-        """Sets how each part moves for a breath of one pixel. Comes before any drawing."""
+    def set_breath_field(self, chest_y: float, random: np.random.Generator) -> None:
+        """Sets how each part moves for a breath of one pixel. It must be called before drawing.
+
+        `chest_y` is where the chest rises most, in canvas units.
+        """
         person, (x, y) = self._person, self._sprite.coordinates()
         if person.belly:
             # The belly comes toward the camera, which is seldom straight above it.
@@ -46,20 +53,21 @@ class DrawnTrunk:
         else:
             rise = np.exp(-(((y - chest_y) / 1.1) ** 2) - (x / 1.25) ** 4)
             field = np.dstack([0.3 * x * rise, -rise])
-        whole = np.dstack([0 * x, -np.clip(4.4 - self._sprite.coordinates()[1], 0, 1)])
-        self._breath = (field + person.one_piece * (whole - field)).astype(np.float32)
+        rigid_rise = np.dstack([0 * x, -np.clip(4.4 - self._sprite.coordinates()[1], 0, 1)])
+        self._breath = (field + person.one_piece * (rigid_rise - field)).astype(np.float32)
         slides = [smooth_noise(random, x.shape, 0.7 * self.unit_px) for _ in "xy"]
         self._rumple = np.dstack(slides) * np.float32(0.03 * self.unit_px)
 
     def draw(self, image: np.ndarray, placement: np.ndarray, lift_px: float, rumple: float) -> None:
+        """Draws the body, with its chest raised by `lift_px` and its clothes slid by `rumple`."""
         if rumple:
             field = self._breath * np.float32(lift_px) + self._rumple * np.float32(rumple)
-            layer = bent(self._sprite.layer, field, 1)
+            layer = warped(self._sprite.layer, field, 1)
         else:
-            layer = bent(self._sprite.layer, self._breath, lift_px)
+            layer = warped(self._sprite.layer, self._breath, lift_px)
         self._sprite.draw(image, placement @ self.neck, layer)
 
     def draw_moving_part(self, mask: np.ndarray, placement: np.ndarray) -> None:
-        """1 where the chest rises with the breath."""
+        """Sets `mask` to 1 where the body rises by more than a quarter of the breath's movement."""
         moving = self._sprite.layer[..., -1] * (self._breath[..., 1] < -0.25)
         self._sprite.draw(mask, placement @ self.neck, np.dstack([moving, moving]))

@@ -18,8 +18,8 @@ class Cycle:
     inhale_s: float
     exhale_s: float
     rest_s: float
-    top: float
-    bottom: float = 0.0  # where the exhalation ends
+    top: float  # the volume at the end of the inhalation
+    bottom: float = 0.0  # the volume at the end of the exhalation
     is_voiced: bool = False  # a voice lets the air out at an even pace
     ripple: float = 0.0  # the size of the jerks of a laugh or a sob
 
@@ -28,7 +28,7 @@ class Cycle:
         return self.inhale_s + self.exhale_s + self.rest_s
 
     def volume(self, seconds: np.ndarray, start: float) -> np.ndarray:
-        """At these times since the inhalation began, from the volume `start`."""
+        """Returns the volume at `seconds` into the breath, which began at the volume `start`."""
         rising = (seconds / self.inhale_s).clip(0, 1)
         falling = ((seconds - self.inhale_s) / self.exhale_s).clip(0, 1)
         passive = (1 - np.cos(np.pi * falling**0.8)) / 2
@@ -41,7 +41,7 @@ class Cycle:
 
 
 def cycles(manner: Manner, rate_bpm: float, random: Random) -> Iterator[Cycle]:
-    """Without end. `rate_bpm` is that of the quiet breaths in between."""
+    """Yields breaths without end. `rate_bpm` is the rate of the quiet ones among them."""
     period_s, unevenness = 60 / rate_bpm, random.uniform(0.08, 0.22)
     if manner is Manner.PERIODIC:
         while True:
@@ -67,31 +67,36 @@ def _quiet(period_s: float, unevenness: float, random: Random, depth: float = 1.
 
 
 def _phrase(random: Random) -> Cycle:
-    """A quick breath in, and a few seconds of speech. A longer phrase takes more air."""
+    """Returns a quick inhalation and a few seconds of speech. A longer phrase takes more air."""
     if random.random() < 0.06:
         return _laugh(random)
     exhale_s = float(np.clip(3.0 * np.exp(random.normal(0, 0.5)), 0.8, 8))
     used = exhale_s**0.6 * log_uniform(random, 0.45, 0.95)
     top = 0.35 + 0.5 * used * random.uniform(0.7, 1.4)
     inhale_s, rest_s = log_uniform(random, 0.4, 1.1), random.uniform(0, 0.3)
-    return Cycle(inhale_s, exhale_s, rest_s, top, min(top - used, 0.15), True, 0.02)
+    bottom = min(top - used, 0.15)
+    return Cycle(inhale_s, exhale_s, rest_s, top, bottom, is_voiced=True, ripple=0.02)
 
 
 def _laugh(random: Random) -> Cycle:
-    """It empties the lungs far below their resting level, so the next breath is a deep one."""
+    """A laugh empties the lungs far below their resting level, so the next breath is deep."""
     inhale_s, exhale_s = random.uniform(0.4, 0.9), log_uniform(random, 0.9, 3.5)
     top, bottom = random.uniform(0.6, 1.5), -random.uniform(0.4, 1.5)
-    return Cycle(inhale_s, exhale_s, random.uniform(0, 0.5), top, bottom, True, 0.12)
+    return Cycle(
+        inhale_s, exhale_s, random.uniform(0, 0.5), top, bottom, is_voiced=True, ripple=0.12
+    )
 
 
 def _cry(random: Random) -> Cycle:
     inhale_s, exhale_s = random.uniform(0.25, 0.5), log_uniform(random, 0.6, 2.8)
     top, bottom = log_uniform(random, 1.2, 3), -random.uniform(0, 1)
-    return Cycle(inhale_s, exhale_s, random.uniform(0, 0.4), top, bottom, True, 0.1)
+    return Cycle(
+        inhale_s, exhale_s, random.uniform(0, 0.4), top, bottom, is_voiced=True, ripple=0.1
+    )
 
 
 def _burst(period_s: float, random: Random) -> Iterator[Cycle]:
-    """Breaths that wax and wane for under 20 s, and then a pause that is too short for an apnea."""
+    """Yields breaths that wax and wane for under 20 s, then a pause too short for an apnea."""
     count = max(3, round(random.uniform(7, 17) / period_s))
     for number in range(count):
         depth = 0.55 + 0.65 * np.sin(np.pi * (number + 0.5) / count)

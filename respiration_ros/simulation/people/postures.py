@@ -1,4 +1,4 @@
-"""Paints bodies of any build, dress and posture, in the units of head.py."""
+"""Paints bodies of any build, dress and posture, in the units of `head.py`."""
 
 import numpy as np
 
@@ -11,16 +11,27 @@ Random = np.random.Generator
 
 
 def paint_posed_body(canvas: Painter, skin: Material, random: Random) -> float:
-    """Returns half the width of the shoulders."""
-    half, belly, neck, droop = random.uniform((0.65, 0.6, 0.17, 0.75), (1.05, 1.1, 0.31, 1.15))
+    """Paints a random body, and returns half the width of its shoulders."""
+    half_width, belly, neck, shoulder_y = random.uniform(
+        (0.65, 0.6, 0.17, 0.75), (1.05, 1.1, 0.31, 1.15)
+    )
     shirt = body.random_cloth(random).toned(random.uniform(0.4, 1.5), random.uniform(-3, 2.5))
     _paint_legs(canvas, skin, random)
     canvas.fill(canvas.rectangle(-neck, 0.1, neck, 1), skin.toned(0.85, random.uniform(-0.5, 1)))
-    right = [(neck, 0.58), (0.55 * half, 0.3 + droop / 2), (half + 0.1, droop), (half, 1.7)]
-    right += [(belly * half, 2.4), (0.85 * half, body.HIP_Y + 0.2), (0.6 * half, body.HIP_Y + 0.3)]
+    right = [
+        (neck, 0.58),
+        (0.55 * half_width, 0.3 + shoulder_y / 2),
+        (half_width + 0.1, shoulder_y),
+        (half_width, 1.7),
+    ]
+    right += [
+        (belly * half_width, 2.4),
+        (0.85 * half_width, body.HIP_Y + 0.2),
+        (0.6 * half_width, body.HIP_Y + 0.3),
+    ]
     trunk = canvas.polygon(right + [(-x, y) for x, y in right[::-1]], rounded=2)
     canvas.fill(trunk, shirt)
-    canvas.round_off(trunk, 0.15, light=0.3, kelvin=random.uniform(0, 1.5))
+    canvas.shade_edges(trunk, 0.15, light=0.3, kelvin=random.uniform(0, 1.5))
     # Cloth is warm where it lies on the skin, and cool where it hangs free.
     contact = smooth_noise(random, canvas.shape, random.uniform(0.4, 1.1) * canvas.scale)
     canvas.shade(trunk * contact, light=0.1, kelvin=random.uniform(0.2, 1.6))
@@ -32,17 +43,19 @@ def paint_posed_body(canvas: Painter, skin: Material, random: Random) -> float:
         side = random.choice([-1, 1])
         belt = canvas.stroke([(side * 0.6, 0.75), (-side * 0.7, 2.9)], 0.2)
         canvas.fill(belt, Material((0.1, 0.1, 0.1), shirt.celsius - 3))
-    sleeves, lively = random.integers(3), random.random() < 0.4
+    # A sleeve covers none, one or both of the arm's two segments.
+    sleeved_segments, gesturing = random.integers(3), random.random() < 0.4
+    covers = [shirt] * sleeved_segments + [skin.toned(0.95, -1)] * 2
     for side in (-1, 1):
-        shoulder = np.array([side * (half - 0.1), droop + 0.12])
-        _paint_arm(canvas, shoulder, [shirt] * sleeves + [skin.toned(0.95, -1)] * 2, lively, random)
-    return float(half)
+        shoulder = np.array([side * (half_width - 0.1), shoulder_y + 0.12])
+        _paint_arm(canvas, shoulder, covers, gesturing, random)
+    return float(half_width)
 
 
 def paint_open_hand(
     canvas: Painter, wrist: np.ndarray, angle: float, skin: Material, random: Random
 ) -> None:
-    """The fingers point along `angle`, which is 0 downward."""
+    """Paints a hand whose fingers point along `angle`, in radians from straight down."""
     palm, spread = wrist + 0.2 * _direction(angle), random.uniform(0.1, 0.35)
     hand = canvas.ellipse(palm[0], palm[1], 0.19, 0.21)
     for finger in (-2, -1, 0, 1, 3):
@@ -56,22 +69,24 @@ def _direction(angle: float) -> np.ndarray:
 
 
 def _paint_arm(
-    canvas: Painter, shoulder: np.ndarray, covers: list[Material], lively: bool, random: Random
+    canvas: Painter, shoulder: np.ndarray, covers: list[Material], gesturing: bool, random: Random
 ) -> None:
-    """`covers` is what the upper arm, the forearm and, last, the hand show."""
-    side, thick = np.sign(shoulder[0]), random.uniform(0.3, 0.46)
-    raised = side * (random.uniform(0, 1.5) ** 2 if lively else random.uniform(0, 0.3))
-    bent = raised + side * (random.uniform(-2.6, 1.2) if lively else random.uniform(-0.9, 0.1))
-    elbow = shoulder + 1.15 * _direction(raised)
-    wrist = elbow + random.uniform(0.5, 1.05) * _direction(bent)
+    """`covers` has the materials of the upper arm (first), forearm (second) and hand (last)."""
+    side, thickness = np.sign(shoulder[0]), random.uniform(0.3, 0.46)
+    upper_angle = side * (random.uniform(0, 1.5) ** 2 if gesturing else random.uniform(0, 0.3))
+    forearm_angle = upper_angle + side * (
+        random.uniform(-2.6, 1.2) if gesturing else random.uniform(-0.9, 0.1)
+    )
+    elbow = shoulder + 1.15 * _direction(upper_angle)
+    wrist = elbow + random.uniform(0.5, 1.05) * _direction(forearm_angle)
     for ends, width, cover in (
-        ((elbow, wrist), 0.75 * thick, covers[1]),
-        ((shoulder, elbow), thick, covers[0]),
+        ((elbow, wrist), 0.75 * thickness, covers[1]),
+        ((shoulder, elbow), thickness, covers[0]),
     ):
         limb = canvas.stroke(np.array(ends), width)
         canvas.fill(limb, cover)
-        canvas.round_off(limb, 0.07, light=0.3, kelvin=0.6)
-    paint_open_hand(canvas, wrist, bent, covers[-1], random)
+        canvas.shade_edges(limb, 0.07, light=0.3, kelvin=0.6)
+    paint_open_hand(canvas, wrist, forearm_angle, covers[-1], random)
 
 
 def _paint_legs(canvas: Painter, skin: Material, random: Random) -> None:

@@ -13,6 +13,7 @@ from respiration_ros.simulation.scene import Breathing, Camera, Move, Person, Sc
 from respiration_ros.simulation.scenes import edits, locked_cars, random_scenes, troubles
 
 Random = np.random.Generator
+SceneBuilder = Callable[[Random], Scene]
 
 THERMAL = Camera()
 LEPTON = Camera(width=160, height=120)
@@ -23,7 +24,7 @@ _SEATS = (Zone("left", (0, 0, 0.5, 1), watch=True), Zone("right", (0.5, 0, 0.5, 
 
 
 def _person(random: Random, rates: tuple[float, float] = (10, 24), **changes: Any) -> Person:
-    """`changes` are fields of Person or of Breathing."""
+    """Draws a person whose rate is within `rates`. `changes` are fields of Person or Breathing."""
     plan = {name: changes.pop(name) for name in list(changes) if hasattr(Breathing, name)}
     breathing = Breathing(rate_bpm=random.uniform(*rates), **plan)
     return replace(Person(breathing=breathing, chest_px=random.uniform(0.3, 1.0)), **changes)
@@ -31,14 +32,14 @@ def _person(random: Random, rates: tuple[float, float] = (10, 24), **changes: An
 
 def _alone(
     camera: Camera, setting: str = "cabin", seconds: float = 90, **person: Any
-) -> Callable[[Random], Scene]:
+) -> SceneBuilder:
     return lambda random: Scene(
         camera=camera, setting=setting, duration_s=seconds, people=(_person(random, **person),)
     )
 
 
-def _row(random: Random, count: int, **person: Any) -> tuple[Person, ...]:
-    """People side by side, each breathing at a rate of their own."""
+def _side_by_side(random: Random, count: int, **person: Any) -> tuple[Person, ...]:
+    """Draws people side by side, each of whom breathes at a clearly different rate."""
     rates = random.permutation([(9, 11), (13, 15), (17, 20), (23, 27)])
     head = 0.2 if count == 2 else 0.165
     return tuple(
@@ -54,15 +55,15 @@ def _disturbed(camera: Camera) -> Camera:
     )
 
 
-def _with_dummy(random: Random) -> Scene:
-    living, other = _row(random, 2)
+def _beside_dummy(random: Random) -> Scene:
+    living, other = _side_by_side(random, 2)
     return Scene(
         people=(replace(living, x=0.32), replace(other, x=0.68, breathing=DUMMY.breathing))
     )
 
 
 def _passengers(random: Random) -> Scene:
-    """The demo's story."""
+    """The demo's scene: one of two passengers stops breathing for 23 s."""
     stopping = _person(random, (18, 18), x=0.73, y=0.33, head=0.2, chest_px=0.9, holds=((20, 23),))
     return Scene(
         duration_s=65,
@@ -77,7 +78,7 @@ def _passer_by(random: Random) -> Scene:
 
 
 def _attended(random: Random) -> Scene:
-    patient, carer = _row(random, 2)
+    patient, carer = _side_by_side(random, 2)
     people = (replace(patient, x=0.33), replace(carer, x=0.64, present=(30, 60), hands=True))
     return Scene(setting="room", people=people, zones=(Zone("chair", (0.05, 0, 0.45, 1)),))
 
@@ -87,35 +88,37 @@ def _under_blanket(random: Random) -> Scene:
     return Scene(people=(child,), zones=(Zone("cot", (0.1, 0.25, 0.4, 0.7), watch=True),))
 
 
-def _vacant(camera: Camera, setting: str) -> Callable[[Random], Scene]:
-    """No zone is watched, so any subject is an invented one."""
+def _vacant(camera: Camera, setting: str) -> SceneBuilder:
+    """The scene has no people and no watched zone, so any subject in it is a false one."""
 
     def build(random: Random) -> Scene:
         eight_bits, burnt_in = (random.random(2) < (0.6, 0.7)).tolist()
-        lens = replace(
+        varied_camera = replace(
             camera, auto_gain=eight_bits, burnt_in=burnt_in, light=random.uniform(0, 0.15)
         )
         things = int(random.integers(3, 8))
-        return Scene(camera=lens, setting=setting, things=things, people=(), duration_s=20)
+        return Scene(camera=varied_camera, setting=setting, things=things, people=(), duration_s=20)
 
     return build
 
 
-def _troubled(*names: str) -> Callable[[Random], Scene]:
+def _troubled(*names: str) -> SceneBuilder:
     return lambda random: troubles.with_troubles(random_scenes.seated_adult(random), names, random)
 
 
 def _varied(
-    scenes: dict[str, Callable[[Random], Scene]], suffix: str, change: Callable[[Scene], Scene]
-) -> dict[str, Callable[[Random], Scene]]:
-    def changed(build: Callable[[Random], Scene]) -> Callable[[Random], Scene]:
+    scenes: dict[str, SceneBuilder], suffix: str, change: Callable[[Scene], Scene]
+) -> dict[str, SceneBuilder]:
+    """Returns a changed version of each scene, named NAME_SUFFIX."""
+
+    def changed(build: SceneBuilder) -> SceneBuilder:
         return lambda random: change(build(random))
 
     return {f"{name}_{suffix}": changed(build) for name, build in scenes.items()}
 
 
 _ONE_TROUBLE = {name: _troubled(name) for name in troubles.RENDERED}
-_TOGETHER: dict[str, Callable[[Random], Scene]] = {
+_TOGETHER: dict[str, SceneBuilder] = {
     "commute": _troubled(*troubles.COMMUTE),
     "commute_thermal": lambda random: troubles.with_troubles(
         random_scenes.thermal_adult(random), troubles.COMMUTE, random
@@ -124,15 +127,15 @@ _TOGETHER: dict[str, Callable[[Random], Scene]] = {
     "several": lambda random: _troubled(*troubles.some_troubles(random))(random),
 }
 _UNTROUBLED = {"adult": _troubled(), "infant": random_scenes.sleeping_infant}
-_DRAWN = _UNTROUBLED | _ONE_TROUBLE | _TOGETHER
+_RANDOMISED = _UNTROUBLED | _ONE_TROUBLE | _TOGETHER
 
 _SHAKING: dict[str, Any] = {"shake_px": 1.0, "rocking_px": 1.5, "light": 0.2}
 _LYING = {"x": 0.2, "y": 0.52, "head": 0.22, "angle_deg": -90, "blanket": True}
-_HOLDS = ((35, 15), (80, 45))
-_SPELLS = ((45, 0.5), (80, 1.0), (105, 1.8), (140, 1.0))
+_HOLDS = ((35, 15), (80, 45))  # start and length, in seconds
+_DEPTH_CHANGES = ((45, 0.5), (80, 1.0), (105, 1.8), (140, 1.0))
 
-# Scenes by group, as the evaluation reports them.
-GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
+# The scenes by group, as the evaluation reports them. Each is built from a random generator.
+GROUPS: dict[str, dict[str, SceneBuilder]] = {
     "still": {
         "cabin": _alone(THERMAL, seconds=120, rates=(15, 15), chest_px=0.8),
         "colour": _alone(COLOUR, "room"),
@@ -178,11 +181,11 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
         "rate_change": _alone(THERMAL, seconds=150, rate_changes=((50, 32), (100, 9))),
     },
     "people": {
-        "two": lambda random: Scene(people=_row(random, 2)),
+        "two": lambda random: Scene(people=_side_by_side(random, 2)),
         "four": lambda random: Scene(
-            camera=replace(THERMAL, width=640, height=320), people=_row(random, 4)
+            camera=replace(THERMAL, width=640, height=320), people=_side_by_side(random, 4)
         ),
-        "beside_dummy": _with_dummy,
+        "beside_dummy": _beside_dummy,
         "passer_by": _passer_by,
         "attended": _attended,
         "under_blanket": _under_blanket,
@@ -192,7 +195,7 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
         "apnea": _alone(THERMAL, seconds=150, holds=_HOLDS),
         "apnea_colour": _alone(COLOUR, seconds=150, holds=_HOLDS),
         "apnea_shake": _alone(replace(THERMAL, **_SHAKING), seconds=150, holds=_HOLDS),
-        "depths": _alone(THERMAL, seconds=165, depth_changes=_SPELLS),
+        "depths": _alone(THERMAL, seconds=165, depth_changes=_DEPTH_CHANGES),
         "covered": _alone(THERMAL, covered=(30, 60)),
         "frozen": _alone(replace(THERMAL, frozen=(30, 55))),
         "leaves": _alone(THERMAL, seconds=75, present=(0, 38), moves=(Move((35, 38), 1.5, 0.2),)),
@@ -200,7 +203,7 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
     },
     "far": {
         "lepton_far": lambda random: Scene(
-            # A 57 degree lens at 1.5 m gives a pixel a centimetre.
+            # With a 57 degree lens at 1.5 m, a pixel covers a centimetre.
             camera=LEPTON,
             setting="room",
             people=(_person(random, head=0.19, chest_px=random.uniform(0.2, 0.5)),),
@@ -214,6 +217,7 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
             y=0.35,
         ),
     },
+    # These imitate the recording conditions of the papers, and are named for their first authors.
     "papers": {
         "takahashi": _alone(
             Camera(height=256, fps=8.6),
@@ -234,7 +238,7 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
             y=0.42,
             nostril_k=4.0,
             coldest_nose_k=1.0,
-            depth_changes=_SPELLS,
+            depth_changes=_DEPTH_CHANGES,
         ),
         "lyra": _alone(Camera(width=382, height=288, fps=4), "bed", **_LYING),
         "hwang": _alone(
@@ -272,10 +276,10 @@ GROUPS: dict[str, dict[str, Callable[[Random], Scene]]] = {
     },
     "troubles": _ONE_TROUBLE,
     "together": _TOGETHER,
-    "holds": _varied(_DRAWN, "hold", edits.with_hold),
-    "dummies": _varied(_DRAWN, "dummy", edits.with_dummy),
+    "holds": _varied(_RANDOMISED, "hold", edits.with_hold),
+    "dummies": _varied(_RANDOMISED, "dummy", edits.with_dummy),
     "empty_seats": _varied(
-        {name: _DRAWN[name] for name in (*troubles.OF_THE_CABIN, "several")},
+        {name: _RANDOMISED[name] for name in (*troubles.OF_THE_CABIN, "several")},
         "empty",
         edits.with_empty_seat,
     ),
@@ -294,11 +298,15 @@ SCENES = {name: build for scenes in GROUPS.values() for name, build in scenes.it
 
 
 def named_scene(spec: str) -> Scene:
-    """NAME, or NAME:SEED."""
+    """Returns the scene that `spec` names, as NAME or NAME:SEED. The default seed is 0.
+
+    Raises RespirationError for an unknown name, or a seed that is not a whole number.
+    """
     name, _, seed = spec.partition(":")
     if name not in SCENES:
         raise unknown_name("scene", name, SCENES)
     if seed and not seed.isdecimal():
         raise RespirationError(f"The seed in {spec!r} must be a whole number, as in {name}:3.")
+    # The name is mixed in so that two scenes with the same seed show different people.
     mixed = zlib.crc32(name.encode()) + int(seed or 0)
     return replace(SCENES[name](np.random.default_rng(mixed)), seed=mixed)

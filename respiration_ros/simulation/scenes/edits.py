@@ -1,4 +1,4 @@
-"""Changed copies of a scene."""
+"""Functions that return a changed copy of a scene. A change to a person applies to everybody."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,15 +6,17 @@ from typing import Any
 from respiration_ros.core.config.zones import Zone
 from respiration_ros.simulation.scene import Scene
 
-HOLD = (30.0, 20.0)  # start and length, in seconds
+_HOLD = (30.0, 20.0)  # start and length, in seconds
 
 
 def with_person(scene: Scene, **changes: Any) -> Scene:
-    return replace(scene, people=tuple(replace(one, **changes) for one in scene.people))
+    return replace(scene, people=tuple(replace(person, **changes) for person in scene.people))
 
 
 def with_breathing(scene: Scene, **changes: Any) -> Scene:
-    people = (replace(one, breathing=replace(one.breathing, **changes)) for one in scene.people)
+    people = (
+        replace(person, breathing=replace(person.breathing, **changes)) for person in scene.people
+    )
     return replace(scene, people=tuple(people))
 
 
@@ -23,7 +25,8 @@ def with_camera(scene: Scene, **changes: Any) -> Scene:
 
 
 def with_hold(scene: Scene) -> Scene:
-    return replace(with_breathing(scene, holds=(HOLD,)), duration_s=sum(HOLD) + 15)
+    """Adds a breath hold, and ends the scene about 15 s after it."""
+    return replace(with_breathing(scene, holds=(_HOLD,)), duration_s=sum(_HOLD) + 15)
 
 
 def with_dummy(scene: Scene) -> Scene:
@@ -31,4 +34,5 @@ def with_dummy(scene: Scene) -> Scene:
 
 
 def with_empty_seat(scene: Scene) -> Scene:
+    """Removes the people, and watches a zone where they sat."""
     return replace(scene, people=(), zones=(Zone("seat", (0.2, 0.1, 0.6, 0.9), watch=True),))

@@ -11,7 +11,7 @@ Random = np.random.Generator
 
 
 def parked(random: Random) -> Scene:
-    """A locked car, with bags and toys in it and the shade of a tree moving over them."""
+    """Returns 30 s of an empty car, with bags and toys over which the shade of a tree moves."""
     camera = random_scenes.seated_adult(random).camera
     camera = replace(camera, sun=random.uniform(0, 0.5), light=random.uniform(0, 0.15))
     things = int(random.integers(2, 7))
@@ -19,6 +19,7 @@ def parked(random: Random) -> Scene:
 
 
 def left_child(random: Random) -> Scene:
+    """Returns a parked car in which an infant sleeps roughly upright, with the face showing."""
     child = replace(
         random_scenes.sleeping_infant(random).people[0],
         x=random.uniform(0.3, 0.7),
@@ -32,7 +33,7 @@ def left_child(random: Random) -> Scene:
 
 
 def left_newborn(random: Random) -> Scene:
-    """Asleep, with a blanket over the head too."""
+    """Returns a parked car in which a newborn sleeps under a blanket that covers the head too."""
     scene = left_child(random)
     child = replace(scene.people[0], head=random.uniform(0.12, 0.18), blanket=True, hidden=True)
     breathing = replace(child.breathing, rate_bpm=30)

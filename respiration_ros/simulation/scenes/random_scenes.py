@@ -1,4 +1,4 @@
-"""Scenes that draw their camera and their person at random."""
+"""Scenes of 60 s whose camera and person are drawn at random."""
 
 import numpy as np
 
@@ -11,7 +11,11 @@ Random = np.random.Generator
 
 
 def seated_adult(random: Random) -> Scene:
-    """A real chest lifts by about 0.4% of the shoulders' width, which here is 0.45 pixels."""
+    """Returns an adult who sits still in a cabin or a room, before any kind of camera.
+
+    The chest's movement is drawn around a real one's: about 0.4% of the shoulders' width, which
+    here is 0.45 pixels.
+    """
     kind = str(random.choice(["thermal", "night", "colour"]))
     camera = Camera(
         kind=kind,
@@ -39,9 +43,9 @@ def seated_adult(random: Random) -> Scene:
 
 
 def sleeping_infant(random: Random) -> Scene:
-    """On a baby monitor, in any pose."""
+    """Returns an infant in any pose in a cot, on a night camera whose video may be compressed."""
     angle, head = random.uniform(-np.pi, np.pi), random.uniform(0.16, 0.26)
-    covered = random.random()
+    cover_draw = random.random()
     person = Person(
         x=random.uniform(0.4, 0.6) + 0.7 * head * np.sin(angle),
         y=random.uniform(0.42, 0.58) - 1.2 * head * np.cos(angle),
@@ -60,8 +64,8 @@ def sleeping_infant(random: Random) -> Scene:
         belly=True,
         dress="any",
         face_down=random.random() < 0.5,
-        blanket=covered < 0.5,
-        hidden=covered < 0.1,
+        blanket=cover_draw < 0.5,
+        hidden=cover_draw < 0.1,
     )
     camera = Camera(kind="night", width=480, height=270, fps=10, noise=random.uniform(0.5, 1.5))
     things = int(random.integers(3))

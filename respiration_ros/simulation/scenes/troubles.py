@@ -21,12 +21,14 @@ SceneChange = Callable[[Scene, Random], Scene]
 
 @dataclass(frozen=True)
 class Trouble:
+    """One cause of difficulty. It has no `add_to_scene` if only synthetic traces model it."""
+
     description: str
     add_to_scene: SceneChange | None = None
 
 
-def _lit(scene: Scene, **changes: Any) -> Scene:
-    """A thermal camera does not see light, so night vision takes its place."""
+def _with_light(scene: Scene, **changes: Any) -> Scene:
+    """Changes the light. A thermal camera would not see that, so a night camera replaces it."""
     return with_camera(scene, kind=scene.camera.kind.replace("thermal", "night"), **changes)
 
 
@@ -37,28 +39,34 @@ def _voiced(manner: Manner) -> SceneChange:
 
 
 def _close_up(scene: Scene, random: Random) -> Scene:
-    """Little but the collar and the tops of the shoulders shows below the face."""
     head = random.uniform(0.55, 0.72)
-    people = (
-        replace(one, head=head, y=1 - head * random.uniform(0.75, 1), chest_px=lift)
-        for one in scene.people
-        for lift in [one.chest_px * head / one.head]
-    )
+    people = []
+    for person in scene.people:
+        y = 1 - head * random.uniform(0.75, 1)
+        chest_px = person.chest_px * head / person.head
+        people.append(replace(person, head=head, y=y, chest_px=chest_px))
     return replace(scene, people=tuple(people))
 
 
-def _moving(name: str) -> SceneChange:
+def _with_mover(name: str) -> SceneChange:
     return lambda scene, _: replace(scene, movers=(*scene.movers, name))
 
 
 def compressed(passes: int, bits_a_pixel: tuple[float, float] = (0.08, 0.4)) -> SceneChange:
-    """0.1 bits a pixel is 2 Mbit/s at 1280x720 and 20 frames a second."""
+    """Returns a change that sends a scene's video through H.264 `passes` times.
+
+    It also turns automatic gain on, even for no passes, because the codec needs 8 bits.
+    `bits_a_pixel` is the range of the cap on the bit rate, for passes that have one: 0.1 is 2
+    Mbit/s at 1280x720 and 20 frames a second.
+    """
 
     def encoding(random: Random) -> Encoding:
         capped = random.random() < 0.6
+        key_frames_s = random.choice([1, 2, 2, 3, 4, 5] if capped else [2, 5, 10, 17])
+        cap = log_uniform(random, *bits_a_pixel)
         return Encoding(
-            key_frames_s=random.choice([1, 2, 2, 3, 4, 5] if capped else [2, 5, 10, 17]),
-            bits_a_pixel=log_uniform(random, *bits_a_pixel) * capped,
+            key_frames_s=key_frames_s,
+            bits_a_pixel=cap if capped else 0.0,
             crf=int(random.integers(18, 25)),
         )
 
@@ -69,7 +77,7 @@ def compressed(passes: int, bits_a_pixel: tuple[float, float] = (0.08, 0.4)) -> 
 
 TROUBLES = {
     "riding": Trouble(
-        "The body bounces and leans in a moving vehicle",
+        "The body bounces and leans as in a moving vehicle, usually under a seat belt",
         lambda scene, random: with_person(
             scene,
             bounce_mm=random.uniform(0.5, 2),
@@ -78,11 +86,11 @@ TROUBLES = {
         ),
     ),
     "shifting": Trouble(
-        "The person shifts in the seat",
+        "The person settles into a new posture every 12 to 20 s or so, and the clothes slide",
         lambda scene, random: with_person(scene, shifts_every_s=random.uniform(12, 20)),
     ),
     "looking": Trouble(
-        "The head turns to look around",
+        "The head turns and tilts every few seconds, to look around",
         lambda scene, random: with_person(scene, glances=random.uniform(0.5, 1.2)),
     ),
     "talking": Trouble(
@@ -90,7 +98,7 @@ TROUBLES = {
         lambda scene, random: with_person(scene, talks=True, nods=random.uniform(0.2, 1)),
     ),
     "arms": Trouble(
-        "Arms and hands pass in front of the chest",
+        "An arm moves and rests in front of the chest, and in some scenes a hand crosses it too",
         lambda scene, random: with_person(scene, arms=True, hands=random.random() < 0.3),
     ),
     "sun": Trouble(
@@ -98,7 +106,7 @@ TROUBLES = {
         lambda scene, random: with_camera(scene, sun=random.uniform(0.2, 0.9)),
     ),
     "panning": Trouble(
-        "The camera pans slowly",
+        "The camera pans slowly to and fro, and people move farther than the background",
         lambda scene, random: with_camera(scene, pan_px=log_uniform(random, 1, 10)),
     ),
     "hunting": Trouble(
@@ -106,20 +114,20 @@ TROUBLES = {
         lambda scene, random: with_camera(scene, hunting=log_uniform(random, 0.001, 0.006)),
     ),
     "vibration": Trouble(
-        "The camera vibrates",
+        "The camera vibrates at 8 to 50 Hz, which the frame rate aliases",
         lambda scene, random: with_camera(scene, vibration_px=log_uniform(random, 0.2, 1.5)),
     ),
-    "fan": Trouble("A fan turns in view", _moving("fan")),
-    "curtain": Trouble("A curtain blows in view", _moving("curtain")),
-    "swinging_toy": Trouble("A toy swings in view", _moving("swinging_toy")),
-    "h264": Trouble("The video is compressed", compressed(1)),
-    "h264_twice": Trouble("The video is compressed twice", compressed(2)),
+    "fan": Trouble("A fan spins and swings from side to side", _with_mover("fan")),
+    "curtain": Trouble("A curtain blows in view", _with_mover("curtain")),
+    "swinging_toy": Trouble("A toy swings in view", _with_mover("swinging_toy")),
+    "h264": Trouble("The video passes through H.264", compressed(1)),
+    "h264_twice": Trouble("The video passes through H.264 twice", compressed(2)),
     "dark_clothes": Trouble(
-        "The clothes have no pattern",
+        "The clothes are dark and almost without folds; in half the scenes a hand crosses them",
         lambda scene, random: with_person(scene, dress="plain", hands=random.random() < 0.5),
     ),
     "one_piece": Trouble(
-        "The chest and the head rise as one rigid body",
+        "The whole trunk rises almost rigidly with each breath, and the head by about half as much",
         lambda scene, random: with_person(scene, one_piece=random.uniform(0.7, 0.95)),
     ),
     "sighs": Trouble(
@@ -132,35 +140,46 @@ TROUBLES = {
             rest_chance=0.04,
         ),
     ),
-    "speech": Trouble("The person breathes as in conversation", _voiced(Manner.SPEECH)),
-    "laughter": Trouble("The person laughs", _voiced(Manner.LAUGHTER)),
-    "close_up": Trouble("Only the collar and the shoulders show below the face", _close_up),
+    "speech": Trouble(
+        "The person talks, nods and breathes as in conversation", _voiced(Manner.SPEECH)
+    ),
+    "laughter": Trouble(
+        "The person laughs, talks and nods in bouts, between quiet breaths",
+        _voiced(Manner.LAUGHTER),
+    ),
+    "close_up": Trouble(
+        "The face is so near that only the collar and the tops of the shoulders show below it",
+        _close_up,
+    ),
     "still_shade": Trouble(
         "Bands of shade lie on the scene",
-        lambda scene, random: _lit(scene, shade=random.uniform(0.1, 0.4)),
+        lambda scene, random: _with_light(scene, shade=random.uniform(0.1, 0.4)),
     ),
     "swaying_shade": Trouble(
         "Bands of shade sway in a draught",
-        lambda scene, random: _lit(
+        lambda scene, random: _with_light(
             scene, shade=random.uniform(0.05, 0.3), shade_sway_px=log_uniform(random, 0.5, 3)
         ),
     ),
     "thread": Trouble(
-        "A lit thread hangs before the lens",
-        lambda scene, random: _lit(scene, thread=random.uniform(0.1, 0.4)),
+        "A lit thread sways in front of the lens",
+        lambda scene, random: _with_light(scene, thread=random.uniform(0.1, 0.4)),
     ),
-    "strobe": Trouble("The lamp is strobed", lambda scene, _: _lit(scene, strobed=True)),
+    "strobe": Trouble(
+        "The lamp lights only every second frame", lambda scene, _: _with_light(scene, strobed=True)
+    ),
     "dots": Trouble(
-        "A depth camera's projector casts dots",
+        "A depth camera's projector casts dots that stay still in the infrared image",
         lambda scene, random: with_camera(scene, kind="night", dots=random.uniform(0.3, 0.9)),
     ),
     "noise_filter": Trouble(
-        "The camera's temporal noise filter smears small motion",
+        "A temporal noise filter smears small motion; in half the scenes H.264 follows it",
         lambda scene, random: compressed(int(random.integers(2)), (0.2, 0.5))(
             with_camera(scene, auto_gain=True, noise_filter=random.uniform(0.6, 0.92)), random
         ),
     ),
-    # These are only modelled in synthetic traces. Some named scenes have their own versions.
+    # The rest are modelled only in synthetic traces. The renderer can draw all but the heartbeat,
+    # but through fields of a Scene that no trouble sets.
     "restlessness": Trouble("The body and its clothes drift slightly"),
     "heartbeat": Trouble("The pulse moves the chest and the head"),
     "swaying": Trouble("The body sways at the pace of a breath"),
@@ -170,24 +189,31 @@ TROUBLES = {
     "changing_light": Trouble("The light rises and falls"),
     "clock": Trouble("The camera writes a clock into its picture"),
 }
-# The order of the names decides what a seed draws, so add new troubles at the end.
-RENDERED = {name: one.add_to_scene for name, one in TROUBLES.items() if one.add_to_scene}
+# The troubles that can be added to a scene. Their order decides what a seed draws, so add new
+# ones at the end.
+RENDERED = {
+    name: trouble.add_to_scene for name, trouble in TROUBLES.items() if trouble.add_to_scene
+}
 
-# Troubles that come together.
+# Troubles that come together: in a moving car, and in a conversation.
 COMMUTE = ("riding", "looking", "arms")
 TALKER = ("speech", "looking")
+# Troubles of the surroundings and the camera, which can occur with nobody there.
 OF_THE_CABIN = (
     *("sun", "panning", "hunting", "vibration", "fan", "curtain", "swinging_toy", "h264"),
     *("swaying_shade", "thread"),
 )
+# Troubles that are typical of a baby monitor.
 OF_THE_NURSERY = ("still_shade", "swaying_shade", "thread", "noise_filter")
 
 
 def with_troubles(scene: Scene, names: Sequence[str], random: Random) -> Scene:
+    """Returns the scene with each of the named RENDERED troubles added, at a random strength."""
     for name in names:
         scene = RENDERED[name](scene, random)
     return scene
 
 
 def some_troubles(random: Random) -> list[str]:
+    """Draws the names of two to four different RENDERED troubles."""
     return random.choice(list(RENDERED), random.integers(2, 5), replace=False).tolist()

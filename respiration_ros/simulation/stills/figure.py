@@ -4,7 +4,7 @@ import numpy as np
 
 from respiration_ros.core.records.box import Box
 from respiration_ros.simulation.drawing.painter import Painter, smooth_noise
-from respiration_ros.simulation.drawing.sprite import Sprite, bent, rigid
+from respiration_ros.simulation.drawing.sprite import Sprite, rigid, warped
 from respiration_ros.simulation.people import body, head
 from respiration_ros.simulation.people.actor import true_regions
 from respiration_ros.simulation.people.head_variants import paint_extras, paint_profile
@@ -17,11 +17,14 @@ from respiration_ros.simulation.scene import Person
 
 
 class Figure:
+    """A head, a body and a loose arm, which are painted once and distorted anew for each image."""
+
     def __init__(self, kind: str, random: np.random.Generator) -> None:
         mask, glasses, blanket, profile, posed = random.random(5) < (0.1, 0.25, 0.25, 0.22, 0.7)
         person, skin = Person(mask=mask, glasses=glasses, blanket=blanket), head.random_skin(random)
         self._skin = float(skin.seen_by(kind)[0])
-        self._facing = random.uniform(-0.24, 0.24) * (random.random() < 0.7)
+        facing = random.uniform(-0.24, 0.24)
+        self._facing = facing if random.random() < 0.7 else 0.0
         self._head = Painter(kind, head.HEAD_EXTENT, 72)
         if profile:
             paint_profile(self._head, skin, random)
@@ -44,18 +47,22 @@ class Figure:
     def draw(
         self, values: np.ndarray, placement: np.ndarray, unit: float, random: np.random.Generator
     ) -> dict[str, Box]:
-        """Returns the true boxes by class."""
-        # Narrow is somebody seen from the side; wide is somebody stout, or near the lens.
-        across = random.choice([-1, 1]) * self._narrowed * np.exp(random.normal(0, 0.18))
-        # A child's body is small beside its head.
-        grown = random.uniform(0.55, 0.85) if random.random() < 0.12 else 1.0
-        build = np.diag([grown * across, grown * random.uniform(0.85, 1.15), 1])
-        neck = (random.uniform(-0.22, 0.16) + 0.5 * (1 - grown)) * unit
+        """Draws the person into `values`, and returns the boxes of "person", "head" and "chest".
+
+        `placement` puts the centre of the face in the image, and `unit` is the head's height in
+        pixels.
+        """
+        # A narrow body is seen from the side, and a wide one is stout or near the lens.
+        body_width = random.choice([-1, 1]) * self._narrowed * np.exp(random.normal(0, 0.18))
+        # A child's body is small in relation to its head.
+        body_size = random.uniform(0.55, 0.85) if random.random() < 0.12 else 1.0
+        build = np.diag([body_size * body_width, body_size * random.uniform(0.85, 1.15), 1])
+        neck = (random.uniform(-0.22, 0.16) + 0.5 * (1 - body_size)) * unit
         trunk = placement @ rigid(random.normal(0, 0.08), (0, neck)) @ build
         self._draw_part(self._body, values, trunk, unit, random.uniform(0.1, 1.3), random)
         tilt = rigid(random.normal(0, 0.17), (self._facing * unit * random.uniform(0, 0.8), 0))
-        wide = random.choice([-1, 1]) * random.uniform(0.85, 1.25)
-        face = placement @ tilt @ np.diag([wide, random.uniform(0.9, 1.15), 1])
+        face_width = random.choice([-1, 1]) * random.uniform(0.85, 1.25)
+        face = placement @ tilt @ np.diag([face_width, random.uniform(0.9, 1.15), 1])
         self._draw_part(self._head, values, face, unit, random.uniform(0.1, 1.6), random)
         if random.random() < 0.12:
             at = rigid(random.uniform(-1.5, 1.5), random.uniform((-1.2, 0.3), (1.2, 2)) * unit)
@@ -79,7 +86,7 @@ class Figure:
         contrast: float,
         random: np.random.Generator,
     ) -> None:
-        """`contrast` scales how far hair, clothes and features are from bare skin."""
+        """`contrast` scales how much hair, clothes and features differ from bare skin."""
         scale = min(unit, canvas.scale)
         sprite = Sprite(canvas, scale)
         layer = sprite.layer
@@ -96,5 +103,5 @@ class Figure:
         )
         # No real person is symmetric, or seen squarely.
         warp = np.dstack([smooth_noise(random, layer.shape, 0.6 * scale) for _ in "xy"])
-        layer = bent(layer, warp, random.uniform(0, 0.06) * scale)
+        layer = warped(layer, warp, random.uniform(0, 0.06) * scale)
         sprite.draw(values, placement @ np.diag([unit / scale, unit / scale, 1]), layer)

@@ -7,7 +7,10 @@ from respiration_ros.imaging.palettes import PALETTES, palette_colours
 
 
 def randomly_processed(values: np.ndarray, kind: str, random: np.random.Generator) -> np.ndarray:
-    """One plane of temperature or light, as 8-bit grey."""
+    """Turns height x width of temperature or light into 8-bit grey, as some camera might.
+
+    It may blur, sharpen, add noise, stretch, equalise, apply a palette and compress, in that order.
+    """
     if random.random() < 0.6:
         values = cv2.GaussianBlur(values, (0, 0), random.uniform(0.4, 1.4))
     if random.random() < 0.3:
@@ -19,15 +22,12 @@ def randomly_processed(values: np.ndarray, kind: str, random: np.random.Generato
     values += noise * random.random() * random.standard_normal(values.shape[1], dtype=np.float32)
 
     ordered = np.sort(values[::3, ::3], axis=None)
-    low = ordered[
-        int(
-            len(ordered)
-            * random.choice([0, 0.01, random.uniform(0, 0.55 if kind == "thermal" else 0.05)])
-        )
-    ]
-    high = ordered[int((len(ordered) - 1) * random.choice([1, 0.995, random.uniform(0.88, 1)]))]
-    shares = ((values - low) / max(high - low, 1e-3)).clip(0, 1)
-    grey = (255 * shares ** np.exp(random.normal(0, 0.35))).astype(np.uint8)
+    low_quantile = random.choice([0, 0.01, random.uniform(0, 0.55 if kind == "thermal" else 0.05)])
+    high_quantile = random.choice([1, 0.995, random.uniform(0.88, 1)])
+    low = ordered[int(len(ordered) * low_quantile)]
+    high = ordered[int((len(ordered) - 1) * high_quantile)]
+    stretched = ((values - low) / max(high - low, 1e-3)).clip(0, 1)
+    grey = (255 * stretched ** np.exp(random.normal(0, 0.35))).astype(np.uint8)
     if random.random() < 0.4:
         share = random.random()
         grey = cv2.addWeighted(cv2.equalizeHist(grey), share, grey, 1 - share, 0)

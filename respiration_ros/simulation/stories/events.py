@@ -1,4 +1,8 @@
-"""What can happen in a story. Each event adds to a Draft, and returns the time when it is over."""
+"""What can happen in a story.
+
+Each event takes a Draft and its own starting time in seconds, and changes the draft's scene. It
+returns the time at which it is over, including any time that it is given to settle.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,17 +19,21 @@ from respiration_ros.simulation.stories.places import adult
 
 @dataclass
 class Draft:
-    """A scene that is being written, around one person: the first, or the one in its footage."""
+    """A story's scene while events are being added to it.
+
+    The events happen to one main person: at first `scene.people[0]`, or whoever the footage shows.
+    A `side` is -1 for the left of the image and 1 for the right.
+    """
 
     scene: Scene
     random: np.random.Generator
-    pose: Person  # where that person is by now, and how large
-    ordinary: bool
-    main: int | None = 0  # that person's index in the scene; None once they have left
+    pose: Person  # the main person's position and size after the events so far
+    ordinary: bool  # nothing in the story may call for an alert
+    main: int | None = 0  # the main person's index in the scene; None once they are out of view
 
     @property
     def middle(self) -> tuple[float, float]:
-        """Of the head and trunk, in shares of the image."""
+        """The centre of the main person's head and trunk, as fractions of the image."""
         pose, angle = self.pose, np.radians(self.pose.angle_deg)
         reach = (0.9 if pose.infant else 1.3) * pose.head
         return pose.x - reach * np.sin(angle) / self.aspect, pose.y + reach * np.cos(angle)
@@ -35,77 +43,85 @@ class Draft:
         return self.scene.camera.width / self.scene.camera.height
 
     def add(self, **more: tuple[Any, ...]) -> None:
+        """Appends to tuple fields of the scene, such as `people` or `pets`."""
         joined: dict[str, Any] = {name: getattr(self.scene, name) + more[name] for name in more}
         self.scene = replace(self.scene, **joined)
 
-    def change(self, index: int, **changes: Any) -> None:
+    def change_person(self, index: int, **changes: Any) -> None:
         people = list(self.scene.people)
         people[index] = replace(people[index], **changes)
         self.scene = replace(self.scene, people=tuple(people))
 
-    def move(self, index: int, move: Move) -> None:
-        self.change(index, moves=(*self.scene.people[index].moves, move))
+    def add_move(self, index: int, move: Move) -> None:
+        self.change_person(index, moves=(*self.scene.people[index].moves, move))
 
-    def span(self, start: float) -> tuple[float, float]:
-        """Of something that hides the person. In an ordinary story it is soon over."""
-        lasts = not self.ordinary and self.random.random() < 0.6
-        return start, np.inf if lasts else start + self.random.uniform(8, 25)
+    def blocking_span(self, start: float) -> tuple[float, float]:
+        """Draws how long something blocks the view. In an ordinary story it is always soon over."""
+        is_permanent = not self.ordinary and self.random.random() < 0.6
+        return start, np.inf if is_permanent else start + self.random.uniform(8, 25)
 
-    def walk(self, start: float) -> tuple[float, float]:
+    def walking_span(self, start: float) -> tuple[float, float]:
+        """Draws the span of one walk into, out of or across the image."""
         return start, start + self.random.uniform(2, 4.5)
 
-    def outside(self, person: Person, side: float) -> float:
-        """An x at which nothing of them shows, to the left for -1 and to the right for 1."""
+    def x_outside(self, person: Person, side: float) -> float:
+        """Returns an x beyond that side of the image, at which nothing of the person shows."""
         return 0.5 + side * (0.5 + (6.5 if person.angle_deg else 2.5) * person.head / self.aspect)
 
     def nearer_side(self) -> float:
         return float(np.sign(self.middle[0] - 0.5 + self.random.normal(0, 0.05)))
 
     def enter(self, person: Person, start: float, side: float) -> float:
-        """Adds somebody who comes in to where `person` is. Returns when they have arrived."""
-        move = Move(self.walk(start), person.x, person.y, person.angle_deg)
-        x = self.outside(person, side)
+        """Adds somebody who walks in to where `person` is, and returns the time of arrival."""
+        move = Move(self.walking_span(start), person.x, person.y, person.angle_deg)
+        x = self.x_outside(person, side)
         self.add(people=(replace(person, x=x, moves=(move,), present=(start, np.inf)),))
         return move.during[1]
 
     def leave(self, index: int, start: float, side: float) -> float:
-        person, during = self.scene.people[index], self.walk(start)
+        """Makes a person leave the image, and returns the time at which they are gone."""
+        person, during = self.scene.people[index], self.walking_span(start)
         last = person.moves[-1] if person.moves else person
         angle_deg = last.angle_deg + self.random.uniform(-20, 20)
-        x = self.outside(replace(person, angle_deg=angle_deg), side)
+        x = self.x_outside(replace(person, angle_deg=angle_deg), side)
         scale = self.random.uniform(0.9, 1.2)
-        self.move(index, Move(during, x, last.y - 0.08, angle_deg, scale))
-        self.change(index, present=(person.present[0], during[1]))
+        self.add_move(index, Move(during, x, last.y - 0.08, angle_deg, scale))
+        self.change_person(index, present=(person.present[0], during[1]))
         return during[1]
 
     def carer(self, heads_aside: float) -> Person:
-        """Nearer to the camera than the person, and this far to their right."""
+        """Draws an adult near the camera, `heads_aside` head heights right of the main person."""
         head, (x, y) = self.random.uniform(0.27, 0.36), self.middle
         x += heads_aside * head / self.aspect
         y = max(y - self.random.uniform(0.3, 1.2) * head, 0.6 * head)
         return replace(adult(self.random, x, y, head), glances=0.6, lean_deg=0.4)
 
 
-def _over(span: tuple[float, float]) -> float:
+def _end_of(span: tuple[float, float]) -> float:
+    """Returns when the next event may follow, which for an endless span is 10 s after its start."""
     return span[1] if span[1] < np.inf else span[0] + 10
 
 
 def _covered(draft: Draft, start: float) -> float:
     pose, random = draft.pose, draft.random
-    breathes = draft.main is not None and not draft.scene.footage and random.random() < 0.5
+    moves_with_breath = draft.main is not None and not draft.scene.footage and random.random() < 0.5
+    # A blanket that shows the breath calls for no alert, so it stays even in an ordinary story.
+    during = (start, np.inf) if moves_with_breath else draft.blocking_span(start)
+    angle_deg = pose.angle_deg + random.uniform(-8, 8)
+    lift_px = pose.chest_px * random.uniform(0.7, 1)
     blanket = Blanket(
-        during=(start, np.inf) if breathes else draft.span(start),
+        during=during,
         centre=draft.middle,
         size=(3.2 * pose.head, (4.2 if pose.infant else 5) * pose.head),
-        angle_deg=pose.angle_deg + random.uniform(-8, 8),
-        lift_px=breathes * pose.chest_px * random.uniform(0.7, 1),
+        angle_deg=angle_deg,
+        lift_px=lift_px if moves_with_breath else 0.0,
     )
     draft.add(blankets=(blanket,))
-    return _over(blanket.during) + 3
+    return _end_of(blanket.during) + 3
 
 
 def _rolls_face_down(draft: Draft, start: float) -> float:
-    draft.change(draft.main or 0, rolls_at=start)
+    draft.change_person(draft.main or 0, rolls_at=start)
     return start + ROLL_S
 
 
@@ -117,32 +133,35 @@ def _leaves(draft: Draft, start: float) -> float:
 def _carried_out(draft: Draft, start: float) -> float:
     index, draft.main, side = draft.main or 0, None, draft.nearer_side()
     carer, pose = draft.carer(side * draft.random.uniform(1.2, 1.8)), draft.pose
-    during = draft.walk(draft.enter(carer, start, side) + draft.random.uniform(1, 5))
-    across = draft.outside(replace(pose, angle_deg=90), side) - pose.x
+    during = draft.walking_span(draft.enter(carer, start, side) + draft.random.uniform(1, 5))
+    across = draft.x_outside(replace(pose, angle_deg=90), side) - pose.x
     turned = pose.angle_deg * draft.random.uniform(0.5, 1)
-    draft.move(index, Move(during, pose.x + across, pose.y - 0.05, turned, 1.25))
-    draft.move(-1, Move(during, carer.x + across, carer.y))
-    draft.change(index, present=(draft.scene.people[index].present[0], during[1]))
-    draft.change(-1, present=(start, during[1]))
+    draft.add_move(index, Move(during, pose.x + across, pose.y - 0.05, turned, 1.25))
+    draft.add_move(-1, Move(during, carer.x + across, carer.y))
+    draft.change_person(index, present=(draft.scene.people[index].present[0], during[1]))
+    draft.change_person(-1, present=(start, during[1]))
     return during[1]
 
 
 def _put_down(draft: Draft, start: float) -> float:
-    """The place has been empty until now."""
+    """A carer brings the main person in, so the place is empty until this event."""
     side, pose = draft.nearer_side(), draft.pose
     carer = draft.carer(side * draft.random.uniform(1.2, 1.8))
-    across, during = draft.outside(replace(pose, angle_deg=90), side) - pose.x, draft.walk(start)
+    across, during = (
+        draft.x_outside(replace(pose, angle_deg=90), side) - pose.x,
+        draft.walking_span(start),
+    )
     arrival = (Move(during, pose.x, pose.y, pose.angle_deg),)
-    draft.change(0, x=pose.x + across, moves=arrival, present=(start, np.inf))
+    draft.change_person(0, x=pose.x + across, moves=arrival, present=(start, np.inf))
     arrival = (Move(during, carer.x, carer.y),)
     draft.add(people=(replace(carer, x=carer.x + across, moves=arrival, present=(start, np.inf)),))
     return draft.leave(-1, during[1] + draft.random.uniform(2, 8), side)
 
 
 def _swaps_seats(draft: Draft, start: float) -> float:
-    pose, during = draft.pose, draft.walk(start)
+    pose, during = draft.pose, draft.walking_span(start)
     draft.pose = replace(pose, x=1 - pose.x)
-    draft.move(draft.main or 0, Move(during, draft.pose.x, pose.y, pose.angle_deg))
+    draft.add_move(draft.main or 0, Move(during, draft.pose.x, pose.y, pose.angle_deg))
     if draft.random.random() < 0.6:
         other = adult(draft.random, draft.pose.x, 0.33, 0.2)
         draft.add(people=(replace(other, moves=(Move(during, pose.x, other.y),)),))
@@ -150,6 +169,7 @@ def _swaps_seats(draft: Draft, start: float) -> float:
 
 
 def _place_taken(draft: Draft, start: float) -> float:
+    """The main person leaves, and an adult who takes their place becomes the main person."""
     pose, side = draft.pose, draft.nearer_side()
     left_at = _leaves(draft, start)
     draft.pose = adult(draft.random, pose.x, pose.y, pose.head, pose.angle_deg)
@@ -165,7 +185,7 @@ def _carer_leans_over(draft: Draft, start: float) -> float:
 
 
 def _tucked_in(draft: Draft, start: float) -> float:
-    """A carer draws the blanket, and goes."""
+    """A carer leans over, a blanket is pulled on, and the carer leaves."""
     return max(_carer_leans_over(draft, start), _covered(draft, start + 5))
 
 
@@ -187,21 +207,21 @@ def _pet(draft: Draft, start: float) -> float:
 
 
 def _fan(draft: Draft, start: float) -> float:
+    """The fan runs throughout the scene, whenever the event starts."""
     draft.add(movers=("fan",))
     return start + 10
 
 
 def _fault(kind: FaultKind, draft: Draft, start: float) -> float:
-    stays = kind in (FaultKind.NUDGE, FaultKind.TURN, FaultKind.NIGHT_VISION)
-    fault = Fault(
-        kind, (start, np.inf) if stays else draft.span(start), draft.random.random() < 0.5
-    )
+    is_permanent = kind in (FaultKind.NUDGE, FaultKind.TURN, FaultKind.NIGHT_VISION)
+    during = (start, np.inf) if is_permanent else draft.blocking_span(start)
+    fault = Fault(kind, during, running_clock=draft.random.random() < 0.5)
     camera = replace(draft.scene.camera, faults=(*draft.scene.camera.faults, fault))
     draft.scene = replace(draft.scene, camera=camera)
     if kind is FaultKind.TURN:
         draft.main = None
         return start + TURN_S
-    return _over(fault.during)
+    return _end_of(fault.during)
 
 
 EVENTS: dict[str, Callable[[Draft, float], float]] = {

@@ -1,4 +1,4 @@
-"""Where stories happen: a cot, a bed, a cabin, and before a robot."""
+"""Where stories happen: in a cot, a bed or a cabin, or in front of a robot."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,14 +11,15 @@ from respiration_ros.simulation.scene import Breathing, Camera, Encoding, Person
 
 Random = np.random.Generator
 
-# The zones and the rate limits of config/.
+# These resemble the zones and rate limits of the shipped settings in config/.
 COT = Zone("cot", (0.1, 0.1, 0.8, 0.8), watch=True, rate_low_bpm=17, rate_high_bpm=62)
 _BED = Zone("bed", (0.05, 0.2, 0.9, 0.65), watch=True, rate_low_bpm=8, rate_high_bpm=25)
 _SEATS = (Zone("left", (0, 0.1, 0.5, 0.9)), Zone("right", (0.5, 0.1, 0.5, 0.9)))
-SEAT_X = (0.26, 0.74)
+_SEAT_X = (0.26, 0.74)
 
 
 def adult(random: Random, x: float, y: float, head: float, angle_deg: float = 0.0) -> Person:
+    """Draws an adult who breathes quietly. The arguments are as the fields of Person."""
     return Person(
         x=x,
         y=y,
@@ -46,15 +47,16 @@ def _infant(random: Random, x: float, y: float, angle_deg: float) -> Person:
 def _camera(random: Random, *kinds: str, size: tuple[int, int] = (320, 240)) -> Camera:
     kind = str(random.choice(kinds))
     compressed = kind != "thermal" and random.random() < 0.25
-    return Camera(
+    camera = Camera(
         kind=kind,
         width=size[0],
         height=size[1],
         fps=9 if kind == "thermal" else 10,
         noise=random.uniform(0.6, 1.3),
         auto_gain=kind == "thermal" and random.random() < 0.4,
-        encodings=(Encoding(crf=int(random.integers(12, 19))),) * compressed,
     )
+    encoding = Encoding(crf=int(random.integers(12, 19)))
+    return replace(camera, encodings=(encoding,)) if compressed else camera
 
 
 def _cot(random: Random) -> Scene:
@@ -78,9 +80,9 @@ def _bed(random: Random) -> Scene:
 
 
 def _cabin(random: Random) -> Scene:
-    x, y = float(random.choice(SEAT_X)), random.uniform(0.3, 0.36)
+    x, y = float(random.choice(_SEAT_X)), random.uniform(0.3, 0.36)
     child = _infant(random, x, y + 0.05, random.uniform(-15, 15))
-    passenger = replace(adult(random, x, y, 0.2), glances=0.8 * (random.random() < 0.4))
+    passenger = replace(adult(random, x, y, 0.2), glances=0.8 if random.random() < 0.4 else 0.0)
     return Scene(
         camera=_camera(random, "thermal", "night", "colour"),
         people=(child if random.random() < 0.4 else passenger,),
@@ -91,8 +93,8 @@ def _cabin(random: Random) -> Scene:
 def _robot(random: Random) -> Scene:
     x = random.choice([0.32, 0.68]) + random.uniform(-0.04, 0.04)
     person = adult(random, x, random.uniform(0.25, 0.32), random.uniform(0.2, 0.25))
-    talks = random.random() < 0.4
-    person = replace(person, talks=talks, nods=0.6 * talks, glances=0.8 * talks)
+    if random.random() < 0.4:
+        person = replace(person, talks=True, nods=0.6, glances=0.8)
     return Scene(camera=_camera(random, "thermal", "colour"), people=(person,), setting="room")
 
 

@@ -11,27 +11,41 @@ from respiration_ros.simulation.stories.events import EVENTS, Draft
 from respiration_ros.simulation.stories.places import COT, PLACES
 from respiration_ros.simulation.stories.story import Story
 
-_FEED = ("cloth_over_lens", "knock", "nudge", "held_feed", "looping_feed")
-_CARE = ("covered", "tucked_in", "carer_leans_over")
-_ANYWHERE = (*_FEED, *_CARE, "lights_out", "night_vision", "pet", "fan", "nothing")
-_OF_PLACE = {
+_CAMERA_EVENTS = ("cloth_over_lens", "knock", "nudge", "held_feed", "looping_feed")
+_CARE_EVENTS = ("covered", "tucked_in", "carer_leans_over")
+_EVENTS_ANYWHERE = (
+    *_CAMERA_EVENTS,
+    *_CARE_EVENTS,
+    "lights_out",
+    "night_vision",
+    "pet",
+    "fan",
+    "nothing",
+)
+# An event that is listed twice is drawn twice as often.
+_EVENTS_BY_PLACE = {
     "cot": ("rolls_face_down", "carried_out", "carried_out", "put_down", "bedfellow"),
     "bed": ("rolls_face_down", "leaves", "leaves", "place_taken", "bedfellow"),
     "cabin": ("leaves", "carried_out", "put_down", "swaps_seats", "place_taken"),
     "robot": ("leaves", "turns_away", "place_taken"),
 }
-# Nobody does these once they have stopped breathing.
+# The person must still be breathing during these events.
 _NEED_BREATH = ("leaves", "swaps_seats", "place_taken", "put_down")
-# A recording cannot be made to move its person.
-OVER_FOOTAGE = (*_CARE, *_FEED, "bedfellow", "pet", "lights_out", "nothing")
+# The events that can be laid over a recording, whose person cannot be made to move.
+OVER_FOOTAGE = (*_CARE_EVENTS, *_CAMERA_EVENTS, "bedfellow", "pet", "lights_out", "nothing")
 
 _ORDINARY_SHARE = 0.5
-_FOR_GOOD_S = 1000.0
-# After the last event or the last breath: long enough for `unmonitored`, and to see that it lasts.
+_ENDLESS_HOLD_S = 1000.0
+# How long a story goes on after its last event or breath. That is long enough for an `unmonitored`
+# alert to be raised, and to see that it stays.
 _AFTERMATH_S = 80.0
 
 
 def random_story(seed: int) -> Story:
+    """Returns the story of a seed: a place, up to three events, and perhaps a stop in breathing.
+
+    Consecutive seeds take the places in turn. About half of the stories are ordinary.
+    """
     random = np.random.default_rng([23, seed])
     place = list(PLACES)[seed % len(PLACES)]
     scene = replace(PLACES[place](random), seed=seed)
@@ -39,7 +53,7 @@ def random_story(seed: int) -> Story:
     names: list[str] = []
     time, spans = random.uniform(25, 32), list[tuple[float, float]]()
     for _ in range(random.integers(1, 4)):
-        choices = _OF_PLACE[place] if random.random() < 0.45 else _ANYWHERE
+        choices = _EVENTS_BY_PLACE[place] if random.random() < 0.45 else _EVENTS_ANYWHERE
         name = str(random.choice(choices))
         if draft.main is None or not _can_happen(name, draft, names):
             continue
@@ -63,9 +77,11 @@ def random_story(seed: int) -> Story:
 def story_over(
     footage: Sequence[np.ndarray], fps: float, chest: Box, event: str, seed: int, name: str
 ) -> Story:
-    """The person in the footage stops breathing before, during or after the event.
+    """Returns a story that lays one of the events OVER_FOOTAGE over a recording of an infant.
 
-    Their last frame is then held, with fresh noise. `chest` is where they are.
+    `footage` is 8-bit images, height x width or x 3, at `fps`, and `chest` is where the infant is,
+    in pixels. They stop breathing before, during or after the event: the footage is cut there, and
+    its last frame is held with fresh noise.
     """
     random = np.random.default_rng([24, seed])
     height, width = footage[0].shape[:2]
@@ -74,14 +90,14 @@ def story_over(
     scene = Scene(
         seed=seed, camera=camera, people=(), zones=(COT,), setting="bare", footage=footage
     )
-    # Lying across the picture, and large enough that a blanket hides all of them.
+    # The infant is taken to lie across the image, and to be so large that a blanket covers them.
     head = float(np.clip(chest.size / height / 1.5, 0.22, 0.3))
     x, y = chest.centre / (width, height)
     pose = Person(x=x + 0.9 * head * height / width, y=y, head=head, angle_deg=90, infant=True)
     draft = Draft(scene, random, pose, ordinary=False)
-    lasts_s = len(footage) / fps
-    stop = random.uniform(0.6, 0.95) * lasts_s
-    start = max(stop + random.choice([-15, -3, 15]), 0.55 * lasts_s)
+    footage_s = len(footage) / fps
+    stop = random.uniform(0.6, 0.95) * footage_s
+    start = max(stop + random.choice([-15, -3, 15]), 0.55 * footage_s)
     if event in EVENTS:
         EVENTS[event](draft, start)
     scene = replace(
@@ -93,9 +109,11 @@ def story_over(
 
 
 def _can_happen(name: str, draft: Draft, earlier: Sequence[str]) -> bool:
+    """Says whether an event suits the person, the camera and the `earlier` events."""
     scene, pose = draft.scene, draft.pose
-    lasting = [one.during for one in scene.blankets] + [one.during for one in scene.camera.faults]
-    is_stuck = any(end == np.inf for _, end in lasting) and bool(scene.blankets)
+    spans = [blanket.during for blanket in scene.blankets]
+    spans += [fault.during for fault in scene.camera.faults]
+    is_stuck = any(end == np.inf for _, end in spans) and bool(scene.blankets)
     crowded = len(scene.people) > 1 and ("swaps_seats" in earlier or "bedfellow" in earlier)
     barred = {
         "put_down": bool(earlier) or not pose.infant,
@@ -108,24 +126,31 @@ def _can_happen(name: str, draft: Draft, earlier: Sequence[str]) -> bool:
         "rolls_face_down": pose.face_down,
         "lights_out": scene.camera.kind == "thermal",
         "night_vision": scene.camera.kind != "colour",
+        # A blanket is drawn over the first person only, and not over one who took their place.
         "covered": bool(scene.blankets) or bool(draft.main),
         "tucked_in": bool(scene.blankets) or bool(draft.main),
     }
     # A blanket that stays is not carried along, so nobody moves under it.
-    moves = name not in (*_ANYWHERE, "bedfellow", "turns_away")
-    return not (name in earlier or barred.get(name) or (moves and is_stuck))
+    moves_person = name not in (*_EVENTS_ANYWHERE, "bedfellow", "turns_away")
+    return not (name in earlier or barred.get(name) or (moves_person and is_stuck))
 
 
 def _stop_breathing(draft: Draft, names: Sequence[str], spans: list[tuple[float, float]]) -> float:
-    """Before, during or after the last event. Returns when."""
+    """Stops the main person's breathing before, during or after the last event, and returns when.
+
+    Somebody who has left by then, or leaves by themselves, breathes on; the last event's start is
+    returned instead.
+    """
     random, (start, end) = draft.random, spans[-1]
     time = random.choice([start - random.uniform(3, 18), random.uniform(start, end), end + 12])
-    active = [until for name, (_, until) in zip(names, spans, strict=False) if name in _NEED_BREATH]
-    time = max(time, 22, *(until + 15 for until in active))
+    breathing_until = [
+        until for name, (_, until) in zip(names, spans, strict=False) if name in _NEED_BREATH
+    ]
+    time = max(time, 22, *(until + 15 for until in breathing_until))
     index = draft.main or 0
-    if draft.main is None and (active or time > start):
+    if draft.main is None and (breathing_until or time > start):
         return start
-    length_s = _FOR_GOOD_S if random.random() < 0.8 else random.uniform(20, 35)
+    length_s = _ENDLESS_HOLD_S if random.random() < 0.8 else random.uniform(20, 35)
     breathing = replace(draft.scene.people[index].breathing, holds=((time, length_s),))
-    draft.change(index, breathing=breathing, limp_from=time)
+    draft.change_person(index, breathing=breathing, limp_from=time)
     return float(time)

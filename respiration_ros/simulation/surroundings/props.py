@@ -1,4 +1,4 @@
-"""A blanket that is drawn over somebody, and a pet that lies down beside them."""
+"""A blanket that is pulled over somebody, and a pet that lies down beside them."""
 
 from dataclasses import replace
 
@@ -6,22 +6,24 @@ import numpy as np
 
 from respiration_ros.simulation.drawing.cloth import paint_creases, paint_print
 from respiration_ros.simulation.drawing.painter import Material, Painter, smooth_noise
-from respiration_ros.simulation.drawing.sprite import Sprite, bent, rigid
-from respiration_ros.simulation.motions import eased, presence
+from respiration_ros.simulation.drawing.sprite import Sprite, rigid, warped
+from respiration_ros.simulation.motions import eased, fade_in_out
 from respiration_ros.simulation.people.body import paint_folds
 from respiration_ros.simulation.people.breaths import true_breaths
-from respiration_ros.simulation.scene import Breathing, Person, Scene
+from respiration_ros.simulation.scene import Breathing, Person, Scene, Stream
 from respiration_ros.simulation.surroundings.backdrop import AMBIENT_C
 from respiration_ros.simulation.surroundings.things import random_material
 
-DRAWING_S = 2.5  # to draw a blanket on or off
-_WALKING_S = 4.0
+BLANKET_PULL_S = 2.5  # how long it takes to pull a blanket on or off
+_WALKING_S = 4.0  # how long a pet takes to walk in
 
 
 class DrawnBlanket:
+    """The sprite of `scene.blankets[index]`, which slides in from a random direction."""
+
     def __init__(self, scene: Scene, index: int) -> None:
         self._plan = plan = scene.blankets[index]
-        camera, random = scene.camera, scene.random(13, index)
+        camera, random = scene.camera, scene.random(Stream.BLANKET, index)
         self._breaths = true_breaths(scene, 0) if plan.lift_px else None
         # The unit is a fifth of the image's height, about that of a head, so that folds match.
         unit_px, (half_x, half_y) = camera.height / 5, 2.5 * np.array(plan.size)
@@ -41,32 +43,36 @@ class DrawnBlanket:
         self._centre = np.multiply(plan.centre, (camera.width, camera.height))
         heading = random.uniform(0, 2 * np.pi)
         distance = np.hypot(camera.width, camera.height) / 2 + np.hypot(half_x, half_y) * unit_px
-        self._away = distance * np.array([np.cos(heading), np.sin(heading)])
+        self._start_offset = distance * np.array([np.cos(heading), np.sin(heading)])
 
     def draw(self, image: np.ndarray, time: float) -> None:
         plan = self._plan
-        if not (drawn := presence(time, plan.during, DRAWING_S)):
+        if not (progress := fade_in_out(time, plan.during, BLANKET_PULL_S)):
             return
         layer = self._sprite.layer
-        if drawn < 1:
-            layer = bent(layer, self._crumple, np.sin(3 * np.pi * drawn))
+        if progress < 1:
+            layer = warped(layer, self._crumple, np.sin(3 * np.pi * progress))
         elif self._breaths:
             volume = np.interp(time, self._breaths.times, self._breaths.volume)
-            layer = bent(layer, self._swell, plan.lift_px * float(volume))
-        placement = rigid(np.radians(plan.angle_deg), self._centre + (1 - drawn) * self._away)
+            layer = warped(layer, self._swell, plan.lift_px * float(volume))
+        placement = rigid(
+            np.radians(plan.angle_deg), self._centre + (1 - progress) * self._start_offset
+        )
         self._sprite.draw(image, placement, layer)
 
 
 class DrawnPet:
+    """The sprite of `scene.pets[index]`, with breathing of its own."""
+
     def __init__(self, scene: Scene, index: int) -> None:
         self._plan = plan = scene.pets[index]
-        camera, random = scene.camera, scene.random(14, index)
+        camera, random = scene.camera, scene.random(Stream.PET, index)
         unit_px = plan.length * camera.height / 2
         canvas = Painter(camera.kind, (-1.1, -0.9, 1.4, 1.0), max(unit_px, 40))
         fur = Material(np.full(3, random.uniform(0.15, 0.7)) * (1, 0.85, 0.7), 29)
         outline = np.maximum(canvas.ellipse(0, 0, 1, 0.72), canvas.ellipse(0.8, 0.42, 0.4, 0.4))
         canvas.fill(outline, fur)
-        canvas.round_off(outline, 0.12, light=0.3, kelvin=1.0)
+        canvas.shade_edges(outline, 0.12, light=0.3, kelvin=1.0)
         for down, across in ((0.04, 0.04), (0.4, 0.1)):
             coat = smooth_noise(random, canvas.shape, down * canvas.scale, across * canvas.scale)
             canvas.shade(coat, light=0.2, kelvin=0.6)
@@ -75,16 +81,18 @@ class DrawnPet:
         flank = np.exp(-((x + 0.15) ** 2) / 0.4)  # the head and the haunch lie still
         self._swell = np.dstack([0 * y, flank * (y - 0.72) / 1.44]).astype(np.float32)
         animal = Person(breathing=Breathing(rate_bpm=plan.rate_bpm))
-        own = replace(scene, people=(animal,), seed=int(random.integers(2**31)))
-        self._breaths = true_breaths(own, 0)
+        pet_scene = replace(scene, people=(animal,), seed=int(random.integers(2**31)))
+        self._breaths = true_breaths(pet_scene, 0)
         self._centre = np.multiply(plan.centre, (camera.width, camera.height))
         outside = -1.5 * unit_px if plan.centre[0] < 0.5 else camera.width + 1.5 * unit_px
-        self._away = np.array([outside - self._centre[0], 0])
+        self._start_offset = np.array([outside - self._centre[0], 0])
 
     def draw(self, image: np.ndarray, time: float) -> None:
         plan = self._plan
         arrived = eased((time - plan.arrives_at) / _WALKING_S)
         volume = np.interp(time, self._breaths.times, self._breaths.volume)
-        layer = bent(self._sprite.layer, self._swell, plan.lift_px * float(volume))
+        layer = warped(self._sprite.layer, self._swell, plan.lift_px * float(volume))
         gait = 0.1 * np.sin(np.pi * arrived) * np.sin(12 * time)
-        self._sprite.draw(image, rigid(gait, self._centre + (1 - arrived) * self._away), layer)
+        self._sprite.draw(
+            image, rigid(gait, self._centre + (1 - arrived) * self._start_offset), layer
+        )

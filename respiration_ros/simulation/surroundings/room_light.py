@@ -12,18 +12,18 @@ _UNLIT = 0.01  # what is left of the light between a strobed lamp's flashes
 
 
 class RoomLight:
+    """The shade, thread, dots and strobe that a Camera asks for, with their random layout."""
+
     def __init__(self, camera: Camera, random: np.random.Generator) -> None:
         self._camera, self._random = camera, random
         self._shade_sway, self._thread_sway = (wobble(random, 0.15, 0.7, tones=4) for _ in "ab")
-        self._band_px, self._sharpness = (
-            camera.height * random.uniform(0.15, 0.5),
-            random.uniform(1, 4),
-        )
+        self._band_px = camera.height * random.uniform(0.15, 0.5)
+        self._sharpness = random.uniform(1, 4)
         self._thread_px, self._thread_sway_px = random.uniform(1, 3), log_uniform(random, 0.5, 3)
         self._angles, self._thread_at = random.uniform(0, np.pi, 2), random.normal(0, 0.1)
 
-    def on(self, values: np.ndarray, time: float) -> np.ndarray:
-        """Of height x width x channels of reflected light."""
+    def apply(self, values: np.ndarray, time: float) -> np.ndarray:
+        """Returns an image of reflected light (height x width x channels) as lit at `time`."""
         camera = self._camera
         if camera.shade:
             across = self._across_shade - np.float32(camera.shade_sway_px * self._shade_sway(time))
@@ -34,8 +34,10 @@ class RoomLight:
         if camera.dots:
             values = values * self._dots
         if camera.thread:
-            away = self._across_thread - np.float32(self._thread_sway_px * self._thread_sway(time))
-            values = values + camera.thread * np.exp(-0.5 * np.square(away / self._thread_px))
+            distance = self._across_thread - np.float32(
+                self._thread_sway_px * self._thread_sway(time)
+            )
+            values = values + camera.thread * np.exp(-0.5 * np.square(distance / self._thread_px))
         if camera.strobed and round(time * camera.fps) % 2:
             values = values * _UNLIT
         return values.astype(np.float32, copy=False)
@@ -50,12 +52,12 @@ class RoomLight:
 
     @cached_property
     def _dots(self) -> np.ndarray:
-        """They stay where they are in the picture while the body moves under them."""
+        """The projector's gain at each pixel. Its dots stay still while a body moves under them."""
         camera, random = self._camera, self._random
-        apart = int(random.integers(5, 10))
-        rows, columns = np.mgrid[0 : camera.height : apart, 0 : camera.width : apart]
+        spacing_px = int(random.integers(5, 10))
+        rows, columns = np.mgrid[0 : camera.height : spacing_px, 0 : camera.width : spacing_px]
         rows, columns = (
-            (places + random.integers(apart - 1, size=places.shape)).clip(max=size - 1)
+            (places + random.integers(spacing_px - 1, size=places.shape)).clip(max=size - 1)
             for places, size in ((rows, camera.height), (columns, camera.width))
         )
         dots = np.zeros((camera.height, camera.width), np.float32)
@@ -63,7 +65,7 @@ class RoomLight:
         return np.asarray(1 - camera.dots + cv2.GaussianBlur(dots, (0, 0), 0.8))[..., None]
 
     def _across(self, angle: float) -> np.ndarray:
-        """Each pixel's signed distance from a line through the picture's middle."""
+        """Returns each pixel's signed distance from a line through the middle of the image."""
         camera = self._camera
         y, x = np.indices((camera.height, camera.width))
         distance = (x - camera.width / 2) * np.cos(angle) + (y - camera.height / 2) * np.sin(angle)

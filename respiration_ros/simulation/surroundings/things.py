@@ -9,11 +9,12 @@ from respiration_ros.simulation.drawing.painter import Material, Painter, smooth
 
 Random = np.random.Generator
 _DARK = (0.05, 0.05, 0.05)
-TOY_HEAD_Y, TOY_HEAD_RADIUS = -0.42, 0.36  # about; each toy differs
+TOY_HEAD_Y = -0.42  # the centre of a soft toy's head
+TOY_HEAD_RADIUS = 0.36  # a typical value; each toy's head differs a little
 
 
 def paint_thing(name: str, kind: str, ambient_c: float, scale: float, random: Random) -> Painter:
-    """One of THINGS, at `scale` pixels a unit. Some have lain in the sun."""
+    """Paints one of THINGS at `scale` pixels a unit. A quarter of them are warm from the sun."""
     canvas = Painter(kind, (-1.05, -1.05, 1.05, 1.05), scale)
     warmer_k = random.uniform(3, 12) if random.random() < 0.25 else random.normal(0, 1.5)
     THINGS[name](canvas, random_material(ambient_c + warmer_k, random), random)
@@ -29,7 +30,7 @@ def random_material(celsius: float, random: Random) -> Material:
 
 def _solid(canvas: Painter, mask: np.ndarray, material: Material) -> None:
     canvas.fill(mask, material)
-    canvas.round_off(mask, 0.08, light=0.35, kelvin=0.5)
+    canvas.shade_edges(mask, 0.08, light=0.35, kelvin=0.5)
 
 
 def _mirrored(right: list[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -75,9 +76,9 @@ def _window(canvas: Painter, frame: Material, random: Random) -> None:
     canvas.fill(canvas.polygon(corners, rounded=random.integers(2)), frame)
     pane = canvas.polygon(0.88 * corners, rounded=random.integers(3))
     canvas.fill(pane, Material((0.8, 0.87, 0.95), frame.celsius + random.normal(0, 5)))
-    for structure_tensor in (0.5, 0.2, 0.08):
+    for blotch_size in (0.5, 0.2, 0.08):
         street = smooth_noise(
-            random, canvas.shape, *structure_tensor * canvas.scale * random.uniform(0.4, 2, 2)
+            random, canvas.shape, *blotch_size * canvas.scale * random.uniform(0.4, 2, 2)
         )
         canvas.shade(pane * (street > 0.6), light=-random.uniform(0, 0.6), kelvin=0.3)
     for x in random.uniform(-0.5, 0.5, random.integers(3)):
@@ -85,7 +86,7 @@ def _window(canvas: Painter, frame: Material, random: Random) -> None:
 
 
 def _chair(canvas: Painter, cover: Material, random: Random) -> None:
-    """With a head rest on stalks, and perhaps the warmth of whoever has just left."""
+    """Paints a seat with a head rest on stalks, perhaps still warm from whoever has left it."""
     rest, half, gap = random.uniform((0.18, 0.4, 0), (0.33, 0.65, 0.14))
     for side in (-1, 1):
         canvas.fill(canvas.stroke([(side * 0.1, -0.6), (side * 0.1, -0.3)], 0.03), cover.toned(1.5))
@@ -118,10 +119,10 @@ def _bag(canvas: Painter, cloth: Material, random: Random) -> None:
 
 
 def _bedding(canvas: Painter, cloth: Material, random: Random) -> None:
-    """A heap of pillows, blankets or clothes."""
+    """Paints a heap of pillows, blankets or clothes."""
     for _ in range(random.integers(1, 4)):
-        turn = np.linspace(0, 2 * np.pi, 7, endpoint=False)
-        outline = np.c_[np.cos(turn), np.sin(turn)] * random.uniform(0.25, 0.75, (7, 1))
+        angles = np.linspace(0, 2 * np.pi, 7, endpoint=False)
+        outline = np.c_[np.cos(angles), np.sin(angles)] * random.uniform(0.25, 0.75, (7, 1))
         heap = canvas.polygon(outline + random.uniform(-0.3, 0.3, 2), rounded=2)
         _solid(canvas, heap, random_material(cloth.celsius + random.normal(0, 0.7), random))
         paint_print(canvas, heap, random.uniform(0.08, 0.35), random)
@@ -139,7 +140,7 @@ def _jacket(canvas: Painter, cloth: Material, random: Random) -> None:
 
 
 def _dial(canvas: Painter, rim: Material, random: Random) -> None:
-    """A clock, a lens, a fan or a wheel."""
+    """Paints something with rings and spokes, like a clock, a lens, a fan or a wheel."""
     squat = random.uniform(0.6, 1)
     for radius in (0.95, *np.sort(random.uniform(0.15, 0.9, random.integers(1, 4)))[::-1]):
         ring = canvas.ellipse(0, 0, squat * radius, radius)
