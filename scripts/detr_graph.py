@@ -16,15 +16,19 @@ import numpy as np
 from onnx import ModelProto, NodeProto, TensorProto, helper, numpy_helper
 
 _BACKBONE = "model.backbone.conv_encoder.model"
-_BOTTLENECKS = (3, 4, 6, 3)
-_LAYERS, _HEADS, _WIDTH = 6, 8, 256
+_BOTTLENECKS = (3, 4, 6, 3)  # the number of blocks in each of the ResNet's stages
+_LAYERS = 6  # in the encoder, and again in the decoder
+_HEADS = 8  # of each attention
+_WIDTH = 256  # the transformer's number of features
+# ImageNet's statistics for red, green and blue.
 _MEAN, _DEVIATION = np.array([0.485, 0.456, 0.406]), np.array([0.229, 0.224, 0.225])
 _BATCH_NORM_EPSILON = 1e-5
-# Seven bits, since sums of eight-bit products overflow on x86 processors without VNNI.
-_LARGEST_WEIGHT = 63
+# Weights get seven bits, since sums of eight-bit products overflow on x86 processors without VNNI.
+_MAX_WEIGHT = 63
 
 
 def detr_graph(tensors: Mapping[str, np.ndarray]) -> ModelProto:
+    """Returns the model, given the published tensors by their names in the safetensors file."""
     graph = _Graph(tensors)
     features = _backbone(graph, "picture")
     positions = _sine_positions(graph, features)
@@ -52,7 +56,7 @@ def detr_graph(tensors: Mapping[str, np.ndarray]) -> ModelProto:
 
 
 class _Graph:
-    """A value in the graph is its name. Any other argument becomes a constant."""
+    """An ONNX graph under construction, whose values are passed around by name."""
 
     def __init__(self, tensors: Mapping[str, np.ndarray]) -> None:
         self.tensors = tensors
@@ -61,7 +65,8 @@ class _Graph:
         self._names = (f"v{number}" for number in count())
 
     def op(self, kind: str, *inputs: Any, output: str = "", **attributes: Any) -> str:
-        names = [one if isinstance(one, str) else self._constant(one) for one in inputs]
+        """Adds a node and returns its output's name. Any input but a name becomes a constant."""
+        names = [value if isinstance(value, str) else self._constant(value) for value in inputs]
         output = output or next(self._names)
         self.nodes.append(helper.make_node(kind, names, [output], **attributes))
         return output
@@ -73,13 +78,17 @@ class _Graph:
         return self.op("Add", self.op("MatMul", values, weight.T), bias)
 
     def convolution(self, values: str, name: str, norm: str, stride: int = 1) -> str:
-        """Of height x width x channels. Only a 1 x 1 kernel may be given negative values."""
+        """Adds a quantised convolution and its batch norm, on height x width x channels.
+
+        Only a 1 x 1 kernel may be given negative values. A larger one pads the quantised values
+        with 0, which stands for zero only when none is negative.
+        """
         weight, bias = self.with_batch_norm(name, norm)
         matrix = weight.transpose(0, 2, 3, 1).reshape(len(weight), -1)
         return self.product(values, matrix, bias, weight.shape[-1], stride)
 
     def with_batch_norm(self, name: str, norm: str) -> tuple[np.ndarray, np.ndarray]:
-        """A convolution's weight and bias, with the normalisation that follows it folded in."""
+        """Returns a convolution's weight and bias, with the batch norm after it folded in."""
         gain, offset, mean, variance = (
             self.tensors[f"{_BACKBONE}.{norm}.{part}"]
             for part in ("weight", "bias", "running_mean", "running_var")
@@ -91,18 +100,20 @@ class _Graph:
     def product(
         self, values: str, weight: np.ndarray, bias: np.ndarray, kernel: int = 1, stride: int = 1
     ) -> str:
-        """`weight` is outputs x inputs."""
+        """Adds an integer matrix product with `weight` (outputs x inputs), and adds the bias."""
         integers, scale, zero = (next(self._names) for _ in range(3))
         self.nodes.append(
             helper.make_node("DynamicQuantizeLinear", [values], [integers, scale, zero])
         )
         if kernel > 1 or stride > 1:
             integers = self._patches(integers, kernel, stride)
-        steps = np.maximum(np.abs(weight).max(axis=1), np.float32(1e-12)) / _LARGEST_WEIGHT
-        rounded = np.round(weight.T / steps).astype(np.int8)
-        sums = self.op("MatMulInteger", integers, rounded, zero, np.zeros(len(steps), np.int8))
+        weight_scales = np.maximum(np.abs(weight).max(axis=1), np.float32(1e-12)) / _MAX_WEIGHT
+        rounded = np.round(weight.T / weight_scales).astype(np.int8)
+        sums = self.op(
+            "MatMulInteger", integers, rounded, zero, np.zeros(len(weight_scales), np.int8)
+        )
         scaled = self.op(
-            "Mul", self.op("Cast", sums, to=TensorProto.FLOAT), self.op("Mul", scale, steps)
+            "Mul", self.op("Cast", sums, to=TensorProto.FLOAT), self.op("Mul", scale, weight_scales)
         )
         return self.op("Add", scaled, bias)
 
@@ -114,7 +125,7 @@ class _Graph:
         return self.op("LayerNormalization", values, gain, offset)
 
     def _patches(self, values: str, kernel: int, stride: int) -> str:
-        """Each pixel's neighbourhood, side by side along the channels (im2col)."""
+        """Puts each pixel's neighbourhood side by side along the channels (im2col)."""
         padded = self.op("Pad", values, [kernel // 2, kernel // 2, 0] * 2) if kernel > 1 else values
         shifted = []
         for corner in product(range(kernel), repeat=2):
@@ -130,7 +141,7 @@ class _Graph:
 
 
 def _backbone(graph: _Graph, picture: str) -> str:
-    """Features of height / 32 x width / 32 x 2048."""
+    """Adds the ResNet-50, whose features are height / 32 x width / 32 x 2048."""
     op = graph.op
     values = op("Sub", op("Cast", picture, to=TensorProto.FLOAT), 255 * _MEAN)
     values = op("Transpose", op("Div", values, 255 * _DEVIATION), perm=[2, 0, 1])
@@ -152,7 +163,7 @@ def _backbone(graph: _Graph, picture: str) -> str:
 
 
 def _sine_positions(graph: _Graph, features: str) -> str:
-    """Pixels x 256: sines and cosines of the row in the first half, and of the column after it."""
+    """Adds the positional encoding, pixels x 256: sines and cosines of the row, then the column."""
     op, index = graph.op, np.arange(_WIDTH // 2)
     frequencies = 2 * np.pi / 10000 ** (2 * (index // 2) / len(index))
     shape = op("Cast", op("Shape", features), to=TensorProto.FLOAT)
@@ -170,8 +181,10 @@ def _sine_positions(graph: _Graph, features: str) -> str:
 def _encoder(graph: _Graph, values: str, positions: str) -> str:
     for layer in range(_LAYERS):
         name = f"model.encoder.layers.{layer}"
-        placed = graph.op("Add", values, positions)
-        values = _attention(graph, f"{name}.self_attn", values, (placed, placed, values))
+        with_positions = graph.op("Add", values, positions)
+        values = _attention(
+            graph, f"{name}.self_attn", values, (with_positions, with_positions, values)
+        )
         values = _feed_forward(graph, name, values)
     return values
 
@@ -182,20 +195,29 @@ def _decoder(graph: _Graph, memory: str, positions: str) -> str:
     keys = graph.op("Add", memory, positions)
     for layer in range(_LAYERS):
         name = f"model.decoder.layers.{layer}"
-        placed = graph.op("Add", values, queries)
-        values = _attention(graph, f"{name}.self_attn", values, (placed, placed, values))
-        placed = graph.op("Add", values, queries)
-        values = _attention(graph, f"{name}.encoder_attn", values, (placed, keys, memory))
+        with_positions = graph.op("Add", values, queries)
+        values = _attention(
+            graph, f"{name}.self_attn", values, (with_positions, with_positions, values)
+        )
+        with_positions = graph.op("Add", values, queries)
+        values = _attention(graph, f"{name}.encoder_attn", values, (with_positions, keys, memory))
         values = _feed_forward(graph, name, values)
     return graph.layer_norm(values, "model.decoder.layernorm")
 
 
 def _attention(graph: _Graph, name: str, residual: str, inputs: tuple[str, str, str]) -> str:
-    """`inputs` give the queries, the keys and the values. Integers here would lower the scores."""
+    """Adds multi-head attention, whose queries, keys and values are projected from `inputs`.
+
+    The projections are not quantised, because that would lower the detections' scores.
+    """
     op, size = graph.op, _WIDTH // _HEADS
     queries, keys, values = (
-        op("Reshape", graph.linear(one, f"{name}.{part}_proj", quantised=False), [-1, _HEADS, size])
-        for one, part in zip(inputs, "qkv", strict=True)
+        op(
+            "Reshape",
+            graph.linear(source, f"{name}.{part}_proj", quantised=False),
+            [-1, _HEADS, size],
+        )
+        for source, part in zip(inputs, "qkv", strict=True)
     )
     scores = op(
         "MatMul", op("Transpose", queries, perm=[1, 0, 2]), op("Transpose", keys, perm=[1, 2, 0])

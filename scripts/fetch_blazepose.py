@@ -11,7 +11,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-# Later releases carry no networks. The files serve every Python and processor alike.
+# Later releases carry no networks. Those in this wheel work with any Python and processor.
 _WHEEL = "mediapipe-0.10.21-cp311-cp311-manylinux_2_28_x86_64.whl"
 _DOWNLOAD = (
     "download mediapipe==0.10.21 --no-deps --only-binary :all: --python-version 3.11 "
@@ -32,7 +32,7 @@ _CURE = (
 
 
 def fetch(folder: Path) -> None:
-    """Does nothing if the right files are there already."""
+    """Writes the networks into `folder`, unless they are there already. Exits on a failure."""
     paths = {member: folder / Path(member).name for member in _SHA256}
     if all(path.is_file() and _is_right(name, path.read_bytes()) for name, path in paths.items()):
         return

@@ -19,10 +19,13 @@ _TIMEOUT_S = 60
 
 
 def fetch(folder: Path) -> bool:
-    """Whether the network is there now. Does nothing if this recipe has made it already."""
-    path, stamp = folder / f"{_NAME}.onnx", folder / f"{_NAME}.recipe"
+    """Writes the network into `folder`, and returns whether it is there.
+
+    It does nothing if the present versions of this script and `detr_graph.py` have made it already.
+    """
+    path, recipe_path = folder / f"{_NAME}.onnx", folder / f"{_NAME}.recipe"
     recipe = hashlib.sha256(Path(__file__).read_bytes() + _GRAPH.read_bytes()).hexdigest()
-    if path.is_file() and stamp.is_file() and stamp.read_text() == recipe:
+    if path.is_file() and recipe_path.is_file() and recipe_path.read_text() == recipe:
         return True
     folder.mkdir(parents=True, exist_ok=True)
     _remove(folder)
@@ -33,7 +36,8 @@ def fetch(folder: Path) -> bool:
         graph = run_path(str(_GRAPH))["detr_graph"](load(_published_tensors()))
         # ONNX Runtime maps weights that are in a file of their own, and so keeps no second copy.
         onnx.save(graph, path, save_as_external_data=True, location=f"{_NAME}.data")
-        path.with_suffix(".data").chmod(path.stat().st_mode)  # it is written for its owner alone
+        # onnx writes that file so that only its owner can read it.
+        path.with_suffix(".data").chmod(path.stat().st_mode)
     except (OSError, ValueError, HTTPException, ImportError) as error:
         _remove(folder)
         print(
@@ -44,7 +48,7 @@ def fetch(folder: Path) -> bool:
             file=sys.stderr,
         )
         return False
-    stamp.write_text(recipe)
+    recipe_path.write_text(recipe)
     print(f"{_MODEL} is the work of Facebook AI Research, under the Apache License 2.0.")
     return True
 
