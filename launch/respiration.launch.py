@@ -29,7 +29,7 @@ from respiration_ros.nodes.base.launch_plan import (
     Plan,
     plan_launch,
     run_preflight,
-    view_frame,
+    upright_frame_id,
 )
 
 PACKAGE = "respiration_ros"
@@ -40,7 +40,7 @@ def generate_launch_description() -> LaunchDescription:
         DeclareLaunchArgument(name, default_value=default, description=text)
         for name, (default, text) in ARGUMENTS.items()
     ]
-    # Pushed, or our defaults would replace those of a file that includes this one.
+    # Without the push, our defaults would replace those of a file that includes this one.
     return LaunchDescription(
         [PushLaunchConfigurations(), *declared, OpaqueFunction(function=_actions)]
     )
@@ -49,24 +49,29 @@ def generate_launch_description() -> LaunchDescription:
 def _actions(context: LaunchContext) -> list[Any]:
     config = get_package_share_path(PACKAGE) / "config"
     plan = plan_launch(context.launch_configurations)
-    actions = [PopLaunchConfigurations(), *(LogInfo(msg=text) for text in plan.remarks)]
+    actions = [PopLaunchConfigurations(), *(LogInfo(msg=text) for text in plan.log_messages)]
     if plan.composed:
-        flags = ["--no-driver"] * (not plan.with_driver) + ["--dashboard"] * plan.dashboard
+        flags = [] if plan.with_driver else ["--no-driver"]
+        if plan.dashboard:
+            flags.append("--dashboard")
         actions.append(_node("pipeline", plan, flags))
     else:
         names = [name for name in NODE_NAMES if name != "camera_driver" or plan.with_driver]
-        actions += [_node(name, plan, []) for name in names + ["dashboard"] * plan.dashboard]
+        if plan.dashboard:
+            names.append("dashboard")
+        actions += [_node(name, plan, []) for name in names]
     if plan.rviz:
         actions.append(_rviz(plan, config / "respiration.rviz"))
     if plan.bag:
-        command = plan.recorder(os.environ.get("ROS_DISTRO", ""))
+        command = plan.record_command(os.environ.get("ROS_DISTRO", ""))
         actions.append(ExecuteProcess(cmd=command, output="screen"))
     run_preflight(Path(get_package_prefix(PACKAGE), "lib", PACKAGE, "preflight"), plan)
     return actions
 
 
 def _node(executable: str, plan: Plan, arguments: list[str]) -> Node:
-    # Typed, so that launch does not read the text "0" or "no" as something else.
+    # Strings are given their type, so that launch does not read "0" or "no" as a number or a
+    # boolean.
     parameters = {
         name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
         for name, value in plan.parameters(Path(launch_config.log_dir)).items()
@@ -77,7 +82,7 @@ def _node(executable: str, plan: Plan, arguments: list[str]) -> Node:
         arguments=arguments,
         ros_arguments=["--log-level", plan.log_level],
         namespace=plan.namespace,
-        parameters=[parameters | plan.for_ros],
+        parameters=[parameters | plan.ros_parameters],
         remappings=[
             ("image_raw", plan.image_topic),
             ("camera_info", posixpath.join(posixpath.dirname(plan.image_topic), "camera_info")),
@@ -90,7 +95,8 @@ def _node(executable: str, plan: Plan, arguments: list[str]) -> Node:
 
 
 def _rviz(plan: Plan, layout: Path) -> Node:
-    # Launch would find out only after it had started the nodes, and would leave them running.
+    # Launch would notice that RViz is missing only after it had started the nodes, and would leave
+    # them running.
     try:
         get_package_prefix("rviz2")
     except PackageNotFoundError:
@@ -102,6 +108,6 @@ def _rviz(plan: Plan, layout: Path) -> Node:
         package="rviz2",
         executable="rviz2",
         namespace=plan.namespace,
-        arguments=["-d", str(layout), "-f", view_frame(plan.namespace)],
-        parameters=[{"use_sim_time": plan.for_ros.get("use_sim_time", False)}],
+        arguments=["-d", str(layout), "-f", upright_frame_id(plan.namespace)],
+        parameters=[{"use_sim_time": plan.ros_parameters.get("use_sim_time", False)}],
     )

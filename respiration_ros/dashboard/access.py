@@ -1,4 +1,4 @@
-"""Who may use the page: its host, its origin and its token."""
+"""Decides who may use the page, by a request's host, origin and token."""
 
 import hmac
 import socket
@@ -10,26 +10,32 @@ from aiohttp import web
 
 from respiration_ros.core.config.dashboard_token import TOKEN_VARIABLE
 
-_COOKIE_S = 365 * 86400
+_COOKIE_LIFETIME_S = 365 * 86400
 
 
 @dataclass(frozen=True)
 class Access:
-    address: str  # that the server listens on
-    token: str  # empty on a loopback address
+    """The access rules of one server."""
+
+    address: str  # The server listens on this address.
+    token: str  # This is empty on a loopback address, where no token is needed.
 
     def check(self, request: web.Request) -> None:
-        """Raises the response to give in place of the one that was asked for."""
+        """Returns if the request may go ahead. Otherwise it raises a refusal or a redirect."""
         host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
-        # A stranger's page can point a name of its own at this machine, but cannot hide that name.
+        # This stops DNS rebinding: another site can point its own name at this machine, but the
+        # Host header then shows that name.
         if not self._is_our_name(host, request):
             raise web.HTTPForbidden(text="Open the page by this machine's own name or address.")
-        is_embedded = request.headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin")
+        is_cross_origin = request.headers.get("Sec-Fetch-Site", "none") not in (
+            "none",
+            "same-origin",
+        )
         is_followed_link = (
             request.path == "/" and request.headers.get("Sec-Fetch-Dest") == "document"
         )
         if origin not in (None, f"http://{host}", f"https://{host}") or (
-            is_embedded and not is_followed_link
+            is_cross_origin and not is_followed_link
         ):
             raise web.HTTPForbidden(text="Requests from other pages are refused.")
         if self.token:
@@ -39,10 +45,10 @@ class Access:
         # Browsers share cookies among a host's ports, and each camera's page has a port of its own.
         cookie = f"respiration_{request.get_extra_info('sockname', (0, 0))[1]}"
         if request.path == "/" and self._is_token(request.query.get("token", "")):
-            # The cookie takes over, so that the token does not stay in the address bar.
+            # The token moves into a cookie, so that it does not stay in the address bar.
             redirect = web.HTTPSeeOther("/")
             redirect.set_cookie(
-                cookie, self.token, max_age=_COOKIE_S, httponly=True, samesite="Lax"
+                cookie, self.token, max_age=_COOKIE_LIFETIME_S, httponly=True, samesite="Lax"
             )
             raise redirect
         bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
@@ -61,11 +67,12 @@ class Access:
             name = urlsplit(f"//{host}").hostname or ""
         except ValueError:
             return False
-        if is_loopback(name):  # also through a tunnel, whose port may be another
+        # The port is not compared, because a tunnel may use another one.
+        if is_loopback(name):
             return True
         machine = socket.gethostname().lower()
-        reached = request.get_extra_info("sockname", ("",))[0].removeprefix("::ffff:")
-        names = (self.address.lower(), reached, machine, f"{machine.split('.')[0]}.local")
+        local_address = request.get_extra_info("sockname", ("",))[0].removeprefix("::ffff:")
+        names = (self.address.lower(), local_address, machine, f"{machine.split('.')[0]}.local")
         return bool(self.token) and name in names
 
 

@@ -1,37 +1,46 @@
-"""Each subject's last ten minutes."""
+"""Keeps each subject's states and rates of the last ten minutes, in bins of five seconds."""
 
 from collections import deque
 
 from respiration_ros.core.records.vitals import State, Vitals
 
-SPAN_S, STEP_S = 600, 5
-# Of the states within one step, the one that comes last here is shown.
-_GRAVITY = (
-    *(State.BREATHING, State.WARMING_UP, State.NO_SUBJECT, State.UNRELIABLE, State.NO_IMAGE),
-    *(State.NO_BREATH_FOUND, State.APNEA),
+SPAN_S = 600
+BIN_S = 5
+# A bin shows the most severe state that occurred in it. The most severe comes last here.
+_SEVERITY = (
+    State.BREATHING,
+    State.WARMING_UP,
+    State.NO_SUBJECT,
+    State.UNRELIABLE,
+    State.NO_IMAGE,
+    State.NO_BREATH_FOUND,
+    State.APNEA,
 )
 
 
 class StatusHistory:
-    """Times are of the monotonic clock, since stamps may leap."""
+    """The bins of each subject. `now` is on the monotonic clock, because stamps may jump."""
 
     def __init__(self) -> None:
-        self._steps: dict[int, deque[tuple[int, State, float]]] = {}
+        # A bin is its index since the clock's zero, a state and a rate.
+        self._bins: dict[int, deque[tuple[int, State, float]]] = {}
 
     def add(self, everybody: tuple[Vitals, ...], now: float) -> None:
-        step = int(now // STEP_S)
-        # A new dictionary, since the server's thread may be reading the old one.
-        kept = {id_: one for id_, one in self._steps.items() if step - one[-1][0] < SPAN_S / STEP_S}
+        index = int(now // BIN_S)
+        # This builds a new dictionary, because the server's thread may be reading the old one.
+        kept = {
+            id_: bins for id_, bins in self._bins.items() if index - bins[-1][0] < SPAN_S / BIN_S
+        }
         for vitals in everybody:
-            steps = kept.setdefault(vitals.subject_id, deque(maxlen=SPAN_S // STEP_S))
-            if not steps or steps[-1][0] != step:
-                steps.append((step, vitals.state, vitals.rate_bpm))
-            elif _GRAVITY.index(vitals.state) >= _GRAVITY.index(steps[-1][1]):
-                steps[-1] = step, vitals.state, vitals.rate_bpm
-        self._steps = kept
+            bins = kept.setdefault(vitals.subject_id, deque(maxlen=SPAN_S // BIN_S))
+            if not bins or bins[-1][0] != index:
+                bins.append((index, vitals.state, vitals.rate_bpm))
+            elif _SEVERITY.index(vitals.state) >= _SEVERITY.index(bins[-1][1]):
+                bins[-1] = index, vitals.state, vitals.rate_bpm
+        self._bins = kept
 
     def of(self, subject_id: int, now: float) -> list[tuple[int, State, float]]:
-        """The age in seconds, the state and the rate of each step, oldest first."""
-        steps = list(self._steps.get(subject_id, ()))
-        aged = [((int(now // STEP_S) - at) * STEP_S, state, rate) for at, state, rate in steps]
-        return [one for one in aged if one[0] < SPAN_S]
+        """Returns each bin's age in seconds, state and rate in breaths a minute, oldest first."""
+        bins = list(self._bins.get(subject_id, ()))
+        aged = [((int(now // BIN_S) - index) * BIN_S, state, rate) for index, state, rate in bins]
+        return [(age_s, state, rate) for age_s, state, rate in aged if age_s < SPAN_S]

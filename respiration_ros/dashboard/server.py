@@ -29,18 +29,21 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
-_WATCHED_S = 4.0  # after the last request
-_LARGEST_REQUEST = 4096  # bytes
+# A browser counts as open for this long after its last request.
+_BROWSER_TIMEOUT_S = 4.0
+_MAX_REQUEST_BYTES = 4096
 
 # aiohttp logs a traceback for each malformed request, which it has answered with 400 already.
-_QUIET = logging.getLogger("respiration_dashboard_http")
-_QUIET.disabled = True
+_DISABLED_LOGGER = logging.getLogger("respiration_dashboard_http")
+_DISABLED_LOGGER.disabled = True
 
 
-class Graph(Protocol):
-    """What the page needs of the graph. All is called from the server's threads.
+class Backend(Protocol):
+    """What the page needs from the ROS graph. Every method is called from the server's threads.
 
-    The commands may block, and raise RespirationError with words for the user.
+    `state` and `jpeg` are as in `PageContent`, and `configuration` returns the text of a YAML file.
+    The other methods are commands, which may block, and raise RespirationError with a message for
+    the user.
     """
 
     def state(self) -> dict[str, Any]: ...
@@ -53,24 +56,32 @@ class Graph(Protocol):
 
 
 class Server:
-    def __init__(self, graph: Graph, address: str, port: int) -> None:
-        """Starts serving, or raises RespirationError."""
+    """Serves the page from a thread of its own until `close` is called.
+
+    `url` is the page's address. `link` is the same with the token, if one is needed.
+    """
+
+    def __init__(self, backend: Backend, address: str, port: int) -> None:
+        """Starts serving, or raises RespirationError. Port 0 takes any free one."""
         token = "" if is_loopback(address) else given_token() or drawn_token()
-        self._graph, self._access, self._asked_at = graph, Access(address, token), -inf
+        self._backend, self._access, self._requested_at = backend, Access(address, token), -inf
         listener = _listen(address, port)
         host = socket.gethostname() if address in ("0.0.0.0", "::") else address
-        self.url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+        if ":" in host:
+            host = f"[{host}]"
+        self.url = f"http://{host}:{listener.getsockname()[1]}/"
         # A token of the user's own is never shown.
         shown = "YOUR_TOKEN" if token and given_token() else token
-        self.link = self.url + f"?token={shown}" * bool(token)
+        self.link = f"{self.url}?token={shown}" if token else self.url
         self._commands = ThreadPoolExecutor(2, "dashboard_command")
         self._loop, self._closing = asyncio.new_event_loop(), asyncio.Event()
         self._thread = Thread(target=self._run, args=[listener], name="dashboard", daemon=True)
         self._thread.start()
 
     @property
-    def is_watched(self) -> bool:
-        return time.monotonic() - self._asked_at < _WATCHED_S
+    def has_browser(self) -> bool:
+        """Whether a browser has asked for the state or the picture in the last few seconds."""
+        return time.monotonic() - self._requested_at < _BROWSER_TIMEOUT_S
 
     def close(self) -> None:
         self._loop.call_soon_threadsafe(self._closing.set)
@@ -82,7 +93,7 @@ class Server:
         self._loop.close()
 
     async def _serve(self, listener: socket.socket) -> None:
-        app = web.Application(middlewares=[self._guard], client_max_size=_LARGEST_REQUEST)
+        app = web.Application(middlewares=[self._guard], client_max_size=_MAX_REQUEST_BYTES)
         app.add_routes(
             [
                 web.get("/", self._static),
@@ -93,7 +104,7 @@ class Server:
                 web.post("/{command:arm|acknowledge|set_zone|remove_zone}", self._command),
             ]
         )
-        runner = web.AppRunner(app, access_log=None, logger=_QUIET, shutdown_timeout=0.2)
+        runner = web.AppRunner(app, access_log=None, logger=_DISABLED_LOGGER, shutdown_timeout=0.2)
         await runner.setup()
         await web.SockSite(runner, listener).start()
         await self._closing.wait()
@@ -120,44 +131,44 @@ class Server:
         return web.Response(text=path.read_text("utf-8"), content_type=_TYPES[path.suffix])
 
     async def _state(self, _: web.Request) -> web.Response:
-        self._asked_at = time.monotonic()
-        return web.json_response(self._graph.state())
+        self._requested_at = time.monotonic()
+        return web.json_response(self._backend.state())
 
     async def _picture(self, _: web.Request) -> web.Response:
-        self._asked_at = time.monotonic()
-        jpeg = self._graph.jpeg()
+        self._requested_at = time.monotonic()
+        jpeg = self._backend.jpeg()
         return web.Response(body=jpeg, content_type="image/jpeg", status=200 if jpeg else 204)
 
     async def _configuration(self, _: web.Request) -> web.Response:
         return web.Response(
-            text=self._graph.configuration(),
+            text=self._backend.configuration(),
             content_type="application/yaml",
             headers={"Content-Disposition": 'attachment; filename="zones.yaml"'},
         )
 
     async def _command(self, request: web.Request) -> web.Response:
-        # A form on another page cannot send this type.
+        # A form on another site cannot send this content type, which stops forged requests.
         if request.content_type != "application/json":
             raise web.HTTPUnsupportedMediaType(text="Send JSON.")
         body = None
         with suppress(ValueError, LookupError, RecursionError):
             body = await request.json()
         await self._loop.run_in_executor(
-            self._commands, self._carry_out, request.match_info["command"], body
+            self._commands, self._execute, request.match_info["command"], body
         )
         return web.Response(status=204)
 
-    def _carry_out(self, command: str, body: object) -> None:
+    def _execute(self, command: str, body: object) -> None:
         match command, body:
             case "arm", {"armed": bool(armed)}:
-                self._graph.arm(armed)
+                self._backend.arm(armed)
             case "acknowledge", {"id": int(id_)} if 0 < id_ < 2**32:
-                self._graph.acknowledge(int(id_))
+                self._backend.acknowledge(int(id_))
             case "set_zone", {"name": str(name), "region": list(region), "watch": bool(watch)}:
                 entry = {"region": region, "watch": watch}
-                self._graph.set_zone(parse_zones({_zone_name(name): entry})[0])
+                self._backend.set_zone(parse_zones({_zone_name(name): entry})[0])
             case "remove_zone", {"name": str(name)}:
-                self._graph.remove_zone(name)
+                self._backend.remove_zone(name)
             case _:
                 raise RespirationError(f"This is not what {command} takes. Load the page again.")
 

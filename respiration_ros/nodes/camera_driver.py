@@ -1,4 +1,8 @@
-"""The node `camera_driver`: publishes any SOURCE on image_raw."""
+"""The node `camera_driver`, which plays any SOURCE in real time.
+
+It subscribes to nothing. It publishes `image_raw`, and the private topic `simulated`. Nodes in the
+same process get the frames through `frame_callbacks` instead, without serialisation.
+"""
 
 import time
 from contextlib import ExitStack
@@ -19,14 +23,18 @@ from respiration_ros.nodes.base.hosting import host
 from respiration_ros.nodes.base.qos import latched
 from respiration_ros.nodes.base.stage_node import StageNode
 from respiration_ros.nodes.messages.image_output import serialized_image
-from respiration_ros.nodes.subscribers.image_input import FrameListener
+from respiration_ros.nodes.subscribers.image_input import FrameCallback
 from respiration_ros.output.text import SIMULATED, printable
 from respiration_ros.sources.opening import open_source
 from respiration_ros.sources.schedule import LATEST_S, Schedule
 
 _RETRY_S = 1.0
-_AUDIENCE_WAIT_S = 8.0
-_BREAK_S = 4.0  # no breath is counted across such a pause; a shorter one would stretch one
+# A recording waits this long for the detector and the extractor to subscribe.
+_SUBSCRIBER_TIMEOUT_S = 8.0
+_MIN_SUBSCRIBERS = 2
+# A recording pauses this long where its timing breaks. No breath is counted across such a pause,
+# while a shorter one would stretch a breath.
+_PAUSE_S = 4.0
 _OVERLOADED = (
     "Overloaded: the frames cannot be read in real time. Free some CPU, or use fewer or smaller "
     "frames."
@@ -34,11 +42,13 @@ _OVERLOADED = (
 
 
 class CameraDriver(StageNode):
+    """Reads the source in a worker thread. `ended` is true once a recording has played out."""
+
     adjustable = frozenset({"frame_id", "loop"})
 
     def __init__(self, **options: Any) -> None:
         super().__init__("camera_driver", **options)
-        self.listeners: list[FrameListener] = []
+        self.frame_callbacks: list[FrameCallback] = []
         self.ended = False
         self._publisher = self.create_publisher(Image, "image_raw", 10)
         self._simulated_out = self.create_publisher(Bool, "simulated", latched())
@@ -49,36 +59,40 @@ class CameraDriver(StageNode):
 
     def configure(self) -> None:
         self._source = open_source(self.settings)
-        self.health.notes["source"] = redacted(self.settings.source)
-        self.health.caution = SIMULATED * self.settings.is_simulated
+        self.health.details["source"] = redacted(self.settings.source)
+        self.health.warning = SIMULATED if self.settings.is_simulated else ""
 
-    def start(self, running: ExitStack) -> None:
+    def start(self, resources: ExitStack) -> None:
         self.ended = False
         if self.settings.is_simulated:
             self.get_logger().warning(f"{SIMULATED} For a camera, give source or image_topic.")
-        self._say_if_simulated()
-        running.callback(self.destroy_timer, self.every(1.0, self._say_if_simulated))
-        self.in_background(running, self._stream if self._source.live else self._replay)
+        self._publish_simulated()
+        self.run_periodically(resources, 1.0, self._publish_simulated)
+        self.run_in_thread(resources, self._stream if self._source.live else self._replay)
 
-    def _say_if_simulated(self) -> None:
+    def _publish_simulated(self) -> None:
         self._simulated_out.publish(Bool(data=self.settings.is_simulated))
 
     def _stream(self, stopping: Event) -> None:
+        """Plays a live source, and opens it again whenever it fails or ends."""
         while not stopping.is_set():
             try:
                 self._play(stopping)
                 problem = f"The stream {redacted(self.settings.source)} has ended."
             except RespirationError as error:
                 problem = printable(str(error))
-            if not stopping.is_set() and problem != self.health.problem:
-                self.health.problem = problem
+            if not stopping.is_set() and problem != self.health.error:
+                self.health.error = problem
                 self.get_logger().error(f"{problem} Trying again every second.")
             stopping.wait(_RETRY_S)
 
     def _replay(self, stopping: Event) -> None:
+        """Plays a recording once, or over and over with `loop`."""
         # A recording's first seconds would be lost on nodes that are still starting.
-        deadline = time.monotonic() + _AUDIENCE_WAIT_S
-        while len(self.listeners) + self._publisher.get_subscription_count() < 2:
+        deadline = time.monotonic() + _SUBSCRIBER_TIMEOUT_S
+        while (
+            len(self.frame_callbacks) + self._publisher.get_subscription_count() < _MIN_SUBSCRIBERS
+        ):
             if time.monotonic() > deadline or stopping.wait(0.1):
                 break
         self._play(stopping)
@@ -89,50 +103,51 @@ class CameraDriver(StageNode):
             self.ended = True
 
     def _play(self, stopping: Event) -> None:
-        """Keeps the source's own intervals, moved to the node's clock."""
-        guard, schedule, offset = StampGuard(), None, 0.0
+        """Sends the frames at the source's own intervals, with stamps moved to the node's clock."""
+        guard, schedule, offset_s = StampGuard(), None, 0.0
         for frame in self._source.frames():
             if stopping.is_set():
                 return
-            verdict = guard.check(frame.stamp)
-            if verdict is StampAction.DROP:
+            action = guard.check(frame.stamp)
+            if action is StampAction.DROP:
                 self.health.bad += 1
                 continue
-            if schedule is None or schedule.is_lost or verdict is StampAction.RESTART:
+            if schedule is None or schedule.is_lost or action is StampAction.RESTART:
                 if schedule:
-                    self._break_off(stopping, overloaded=schedule.is_lost)
+                    self._interrupt(stopping, overloaded=schedule.is_lost)
                 schedule = Schedule(frame.stamp, time.monotonic(), live=self._source.live)
-                offset = self.now() - frame.stamp
+                offset_s = self.now() - frame.stamp
             late_s = schedule.lateness(frame.stamp, time.monotonic())
             if late_s > LATEST_S:
                 self.health.received += 1
                 self.health.dropped += 1
             elif not stopping.wait(-late_s):
-                with self.health.working():
-                    self._send(_moved(frame, offset))
+                with self.health.timed():
+                    self._send(_shifted(frame, offset_s))
 
-    def _break_off(self, stopping: Event, *, overloaded: bool) -> None:
+    def _interrupt(self, stopping: Event, *, overloaded: bool) -> None:
+        """Prepares for a new schedule, after a jump in the stamps or an overload."""
         if self._source.live:
             if overloaded:
-                # Opening it again is the only way to be rid of what has piled up.
+                # Only opening the source again discards the frames that have piled up in it.
                 raise RespirationError(_OVERLOADED)
             return
         if overloaded:
-            self.health.problem = _OVERLOADED
+            self.health.error = _OVERLOADED
             self.get_logger().error(f"{_OVERLOADED} `respiration analyze` takes the time it needs.")
-        stopping.wait(_BREAK_S)
+        stopping.wait(_PAUSE_S)
 
     def _send(self, frame: Frame) -> None:
         self.health.received += 1
-        self.health.problem = ""
-        for listener in list(self.listeners):
-            listener(frame, self.settings.frame_id)
+        self.health.error = ""
+        for callback in list(self.frame_callbacks):
+            callback(frame, self.settings.frame_id)
         if self._publisher.get_subscription_count():
             message = serialized_image(frame.image, frame.stamp, self.settings.frame_id)
             self._publisher.publish(message)
 
 
-def _moved(frame: Frame, offset_s: float) -> Frame:
+def _shifted(frame: Frame, offset_s: float) -> Frame:
     if isinstance(frame, VideoFrame):
         return restamped(frame, frame.stamp + offset_s)
     return Frame(frame.stamp + offset_s, standard_image(frame.image))

@@ -1,4 +1,8 @@
-"""Starts the ROS graph on a source, prints each person's vital signs and serves the live page."""
+"""The program behind `./run demo`, which runs every node in one process.
+
+It subscribes to `vital_signs` and `status`, and for the table on a terminal also to `subjects` and
+`signal`. It publishes nothing beyond the topics of the nodes.
+"""
 
 import os
 import sys
@@ -24,12 +28,18 @@ from respiration_ros.nodes.subscribers.board_input import board_topics
 from respiration_ros.output.from_messages import to_status, to_vitals
 from respiration_ros.output.text import NOTICE, alert_line, line
 
-_LAST_RESULTS_S = 0.7  # for the last frames to pass through the graph
+_DESCRIPTION = (
+    "Starts the ROS graph on a source, prints each person's vital signs and serves the live page."
+)
+# When a recording ends, its last frames get this long to pass through the graph.
+_DRAIN_S = 0.7
 
 
 class Demo:
+    """Makes the nodes, shows their results on the terminal, and decides when to stop."""
+
     def __init__(self, arguments: Namespace, table: Live | None) -> None:
-        """Without a live table, prints a line for each message."""
+        """If `table` is None, a line is printed for each message instead."""
         self._table, self._board = table, Board()
         self._arguments = arguments
         self._first_stamp: float | None = None
@@ -46,10 +56,10 @@ class Demo:
         )
         self._driver: Any = nodes[0]
         if self._table:
-            for kind, topic, callback in board_topics(self._board):
+            for message_type, topic, callback in board_topics(self._board):
                 if topic in ("subjects", "signal"):
-                    self._driver.create_subscription(kind, topic, callback, 50)
-        self._driver.create_subscription(VitalSigns, "vital_signs", self._show, 50)
+                    self._driver.create_subscription(message_type, topic, callback, 50)
+        self._driver.create_subscription(VitalSigns, "vital_signs", self._on_vitals, 50)
         self._driver.create_subscription(Status, "status", self._on_status, 10)
         print(f"{NOTICE} A first rate takes about 10 s. Ctrl-C stops.", file=sys.stderr)
         return nodes
@@ -58,10 +68,10 @@ class Demo:
         now = time.monotonic()
         self._deadline = self._deadline or now + self._arguments.seconds
         if self._driver.ended:
-            self._deadline = min(self._deadline, now + _LAST_RESULTS_S)
+            self._deadline = min(self._deadline, now + _DRAIN_S)
         return now >= self._deadline
 
-    def _show(self, message: Any) -> None:
+    def _on_vitals(self, message: Any) -> None:
         vitals = to_vitals(message)
         self._first_stamp = self._first_stamp or vitals.stamp
         if self._table:
@@ -75,21 +85,23 @@ class Demo:
 
     def _on_status(self, message: Any) -> None:
         status = to_status(message)
-        for alert in status.changed_alerts(self._board.status) if not self._table else ():
+        if not self._table:
             time_s = status.stamp - (self._first_stamp or status.stamp)
-            self._print(f"{time_s:6.1f} s  {alert_line(alert)}")
+            for alert in status.changed_alerts(self._board.status):
+                self._print(f"{time_s:6.1f} s  {alert_line(alert)}")
         self._board.add_status(status)
 
     def _print(self, text: str) -> None:
         try:
             print(text, flush=True)
         except BrokenPipeError:
+            # The reader has gone, as `head` does. Python's last flush must not fail as well.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             self._deadline = time.monotonic()
 
 
 def main() -> int:
-    parser = ArgumentParser(prog="./run demo", description=__doc__)
+    parser = ArgumentParser(prog="./run demo", description=_DESCRIPTION)
     parser.add_argument(
         "source", nargs="?", metavar="SOURCE", help=PARAMETERS["source"].description
     )
@@ -99,14 +111,15 @@ def main() -> int:
     parser.add_argument(
         "--loop", action="store_true", default=None, help=PARAMETERS["loop"].description
     )
-    for name, shown in (("dashboard_address", "ADDRESS"), ("dashboard_port", "PORT")):
+    for name, metavar in (("dashboard_address", "ADDRESS"), ("dashboard_port", "PORT")):
         flag = "--" + name.replace("_", "-")
-        parser.add_argument(flag, metavar=shown, help=PARAMETERS[name].description)
+        parser.add_argument(flag, metavar=metavar, help=PARAMETERS[name].description)
     add_settings_options(parser)
     table = Live(auto_refresh=False) if sys.stdout.isatty() else None
     demo = Demo(parser.parse_args(), table)
     try:
-        # ROS writes its log past the table, so only what the demo does not show gets through.
+        # ROS's log would break up the table, so it is limited to what the demo does not show
+        # itself.
         return host(
             demo.make_nodes,
             until=demo.is_over,

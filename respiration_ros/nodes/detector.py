@@ -1,4 +1,9 @@
-"""The node `detector`: image_raw to subjects and locations."""
+"""The node `detector`, which finds and tracks people.
+
+It subscribes to `image_raw` and `camera_info`, to `depth_topic` and `detections_topic` if they are
+set, and to the private topics `findings`, `followed` and `released`. In each detection cycle it
+publishes `subjects`, `locations` and the private topic `tracks`.
+"""
 
 import time
 from collections import deque
@@ -25,25 +30,37 @@ from respiration_ros.nodes.messages.conversions import build, locations_message
 from respiration_ros.nodes.messages.private_messages import to_findings, to_tracks, tracks_message
 from respiration_ros.nodes.subscribers.depth_input import DepthInput
 from respiration_ros.nodes.subscribers.detection_input import to_objects
-from respiration_ros.nodes.subscribers.image_input import FrameListener, ImageInput
+from respiration_ros.nodes.subscribers.image_input import FrameCallback, ImageInput
 from respiration_ros.nodes.subscribers.lens_input import LensInput
 from respiration_ros.tracking.external_opinion import ExternalOpinion
 from respiration_ros.tracking.stage import TrackingStage
 
-_FOUND_S, _HEARD_S = 2.0, 6.0  # for DDS to find the extractor, and then to deliver its word
+# A new detector waits this long for DDS to discover an extractor that is already running.
+_DISCOVERY_TIMEOUT_S = 2.0
+# If there is one, the detector waits this long in all for its message on `followed`.
+_DELIVERY_TIMEOUT_S = 6.0
 
 
 class DetectorNode(StageNode):
+    """Runs the tracking stage in a worker thread, so that slow detection holds up no callback."""
+
     adjustable = frozenset(
-        {"detector", "detector_weights", "detection_period_s", "max_subjects", "roi", "zones"}
-        | {"field_of_view_deg"}
+        {
+            "detector",
+            "detector_weights",
+            "detection_period_s",
+            "max_subjects",
+            "roi",
+            "zones",
+            "field_of_view_deg",
+        }
     )
 
-    def __init__(self, local: list[FrameListener] | None = None, **options: Any) -> None:
+    def __init__(self, driver_callbacks: list[FrameCallback] | None = None, **options: Any) -> None:
         super().__init__("detector", **options)
-        self._local = local
+        self._driver_callbacks = driver_callbacks
         self._ids = count(1)
-        self._earlier = self.settings
+        self._previous_settings = self.settings
         self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
         self._subjects_out = self.create_publisher(SubjectArray, "subjects", 10)
         self._locations_out = self.create_publisher(LocationArray, "locations", 10)
@@ -58,43 +75,45 @@ class DetectorNode(StageNode):
         check_topics(self.settings)
         self._external = ExternalOpinion() if self.settings.detections_topic else None
         self._stage = TrackingStage(self.settings, self._ids, is_live=True, external=self._external)
-        # Only the working thread touches the stage. It makes these calls before the next picture.
-        self._calls: deque[Callable[[], None]] = deque()
-        # Regions in the pictures as they were before mean nothing now.
-        self._may_resume = not self.settings.differences(self._earlier) & IMAGE_PARAMETERS
-        self._earlier = self.settings
+        # Only the worker thread touches the stage. It makes these calls before the next picture.
+        self._pending_calls: deque[Callable[[], None]] = deque()
+        # Earlier tracks are useless if the images are read differently, such as rotated.
+        self._may_resume = not self.settings.differences(self._previous_settings) & IMAGE_PARAMETERS
+        self._previous_settings = self.settings
 
     def adjust(self) -> None:
-        self._calls.append(partial(self._stage.adjust, self.settings))
+        self._pending_calls.append(partial(self._stage.adjust, self.settings))
 
-    def inherit(self, earlier: "DetectorNode") -> None:
-        self._stage, self._calls, self._ids = earlier._stage, earlier._calls, earlier._ids
-        self._may_resume, self._external = earlier._may_resume, earlier._external
+    def copy_state_from(self, predecessor: "DetectorNode") -> None:
+        self._stage, self._ids = predecessor._stage, predecessor._ids
+        self._pending_calls = predecessor._pending_calls
+        self._may_resume, self._external = predecessor._may_resume, predecessor._external
 
-    def start(self, running: ExitStack) -> None:
-        self._queue = PictureQueue(longest_wait_s=0.7)
-        self._followed: Tracks | None = None
+    def start(self, resources: ExitStack) -> None:
+        self._queue = PictureQueue(max_span_s=0.7)
+        self._previous_tracks: Tracks | None = None
         if self._may_resume:
-            self.listen(running, TrackArray, "followed", self._on_followed, latched())
-        self.listen(running, FindingArray, "findings", self._on_findings)
-        self.listen(running, TrackArray, "released", self._on_released, regular=False)
-        self._lens, self._depth = LensInput(self, running), DepthInput(self, running)
+            self.subscribe(resources, TrackArray, "followed", self._on_followed, latched())
+        self.subscribe(resources, FindingArray, "findings", self._on_findings)
+        self.subscribe(resources, TrackArray, "released", self._on_released, periodic=False)
+        self._lens, self._depth = LensInput(self, resources), DepthInput(self, resources)
         self._picture: Picture | None = None
         if topic := self.settings.detections_topic:
-            kind, qos = detections_type(), qos_profile_sensor_data
-            self.listen(running, kind, topic, self._on_detections, qos, regular=False)
-        self._input = ImageInput(self, running, self._on_picture, self._local)
-        self.in_background(running, self._work)
+            message_type, qos = detections_type(), qos_profile_sensor_data
+            self.subscribe(resources, message_type, topic, self._on_detections, qos, periodic=False)
+        self._input = ImageInput(self, resources, self._on_picture, self._driver_callbacks)
+        self.run_in_thread(resources, self._work)
 
     def _on_followed(self, message: Any) -> None:
         if self._may_resume:
-            self._followed = to_tracks(message)
+            self._previous_tracks = to_tracks(message)
 
     def _on_findings(self, message: Any) -> None:
-        self._calls.append(partial(self._stage.set_findings, to_findings(message)))
+        self._pending_calls.append(partial(self._stage.set_findings, to_findings(message)))
 
     def _on_released(self, message: Any) -> None:
-        self._calls.append(partial(self._stage.release, {one.key for one in message.tracks}))
+        keys = {track.key for track in message.tracks}
+        self._pending_calls.append(partial(self._stage.release, keys))
 
     def _on_detections(self, message: Any) -> None:
         if self._external and (picture := self._picture):
@@ -103,41 +122,44 @@ class DetectorNode(StageNode):
 
     def _on_picture(self, picture: Picture) -> None:
         self._picture = picture
-        self._queue.put(picture)  # the tracker needs only some, so a dropped one is no fault
+        # The tracker needs only some of the pictures, so dropped ones are not counted as a fault.
+        self._queue.put(picture)
 
     def _work(self, stopping: Event) -> None:
         for picture in self._queue.until(stopping):
-            with self.health.working():
-                while self._calls:
-                    self._calls.popleft()()
+            with self.health.timed():
+                while self._pending_calls:
+                    self._pending_calls.popleft()()
             if self._may_resume:
                 self._resume(picture, stopping)
-            with self.health.working():
+            with self.health.timed():
                 tracks = self._stage.update(picture)
             if tracks:
                 self._publish(tracks)
 
     def _resume(self, picture: Picture, stopping: Event) -> None:
-        """The extractor goes on while the detector is away, and knows who was there."""
+        """Gets the earlier tracks from the extractor, which goes on while the detector is down."""
         began = time.monotonic()
-        while self._followed is None:
-            longest_s = _HEARD_S if self.count_publishers("followed") else _FOUND_S
-            if time.monotonic() - began > longest_s or stopping.wait(0.02):
+        while self._previous_tracks is None:
+            timeout_s = (
+                _DELIVERY_TIMEOUT_S if self.count_publishers("followed") else _DISCOVERY_TIMEOUT_S
+            )
+            if time.monotonic() - began > timeout_s or stopping.wait(0.02):
                 break
         self._may_resume = False
-        if self._followed:
-            self._stage.resume(self._followed, picture)
+        if self._previous_tracks:
+            self._stage.resume(self._previous_tracks, picture)
 
     def _publish(self, tracks: Tracks) -> None:
         frame_id, subjects = self._input.frame_id, tracks.subjects
-        self.health.notes["subjects"] = str(len(subjects.subjects))
+        self.health.details["subjects"] = str(len(subjects.subjects))
         self._tracks_out.publish(tracks_message(tracks, frame_id))
         self._subjects_out.publish(build.subjects(subjects, frame_id))
         depth = self._depth.at(tracks.stamp, tracks.shape)
         if self._locations_out.get_subscription_count():
-            found = self._lens.locator(tracks.shape).locate_all(tracks, depth)
-            self._locations_out.publish(locations_message(found, tracks.stamp, frame_id))
-        self.health.caution = self._stage.second_opinion.problem or self._depth.problem
+            locations = self._lens.locator(tracks.shape).locate_all(tracks, depth)
+            self._locations_out.publish(locations_message(locations, tracks.stamp, frame_id))
+        self.health.warning = self._stage.second_opinion.problem or self._depth.problem
 
 
 def main() -> int:

@@ -1,4 +1,9 @@
-"""The node `monitor`: vital_signs to status, with services to arm and to acknowledge."""
+"""The node `monitor`, which turns vital signs into occupancy and alerts.
+
+It subscribes to `vital_signs` and `subjects`, and to the private topics `tracks` and `simulated`.
+It publishes `status` and the private topic `released`. Its services are `arm`, `acknowledge` and
+`acknowledge_alert`.
+"""
 
 import time
 from contextlib import ExitStack
@@ -26,14 +31,17 @@ from respiration_ros.nodes.base.stage_node import StageNode
 from respiration_ros.nodes.messages.conversions import build
 from respiration_ros.nodes.messages.private_messages import tracks_message
 from respiration_ros.nodes.subscribers.simulated_input import SimulatedInput
-from respiration_ros.nodes.subscribers.stage_input import listen_to_tracks
+from respiration_ros.nodes.subscribers.stage_input import subscribe_to_tracks
 from respiration_ros.output.from_messages import to_vitals
 from respiration_ros.output.text import alert_line, alert_words, printable
 from respiration_ros.srv import AcknowledgeAlert
 
 
 class Monitor(StageNode):
-    adjustable = frozenset({*PARAMETERS, "zones"})  # nothing may cost an alert
+    """Runs the monitoring stage, and keeps its state in `state_file` to survive a crash."""
+
+    # Every parameter is adjustable, because no change of one may lose an alert.
+    adjustable = frozenset({*PARAMETERS, "zones"})
     _stage: MonitorStage
 
     def __init__(self, **options: Any) -> None:
@@ -42,10 +50,10 @@ class Monitor(StageNode):
         qos.deadline = Duration(seconds=STATUS_DEADLINE_S)
         self._publisher = self.create_publisher(Status, "status", qos)
         self._released_out = self.create_publisher(TrackArray, "released", 10)
-        self._sent = StatusRecord(0.0)
+        self._last_sent = StatusRecord(0.0)
         self._file = StateFile(self.settings.state_file, self.get_fully_qualified_name())
         self._restore()
-        self._declared.sharing.on_news = self._save
+        self.parameter_store.sharing.on_change = self._save
         self.create_service(SetBool, "arm", self._on_arm)
         self.create_service(Trigger, "acknowledge", self._on_acknowledge)
         self.create_service(AcknowledgeAlert, "acknowledge_alert", self._on_acknowledge_alert)
@@ -54,49 +62,50 @@ class Monitor(StageNode):
         self.adjust()
 
     def adjust(self) -> None:
-        # From the newest values: the service `arm` may have come since the last second's check.
-        self._stage.adjust(self._declared.settings)
+        # `self.settings` can be a second old, and so miss a call of the service `arm`.
+        self._stage.adjust(self.parameter_store.settings)
 
-    def inherit(self, earlier: "Monitor") -> None:
-        self._stage, self._sent = earlier._stage, earlier._sent
+    def copy_state_from(self, predecessor: "Monitor") -> None:
+        self._stage, self._last_sent = predecessor._stage, predecessor._last_sent
 
-    def start(self, running: ExitStack) -> None:
+    def start(self, resources: ExitStack) -> None:
         self._frame_id, self._pacer = "", StatusPacer(time.monotonic())
-        self._clock_read, self._clock_watch = self.now(), ClockWatch(self)
+        self._ros_time, self._clock_watch = self.now(), ClockWatch(self)
         self._stage.wait(0, self.now())
-        self._simulated = SimulatedInput(self, running)
-        listen_to_tracks(self, running, self._on_tracks)
-        self.listen(running, VitalSigns, "vital_signs", self._on_vitals)
-        running.callback(self._clock_watch.close)
-        running.callback(self.destroy_timer, self.every(TICK_S, self._tick))
+        self._simulated = SimulatedInput(self, resources)
+        subscribe_to_tracks(self, resources, self._on_tracks)
+        self.subscribe(resources, VitalSigns, "vital_signs", self._on_vitals)
+        resources.callback(self._clock_watch.close)
+        self.run_periodically(resources, TICK_S, self._tick)
 
     def _restore(self) -> None:
-        saved, declared = self._file.load(), self._declared
-        # Where the configuration has been edited since, it is the newer word.
-        declared.sharing.merge(
+        saved, store = self._file.load(), self.parameter_store
+        # A saved value is restored only if the configuration has not been edited since, because the
+        # edit is then the newer of the two.
+        store.sharing.merge(
             {
-                name: (one.set_at_ns, one.value)
-                for name, one in saved.values.items()
-                if one.configured == self._configured_value(name)
+                name: (entry.set_at_ns, entry.value)
+                for name, entry in saved.values.items()
+                if entry.configured == self._configured_value(name)
             }
         )
-        self._stage = MonitorStage(declared.settings)
+        self._stage = MonitorStage(store.settings)
         self._stage.restore(saved, max(time.time() - saved.saved_at, 0))
 
     def _save(self) -> None:
-        """Comes before anybody is told, so that nothing that was said can be lost."""
+        """Writes the state file. This precedes publishing, so a crash loses nothing published."""
         values = {
-            name: SavedValue(value, at, self._configured_value(name))
-            for name, (at, value) in self._declared.sharing.known.items()
+            name: SavedValue(value, set_at, self._configured_value(name))
+            for name, (set_at, value) in self.parameter_store.sharing.known.items()
         }
         self._file.save(replace(self._stage.saved(), values=values))
-        if (problem := printable(self._file.problem)) and problem != self.health.caution:
+        if (problem := printable(self._file.problem)) and problem != self.health.warning:
             self.get_logger().error(problem)
-        self.health.caution = problem
-        self.health.notes["state_file"] = problem or self.settings.state_file
+        self.health.warning = problem
+        self.health.details["state_file"] = problem or self.settings.state_file
 
     def _configured_value(self, name: str) -> Any:
-        value = self._declared.configured.get(name)
+        value = self.parameter_store.initial_values.get(name)
         return redacted(value) if isinstance(value, str) else value
 
     def _on_tracks(self, tracks: Tracks, frame_id: str) -> None:
@@ -113,27 +122,29 @@ class Monitor(StageNode):
         self.health.received += 1
         self._frame_id = message.header.frame_id
         self._pacer.note_vitals(time.monotonic())
-        with self.health.working():
+        with self.health.timed():
             self._stage.add_vitals(vitals)
             self._publish()
 
     def _tick(self) -> None:
-        now, clock, self._clock_read = time.monotonic(), self._clock_read, self.now()
-        is_paused = not self._clock_watch.has_died() and clock == self._clock_read
+        now = time.monotonic()
+        previous_ros_time, self._ros_time = self._ros_time, self.now()
+        is_paused = not self._clock_watch.has_died() and previous_ros_time == self._ros_time
         if silent_s := self._pacer.silent_seconds(now, is_paused=is_paused):
-            self._stage.wait(silent_s, self._clock_read)
+            self._stage.wait(silent_s, self._ros_time)
         self._publish(always=self._pacer.is_due(now, is_paused=is_paused))
 
     def _on_arm(self, request: Any, response: Any) -> Any:
-        # As a parameter, so that a monitor that starts again gets it back from the other nodes.
+        # It is set as a parameter, so that a monitor that starts again gets it back from the other
+        # nodes.
         self.set_parameters([Parameter("armed", value=request.data)])
         self._stage.armed = request.data
         response.success = self.lifecycle_state == "active"
-        response.message = ("armed" if request.data else "disarmed") + (
-            "" if response.success else ", but the monitor is not active"
-        )
+        response.message = "armed" if request.data else "disarmed"
         if response.success:
             self._publish()
+        else:
+            response.message += ", but the monitor is not active"
         return response
 
     def _on_acknowledge(self, _: Any, response: Any) -> Any:
@@ -159,14 +170,14 @@ class Monitor(StageNode):
 
     def _publish(self, *, always: bool = False) -> None:
         self._stage.simulated = self._simulated.is_set
-        status, before = self._stage.status(), self._sent
+        status, before = self._stage.status(), self._last_sent
         self._save()
         if not (always or has_changed(status, before)):
             return
-        self._sent = status
+        self._last_sent = status
         self._pacer.note_sent(time.monotonic())
         self._publisher.publish(build.status(status, self._frame_id))
-        self.health.problem = "; ".join(map(alert_words, status.active_alerts))
+        self.health.error = "; ".join(map(alert_words, status.active_alerts))
         for alert in status.changed_alerts(before):
             self.get_logger().warning(alert_line(alert))
 

@@ -1,4 +1,8 @@
-"""The executable `pipeline`: every node in one process."""
+"""The executable `pipeline`, which runs every node in one process.
+
+It subscribes to and publishes the topics of those nodes. With `--no-driver`, it reads `image_raw`
+from another process.
+"""
 
 import sys
 from argparse import ArgumentParser
@@ -20,25 +24,28 @@ from respiration_ros.nodes.visualizer import Visualizer
 def make_nodes(
     *, with_driver: bool = True, with_dashboard: bool = False, **options: Any
 ) -> list[StageNode]:
-    """The driver comes first, and hands its frames over without serialising them."""
+    """Returns the nodes. The driver comes first, and hands frames over without serialising them."""
     driver = CameraDriver(**options) if with_driver else None
-    local = driver.listeners if driver else None
+    driver_callbacks = driver.frame_callbacks if driver else None
     stages = [
-        DetectorNode(local, **options),
-        SignalExtractor(local, **options),
+        DetectorNode(driver_callbacks, **options),
+        SignalExtractor(driver_callbacks, **options),
         RateEstimator(**options),
         Monitor(**options),
-        Visualizer(local, **options),
+        Visualizer(driver_callbacks, **options),
     ]
     if with_dashboard:
-        from respiration_ros.nodes.dashboard import Dashboard  # the web server costs memory
+        # This is imported late, because the web server costs memory.
+        from respiration_ros.nodes.dashboard import Dashboard
 
-        stages.append(Dashboard(local, **options))
+        stages.append(Dashboard(driver_callbacks, **options))
     return [driver, *stages] if driver else stages
 
 
 def main() -> int:
-    parser = ArgumentParser(prog="pipeline", description=__doc__)
+    parser = ArgumentParser(
+        prog="pipeline", description="The executable `pipeline`: every node in one process."
+    )
     parser.add_argument(
         "--no-driver", action="store_true", help="read image_raw from another driver"
     )

@@ -1,6 +1,7 @@
-"""The executable `preflight`: tries the launch file's settings before any node is started.
+"""The executable `preflight`, which tries the launch file's settings before any node is started.
 
-Launch starts a node again when it exits, so one that refuses its input would fail for ever.
+Launch starts a node again when it exits, so one that refuses its input would fail for ever. This
+program is no node, and neither subscribes nor publishes.
 """
 
 import json
@@ -23,7 +24,7 @@ def main() -> int:
     """Reads the settings as JSON from standard input, and prints what is wrong with them."""
     request = json.load(sys.stdin)
     silence_opencv()
-    import_module("respiration_ros.nodes.pipeline")  # a missing library shows here
+    import_module("respiration_ros.nodes.pipeline")  # This fails if a library is missing.
     try:
         settings = Settings().updated(split_parameters(request["parameters"])[0])
         if request["with_driver"]:

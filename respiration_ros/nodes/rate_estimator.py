@@ -1,4 +1,8 @@
-"""The node `rate_estimator`: signal and subjects to vital_signs and breaths."""
+"""The node `rate_estimator`, which turns each subject's waveform into a state, a rate and breaths.
+
+It subscribes to `signal` and `subjects`, and to the private topics `evidence`, `tracks` and
+`detector_timeout`. It publishes `vital_signs` and `breaths`.
+"""
 
 import time
 from contextlib import ExitStack
@@ -13,19 +17,22 @@ from respiration_ros.nodes.base.clock_watch import ClockWatch
 from respiration_ros.nodes.base.hosting import host
 from respiration_ros.nodes.base.stage_node import StageNode
 from respiration_ros.nodes.messages.conversions import build
-from respiration_ros.nodes.subscribers.stage_input import listen_to_evidence, listen_to_tracks
+from respiration_ros.nodes.subscribers.stage_input import subscribe_to_evidence, subscribe_to_tracks
 from respiration_ros.stages import estimation_stage
 
-_BREATHS_AT_ONCE = 100  # a first rate brings all the breaths of its window
+# A subject's first rate comes with all the breaths of its window at once.
+_BREATH_QUEUE_DEPTH = 100
 
 
 class RateEstimator(StageNode):
+    """Runs the estimation stage, and reports an outage when its input stops."""
+
     adjustable = frozenset({"apnea_s"})
 
     def __init__(self, **options: Any) -> None:
         super().__init__("rate_estimator", **options)
-        self._publisher = self.create_publisher(VitalSigns, "vital_signs", 50)
-        self._breath_publisher = self.create_publisher(Breath, "breaths", _BREATHS_AT_ONCE)
+        self._vitals_out = self.create_publisher(VitalSigns, "vital_signs", 50)
+        self._breaths_out = self.create_publisher(Breath, "breaths", _BREATH_QUEUE_DEPTH)
 
     def configure(self) -> None:
         self._stage = estimation_stage(self.settings)
@@ -33,17 +40,17 @@ class RateEstimator(StageNode):
     def adjust(self) -> None:
         self._stage.adjust(self.settings)
 
-    def inherit(self, earlier: "RateEstimator") -> None:
-        self._stage = earlier._stage
+    def copy_state_from(self, predecessor: "RateEstimator") -> None:
+        self._stage = predecessor._stage
 
-    def start(self, running: ExitStack) -> None:
+    def start(self, resources: ExitStack) -> None:
         self._frame_id = ""
         self._timeout = InputTimeout(self.now(), time.monotonic())
         self._clock_watch = ClockWatch(self)
-        running.callback(self._clock_watch.close)
-        listen_to_tracks(self, running, self._on_tracks)
-        listen_to_evidence(self, running, self._on_evidence, self._on_detector_timeout)
-        running.callback(self.destroy_timer, self.every(0.3, self._check_input))
+        resources.callback(self._clock_watch.close)
+        subscribe_to_tracks(self, resources, self._on_tracks)
+        subscribe_to_evidence(self, resources, self._on_evidence, self._on_detector_timeout)
+        self.run_periodically(resources, 0.3, self._check_input)
 
     def _on_tracks(self, tracks: Tracks, frame_id: str) -> None:
         self.health.received += 1
@@ -55,10 +62,10 @@ class RateEstimator(StageNode):
         self._frame_id = frame_id
         self._timeout.note_extractor(self.now())
         if evidence.sample_rate_hz >= 1:
-            with self.health.working():
+            with self.health.timed():
                 self._publish([self._stage.update(evidence)])
                 for breath in self._stage.new_breaths(evidence.subject_id):
-                    self._breath_publisher.publish(build.breath(breath, frame_id))
+                    self._breaths_out.publish(build.breath(breath, frame_id))
         else:
             self.health.bad += 1
 
@@ -74,7 +81,7 @@ class RateEstimator(StageNode):
 
     def _publish(self, results: list[Vitals]) -> None:
         for vitals in results:
-            self._publisher.publish(build.vitals(vitals, self._frame_id))
+            self._vitals_out.publish(build.vitals(vitals, self._frame_id))
 
 
 def main() -> int:

@@ -1,4 +1,8 @@
-"""The node `signal_extractor`: image_raw and subjects to signal."""
+"""The node `signal_extractor`, which measures each subject's breathing waveform in the images.
+
+It subscribes to `image_raw` and `subjects`, and to the private topic `tracks`. It publishes
+`signal`, and the private topics `evidence`, `cells`, `findings`, `followed` and `detector_timeout`.
+"""
 
 from collections import deque
 from contextlib import ExitStack
@@ -24,16 +28,18 @@ from respiration_ros.nodes.messages.private_messages import (
     findings_message,
     tracks_message,
 )
-from respiration_ros.nodes.subscribers.image_input import FrameListener, ImageInput
-from respiration_ros.nodes.subscribers.stage_input import listen_to_tracks
+from respiration_ros.nodes.subscribers.image_input import FrameCallback, ImageInput
+from respiration_ros.nodes.subscribers.stage_input import subscribe_to_tracks
 from respiration_ros.stages import waveform_stage
 from respiration_ros.waveform.detector_timeout import DetectorTimeout
 
 
 class SignalExtractor(StageNode):
-    def __init__(self, local: list[FrameListener] | None = None, **options: Any) -> None:
+    """Runs the waveform stage in a worker thread, behind a queue that drops the oldest picture."""
+
+    def __init__(self, driver_callbacks: list[FrameCallback] | None = None, **options: Any) -> None:
         super().__init__("signal_extractor", **options)
-        self._local = local
+        self._driver_callbacks = driver_callbacks
         self._evidence_out = self.create_publisher(msg.Evidence, "evidence", 50)
         self._signal_out = self.create_publisher(msg.RespiratorySignal, "signal", 50)
         self._cells_out = self.create_publisher(UInt32MultiArray, "cells", 50)
@@ -48,17 +54,19 @@ class SignalExtractor(StageNode):
     def configure(self) -> None:
         self._stage, self._preparer = waveform_stage(self.settings), Preparer(self.settings)
 
-    def inherit(self, earlier: "SignalExtractor") -> None:
-        self._stage, self._preparer = earlier._stage, earlier._preparer
+    def copy_state_from(self, predecessor: "SignalExtractor") -> None:
+        self._stage, self._preparer = predecessor._stage, predecessor._preparer
 
-    def start(self, running: ExitStack) -> None:
+    def start(self, resources: ExitStack) -> None:
         self._followed_out.publish(tracks_message(self._stage.tracks, ""))
-        self._queue = PictureQueue(longest_wait_s=0.5)
+        self._queue = PictureQueue(max_span_s=0.5)
         self._new_tracks: deque[Tracks] = deque(maxlen=1)
         self._detector_timeout = DetectorTimeout()
-        self._input = ImageInput(self, running, self._on_picture, self._local, self._preparer)
-        listen_to_tracks(self, running, self._on_tracks)
-        self.in_background(running, self._work)
+        self._input = ImageInput(
+            self, resources, self._on_picture, self._driver_callbacks, self._preparer
+        )
+        subscribe_to_tracks(self, resources, self._on_tracks)
+        self.run_in_thread(resources, self._work)
 
     def _on_picture(self, picture: Picture) -> None:
         self.health.dropped += self._queue.put(picture)
@@ -69,14 +77,14 @@ class SignalExtractor(StageNode):
 
     def _work(self, stopping: Event) -> None:
         for picture in self._queue.until(stopping):
-            with self.health.working():
+            with self.health.timed():
                 results = self._extract(picture)
             for evidence in results:
                 self._publish(evidence)
             if findings := self._stage.findings:
                 self._findings_out.publish(findings_message(findings, self._input.frame_id))
             if results:
-                self._announce(self._stage.describe(self._preparer.description))
+                self._report_modality(self._stage.describe(self._preparer.description))
 
     def _publish(self, evidence: Evidence) -> None:
         frame_id, signal = self._input.frame_id, evidence.signal
@@ -86,6 +94,11 @@ class SignalExtractor(StageNode):
             self._cells_out.publish(cells_message(signal))
 
     def _extract(self, picture: Picture) -> list[Evidence]:
+        """Returns the evidence to publish for a picture.
+
+        While the detector is silent, measuring goes on but its evidence is withheld. The picture's
+        stamp goes out on `detector_timeout` instead, once a second.
+        """
         if picture.restarted:
             self._stage.reset()
         timeout = self._detector_timeout
@@ -100,9 +113,9 @@ class SignalExtractor(StageNode):
             self._timeout_out.publish(build.header(picture.stamp, self._input.frame_id))
         return [] if timeout.is_silent else evidence
 
-    def _announce(self, modality: str) -> None:
-        if self.health.notes.get("modality") != modality:
-            self.health.notes["modality"] = modality
+    def _report_modality(self, modality: str) -> None:
+        if self.health.details.get("modality") != modality:
+            self.health.details["modality"] = modality
             self.get_logger().info(f"Taking the images as {modality}.")
 
 

@@ -1,6 +1,7 @@
-// The sounds. A browser allows none until the user has touched the page.
+// Plays the alarm sounds. A browser allows none until the user has touched the page.
 
-// For each sound: the pitches of its beeps in hertz, their length, and the seconds between bursts.
+// Each sound is a burst of beeps. `pitches` are in hertz, `beep` is the length of one beep in
+// seconds, and `period` is the time in seconds from one burst to the next.
 const SOUNDS = {
   alert: { pitches: [988, 988, 988, 1319, 1319], beep: 0.17, period: 1.5 },
   lost: { pitches: [587, 440], beep: 0.35, period: 2 },
@@ -10,14 +11,14 @@ const SOUNDS = {
 const audio = new AudioContext();
 const playedAt = {};
 
-export const isAllowed = () => audio.state === "running";
-export const allow = () => audio.resume();
+export const isSoundAllowed = () => audio.state === "running";
+export const allowSound = () => audio.resume();
 
 // Plays a burst, unless the last one of this sound is too recent.
-export function sound(name) {
+export function playSound(name) {
   const { pitches, beep, period } = SOUNDS[name];
   const now = audio.currentTime;
-  if (!isAllowed() || now - playedAt[name] < period) return;
+  if (!isSoundAllowed() || now - playedAt[name] < period) return;
   playedAt[name] = now;
   pitches.forEach((frequency, number) => {
     const tone = new OscillatorNode(audio, { frequency, type: "square" });

@@ -1,4 +1,4 @@
-// Fills the page's templates from the state. Words only ever go in as text.
+// Fills the page's templates from the state. Strings are inserted as text, never as HTML.
 
 // Each state has a sign and words, so that none relies on its colour.
 const STATES = {
@@ -35,40 +35,43 @@ export function duration(seconds) {
   return seconds < 7200 ? `${Math.floor(seconds / 60)} min` : `${Math.floor(seconds / 3600)} h`;
 }
 
-// Keeps each item's element from one call to the next, so that a button survives being pressed.
-export function showAll(parent, template, items, keyOf, fill) {
-  const earlier = new Map([...parent.children].map((child) => [child.dataset.key, child]));
+// Gives `parent` one child for each item, cloned from the template and filled by `fill`. A child is
+// kept from one call to the next, so that a button is not replaced while it is pressed.
+export function showList(parent, template, items, keyOf, fill) {
+  const existing = new Map([...parent.children].map((child) => [child.dataset.key, child]));
   const keys = items.map((item) => String(keyOf(item)));
-  earlier.forEach((child, key) => keys.includes(key) || child.remove());
-  items.forEach((item, at) => {
-    const element = earlier.get(keys[at]) ?? document.getElementById(template).content.firstElementChild.cloneNode(true);
-    element.dataset.key = keys[at];
-    if (parent.children[at] !== element) parent.insertBefore(element, parent.children[at] ?? null);
+  existing.forEach((child, key) => keys.includes(key) || child.remove());
+  items.forEach((item, index) => {
+    const element = existing.get(keys[index]) ?? document.getElementById(template).content.firstElementChild.cloneNode(true);
+    element.dataset.key = keys[index];
+    if (parent.children[index] !== element) parent.insertBefore(element, parent.children[index] ?? null);
     fill(element, item);
   });
 }
 
-// An SVG path through [x, y] points. It is broken wherever y is null.
-function line(points) {
+// Returns an SVG path through [x, y] points. It is broken wherever y is null.
+function linePath(points) {
   return points
-    .map(([x, y], at) => (y === null ? "" : `${points[at - 1]?.[1] == null ? "M" : "L"}${x} ${y}h0`))
+    .map(([x, y], index) => (y === null ? "" : `${points[index - 1]?.[1] == null ? "M" : "L"}${x} ${y}h0`))
     .join("");
 }
 
-function fillHistory(figure, history, { history: span, step }) {
+// `history` holds [age in seconds, state, rate] for each bin. The figure is 100 by 100 units.
+function fillHistory(figure, history, { history: span, step: bin }) {
   const rates = history.map(([, , rate]) => rate).filter((rate) => rate !== null);
   const [low, high] = [Math.min(...rates), Math.max(...rates)];
-  const xOf = (age) => 100 - (100 * (age + step)) / span;
+  const xOf = (age) => 100 - (100 * (age + bin)) / span;
   const yOf = (rate) => (rate === null ? null : 80 - (75 * (rate - low + 2)) / (high - low + 4));
   const bars = (states, top) => history
     .filter(([, state]) => states.includes(state))
-    .map(([age]) => `M${xOf(age)} ${top}h${(100 * step) / span}V100H${xOf(age)}z`)
+    .map(([age]) => `M${xOf(age)} ${top}h${(100 * bin) / span}V100H${xOf(age)}z`)
     .join("");
-  const points = history.flatMap(([age, , rate], at) => [
-    ...(history[at - 1]?.[0] - age > step ? [[0, null]] : []),
+  // The line is broken where bins are missing.
+  const points = history.flatMap(([age, , rate], index) => [
+    ...(history[index - 1]?.[0] - age > bin ? [[0, null]] : []),
     [xOf(age), yOf(rate)],
   ]);
-  figure.querySelector(".rates").setAttribute("d", line(points));
+  figure.querySelector(".rates").setAttribute("d", linePath(points));
   figure.querySelector(".unsure").setAttribute("d", bars(["unreliable", "no_image", "warming_up"], 88));
   figure.querySelector(".stopped").setAttribute("d", bars(["apnea", "no_breath_found"], 0));
   const range = rates.length ? `${[...new Set([low, high].map(Math.round))].join(" to ")} /min` : "no rate";
@@ -86,7 +89,7 @@ export function fillPerson(card, person, spans) {
   card.querySelectorAll("figure").forEach((figure) => (figure.hidden = !person.id));
   if (!person.id) return;
   const wave = person.wave.map(([age, value]) => [100 - (100 * age) / spans.wave, value === null ? null : 50 - 40 * value]);
-  part(".wave path").setAttribute("d", line(wave));
+  part(".wave path").setAttribute("d", linePath(wave));
   fillHistory(part(".history").parentElement, person.history, spans);
 }
 
@@ -101,8 +104,8 @@ export function fillAlert(row, alert, acknowledge) {
   Object.assign(row.querySelector("button"), { hidden: alert.acknowledged, onclick: () => acknowledge(alert) });
 }
 
-export function fillZone(row, zone, remove, isAsking) {
-  setText(row.querySelector("button"), isAsking ? "Really remove?" : "Remove");
+export function fillZone(row, zone, remove, isConfirming) {
+  setText(row.querySelector("button"), isConfirming ? "Really remove?" : "Remove");
   setText(row.querySelector("b"), zone.name || "The whole picture");
   setText(row.querySelector(".occupancy"), `${OCCUPANCIES[zone.occupancy]} for ${duration(zone.for_s)}`);
   Object.assign(row.querySelector("button"), { hidden: !zone.is_drawn, onclick: () => remove(zone) });

@@ -1,9 +1,10 @@
-// Drawing a zone on the picture, with a mouse or a finger.
+// Lets the user draw a zone on the picture, with a mouse or a finger.
 
-const SMALLEST = 0.03; // of the picture's side
+const MIN_SIDE = 0.03; // This is a share of the picture's width or height.
 const element = (id) => document.getElementById(id);
 
-// `zones` gives those that exist. `apply` gets one, and resolves to whether the graph has taken it.
+// `zones()` returns the existing zones. `apply(zone)` resolves to whether the graph has accepted
+// the new one. A region is [x, y, width, height] in shares of the picture.
 export function editZones(zones, apply) {
   const [frame, form, outline] = ["frame", "zone-form", "outline"].map(element);
   let corner = null;
@@ -11,11 +12,11 @@ export function editZones(zones, apply) {
 
   function show(drawn) {
     region = drawn;
-    const isLarge = region && Math.min(region[2], region[3]) >= SMALLEST;
+    const isLargeEnough = region && Math.min(region[2], region[3]) >= MIN_SIDE;
     outline.hidden = !region;
     ["left", "top", "width", "height"].forEach((side, at) => (outline.style[side] = `${100 * (region?.[at] ?? 0)}%`));
-    element("zone-apply").disabled = !isLarge;
-    element("zone-hint").textContent = isLarge
+    element("zone-apply").disabled = !isLargeEnough;
+    element("zone-hint").textContent = isLargeEnough
       ? "Name the zone. One that has this name already is moved here."
       : "Drag across the picture, around the bed or the seat.";
   }
@@ -28,6 +29,7 @@ export function editZones(zones, apply) {
     if (isOpen) frame.scrollIntoView({ block: "nearest" });
   }
 
+  // Returns the pointer's position in whole per cent of the picture.
   function pointOf(event) {
     const box = frame.getBoundingClientRect();
     return [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height]

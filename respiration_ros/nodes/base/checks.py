@@ -1,4 +1,7 @@
-"""Tries a source, weights or a topic name before a node is given it."""
+"""Validates a source, weights or a topic name before a node is given it.
+
+Each function raises RespirationError with the cause and the cure.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -13,14 +16,16 @@ from respiration_ros.core.runtime.network import Network
 
 
 def check_source(settings: Settings) -> None:
-    """A camera may come later, so only a recording is read."""
-    from respiration_ros.sources.opening import open_source  # only the driver needs FFmpeg
+    """Opens the source. Only a recording is also read, because a camera may be connected later."""
+    # This is imported late, because only the driver needs FFmpeg.
+    from respiration_ros.sources.opening import open_source
 
     if not (source := open_source(settings)).live:
         next(source.frames(), None)
 
 
 def check_weights(settings: Settings) -> None:
+    """Loads the user's weights, or only checks that they exist if the method uses none."""
     if settings.weights and traits_of(settings.method).has_weights:
         Network(settings.method, settings.weights)
     elif settings.weights and not Path(settings.weights).expanduser().is_file():
@@ -32,12 +37,13 @@ def check_detector_weights(settings: Settings) -> None:
         Network("detr" if settings.detector == "detr" else "yolo", settings.detector_weights)
 
 
-def check_topic_name(what: str, topic: str) -> None:
+def check_topic_name(label: str, topic: str) -> None:
+    """Refuses a name that ROS does not allow. The error calls the topic `label`."""
     try:
         validate_topic_name(topic)
     except InvalidTopicNameException:
         raise RespirationError(
-            f"{what} is {topic!r}, which ROS does not allow. Use letters, digits, _ and /."
+            f"{label} is {topic!r}, which ROS does not allow. Use letters, digits, _ and /."
         ) from None
 
 
@@ -50,6 +56,7 @@ def check_topics(settings: Settings) -> None:
 
 
 def detections_type() -> Any:
+    """Imports Detection2DArray from the optional package vision_msgs."""
     try:
         from vision_msgs.msg import Detection2DArray
     except ImportError:

@@ -8,8 +8,8 @@ from pathlib import Path
 from ament_index_python import get_package_share_path
 from rclpy.utilities import get_rmw_implementation_identifier
 
-_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
-_JAZZYS_RCLPY = 7
+_PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+_JAZZY_RCLPY_VERSION = 7
 _DEFAULT_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml")
 
 
@@ -18,23 +18,29 @@ def profile_path() -> Path:
 
 
 def use_profile() -> None:
-    """For this process, unless the user has set Fast DDS up."""
-    chosen = (*_VARIABLES, "FASTDDS_BUILTIN_TRANSPORTS")
-    if any(name in os.environ for name in chosen) or any(map(os.path.exists, _DEFAULT_FILES)):
+    """Applies the profile to this process, unless the user has configured Fast DDS."""
+    user_variables = (*_PROFILE_VARIABLES, "FASTDDS_BUILTIN_TRANSPORTS")
+    if any(name in os.environ for name in user_variables) or any(
+        map(os.path.exists, _DEFAULT_FILES)
+    ):
         return
-    # Humble keeps to this machine by its choice of transports, which the profile would undo.
+    # Humble implements ROS_LOCALHOST_ONLY by its choice of transports, which the profile would
+    # undo.
     if os.environ.get("ROS_LOCALHOST_ONLY") != "1":
-        os.environ[_variable()] = str(profile_path())
+        os.environ[_profile_variable()] = str(profile_path())
 
 
-def advice() -> str:
-    """For a best-effort camera whose frames are lost."""
+def lost_frames_advice() -> str:
+    """Returns what the user can do about a best-effort camera whose frames are lost."""
     if "fastrtps" not in get_rmw_implementation_identifier():
         return "have the camera's driver publish reliably, or smaller frames"
-    return f"start the camera's driver with {_variable()}={profile_path()}"
+    return f"start the camera's driver with {_profile_variable()}={profile_path()}"
 
 
 @cache
-def _variable() -> str:
-    """Fast DDS 3, from Kilted on, has deprecated the name that earlier releases need."""
-    return _VARIABLES[int(version("rclpy").split(".")[0]) > _JAZZYS_RCLPY]
+def _profile_variable() -> str:
+    """Returns the name of the environment variable that selects a profile.
+
+    Fast DDS 3, which ROS uses from Kilted on, has deprecated the name that earlier releases need.
+    """
+    return _PROFILE_VARIABLES[int(version("rclpy").split(".")[0]) > _JAZZY_RCLPY_VERSION]

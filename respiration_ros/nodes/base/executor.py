@@ -12,11 +12,11 @@ POLL_S = 0.25
 
 
 class PollingExecutor(SingleThreadedExecutor):
-    """Waits for topics and timers, and looks at services and QoS events every POLL_S.
+    """Waits for topics and timers, and polls services and QoS events only every POLL_S seconds.
 
-    rclpy builds its wait set anew, in Python, twice for each message. A lifecycle node puts a
-    dozen services in it, and each topic two events. rclpy's EventsExecutor has no such cost, but
-    Humble lacks it, and it can crash when a subscription is destroyed.
+    rclpy builds its wait set anew, in Python, twice for each message. A lifecycle node puts a dozen
+    services in it, and each topic two events. rclpy's EventsExecutor has no such cost, but Humble
+    lacks it, and it can crash when a subscription is destroyed.
     """
 
     def __init__(self, context: Context) -> None:
@@ -28,6 +28,7 @@ class PollingExecutor(SingleThreadedExecutor):
         super().spin_once(timeout_sec)
 
     def can_execute(self, entity: Any) -> bool:
+        """rclpy calls this for each entity, and leaves it out of the wait set if it is false."""
         if isinstance(entity, Service | Waitable):
             if not self._polling:
                 return False

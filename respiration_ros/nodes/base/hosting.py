@@ -26,43 +26,54 @@ from respiration_ros.nodes.base.stage_node import StageNode
 from respiration_ros.nodes.base.stall_watchdog import StallWatchdog
 from respiration_ros.output.text import printable
 
-NodeMaker = Callable[..., Sequence[StageNode]]  # passes its keywords on to each node
+# A factory returns the nodes of a process, and passes its keyword arguments on to each of them.
+NodeFactory = Callable[..., Sequence[StageNode]]
 
-_MOST_RETIRED = 6
+# This many contexts are kept open after reconnecting; see `_Process._reconnect`.
+_MAX_RETIRED_CONTEXTS = 6
 
 
-class _ToRosLog(logging.Handler):
-    """Nodes that read the same images find the same faults, which are said once."""
+class _RosLogHandler(logging.Handler):
+    """Forwards Python's log to that of ROS, and leaves out repeats within a second.
 
-    _last = ("", 0.0)
+    Nodes that read the same images find the same faults, which would otherwise be logged by each.
+    """
+
+    _last_text, _last_at = "", 0.0
 
     def emit(self, record: logging.LogRecord) -> None:
         text = printable(record.getMessage())
-        if text != self._last[0] or record.created > self._last[1] + 1:
-            self._last = text, record.created
+        if text != self._last_text or record.created > self._last_at + 1:
+            self._last_text, self._last_at = text, record.created
             get_logger("respiration").warning(text)
 
 
 def host(
-    make_nodes: NodeMaker,
+    make_nodes: NodeFactory,
     *,
-    until: Callable[[], bool] = bool,
+    until: Callable[[], bool] = lambda: False,
     args: list[str] | None = None,
     sends_images: bool = True,
 ) -> int:
-    """Returns the exit code. Sending images takes 16 MB of shared memory."""
+    """Spins the nodes until SIGINT, SIGTERM, a failure, or until `until()` is true.
+
+    `args` replaces the command line's ROS arguments. `sends_images` applies the Fast DDS profile
+    for large frames, which takes 16 MB of shared memory. Returns the exit code: 0, or 2 for bad
+    input.
+    """
     stopping = Event()
-    # rclpy's own handlers end the context under the feet of the threads that publish.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+    # rclpy's own signal handlers would shut the context down while our threads still publish.
+    for signal_number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(signal_number, lambda *_: stopping.set())
     reuse_freed_memory()
-    has_opencv = "cv2" in sys.modules  # a node that sees no images saves its 20 MB
+    # Importing OpenCV here would cost a node that reads no images 20 MB.
+    has_opencv = "cv2" in sys.modules
     use_one_thread(opencv=has_opencv)
     if has_opencv:
         silence_opencv()
     if sends_images:
         use_profile()
-    logging.getLogger("respiration_ros").addHandler(_ToRosLog(logging.WARNING))
+    logging.getLogger("respiration_ros").addHandler(_RosLogHandler(logging.WARNING))
     try:
         process = _Process(make_nodes, args)
     except RuntimeError as error:
@@ -71,7 +82,7 @@ def host(
     try:
         if not process.start():
             return 2
-        process.hearing.watch(stopping)
+        process.watchdog.start(stopping)
         while not (stopping.is_set() or until()):
             process.spin_once()
         return 0
@@ -84,17 +95,21 @@ def host(
 
 
 class _Process:
-    def __init__(self, make_nodes: NodeMaker, args: list[str] | None) -> None:
+    """The nodes of this process, with their context and their executor."""
+
+    def __init__(self, make_nodes: NodeFactory, args: list[str] | None) -> None:
         self._make_nodes, self._args = make_nodes, args
         self._nodes: Sequence[StageNode] = ()
         self._context = self._new_context()
         self._retired: deque[tuple[Context, Node]] = deque()
-        self.hearing = StallWatchdog()
+        self.watchdog = StallWatchdog()
 
     def start(self) -> bool:
-        self._make()
+        """Makes the nodes and activates those with `autostart`. Returns whether all succeeded."""
+        self._create_nodes()
         starting = [node for node in self._nodes if node.settings.autostart]
-        # The first is the source: its faults show first, and it starts when the rest are ready.
+        # The first node is the source. It is configured first, so that its faults show first, and
+        # activated last, when the others are ready for its frames.
         transitions = [node.trigger_configure for node in starting]
         transitions += [node.trigger_activate for node in starting[::-1]]
         return all(transition() == TransitionCallbackReturn.SUCCESS for transition in transitions)
@@ -104,7 +119,7 @@ class _Process:
         for node in self._nodes:
             if node.failure:
                 raise node.failure
-        if self.hearing.has_gone_deaf():
+        if self.watchdog.has_lost_input():
             get_logger("respiration").warning("No input since this process stalled; reconnecting.")
             self._reconnect()
 
@@ -121,26 +136,27 @@ class _Process:
         self._nodes = ()
 
     def _reconnect(self) -> None:
-        """As a new DDS participant, with all that the nodes have learnt."""
-        # A hidden node keeps the deaf port taken, or the next participant would get it.
+        """Replaces the nodes with new ones in a new DDS participant, keeping their state."""
+        # A placeholder node keeps the dead port occupied, or the new participant would get it. The
+        # leading underscore hides it from `ros2 node list`.
         name = f"_respiration_retired_{uuid4().hex[:8]}"
-        keeper = Node(
+        placeholder = Node(
             name, context=self._context, use_global_arguments=False, start_parameter_services=False
         )
-        self._retired.append((self._context, keeper))
-        earlier = [(node, node.lifecycle_state) for node in self._nodes]
+        self._retired.append((self._context, placeholder))
+        predecessors = [(node, node.lifecycle_state) for node in self._nodes]
         self._destroy_nodes()
         self._context = self._new_context()
-        self._make()
-        if len(self._retired) > _MOST_RETIRED:
-            context, keeper = self._retired.popleft()
-            keeper.destroy_node()
+        self._create_nodes()
+        if len(self._retired) > _MAX_RETIRED_CONTEXTS:
+            context, placeholder = self._retired.popleft()
+            placeholder.destroy_node()
             context.try_shutdown()
-        for node, (before, state) in zip(self._nodes[::-1], earlier[::-1], strict=True):
-            node.take_over(before, state)
+        for node, (predecessor, state) in zip(self._nodes[::-1], predecessors[::-1], strict=True):
+            node.resume_from(predecessor, state)
 
-    def _make(self) -> None:
-        self._nodes = self._make_nodes(context=self._context, hearing=self.hearing)
+    def _create_nodes(self) -> None:
+        self._nodes = self._make_nodes(context=self._context, watchdog=self.watchdog)
         self._executor = PollingExecutor(self._context)
         for node in self._nodes:
             self._executor.add_node(node)

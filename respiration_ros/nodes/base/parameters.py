@@ -29,41 +29,54 @@ from respiration_ros.nodes.base.parameter_sharing import ParameterSharing
 from respiration_ros.nodes.base.rclpy_internals import parameter_overrides
 
 
-class Parameters:
+class ParameterStore:
+    """The newest values of a node's parameters, which are validated whenever they are set.
+
+    `settings` follows every change at once. `initial_values` holds the values that the node started
+    with, and `changes` those that have been set since.
+    """
+
     def __init__(self, node: Node, role: str, check: Callable[[Settings, set[str]], None]) -> None:
-        """`check` gets new settings and the changed names, and may raise RespirationError."""
+        """`role` is the node's name before any remapping, such as `detector`.
+
+        `check` gets the new settings and the changed names, and may raise RespirationError.
+        """
         self._node, self._role, self._check = node, role, check
         # rclpy would refuse 15 for 15.0 with a traceback, so we convert the values ourselves.
         overrides = parameter_overrides(node).items()
         given = {name: value for name, value in overrides if not is_foreign(name)}
         self.settings = Settings().updated(split_parameters(given)[0])
         self.settings = replace(self.settings, source=revealed(self.settings.source, os.environ))
-        self.configured = self._values = flat_parameters(self.settings)
+        self.initial_values = self._values = flat_parameters(self.settings)
         for name, value in self._values.items():
             if role in _nodes_of(name):
                 shown = redacted(value) if name == "source" else value
                 node.declare_parameter(name, shown, _descriptor(name), ignore_override=True)
         node.add_on_set_parameters_callback(self._on_set)
-        self.sharing = ParameterSharing(node, self.take_over)
-        self._is_taking_over = False
-        self.changes: dict[str, Any] = {}  # since the start
+        self.sharing = ParameterSharing(node, self.apply_remote)
+        self._is_applying_remote = False
+        self.changes: dict[str, Any] = {}
 
-    def take_over(self, values: Mapping[str, Any]) -> None:
-        """Values that were set elsewhere. Those of other nodes are left out."""
+    def apply_remote(self, values: Mapping[str, Any]) -> None:
+        """Sets values that were set elsewhere, leaving out parameters that this node lacks."""
         changes = [
             RosParameter(name, value=value)
             for name, value in values.items()
             if self._role in _nodes_of(name) and self._values.get(name) != value
         ]
-        self._is_taking_over = True
+        self._is_applying_remote = True
         try:
             if changes and not (result := self._node.set_parameters_atomically(changes)).successful:
                 self._node.get_logger().error(f"Cannot follow the other nodes. {result.reason}")
         finally:
-            self._is_taking_over = False
+            self._is_applying_remote = False
 
     def _on_set(self, parameters: Sequence[Any]) -> SetParametersResult:
-        changes = {one.name: one.value for one in parameters if not is_owned_by_ros(one.name)}
+        changes = {
+            parameter.name: parameter.value
+            for parameter in parameters
+            if not is_owned_by_ros(parameter.name)
+        }
         values = self._values | changes
         try:
             for name, value in changes.items():
@@ -75,7 +88,7 @@ class Parameters:
         self.settings, self._values = settings, values | flat_parameters(settings)
         changes = {name: self._values[name] for name in changes}
         self.changes |= changes
-        if not self._is_taking_over:
+        if not self._is_applying_remote:
             self.sharing.share({name: changes[name] for name in changes if name != "autostart"})
         return SetParametersResult(successful=True)
 
@@ -95,13 +108,14 @@ class Parameters:
 
 
 def _nodes_of(name: str) -> tuple[str, ...]:
+    """Returns the roles of the nodes that have this parameter."""
     if name.startswith("zones."):
         return ZONE_NODES
     return PARAMETERS[name].nodes if name in PARAMETERS else ()
 
 
 def _without_removed_zones(values: dict[str, Any]) -> dict[str, Any]:
-    """An empty or deleted region removes its zone."""
+    """Leaves out every parameter of a zone whose region is empty or has been deleted."""
     removed = {
         name.removesuffix(".region")
         for name, value in values.items()
@@ -116,7 +130,7 @@ def _without_removed_zones(values: dict[str, Any]) -> dict[str, Any]:
 
 def _descriptor(name: str) -> ParameterDescriptor:
     definition = PARAMETERS.get(name) or Parameter("", "Part of a zone; see config/", ())
-    # Our own check takes any type that converts.
+    # Typing is dynamic because our own validation accepts any type that converts.
     descriptor = ParameterDescriptor(description=definition.description, dynamic_typing=True)
     if definition.choices:
         descriptor.additional_constraints = "One of: " + ", ".join(map(str, definition.choices))

@@ -4,5 +4,5 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 
 def latched(depth: int = 1) -> QoSProfile:
-    """Reliable, and a late subscriber gets the last message."""
+    """Returns a reliable profile that gives a late subscriber the last `depth` messages."""
     return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -7,26 +7,32 @@ from rclpy.node import Node
 
 
 def parameter_overrides(node: Node) -> dict[str, Any]:
-    """The values from the command line and from files, which rclpy has no public way to list."""
-    return {name: one.value for name, one in node._parameter_overrides.items()}
+    """Returns the values from the command line and from files. rclpy has no public list of them."""
+    return {name: parameter.value for name, parameter in node._parameter_overrides.items()}
 
 
 def lifecycle_state(node: LifecycleNode) -> str:
-    """Such as `active`. rclpy offers this only as a service, which a node cannot call on itself."""
+    """Returns the label of the node's state, such as `active`.
+
+    rclpy offers this only as a service, which a node cannot call on itself.
+    """
     return str(node._state_machine.current_state[1])
 
 
 def destroy_state_machine(node: LifecycleNode) -> None:
-    """`destroy_node` leaves the state machine, which would keep the node's name in the graph."""
+    """Frees what `destroy_node` leaves behind, which would keep the node's name in the graph."""
     node._state_machine.destroy_when_not_in_use()
 
 
 def refuse_invalid_transitions(node: LifecycleNode) -> None:
-    """Before Kilted, such a request raises out of `spin`, and so ends every node of the process."""
+    """Makes the service `change_state` answer an invalid transition with `success` false.
+
+    Before Kilted, such a request raises out of `spin`, and so ends every node of the process.
+    """
     service = node._service_change_state
     change_state = service.callback
 
-    def refusing(request: Any, response: Any) -> Any:
+    def change_state_or_refuse(request: Any, response: Any) -> Any:
         try:
             return change_state(request, response)
         except RuntimeError:
@@ -34,4 +40,4 @@ def refuse_invalid_transitions(node: LifecycleNode) -> None:
             response.success = False
             return response
 
-    service.callback = refusing
+    service.callback = change_state_or_refuse

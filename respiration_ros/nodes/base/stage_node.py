@@ -1,4 +1,4 @@
-"""What all our nodes share: lifecycle, parameters and diagnostics."""
+"""The base class of our nodes, which gives them their lifecycle, parameters and diagnostics."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -14,31 +14,40 @@ from respiration_ros.core.config.settings import ZONE_NODES, Settings
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.nodes.base import rclpy_internals
 from respiration_ros.nodes.base.health import Health
-from respiration_ros.nodes.base.parameters import Parameters
+from respiration_ros.nodes.base.parameters import ParameterStore
 from respiration_ros.nodes.base.stall_watchdog import StallWatchdog
 from respiration_ros.nodes.messages.conversions import build
 from respiration_ros.output.text import printable
 
 
 class StageNode(LifecycleNode):
-    """A subclass builds its stage in `configure` and connects it in `start`."""
+    """A lifecycle node that wraps one stage.
 
-    adjustable: frozenset[str] = frozenset()  # parameters that change without starting over
+    A subclass builds its stage in `configure` and subscribes in `start`. It may also override
+    `check`, `adjust` and `copy_state_from`.
 
-    def __init__(self, role: str, hearing: StallWatchdog | None = None, **options: Any) -> None:
-        # A zone that is added later cannot have been declared.
+    `settings` holds the values that the stage works with. Once a second it catches up with
+    `parameter_store.settings`, which holds the newest values.
+    """
+
+    # A change of these parameters calls `adjust`. Any other change configures the node again.
+    adjustable: frozenset[str] = frozenset()
+
+    def __init__(self, role: str, watchdog: StallWatchdog | None = None, **options: Any) -> None:
+        # Undeclared parameters are allowed because zones can be added at run time.
         super().__init__(
             role, namespace="respiration", allow_undeclared_parameters=role in ZONE_NODES, **options
         )
         rclpy_internals.refuse_invalid_transitions(self)
-        self.health, self._hearing = Health(), hearing or StallWatchdog()
-        self.failure: BaseException | None = None  # ends the process
-        self._declared = Parameters(self, role, self.check)
-        self.settings: Settings = self._declared.settings
-        self._configured = False
-        self._running: ExitStack | None = None
+        self.health, self._watchdog = Health(), watchdog or StallWatchdog()
+        # A worker thread leaves its exception here, and `host` then ends the process.
+        self.failure: BaseException | None = None
+        self.parameter_store = ParameterStore(self, role, self.check)
+        self.settings: Settings = self.parameter_store.settings
+        self._is_configured = False
+        self._resources: ExitStack | None = None  # This is None unless the node is active.
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self.every(1.0, self._each_second)
+        self._create_steady_timer(1.0, self._each_second)
 
     @property
     def lifecycle_state(self) -> str:
@@ -48,82 +57,108 @@ class StageNode(LifecycleNode):
         """Raises RespirationError to refuse a change of parameters."""
 
     def configure(self) -> None:
-        """Does what is slow or may fail."""
+        """Builds the stage. Whatever is slow or may fail belongs here."""
 
     def adjust(self) -> None:
-        """Comes after `adjustable` parameters have changed."""
+        """Passes the new `settings` to the stage after `adjustable` parameters have changed."""
 
-    def inherit(self, earlier: Any) -> None:
-        """Takes what a node of the same class has learnt. Comes between `configure` and `start`."""
+    def copy_state_from(self, predecessor: Any) -> None:
+        """Copies the state of the node that this one replaces when the process reconnects.
 
-    def take_over(self, earlier: "StageNode", state: str) -> None:
-        """Goes on in the place of a node that was destroyed in this lifecycle state."""
-        self._declared.take_over(earlier._declared.changes)
+        This is called between `configure` and `start`.
+        """
+
+    def resume_from(self, predecessor: "StageNode", state: str) -> None:
+        """Continues in the place of a node that was destroyed in the lifecycle state `state`."""
+        self.parameter_store.apply_remote(predecessor.parameter_store.changes)
         if state in ("inactive", "active"):
             self.trigger_configure()
-            if self._configured and earlier._configured and self.settings == earlier.settings:
-                self.inherit(earlier)
-        if state == "active" and self._configured:
+            if (
+                self._is_configured
+                and predecessor._is_configured
+                and self.settings == predecessor.settings
+            ):
+                self.copy_state_from(predecessor)
+        if state == "active" and self._is_configured:
             self.trigger_activate()
 
-    def start(self, running: ExitStack) -> None:
-        """Puts on `running` whatever must be undone when the node is deactivated."""
+    def start(self, resources: ExitStack) -> None:
+        """Creates the subscriptions, timers and threads of the active node.
+
+        Whatever must be undone on deactivation is put on `resources`.
+        """
         raise NotImplementedError
 
     def stop(self) -> None:
-        running, self._running = self._running, None
-        if running is not None:
-            running.close()
+        resources, self._resources = self._resources, None
+        if resources is not None:
+            resources.close()
 
     def destroy_node(self) -> None:
         super().destroy_node()
         rclpy_internals.destroy_state_machine(self)
 
     def now(self) -> float:
+        """Returns the ROS time in seconds."""
         return float(self.get_clock().now().nanoseconds / 1e9)
 
-    def every(self, period_s: float, callback: Callable[[], None]) -> Any:
-        """A timer that also runs while simulated time stands still."""
+    def run_periodically(
+        self, resources: ExitStack, period_s: float, callback: Callable[[], None]
+    ) -> None:
+        """Calls `callback` until `resources` is closed, even while simulated time stands still."""
+        resources.callback(self.destroy_timer, self._create_steady_timer(period_s, callback))
+
+    def _create_steady_timer(self, period_s: float, callback: Callable[[], None]) -> Any:
         return self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def listen(
+    def subscribe(
         self,
-        running: ExitStack,
-        kind: Any,
+        resources: ExitStack,
+        message_type: Any,
         topic: str,
         callback: Callable[[Any], None],
         qos: QoSProfile | int = 50,
         *,
-        regular: bool = True,
+        periodic: bool = True,
     ) -> None:
-        """A `regular` topic comes about once a second, so its silence can mean deafness."""
+        """Subscribes to a topic until `resources` is closed.
+
+        A `periodic` topic has a message about once a second, so the stall watchdog may take its
+        silence for a lost connection.
+        """
 
         def on_message(message: Any) -> None:
-            if regular:
-                self.note_heard(topic)
+            if periodic:
+                self.note_received(topic)
             callback(message)
 
-        running.callback(
-            self.destroy_subscription, self.create_subscription(kind, topic, on_message, qos)
+        resources.callback(
+            self.destroy_subscription,
+            self.create_subscription(message_type, topic, on_message, qos),
         )
 
-    def note_heard(self, topic: str) -> None:
-        self._hearing.heard(self.get_name(), topic)
+    def note_received(self, topic: str) -> None:
+        """Tells the stall watchdog that a message has arrived on a periodic topic."""
+        self._watchdog.note_received(self.get_name(), topic)
 
-    def in_background(self, running: ExitStack, work: Callable[[Event], None]) -> None:
-        """Runs `work` in a thread; it must return soon after its event is set."""
+    def run_in_thread(self, resources: ExitStack, work: Callable[[Event], None]) -> None:
+        """Runs `work` in a thread until `resources` is closed.
+
+        `work` gets an event, and must return soon after that is set.
+        """
         stopping = Event()
 
         def guarded() -> None:
             try:
                 work(stopping)
-            except Exception as error:  # a node that has lost its thread must not look alive
+            except Exception as error:
+                # A node that has lost its thread must not look alive.
                 self.failure = error
 
         thread = Thread(target=guarded, daemon=True)
         thread.start()
-        running.callback(thread.join, 3.0)
-        running.callback(stopping.set)
+        resources.callback(thread.join, 3.0)
+        resources.callback(stopping.set)
 
     def on_configure(self, state: Any) -> TransitionCallbackReturn:
         return self._attempt(self._configure)
@@ -137,56 +172,56 @@ class StageNode(LifecycleNode):
     def on_shutdown(self, state: Any) -> TransitionCallbackReturn:
         return self._attempt(self.stop)
 
-    def _needs_configuring(self) -> bool:
-        """If not, any changed parameters have been applied."""
-        changed = self.settings.differences(self._declared.settings)
-        if not self._configured or changed - self.adjustable - {"autostart"}:
-            return True
+    def _try_to_adjust(self) -> bool:
+        """Applies changed parameters through `adjust`. Returns False if they need `configure`."""
+        changed = self.settings.differences(self.parameter_store.settings)
+        if not self._is_configured or changed - self.adjustable - {"autostart"}:
+            return False
         if changed:
-            self.settings = self._declared.settings
+            self.settings = self.parameter_store.settings
             self.adjust()
-        return False
+        return True
 
     def _configure(self) -> None:
-        self.settings = self._declared.settings
-        self._configured = False
+        self.settings = self.parameter_store.settings
+        self._is_configured = False
         self.configure()
-        self._configured = True
+        self._is_configured = True
 
     def _start(self) -> None:
-        if self._needs_configuring():
+        if not self._try_to_adjust():
             self._configure()
-        self._running = ExitStack()
-        self.start(self._running)
+        self._resources = ExitStack()
+        self.start(self._resources)
 
     def _attempt(self, transition: Callable[[], None]) -> TransitionCallbackReturn:
-        """rclpy swallows exceptions in transitions, so they are reported here."""
-        # Cleared first: a thread that the transition starts may report a problem at once.
-        self.health.problem = ""
+        """Runs a transition and reports its exception, which rclpy would swallow."""
+        # This is cleared first, because a thread that the transition starts may set it at once.
+        self.health.error = ""
         try:
             transition()
         except Exception as error:
-            self.health.problem = printable(
+            self.health.error = printable(
                 str(error) if isinstance(error, RespirationError) else repr(error)
             )
-            self.get_logger().error(self.health.problem)
+            self.get_logger().error(self.health.error)
             return TransitionCallbackReturn.FAILURE
         return TransitionCallbackReturn.SUCCESS
 
     def _apply_changes(self) -> None:
-        names = ", ".join(sorted(self.settings.differences(self._declared.settings)))
+        names = ", ".join(sorted(self.settings.differences(self.parameter_store.settings)))
         self.get_logger().info(f"Parameters changed: {names}.")
-        if self._needs_configuring():
+        if not self._try_to_adjust():
             self.stop()
             if self._attempt(self._start) is TransitionCallbackReturn.FAILURE:
-                # Still active: the next change of parameters is tried as well.
-                self._running = ExitStack()
+                # The node stays active, so that the next change of parameters is tried as well.
+                self._resources = ExitStack()
 
     def _each_second(self) -> None:
-        if self._running is not None and self.settings != self._declared.settings:
+        if self._resources is not None and self.settings != self.parameter_store.settings:
             self._apply_changes()
         status = self.health.status(
-            self.get_fully_qualified_name(), active=self._running is not None
+            self.get_fully_qualified_name(), active=self._resources is not None
         )
         self._diagnostics.publish(
             DiagnosticArray(header=build.header(self.now(), ""), status=[status])

@@ -1,30 +1,37 @@
-"""Notices that a process has gone deaf.
+"""Notices that a process receives no messages after it has stalled.
 
 Fast DDS closes the shared-memory port of a process that stands still for a second. A publisher can
-then go on writing to the closed port for good, and only a new participant hears it again.
+then go on writing to the closed port for good, and only a new participant receives from it again.
 """
 
 import time
 from threading import Event, Thread
 
-_TICK_S, _FROZEN_S = 0.25, 1.0
-_REGULAR_S = 2.5  # a topic that was heard within this time before the freeze is expected after it
-_BACKLOG_S = 0.7  # after it; what comes by then may have arrived before
+_TICK_S = 0.25
+# A longer gap between two ticks is a stall.
+_STALL_S = 1.0
+# A topic that had a message within this time before a stall must have one as soon after it.
+_MAX_SILENCE_S = 2.5
+# Messages that are read this soon after a stall prove nothing, as they may have arrived before it.
+_BACKLOG_S = 0.7
 
 
 class StallWatchdog:
-    """Times are of the monotonic clock."""
+    """Keeps the time of the last stall and of each subscription's last message.
+
+    All times are on the monotonic clock.
+    """
 
     def __init__(self) -> None:
-        self._heard_at: dict[tuple[str, str], float] = {}
+        self._received_at: dict[tuple[str, str], float] = {}
         self._expected: set[tuple[str, str]] = set()
-        self._thawed_at = self._ticked_at = time.monotonic()
+        self._resumed_at = self._ticked_at = time.monotonic()
 
-    def heard(self, node: str, topic: str) -> None:
-        self._heard_at[node, topic] = time.monotonic()
+    def note_received(self, node: str, topic: str) -> None:
+        self._received_at[node, topic] = time.monotonic()
 
-    def watch(self, stopping: Event) -> None:
-        """In a thread of its own, so that a slow callback is not taken for a freeze."""
+    def start(self, stopping: Event) -> None:
+        """Ticks in a thread of its own, so that a slow callback is not taken for a stall."""
 
         def keep_ticking() -> None:
             while not stopping.wait(_TICK_S):
@@ -35,15 +42,17 @@ class StallWatchdog:
 
     def tick(self) -> None:
         now, before = time.monotonic(), self._ticked_at
-        if now - before > _FROZEN_S:
-            self._thawed_at, heard = now, self._heard_at.copy().items()
-            self._expected |= {key for key, at in heard if at > before - _REGULAR_S}
+        if now - before > _STALL_S:
+            self._resumed_at = now
+            # The copy is needed because the executor's thread may add to the dictionary.
+            received = self._received_at.copy().items()
+            self._expected |= {key for key, at in received if at > before - _MAX_SILENCE_S}
         self._ticked_at = now
 
-    def has_gone_deaf(self) -> bool:
-        """True once, a few seconds after a freeze."""
-        caught_up_at = self._thawed_at + _BACKLOG_S
-        if self._ticked_at < caught_up_at + _REGULAR_S:
+    def has_lost_input(self) -> bool:
+        """Returns True once, a few seconds after a stall, if an expected topic has not returned."""
+        caught_up_at = self._resumed_at + _BACKLOG_S
+        if self._ticked_at < caught_up_at + _MAX_SILENCE_S:
             return False
         expected, self._expected = self._expected, set()
-        return any(self._heard_at[key] < caught_up_at for key in expected)
+        return any(self._received_at[key] < caught_up_at for key in expected)

@@ -1,4 +1,4 @@
-"""Images for a publisher."""
+"""Serialises images for a publisher with as few copies as possible."""
 
 import struct
 
@@ -9,11 +9,16 @@ from sensor_msgs.msg import Image
 from respiration_ros.nodes.messages.conversions import build
 from respiration_ros.sources.encodings import encoding_of
 
-_LENGTH = struct.Struct("=I")  # of a sequence, in CDR
+# CDR writes a sequence's length in this form before its elements.
+_SEQUENCE_LENGTH = struct.Struct("=I")
 
 
 def serialized_image(image: np.ndarray, stamp: float, frame_id: str) -> bytes:
-    """A sensor_msgs/Image. rclpy would copy the pixels four times, once byte by byte."""
+    """Returns the bytes of a sensor_msgs/Image, which a publisher accepts in place of a message.
+
+    `image` has the shape (height, width) or (height, width, 3). rclpy's own serialisation would
+    copy the pixels four times, once byte by byte.
+    """
     encoding, pixels = encoding_of(image)
     height, width = pixels.shape[:2]
     empty = Image(
@@ -24,5 +29,5 @@ def serialized_image(image: np.ndarray, stamp: float, frame_id: str) -> bytes:
         step=pixels.nbytes // height,
     )
     # The pixels are the last field, so an empty image ends with their number.
-    fields = serialize_message(empty)[: -_LENGTH.size]
-    return b"".join([fields, _LENGTH.pack(pixels.nbytes), pixels.data.cast("B")])
+    fields = serialize_message(empty)[: -_SEQUENCE_LENGTH.size]
+    return b"".join([fields, _SEQUENCE_LENGTH.pack(pixels.nbytes), pixels.data.cast("B")])

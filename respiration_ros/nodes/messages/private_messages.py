@@ -1,4 +1,4 @@
-"""Between our records and the messages that only our own nodes exchange."""
+"""Converts between our records and the messages that only our own nodes exchange."""
 
 import array
 from dataclasses import replace
@@ -30,24 +30,26 @@ def tracks_message(tracks: Tracks, frame_id: str) -> Any:
         header=build.header(tracks.stamp, frame_id),
         tracks=[
             msg.Track(
-                key=one.key,
-                subject=build.subject(one),
-                kind=int(one.kind),
-                state=int(one.state),
-                ambiguity=int(one.ambiguity),
-                extent=build.region(one.extent),
-                place=build.region(one.place),
-                intruders=[build.region(box) for box in one.intruders],
-                changed_at=float(one.changed_at),
-                own_since=float(one.own_since),
-                moves=one.moves,
-                has_stopped=one.has_stopped,
+                key=track.key,
+                subject=build.subject(track),
+                kind=int(track.kind),
+                state=int(track.state),
+                ambiguity=int(track.ambiguity),
+                extent=build.region(track.extent),
+                place=build.region(track.place),
+                intruders=[build.region(box) for box in track.intruders],
+                changed_at=float(track.changed_at),
+                own_since=float(track.own_since),
+                moves=track.moves,
+                has_stopped=track.has_stopped,
             )
-            for one in tracks.tracks
+            for track in tracks.tracks
         ],
         objects=[
-            msg.SceneObject(category=int(one.category), box=build.region(one.box), score=one.score)
-            for one in tracks.objects
+            msg.SceneObject(
+                category=int(item.category), box=build.region(item.box), score=item.score
+            )
+            for item in tracks.objects
         ],
         view=tracks.view.value,
         searched=sorted(tracks.searched),
@@ -60,19 +62,19 @@ def tracks_message(tracks: Tracks, frame_id: str) -> Any:
 def to_tracks(message: Any) -> Tracks:
     tracks = (
         Track(
-            **vars(replace(to_subject(one.subject), kind=TrackKind(one.kind))),
-            key=one.key,
-            state=TrackState(one.state),
-            ambiguity=Ambiguity(one.ambiguity),
-            extent=to_box(one.extent),
-            place=to_box(one.place),
-            intruders=tuple(map(to_box, one.intruders)),
-            changed_at=one.changed_at,
-            own_since=one.own_since,
-            moves=one.moves,
-            has_stopped=one.has_stopped,
+            **vars(replace(to_subject(track.subject), kind=TrackKind(track.kind))),
+            key=track.key,
+            state=TrackState(track.state),
+            ambiguity=Ambiguity(track.ambiguity),
+            extent=to_box(track.extent),
+            place=to_box(track.place),
+            intruders=tuple(map(to_box, track.intruders)),
+            changed_at=track.changed_at,
+            own_since=track.own_since,
+            moves=track.moves,
+            has_stopped=track.has_stopped,
         )
-        for one in message.tracks
+        for track in message.tracks
     )
     return Tracks(
         stamp_of(message),
@@ -82,8 +84,8 @@ def to_tracks(message: Any) -> Tracks:
         (message.height, message.width),
         message.extractor_silent,
         tuple(
-            SceneObject(Category(one.category), to_box(one.box), one.score)
-            for one in message.objects
+            SceneObject(Category(item.category), to_box(item.box), item.score)
+            for item in message.objects
         ),
     )
 
@@ -93,20 +95,22 @@ def findings_message(findings: Findings, frame_id: str) -> Any:
         header=build.header(findings.stamp, frame_id),
         findings=[
             msg.Finding(
-                key=one.key,
-                level=int(one.level),
-                region=build.region(one.region),
-                from_search=one.from_search,
+                key=finding.key,
+                level=int(finding.level),
+                region=build.region(finding.region),
+                from_search=finding.from_search,
             )
-            for one in findings.findings
+            for finding in findings.findings
         ],
     )
 
 
 def to_findings(message: Any) -> Findings:
     findings = (
-        Finding(one.key, BreathingLevel(one.level), to_box(one.region), one.from_search)
-        for one in message.findings
+        Finding(
+            finding.key, BreathingLevel(finding.level), to_box(finding.region), finding.from_search
+        )
+        for finding in message.findings
     )
     return Findings(stamp_of(message), tuple(findings))
 

@@ -12,7 +12,7 @@ from respiration_ros.output.from_messages import to_signal, to_status, to_subjec
 
 
 def board_topics(board: Board) -> list[tuple[Any, str, Callable[[Any], None]]]:
-    """The type, topic and callback of each subscription."""
+    """Returns the message type, topic and callback of each subscription that feeds the board."""
     return [
         (SubjectArray, "subjects", lambda message: board.set_subjects(to_subjects(message))),
         (RespiratorySignal, "signal", lambda message: board.add_signal(to_signal(message))),

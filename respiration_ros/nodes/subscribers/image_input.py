@@ -19,67 +19,72 @@ from respiration_ros.sources.image_messages import (
     prepare_to_deserialize,
 )
 
-FrameListener = Callable[[Frame, str], None]
+# A callback gets a frame and its frame id.
+FrameCallback = Callable[[Frame, str], None]
 
-_MAX_REPORTS = 20
+_MAX_WARNINGS = 20
 
 
 class ImageInput:
+    """Decodes and prepares a node's images, and counts and reports those that are bad."""
+
     def __init__(
         self,
         node: StageNode,
-        running: ExitStack,
+        resources: ExitStack,
         deliver: Callable[[Picture], None],
-        local: list[FrameListener] | None,
+        driver_callbacks: list[FrameCallback] | None,
         preparer: Preparer | None = None,
     ) -> None:
-        """`deliver` must not block. `local` is the listener list of a driver in this process.
+        """`deliver` gets each picture, and must not block.
 
-        A `preparer` that has seen earlier frames can tell whether these go on from them.
+        `driver_callbacks` is the `frame_callbacks` of a driver in this process, or None to
+        subscribe to `image_raw`. A `preparer` that has seen earlier frames can tell whether the new
+        ones continue them.
         """
         self._preparer = preparer or Preparer(node.settings)
         self.frame_id = ""
         self._node, self._deliver = node, deliver
         self._reported: set[str] = set()
-        if local is not None:
-            local.append(self._on_frame)
-            running.callback(local.remove, self._on_frame)
+        if driver_callbacks is not None:
+            driver_callbacks.append(self._on_frame)
+            resources.callback(driver_callbacks.remove, self._on_frame)
             return
 
-        kind, self._topic = IMAGE_TYPES[0], node.resolve_topic_name("image_raw")
+        type_name, self._topic = IMAGE_TYPES[0], node.resolve_topic_name("image_raw")
         if node.settings.image_transport == "compressed":
-            kind, self._topic = IMAGE_TYPES[1], f"{self._topic}/compressed"
+            type_name, self._topic = IMAGE_TYPES[1], f"{self._topic}/compressed"
         self._decoder = MessageDecoder(camera_profile(node.settings))
         prepare_to_deserialize()
         self._stamps = StampChooser()
-        self._images = ImageSubscription(node, self._topic, self._on_message, kind)
+        self._images = ImageSubscription(node, self._topic, self._on_message, type_name)
         self._match_publishers()
-        running.callback(self._images.close)
-        running.callback(node.destroy_timer, node.every(0.5, self._match_publishers))
+        resources.callback(self._images.close)
+        node.run_periodically(resources, 0.5, self._match_publishers)
 
     def _match_publishers(self) -> None:
         self._images.match_publishers()
-        self._node.health.is_lossy = self._images.is_lossy
+        self._node.health.is_best_effort = self._images.is_best_effort
         if problem := self._images.problem:
-            self._node.health.problem = problem
-            self._report(problem)
+            self._node.health.error = problem
+            self._warn_once(problem)
 
-    def _on_message(self, serialized: bytes, kind: str, lost: int) -> None:
-        self._node.note_heard(self._topic)
+    def _on_message(self, serialized: bytes, type_name: str, lost: int) -> None:
+        self._node.note_received(self._topic)
         self._node.health.lost += lost
         try:
-            message = deserialize(serialized, kind)
-            frames = self._decoder.decode(self._time_of(stamp_of(message)), message)
+            message = deserialize(serialized, type_name)
+            frames = self._decoder.decode(self._choose_stamp(stamp_of(message)), message)
         except RespirationError as error:
             self._refuse(error)
             return
         for frame in frames:
             self._on_frame(frame, getattr(message, "header", message).frame_id)
 
-    def _time_of(self, stamp: float) -> float:
+    def _choose_stamp(self, stamp: float) -> float:
         stamp = self._stamps.choose(stamp, self._node.now())
         if fault := self._stamps.fault:
-            self._report(f"The images' stamps {fault}; using their time of arrival.")
+            self._warn_once(f"The images' stamps {fault}; using their time of arrival.")
         return stamp
 
     def _on_frame(self, frame: Frame, frame_id: str) -> None:
@@ -97,12 +102,12 @@ class ImageInput:
 
     def _refuse(self, error: RespirationError) -> None:
         self._node.health.bad += 1
-        self._node.health.notes["last_bad_input"] = str(error)
-        self._report(f"Dropping images. {error}")
+        self._node.health.details["last_bad_input"] = str(error)
+        self._warn_once(f"Dropping images. {error}")
 
-    def _report(self, message: str) -> None:
-        """Once for each kind of fault, whatever its numbers."""
-        kind = "".join(letter for letter in message if not letter.isdigit())
-        if kind not in self._reported and len(self._reported) < _MAX_REPORTS:
-            self._reported.add(kind)
+    def _warn_once(self, message: str) -> None:
+        """Logs a warning once for each kind of fault, whatever the numbers in its text."""
+        without_digits = "".join(letter for letter in message if not letter.isdigit())
+        if without_digits not in self._reported and len(self._reported) < _MAX_WARNINGS:
+            self._reported.add(without_digits)
             self._node.get_logger().warning(printable(message))

@@ -1,4 +1,8 @@
-"""Gets tracks and evidence: from our own nodes' private topics, or else from the public ones."""
+"""Gets tracks and evidence from our own nodes' private topics, or else from the public ones.
+
+Our nodes publish each result twice: in full on a private topic, and in short on a public one. A
+user's node or a bag has only the public topic, so that is read when it is no copy of ours.
+"""
 
 import time
 from collections.abc import Callable
@@ -16,35 +20,40 @@ from respiration_ros.nodes.messages.private_messages import to_evidence, to_trac
 from respiration_ros.output.from_messages import to_signal, to_subjects
 from respiration_ros.tracking.foreign import ForeignSubjects
 
-_PREFERRED_S = 3.0  # after a private message, in which public ones about the same are its copies
+# For this long after a private message, public ones about the same subject are taken for copies.
+_COPY_WINDOW_S = 3.0
 
 
-def listen_to_tracks(
-    node: StageNode, running: ExitStack, deliver: Callable[[Tracks, str], None]
+def subscribe_to_tracks(
+    node: StageNode, resources: ExitStack, deliver: Callable[[Tracks, str], None]
 ) -> None:
-    """`deliver` also gets the frame id."""
-    topics, foreign = _TopicPair(node, "tracks", "subjects"), ForeignSubjects()
+    """Subscribes to `tracks` and `subjects`. `deliver` gets the tracks and their frame id."""
+    topics, external_subjects = _TopicPair(node, "tracks", "subjects"), ForeignSubjects()
 
     def on_private(message: Any) -> None:
         topics.note_private()
         deliver(to_tracks(message), message.header.frame_id)
 
     def on_public(message: Any) -> None:
-        if topics.is_foreign():
-            tracks = foreign.tracks(to_subjects(message), node.settings.zones)
+        if topics.is_external():
+            tracks = external_subjects.tracks(to_subjects(message), node.settings.zones)
             deliver(tracks, message.header.frame_id)
 
-    node.listen(running, msg.TrackArray, topics.private, on_private)
-    node.listen(running, msg.SubjectArray, topics.public, on_public)
+    node.subscribe(resources, msg.TrackArray, topics.private, on_private)
+    node.subscribe(resources, msg.SubjectArray, topics.public, on_public)
 
 
-def listen_to_evidence(
+def subscribe_to_evidence(
     node: StageNode,
-    running: ExitStack,
+    resources: ExitStack,
     deliver: Callable[[Evidence, str], None],
     on_detector_timeout: Callable[[float, str], None],
 ) -> None:
-    """`on_detector_timeout` gets the stamp of an image without tracks. Both get the frame id."""
+    """Subscribes to `evidence`, `signal` and `detector_timeout`.
+
+    `deliver` gets the evidence. `on_detector_timeout` gets the stamp of an image that arrived while
+    the detector was silent. Both also get the frame id.
+    """
     topics = _TopicPair(node, "evidence", "signal")
 
     def on_private(message: Any) -> None:
@@ -53,21 +62,24 @@ def listen_to_evidence(
 
     def on_public(message: Any) -> None:
         if not message.subject_id:
-            # This is how bags of earlier releases say that the detector was silent.
+            # In bags of earlier releases, a signal of subject 0 means that the detector was silent.
             on_timeout(message.header)
-        elif topics.is_foreign(message.subject_id):
+        elif topics.is_external(message.subject_id):
             deliver(Evidence.from_signal(to_signal(message)), message.header.frame_id)
 
     def on_timeout(header: Any) -> None:
         on_detector_timeout(seconds(header.stamp), header.frame_id)
 
-    node.listen(running, Header, "detector_timeout", on_timeout)
-    node.listen(running, msg.Evidence, topics.private, on_private)
-    node.listen(running, msg.RespiratorySignal, topics.public, on_public)
+    node.subscribe(resources, Header, "detector_timeout", on_timeout)
+    node.subscribe(resources, msg.Evidence, topics.private, on_private)
+    node.subscribe(resources, msg.RespiratorySignal, topics.public, on_public)
 
 
 class _TopicPair:
-    """Our nodes publish on both topics, and the two messages may arrive in either order."""
+    """Tells our own nodes' public messages from those of other publishers.
+
+    Our nodes publish on both topics, and the two messages may arrive in either order.
+    """
 
     def __init__(self, node: StageNode, private: str, public: str) -> None:
         self._node, self.private, self.public = node, private, public
@@ -75,16 +87,16 @@ class _TopicPair:
 
     def note_private(self, subject_id: int = 0) -> None:
         now = time.monotonic()
-        recent = {id_: at for id_, at in self._private_at.items() if now - at < _PREFERRED_S}
+        recent = {id_: at for id_, at in self._private_at.items() if now - at < _COPY_WINDOW_S}
         self._private_at = recent | {subject_id: now}
 
-    def is_foreign(self, subject_id: int = 0) -> bool:
-        """Whether a public message comes from somebody else's node, or from a bag."""
-        if time.monotonic() - self._private_at.get(subject_id, -_PREFERRED_S) < _PREFERRED_S:
+    def is_external(self, subject_id: int = 0) -> bool:
+        """Returns whether a public message comes from somebody else's node, or from a bag."""
+        if time.monotonic() - self._private_at.get(subject_id, -_COPY_WINDOW_S) < _COPY_WINDOW_S:
             return False
         node = self._node
-        public, private = (
+        public_count, private_count = (
             node.count_publishers(node.resolve_topic_name(topic))
             for topic in (self.public, self.private)
         )
-        return not private or public > private
+        return not private_count or public_count > private_count
