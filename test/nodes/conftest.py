@@ -1,11 +1,11 @@
+from types import SimpleNamespace
+
 import pytest
-from support.graph import Graph
 
 
 @pytest.fixture
-def graph(tmp_path):
-    graph = Graph(tmp_path)
-    yield graph
-    graph.close()
-    for name in graph.processes:
-        assert "Traceback" not in graph.log(name)
+def monotonic(monkeypatch):
+    """Replaces `time.monotonic` with a clock that stands still until the test sets its `now`."""
+    clock = SimpleNamespace(now=100.0)
+    monkeypatch.setattr("time.monotonic", lambda: clock.now)
+    return clock

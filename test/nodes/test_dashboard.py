@@ -3,12 +3,14 @@
 import signal
 import socket
 
+import pytest
 from respiration_ros.msg import Status
 from support.browser import HOSTILE, PHONE, browser_page, needs_chromium
 
-from respiration_ros.pipeline import load_settings
+from respiration_ros.nodes.dashboard import Dashboard
+from respiration_ros.pipeline import RespirationError, Zone, load_settings
 
-# Notes each tone that is started.
+# This script records the pitch of each tone that the page starts.
 SPY = """
 window.tones = [];
 const start = OscillatorNode.prototype.start;
@@ -123,3 +125,13 @@ def test_a_port_that_is_taken_stops_no_monitoring(graph):
         assert "another program has that port" in graph.status("dashboard")["message"]
         assert graph.log("pipeline").count("Monitoring goes on") == 1
     graph.wait(lambda: graph.status("dashboard").get("address") == f"http://127.0.0.1:{port}/")
+
+
+def test_commands_that_cannot_be_carried_out_are_refused_with_the_reason(graph):
+    dashboard = graph.host(Dashboard, roi="0,0,1,1")
+    with pytest.raises(RespirationError, match="roi takes the place of all zones"):
+        dashboard.set_zone(Zone("cot", (0, 0, 0.5, 1)))
+    with pytest.raises(RespirationError, match="There is no zone 'cot'"):
+        dashboard.remove_zone("cot")
+    with pytest.raises(RespirationError, match="The monitor did not answer"):
+        dashboard.arm(True)

@@ -8,12 +8,13 @@ import pytest
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 PHONE, DESKTOP = {"width": 390, "height": 844}, {"width": 1280, "height": 900}
+# This text sets `window.hacked` if a page takes it for HTML.
 HOSTILE = '</script><img src=x onerror="window.hacked=1">=é'
 
 
 @contextmanager
 def browser_page(viewport=DESKTOP):
-    """The page has a list of the `requests` that it made. A script error fails the test."""
+    """Yields a page whose `requests` lists the URLs it asked for. A script error fails the test."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

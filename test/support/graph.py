@@ -1,4 +1,4 @@
-"""Starts the real executables as processes, and listens to them over DDS."""
+"""Starts the real executables as processes, and talks to them over DDS."""
 
 import os
 import signal
@@ -30,13 +30,18 @@ def image_message(image, stamp, frame_id):
 
 
 class Graph:
+    """A namespace with the processes of one test, and a probe node that observes them.
+
+    `vitals` and `diagnostics` collect messages while `spin` or `wait` runs.
+    """
+
     def __init__(self, folder):
         self.namespace = f"/test_{uuid.uuid4().hex[:8]}"
-        self.folder, self.processes = folder, {}
+        self.folder, self.processes, self._hosted = folder, {}, []
         self.context = rclpy.Context()
         self.context.init()
-        # As the manual asks of a camera's driver. Without the profile, a reader that is killed can
-        # block the images for the others.
+        # The probe acts as a camera's driver, so it uses the profile, as the manual asks. Without
+        # it, a reader that is killed can block the images for the others.
         with mock.patch.dict(os.environ):
             use_profile()
             self.node = rclpy.create_node("probe", namespace=self.namespace, context=self.context)
@@ -46,6 +51,7 @@ class Graph:
         self.diagnostics = self.collect(DiagnosticArray, "/diagnostics")
 
     def collect(self, kind, topic):
+        """Subscribes to a topic, and returns the list that its messages are added to."""
         messages = []
         self.node.create_subscription(kind, topic, messages.append, 200)
         return messages
@@ -59,6 +65,18 @@ class Graph:
             ]
             self.spawn(name, command)
 
+    def host(self, node_class, *arguments, **parameters):
+        """Returns a node that runs in this process, which starts far sooner than an executable."""
+        node = node_class(
+            *arguments,
+            context=self.context,
+            cli_args=["--ros-args", "-r", f"__ns:={self.namespace}"],
+            parameter_overrides=[Parameter(key, value=value) for key, value in parameters.items()],
+        )
+        self.executor.add_node(node)
+        self._hosted.append(node)
+        return node
+
     def spawn(self, name, command):
         with (self.folder / f"{name}.log").open("a") as log:
             self.processes[name] = subprocess.Popen(command, stdout=log, stderr=log)
@@ -67,13 +85,22 @@ class Graph:
         return (self.folder / f"{name}.log").read_text()
 
     def status(self, name):
-        """The node's latest diagnostics, as a dictionary."""
-        for status in (one for array in self.diagnostics[::-1] for one in array.status):
+        """Returns the node's latest diagnostics as a dictionary, empty before the first."""
+        for status in (entry for array in self.diagnostics[::-1] for entry in array.status):
             if status.name == f"{self.namespace}/{name}":
                 return {"message": status.message} | {
                     pair.key: pair.value for pair in status.values
                 }
         return {}
+
+    def messages_of(self, name):
+        """Returns every message that the node has given in its diagnostics."""
+        return {
+            status.message
+            for array in self.diagnostics
+            for status in array.status
+            if status.name == f"{self.namespace}/{name}"
+        }
 
     def wait_until_active(self, *names):
         self.wait(
@@ -95,19 +122,20 @@ class Graph:
             self.executor.spin_once(timeout_sec=left)
 
     def states(self):
-        return [(one.state, one.reason) for one in self.vitals]
+        return [(vitals.state, vitals.reason) for vitals in self.vitals]
 
     def rates(self):
-        return [one.rate_bpm for one in self.vitals if one.state == VitalSigns.BREATHING]
+        return [vitals.rate_bpm for vitals in self.vitals if vitals.state == VitalSigns.BREATHING]
 
     def camera(self, kind=Image, topic="image_raw", reliability=ReliabilityPolicy.RELIABLE):
+        """Returns a publisher of images, once the detector and the extractor have subscribed."""
         publisher = self.node.create_publisher(
             kind, topic, QoSProfile(depth=50, reliability=reliability)
         )
 
         def matched():
-            listeners = self.node.get_subscriptions_info_by_topic(publisher.topic_name)
-            return sum(one.qos_profile.reliability == reliability for one in listeners) >= 2
+            readers = self.node.get_subscriptions_info_by_topic(publisher.topic_name)
+            return sum(reader.qos_profile.reliability == reliability for reader in readers) >= 2
 
         self.wait(lambda: matched() and publisher.get_subscription_count() >= 2)
         # The estimator reads no images, and may still be starting.
@@ -115,6 +143,10 @@ class Graph:
         return publisher
 
     def play(self, publisher, frames, speed=3.0, make=None, each=None):
+        """Publishes the frames at `speed` times real time, with 1000 s added to their stamps.
+
+        `make` builds a frame's message in another way, and `each` is called after every frame.
+        """
         make = make or (lambda frame: serialized_image(frame.image, 1000 + frame.stamp, "camera"))
         started = time.monotonic()
         for frame in frames:
@@ -134,10 +166,10 @@ class Graph:
         return future.result()
 
     def set(self, name, **values):
-        """Why the node refused; empty if it did not."""
+        """Sets parameters of a node. Returns why it refused, or an empty string if it did not."""
         changes = [Parameter(key, value=value).to_parameter_msg() for key, value in values.items()]
         results = self.call(SetParameters, f"{name}/set_parameters", parameters=changes).results
-        return "".join(one.reason or "refused" for one in results if not one.successful)
+        return "".join(result.reason or "refused" for result in results if not result.successful)
 
     def get(self, name, parameter):
         found = self.call(GetParameters, f"{name}/get_parameters", names=[parameter]).values[0]
@@ -155,5 +187,9 @@ class Graph:
                 process.wait(15)
             except subprocess.TimeoutExpired:
                 process.kill()
+        for node in self._hosted:
+            if hasattr(node, "stop"):
+                node.stop()
+            node.destroy_node()
         self.node.destroy_node()
         self.context.try_shutdown()

@@ -1,17 +1,13 @@
 """What a robot's stack gives the graph: depth, a calibration and detections."""
 
-from importlib.util import find_spec
-
 import pytest
 from respiration_ros.msg import LocationArray, SubjectArray
 from sensor_msgs.msg import CameraInfo, Image
 from support.clips import CHEST, clip, scene, the_clean_rate
 from support.depth import depth_image, true_chest
 
-from respiration_ros.nodes.base.checks import check_topics
 from respiration_ros.nodes.messages.conversions import build
 from respiration_ros.nodes.messages.image_output import serialized_image
-from respiration_ros.pipeline import RespirationError, Settings, load_settings
 from respiration_ros.simulation.renderer import Renderer
 
 
@@ -45,7 +41,8 @@ def test_a_depth_topic_given_as_the_picture_is_refused(graph):
         graph.camera(), clip()[:40], make=lambda one: serialized_image(depth, 9 + one.stamp, "")
     )
     assert "depth_topic" in graph.log("pipeline")
-    assert {state for state, _ in graph.states()} <= {"no_image"}
+    graph.wait(graph.states)
+    assert {state for state, _ in graph.states()} == {"no_image"}
 
 
 def test_the_robots_own_detector_takes_the_place_of_ours(graph):
@@ -65,21 +62,3 @@ def test_the_robots_own_detector_takes_the_place_of_ours(graph):
     graph.play(camera, clip(), speed=2, each=detect)
     assert graph.rates()[-1] == the_clean_rate()
     assert [(one.body.width > 0, one.face.width) for one in subjects[-1].subjects] == [(True, 0)]
-
-
-@pytest.mark.skipif(bool(find_spec("vision_msgs")), reason="vision_msgs is installed")
-def test_only_detections_topic_needs_vision_msgs():
-    check_topics(Settings(depth_topic="/depth"))
-    with pytest.raises(RespirationError, match="needs the package vision_msgs"):
-        check_topics(Settings(detections_topic="/people"))
-
-
-def test_zones_reads_a_topic(graph, tmp_path):
-    camera, path = graph.node.create_publisher(Image, "image_raw", 50), tmp_path / "a.yaml"
-    command = ["respiration", "zones", camera.topic_name, "--seconds", "4", "--output", path]
-    graph.spawn("zones", command)
-    graph.wait(camera.get_subscription_count)
-    graph.play(camera, clip()[:60], speed=1)
-    assert graph.processes["zones"].wait(90) == 0
-    assert "zone_1: cannot tell" in graph.log("zones")
-    assert len(load_settings(path).zones) == 1

@@ -1,18 +1,24 @@
-"""The node `monitor`, killed and started again with its state_file."""
+"""The node `monitor`: its alerts and services, and what its state_file keeps over a kill."""
 
 import random
+import re
 import signal
+import sys
 
 import pytest
+from diagnostic_msgs.msg import DiagnosticStatus
 from respiration_ros.msg import Status, VitalSigns
 from respiration_ros.srv import AcknowledgeAlert
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
+from support.clips import ROOT
 
 from respiration_ros.nodes.base.qos import latched
 from respiration_ros.nodes.messages.conversions import build
 
 
 class Vehicle:
+    """Runs a monitor with a state file, and publishes vital signs in the estimator's place."""
+
     def __init__(self, graph, state_file):
         self.graph, self.state_file, self.statuses = graph, state_file, []
         graph.node.create_subscription(Status, "status", self.statuses.append, latched(100))
@@ -35,7 +41,8 @@ class Vehicle:
         self.graph.spin(0.2)
         return self.statuses[-1]
 
-    def say(self, state, id_=4, seconds=0.1):
+    def report(self, state, id_=4, seconds=0.1):
+        """Publishes one subject's state, and returns their active alerts."""
         now = self.now()
         vitals = VitalSigns(header=build.header(now, "camera"), subject_id=id_, state=state)
         # A breath after an alert's onset would make this another pause, with another alert.
@@ -50,23 +57,25 @@ def alerts_of(status):
 
 
 @pytest.mark.parametrize("kills", [3, pytest.param(50, marks=pytest.mark.long)])
-def test_what_was_said_before_a_kill_holds_in_the_first_status_after_it(graph, tmp_path, kills):
-    vehicle, chance = Vehicle(graph, tmp_path / "state.json"), random.Random(0)
+def test_what_was_published_before_a_kill_holds_in_the_first_status_after_it(
+    graph, tmp_path, kills
+):
+    vehicle, rng = Vehicle(graph, tmp_path / "state.json"), random.Random(0)
     vehicle.start()
     assert graph.set("monitor", rate_high_bpm=40.0) == ""
     assert graph.call(SetBool, "arm", data=True).success
-    graph.wait(lambda: len(vehicle.say("apnea")) == 2)
-    left_behind = next(one.id for one in vehicle.say("apnea") if one.kind == "left_behind")
+    graph.wait(lambda: len(vehicle.report("apnea")) == 2)
+    left_behind = next(one.id for one in vehicle.report("apnea") if one.kind == "left_behind")
     assert graph.call(AcknowledgeAlert, "acknowledge_alert", id=left_behind).success
     refusal = graph.call(AcknowledgeAlert, "acknowledge_alert", id=999)
     assert not refusal.success and "no alert 999" in refusal.message
     for number in range(kills):
         # A new id for the person changes their alert, so the kill comes around a write.
         graph.wait(vehicle.publisher.get_subscription_count)
-        graph.spin(chance.uniform(0, 0.5))
-        vehicle.say("apnea", 10 + number, chance.uniform(0, 0.01))
+        graph.spin(rng.uniform(0, 0.5))
+        vehicle.report("apnea", 10 + number, rng.uniform(0, 0.01))
         last, first = vehicle.kill(), vehicle.start()
-        assert alerts_of(last) <= alerts_of(first)
+        assert alerts_of(last) and alerts_of(last) <= alerts_of(first)
         assert [one.id for one in first.alerts if one.acknowledged] == [left_behind]
         assert first.armed and first.zones[0].occupancy == "unknown"
     vehicle.kill()
@@ -92,6 +101,44 @@ def test_a_bad_file_stops_no_monitoring(graph, tmp_path, name, words):
     vehicle = Vehicle(graph, tmp_path / name)
     vehicle.start()
     graph.wait(
-        lambda: vehicle.say("apnea") and words in graph.status("monitor").get("state_file", "")
+        lambda: vehicle.report("apnea") and words in graph.status("monitor").get("state_file", "")
     )
     assert graph.log("monitor").count(words) == 1
+
+
+def test_an_alert_reaches_the_manuals_subscriber_which_comes_late(graph):
+    def report(state):
+        header = build.header(graph.node.get_clock().now().nanoseconds / 1e9, "camera")
+        publisher.publish(VitalSigns(header=header, subject_id=4, state=state, rate_bpm=15.0))
+        graph.spin(0.3)
+        return [(one.kind, one.active) for one in statuses[-1].alerts] if statuses else None
+
+    def level():
+        ours = [one for array in graph.diagnostics for one in array.status if one.name == name]
+        return ours and ours[-1].level
+
+    name = f"{graph.namespace}/monitor"
+    statuses = graph.collect(Status, "status")
+    publisher = graph.node.create_publisher(VitalSigns, "vital_signs", 10)
+    graph.start("monitor")
+    graph.wait(lambda: report("apnea") == [("apnea", True)] and level() == DiagnosticStatus.ERROR)
+
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/alerts.md").read_text(), re.DOTALL)[1]
+    remap = ["--ros-args", "-r", f"__ns:={graph.namespace}"]
+    graph.spawn("horn", [sys.executable, "-c", code, *remap])
+    graph.wait(lambda: report("unreliable") and "apnea" in graph.log("horn"))
+    assert "down" not in graph.log("horn")
+
+    assert graph.call(SetBool, "arm", data=True).success
+    graph.wait(lambda: ("left_behind", True) in report("breathing"))
+    graph.call(SetBool, "arm", data=False)
+    graph.call(Trigger, "acknowledge")
+    graph.wait(lambda: report("breathing") == [] and level() == DiagnosticStatus.OK)
+
+    graph.wait(lambda: statuses[-1].alerts, 15)
+    assert statuses[-1].alerts[0].detail == "rate estimator silent"
+    assert statuses[-1].zones[0].occupancy == "unknown"
+
+    graph.stop("monitor", signal.SIGKILL)
+    graph.wait(lambda: "the monitor is down" in graph.log("horn"), 15)
+    graph.processes.pop("horn").kill()

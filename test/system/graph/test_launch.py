@@ -1,4 +1,4 @@
-"""These need the real `ros2 launch`, which the ROS wheels lack."""
+"""The launch file. These tests need the real `ros2 launch`, which the ROS wheels lack."""
 
 import os
 import re
@@ -43,7 +43,9 @@ def test_with_another_drivers_topic(graph, composed):
     graph.play(camera, clip())
     assert graph.rates()[-1] == the_clean_rate()
     assert graph.vitals[-1].zone == "Chair 1"
-    assert "camera_driver" not in graph.node.get_node_names()
+    names = graph.node.get_node_names_and_namespaces()
+    assert ("detector", graph.namespace) in names
+    assert ("camera_driver", graph.namespace) not in names
 
 
 @pytest.mark.parametrize(
@@ -73,15 +75,15 @@ def test_a_killed_node_is_respawned_and_vitals_return(graph, victim):
         ("composed:=perhaps", "true or false"),
         (f"record:={ROOT}", "already exists"),
         ("image_topc:=/eye", "Did you mean 'image_topic'"),
-        *[("rviz:=true", "needs RViz")] * (not shutil.which("rviz2")),
+        *([] if shutil.which("rviz2") else [("rviz:=true", "needs RViz")]),
     ],
 )
 def test_bad_arguments_start_nothing(argument, message):
     done = subprocess.run([*LAUNCH, argument], capture_output=True, text=True, timeout=60)
-    said = done.stdout + done.stderr
+    output = done.stdout + done.stderr
     assert done.returncode != 0
-    assert message in said
-    assert "Traceback" not in said and "process started" not in said
+    assert message in output
+    assert "Traceback" not in output and "process started" not in output
 
 
 def test_a_killed_graph_comes_back_armed_and_leaves_no_password_on_disk(graph):

@@ -1,11 +1,10 @@
+"""Each node in a process of its own, from images to vital signs."""
+
 import signal
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 from respiration_ros.msg import Breath, RespiratorySignal, SubjectArray
-from sensor_msgs.msg import Image
 from support.bags import read_topic, write_bag
 from support.clips import CHEST, RATE, clip, scene
 from support.graph import STAGES
@@ -47,20 +46,17 @@ def test_a_replayed_bag_gives_the_recorded_vitals_through_four_processes(
     assert [one.id for one in subjects[-1].subjects] == [1]
     assert subjects[-1].subjects[0].face.width > 0
     assert (signals[-1].method, signals[-1].header.frame_id) == ("fused", "camera")
-    assert float(graph.status("signal_extractor")["stage_ms"]) >= 0
+    stage_ms = [
+        float(pair.value)
+        for array in graph.diagnostics
+        for status in array.status
+        for pair in status.values
+        if (status.name, pair.key) == (f"{graph.namespace}/signal_extractor", "stage_ms")
+    ]
+    assert max(stage_ms) > 0
     assert int(graph.status("signal_extractor")["received"]) > 190
     for name, how in zip(graph.processes, [signal.SIGINT, signal.SIGTERM] * 2, strict=True):
         assert graph.stop(name, how) == 0
-
-
-def test_the_pipeline_still_publishes_images_for_others(graph):
-    graph.start("pipeline", source="sim:lepton", roi=CHEST)
-    images = graph.collect(Image, "image_raw")
-    graph.wait(lambda: len(images) > 3 and ("warming_up", "") in graph.states())
-    assert (images[0].encoding, images[0].width) == ("mono16", 160)
-    assert "simulated" in graph.log("pipeline")
-    graph.wait(lambda: "simulated" in graph.status("camera_driver").get("message", ""))
-    assert graph.stop("pipeline", signal.SIGTERM) == 0
 
 
 @pytest.mark.parametrize(
@@ -84,23 +80,3 @@ def test_vitals_name_a_dead_node_and_return_with_it(graph, victim, reason):
     graph.vitals.clear()
     graph.play(camera, frames)
     assert graph.rates()[-1] == pytest.approx(RATE, abs=0.3)
-
-
-@pytest.mark.parametrize("source", ["/dev/video97", "rtsp://admin:hunter2@127.0.0.1:9/live"])
-def test_a_camera_that_is_not_there_is_retried(graph, source):
-    graph.start("pipeline", source=source, roi=CHEST)
-    graph.wait(lambda: graph.states().count(("no_image", "")) >= 2)
-    assert graph.processes["pipeline"].poll() is None
-    assert graph.log("pipeline").count("Trying again") == 1
-    assert "hunter2" not in graph.log("pipeline") + str(graph.diagnostics)
-
-
-def test_the_demo_prints_a_line_for_each_message():
-    command = [sys.executable, "-m", "respiration_ros.nodes.demo", "sim:lepton", "--seconds", "5"]
-    command += ["--dashboard-port", "0"]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
-    assert done.returncode == 0
-    assert "subject 1  warming_up" in done.stdout
-    assert "not a medical device" in done.stderr
-    assert "The live page is at http://127.0.0.1:" in done.stderr
-    assert "XNNPACK" not in done.stderr

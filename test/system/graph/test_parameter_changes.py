@@ -1,3 +1,5 @@
+"""Parameters that are set while several nodes run."""
+
 import signal
 
 from respiration_ros.msg import SubjectArray

@@ -7,8 +7,6 @@ from respiration_ros.msg import SubjectArray
 from support.clips import CHEST, clip, long_hold, the_clean_rate
 from support.graph import STAGES
 
-from respiration_ros.nodes.base.stall_watchdog import StallWatchdog
-
 
 def test_an_apnea_outlasts_all_that_can_happen_to_the_detector(graph):
     frames = iter(long_hold())
@@ -41,11 +39,11 @@ def test_an_apnea_outlasts_all_that_can_happen_to_the_detector(graph):
     graph.diagnostics.clear()
     graph.wait_until_active("detector")
     subjects = graph.collect(SubjectArray, "subjects")
-    expect_apnea(15, speed=1)  # DDS must first find the new process
+    expect_apnea(15, speed=1)  # DDS must first find the new process.
     assert {one.id for array in subjects for one in array.subjects} == {1}
 
 
-def test_a_process_that_hears_nothing_after_a_freeze_reconnects_and_goes_on(graph):
+def test_a_process_that_receives_nothing_after_a_stall_reconnects_and_goes_on(graph):
     graph.start("pipeline", flags=["--no-driver"], roi=CHEST)
     camera = graph.camera()
     assert graph.set("rate_estimator", apnea_s=12) == ""
@@ -63,13 +61,3 @@ def test_a_process_that_hears_nothing_after_a_freeze_reconnects_and_goes_on(grap
     assert {one.subject_id for one in graph.vitals if one.rate_bpm > 0} == {1}
     assert graph.get("rate_estimator", "apnea_s") == 12
     assert graph.node.get_node_names_and_namespaces().count(("detector", graph.namespace)) == 1
-
-
-def test_a_quiet_topic_is_no_deafness_without_a_freeze(monkeypatch):
-    times = iter(0.25 * step for step in range(1000))
-    monkeypatch.setattr("time.monotonic", lambda: next(times))
-    hearing = StallWatchdog()
-    hearing.heard("detector", "image_raw")
-    for _ in range(40):
-        hearing.tick()
-        assert not hearing.has_gone_deaf()

@@ -40,13 +40,13 @@ def hosts():
         f"link add wire netns {one} type veth peer name wire netns {two}",
     ]
     for number, name in enumerate(names, 1):
-        steps = (
+        settings = (
             f"addr add 192.0.2.{number}/24 dev wire",
             "link set lo up",
             "link set wire up",
             "route add 224.0.0.0/4 dev wire",
         )
-        commands += [f"-n {name} {step}" for step in steps]
+        commands += [f"-n {name} {setting}" for setting in settings]
     try:
         if any(subprocess.run(["ip", *command.split()]).returncode for command in commands):
             pytest.skip("network namespaces cannot be made here")
@@ -73,12 +73,12 @@ print(rates[-1])
 def test_the_camera_on_one_host_and_the_rest_on_another(hosts, graph):
     graph.start("pipeline", prefix=hosts[1], flags=["--no-driver"], roi=CHEST)
     graph.start("camera_driver", prefix=hosts[0], source=write_bag(graph.folder / "a", clip()))
-    heard = subprocess.run(
+    listener = subprocess.run(
         [*hosts[1], sys.executable, "-c", LISTENER, graph.namespace],
         capture_output=True,
         text=True,
         timeout=90,
     )
-    assert float(heard.stdout) == the_clean_rate()
+    assert float(listener.stdout) == the_clean_rate()
     sent = subprocess.check_output([*hosts[0], "cat", "/sys/class/net/wire/statistics/tx_bytes"])
     assert int(sent) > 100 * clip()[0].image.nbytes

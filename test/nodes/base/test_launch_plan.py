@@ -1,18 +1,17 @@
 """The launch arguments, which need no `ros2 launch`."""
 
-import os
+import ast
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from ament_index_python import get_package_prefix
 
 from respiration_ros.core.config.redaction import revealed
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.nodes.base.launch_plan import plan_launch, run_preflight
+from respiration_ros.nodes.base import launch_plan
+from respiration_ros.nodes.base.launch_plan import plan_launch
 
-PREFLIGHT = Path(get_package_prefix("respiration_ros"), "lib/respiration_ros/preflight")
 ROBOTS_OWN = """
 amcl: {ros__parameters: {max_particles: 1, max_particles: 2, frame_id: map}}
 /perception/detector: {ros__parameters: {method: yolo}}
@@ -31,14 +30,15 @@ def test_nothing_that_only_pip_provides_is_imported():
     code = "import sys, respiration_ros.nodes.base.launch_plan; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     theirs = {"av", "cv2", "scipy", "onnxruntime", "ai_edge_litert", "rosbags", "threadpoolctl"}
-    assert not theirs & set(loaded)
+    assert "respiration_ros.nodes.base.launch_plan" in loaded and not theirs & set(loaded)
 
 
-def test_the_executables_find_their_environment_and_name_bad_input(monkeypatch):
-    monkeypatch.setenv("PATH", os.defpath)
-    monkeypatch.delenv("VIRTUAL_ENV", raising=False)
-    with pytest.raises(RespirationError, match=r"^The source 'missing.mp4' does not exist"):
-        run_preflight(PREFLIGHT, plan(source="missing.mp4"))
+@pytest.mark.parametrize("package", ["", "nodes", "nodes/base"])
+def test_the_packages_above_it_import_nothing(package):
+    module = ast.parse(
+        (Path(launch_plan.__file__).parents[2] / package / "__init__.py").read_text()
+    )
+    assert not any(isinstance(node, ast.Import | ast.ImportFrom) for node in ast.walk(module))
 
 
 @pytest.mark.parametrize("typed", ["image_topc", "image-topic", "soruce", "param_file", "rvis"])
@@ -58,7 +58,7 @@ def test_the_arguments_of_an_including_file_are_left_alone():
     assert plan(**dict.fromkeys(theirs, "x")) == plan()
     assert plan(ros_namespace="/robot").namespace == "/robot/respiration"
     assert plan(image_topic="a", image_topic_2="b").image_topic == "a"
-    assert "params_file" in plan(rotate="90").remarks[0]
+    assert "params_file" in plan(rotate="90").log_messages[0]
 
 
 def test_a_robots_own_parameters_are_ignored_but_a_near_miss_is_not(tmp_path):
@@ -68,7 +68,7 @@ def test_a_robots_own_parameters_are_ignored_but_a_near_miss_is_not(tmp_path):
     path.write_text(ROBOTS_OWN + "/**/rate_estimator: {ros__parameters: {apnea_s: 20}}")
     found = plan(params_file=path)
     assert found.settings == plan().settings.updated({"apnea_s": 20})
-    assert found.for_ros == {"use_sim_time": True}
+    assert found.ros_parameters == {"use_sim_time": True}
     path.write_text(ROBOTS_OWN.replace("rate:", "apnoea_s:"))
     with pytest.raises(RespirationError, match="Did you mean 'apnea_s'"):
         plan(params_file=path)
@@ -108,7 +108,7 @@ def test_the_recorder_gets_the_topics_as_its_release_wants_them(tmp_path, distro
         "/diagnostics",
         "/r/eye/compressed",
     ]
-    assert found.recorder(distro)[3:] == [
+    assert found.record_command(distro)[3:] == [
         "--storage",
         "mcap",
         "--output",
@@ -128,7 +128,7 @@ def test_a_password_is_not_among_the_parameters_that_launch_writes_to_a_file(tmp
 
 def test_each_camera_of_a_launch_has_its_own_state_file(tmp_path):
     files = {plan(namespace=name).parameters(tmp_path)["state_file"] for name in ("a", "b")}
-    assert len(files) == 2 and {Path(one).parent for one in files} == {tmp_path}
+    assert len(files) == 2 and {Path(file).parent for file in files} == {tmp_path}
     assert plan(state_file="/var/a.json").parameters(tmp_path)["state_file"] == "/var/a.json"
 
 
@@ -146,3 +146,14 @@ def test_a_robots_own_dashboard_keeps_its_parameters(tmp_path):
     (path := tmp_path / "a.yaml").write_text(section)
     settings = plan(params_file=path).settings
     assert (settings.width, settings.dashboard_port) == (0, 9000)
+
+
+def test_a_source_and_an_image_topic_exclude_each_other():
+    assert plan(source="sim:tiny").with_driver and not plan(image_topic="eye").with_driver
+    with pytest.raises(RespirationError, match="not both"):
+        plan(source="sim:tiny", image_topic="eye")
+
+
+def test_the_recorder_follows_simulated_time_only_when_the_nodes_do():
+    assert "--use-sim-time" in plan(use_sim_time="true").record_command("jazzy")
+    assert "--use-sim-time" not in plan().record_command("jazzy")

@@ -2,7 +2,6 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-import pytest
 from rclpy.qos import ReliabilityPolicy
 from respiration_ros.msg import Status
 from rosgraph_msgs.msg import Clock
@@ -11,7 +10,6 @@ from support.bags import encoded_packets
 from support.clips import CHEST, clip, the_clean_rate
 from support.graph import image_message
 
-from respiration_ros.nodes.base import dds_profile
 from respiration_ros.nodes.messages.conversions import build
 from respiration_ros.nodes.messages.image_output import serialized_image
 
@@ -32,24 +30,10 @@ def test_a_best_effort_camera_with_malformed_messages_among_its_frames(graph):
 
     graph.play(camera, clip(), each=spoil)
     assert graph.rates()[-1] == the_clean_rate()
-    assert graph.log("pipeline").count("Dropping images") == 2  # once by each node that reads them
+    # The detector and the extractor each warn once.
+    assert graph.log("pipeline").count("Dropping images") == 2
     graph.wait(lambda: int(graph.status("signal_extractor")["bad"]) >= 9)
     assert Path(graph.status("detector")["if_frames_are_lost"].split("=")[1]).is_file()
-
-
-@pytest.mark.parametrize(
-    ("middleware", "rclpy", "words"),
-    [
-        ("rmw_fastrtps_cpp", "7.1.6", "with FASTRTPS_DEFAULT_PROFILES_FILE="),
-        ("rmw_fastrtps_cpp", "9.1.0", "with FASTDDS_DEFAULT_PROFILES_FILE="),
-        ("rmw_zenoh_cpp", "9.1.0", "publish reliably"),
-    ],
-)
-def test_the_advice_on_lost_frames_fits_the_middleware(monkeypatch, middleware, rclpy, words):
-    monkeypatch.setattr(dds_profile, "get_rmw_implementation_identifier", lambda: middleware)
-    monkeypatch.setattr(dds_profile, "version", lambda _: rclpy)
-    monkeypatch.setattr(dds_profile, "_variable", dds_profile._variable.__wrapped__)
-    assert words in dds_profile.advice()
 
 
 def test_bytes_that_are_no_message_are_dropped(graph):
@@ -115,21 +99,12 @@ def test_simulated_time_at_double_speed_with_a_pause(graph):
     statuses = graph.collect(Status, "status")
     graph.play(camera, clip()[:140], speed=2, each=tick)
     pause(1.5)
-    heard, said = len(graph.vitals), len(statuses)
+    vitals_before, statuses_before = len(graph.vitals), len(statuses)
     pause(3.5)
-    assert (len(graph.vitals), len(statuses)) == (heard, said)
+    assert (len(graph.vitals), len(statuses)) == (vitals_before, statuses_before)
     assert statuses[-1].zones[0].occupancy == "alive"
     graph.play(camera, clip()[140:], speed=2, each=tick)
-    assert {one.state for one in graph.vitals[heard:]} == {"breathing"}
+    assert {one.state for one in graph.vitals[vitals_before:]} == {"breathing"}
     assert np.median(graph.rates()[-5:]) == the_clean_rate()
     graph.node.destroy_publisher(clock)
     graph.wait(lambda: graph.states()[-2:] == [("no_image", "")] * 2, 10)
-
-
-@pytest.mark.parametrize("dtype", ["uint8", "uint16", "float32"])
-def test_our_own_images_decode_to_themselves(dtype):
-    from respiration_ros.imaging.profiles import CameraProfile
-    from respiration_ros.sources.encodings import decode_message
-
-    image = np.arange(35, dtype=dtype).reshape(5, 7)
-    assert (decode_message(image_message(image, 1.5, ""), CameraProfile()) == image).all()
