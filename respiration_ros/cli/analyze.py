@@ -34,7 +34,7 @@ from respiration_ros.sources.opening import open_source
 
 logger = logging.getLogger(__name__)
 
-_SHORTEST_S = 10
+_FIRST_RATE_S = 10
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -60,22 +60,19 @@ def run(arguments: Namespace) -> None:
     settings = settings_from(arguments)
     source = open_source(settings)
     clock = parse_start_time(arguments.start_time) if arguments.start_time else None
-    origin = Origin(Path(redacted(settings.source)).name, clock, time.time() * source.live)
+    recorded_at = time.time() if source.live else 0.0
+    origin = Origin(Path(redacted(settings.source)).name, clock, recorded_at)
     sinks = chosen_sinks(arguments, _formats(origin, settings))
     for path in sinks:
         check_destination(path, (settings.source, arguments.config))
     # The first frame is read before any output is made, in case there is none.
     frames = source.frames()
     frames = chain(list(islice(frames, 1)), frames)
-    pipeline, summary, time_s = (
-        Pipeline(settings, simulated=settings.is_simulated),
-        RunSummary(),
-        0.0,
-    )
+    pipeline = Pipeline(settings, simulated=settings.is_simulated)
+    summary, alerts, time_s = RunSummary(), AlertLog(), 0.0
 
-    alerts = AlertLog()
     with ExitStack() as stack:
-        writing = stack.enter_context(Outputs(sinks))
+        outputs = stack.enter_context(Outputs(sinks))
         progress = stack.enter_context(
             tqdm(
                 total=source.duration_s and round(source.duration_s),
@@ -89,44 +86,44 @@ def run(arguments: Namespace) -> None:
 
             stack.enter_context(logging_redirect_tqdm())
         try:
-            for step, time_s in _timed_steps(pipeline, frames):
-                writing.write(step, time_s)
-                alerts.add(step, time_s)
-                for vitals in step.vitals:
+            for result, time_s in _timed_results(pipeline, frames):
+                outputs.write(result, time_s)
+                alerts.add(result, time_s)
+                for vitals in result.vitals:
                     summary.add(vitals)
                 progress.update(int(time_s) - progress.n)
         except (KeyboardInterrupt, RespirationError) as error:
-            # These are the only ways in which a camera ends.
+            # A live source can only end in one of these ways, so its results are kept.
             if not (source.live and time_s):
                 raise
             logger.warning(str(error) or "Stopped.")
 
     print(f"{time_s:.1f} s of input, taken as {pipeline.modality}")
     print(*summary.lines(), sep="\n")
-    for one in alerts.episodes.values():
-        until = "the end" if one.end_s is None else f"{one.end_s:.0f} s"
-        print(f"alert from {one.onset_s:.0f} s to {until}: {alert_words(one.alert)}")
-    if time_s < _SHORTEST_S:
-        print(f"This is too short: a first rate takes about {_SHORTEST_S} s of warming_up.")
-    writing.finish(f"{SIMULATED} {NOTICE}" if settings.is_simulated else NOTICE)
+    for episode in alerts.episodes.values():
+        until = "the end" if episode.end_s is None else f"{episode.end_s:.0f} s"
+        print(f"alert from {episode.onset_s:.0f} s to {until}: {alert_words(episode.alert)}")
+    if time_s < _FIRST_RATE_S:
+        print(f"This is too short: a first rate takes about {_FIRST_RATE_S} s of warming_up.")
+    outputs.finish(f"{SIMULATED} {NOTICE}" if settings.is_simulated else NOTICE)
 
 
-def _timed_steps(
+def _timed_results(
     pipeline: Pipeline, frames: Iterator[Frame]
 ) -> Iterator[tuple[FrameResult, float]]:
-    """With the seconds since the first frame, which go on rising when the stamps start over."""
+    """Yields each result with its seconds since the first frame, which rise if stamps restart."""
     time_s, previous = 0.0, None
     for frame in frames:
-        step = pipeline.run_stages(frame)
-        if step.picture is not None:
+        result = pipeline.run_stages(frame)
+        if result.picture is not None:
             if previous is not None:
                 time_s += frame.stamp - previous if frame.stamp > previous else 1.0
             previous = frame.stamp
-            yield step, time_s
+            yield result, time_s
 
 
 def _formats(origin: Origin, settings: Settings) -> Formats:
-    """The libraries for bags and the overlay are slow to import, so they wait until needed."""
+    """Returns the sinks of `analyze`. Bags and the overlay are slow to import, so they wait."""
 
     def bag(path: Path) -> AbstractContextManager[Sink]:
         from respiration_ros.output.bag import bag_sink

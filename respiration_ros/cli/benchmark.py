@@ -19,7 +19,7 @@ from respiration_ros.evaluation.tables import markdown
 from respiration_ros.output.destination import check_destination, completing
 from respiration_ros.sources.opening import open_source
 
-_SIZE = (640, 480)
+_DEFAULT_SIZE = (640, 480)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -37,7 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--hours",
         type=float,
         metavar="N",
-        help="instead, watch time and memory over so many simulated hours",
+        help="instead, watch time and memory over N simulated hours",
     )
     add("--night", type=float, metavar="N", help="instead, time the report of a night of N hours")
     add("--json", type=Path, metavar="F.json", help="write every figure")
@@ -88,7 +88,7 @@ def _rounded(value: float) -> str:
 def _measure(arguments: Namespace, settings: Settings, folder: Path) -> dict[str, Figures]:
     sources, extras = {"yours": arguments.recording}, {}
     if not arguments.recording:
-        size = (settings.width or _SIZE[0], settings.height or _SIZE[1])
+        size = (settings.width or _DEFAULT_SIZE[0], settings.height or _DEFAULT_SIZE[1])
         if min(size) < 64:
             raise RespirationError("--width and --height must be 64 or more.")
         print("Making the videos ...", file=sys.stderr)
@@ -106,13 +106,13 @@ def _measure(arguments: Namespace, settings: Settings, folder: Path) -> dict[str
         raise RespirationError("A camera or a stream never ends. Give a recording.")
     print("Measuring ...", file=sys.stderr)
     sections = measure(chosen) | extras
-    return sections | (
-        {"live graph": _graph(list(sources.values())[:2])} if arguments.graph else {}
-    )
+    if arguments.graph:
+        sections["live graph"] = _graph(list(sources.values())[:2])
+    return sections
 
 
 def _graph(sources: list[str]) -> Figures:
-    """In a process of its own, since only the nodes import ROS."""
+    """Measures the live ROS graph in a process of its own, since only the nodes import ROS."""
     done = subprocess.run(
         [sys.executable, "-m", "respiration_ros.nodes.benchmark", *sources],
         capture_output=True,

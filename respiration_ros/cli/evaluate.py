@@ -57,17 +57,22 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=float,
         default=WARM_UP_S,
         metavar="S",
-        help="seconds before the scoreboard's shares begin (default: %(default)g)",
+        help="seconds at the start that the scoreboard does not score (default: %(default)g)",
     )
     add(
         "--scenes",
         nargs="+",
         default=[],
         metavar="NAME",
-        help="scenes, groups or `all`; the default without other input",
+        help="simulated scenes, groups of them, or `all`, which is the default without other input",
     )
     add(
-        "--seeds", nargs="+", type=int, default=[0], metavar="N", help="each scene runs once a seed"
+        "--seeds",
+        nargs="+",
+        type=int,
+        default=[0],
+        metavar="N",
+        help="run each scene once with each seed",
     )
     add(
         "--waveforms",
@@ -89,7 +94,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="with --boxes: only these people, such as a training's held_out.txt",
     )
     add("--method", dest="methods", nargs="+", metavar="M", help="methods to compare, or `all`")
-    add("--bare", action="store_true", help="also score the papers' methods without `fused`")
+    add(
+        "--bare",
+        action="store_true",
+        help="also score the papers' methods as published, without the supervision of `fused`",
+    )
     add(
         "--detector",
         dest="detectors",
@@ -112,8 +121,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs="?",
         const=DEFAULT_STORIES,
         metavar="N",
-        help="instead, score `status` on N simulated stories from each seed on (default: "
-        "%(const)d), or with --suite on events laid over its recordings",
+        help="instead, score `status` on N simulated stories (default: %(const)d), counted from "
+        "each seed; with --suite, score it on events laid over the suite's recordings",
     )
     add("--jobs", type=int, default=1, metavar="N", help="processes to use")
     add_settings_options(parser, without=("method", "detector", "anonymize"))
@@ -145,11 +154,11 @@ def run(arguments: Namespace) -> None:
     if len(detectors) > 1 and any(tasks.values()):
         raise RespirationError("Several detectors are compared only with --boxes. Give one.")
 
-    results = {kind: plan.run_tasks(some, arguments.jobs) for kind, some in tasks.items() if some}
-    rows = {kind: plan.rows_of(some) for kind, some in results.items()}
-    groups = {kind: plan.by_group(tasks[kind], some) for kind, some in results.items()}
-    for kind, some in groups.items():
-        group_rows = plan.rows_of(some, total=False)
+    results = {kind: plan.run_tasks(tasks[kind], arguments.jobs) for kind in tasks if tasks[kind]}
+    rows = {kind: plan.rows_of(results[kind]) for kind in results}
+    groups = {kind: plan.by_group(tasks[kind], results[kind]) for kind in results}
+    for kind in results:
+        group_rows = plan.rows_of(groups[kind], total=False)
         print(f"{kind.capitalize()} (rates in breaths a minute)", end="\n\n")
         for heading, header, lines in tables_of(rows[kind], group_rows):
             print(heading, markdown(header, lines), sep="\n\n", end="\n\n")
@@ -161,9 +170,9 @@ def run(arguments: Namespace) -> None:
             for name in arguments.boxes
         }
         rows["detectors"] = [
-            (Path(name).name, one, score_detector(one, images, settings))
+            (Path(name).name, detector, score_detector(detector, images, settings))
             for name, images in folders.items()
-            for one in detectors
+            for detector in detectors
         ]
         print("Detectors", score_table(rows["detectors"], DETECTOR_COLUMNS), sep="\n\n")
 
@@ -171,7 +180,7 @@ def run(arguments: Namespace) -> None:
     _write(
         arguments.json,
         lambda: json.dumps(
-            {kind: list(map(_entry, some)) for kind, some in rows.items()}, indent=1
+            {kind: list(map(_json_entry, kind_rows)) for kind, kind_rows in rows.items()}, indent=1
         ),
     )
     _write(
@@ -208,6 +217,7 @@ def _count_alerts(arguments: Namespace, settings: Settings) -> None:
 
 
 def _chosen(parameter: str, names: list[str] | None, settings: Settings) -> list[str]:
+    """Returns the distinct, checked values of an option that takes several names or `all`."""
     definition = PARAMETERS[parameter]
     if names == ["all"]:
         return [name for name in definition.choices if name != "none"]
@@ -219,6 +229,7 @@ def _chosen(parameter: str, names: list[str] | None, settings: Settings) -> list
 
 
 def _tasks(arguments: Namespace, settings: Settings) -> dict[str, list[plan.ScoringJob]]:
+    """Checks the options, and returns the scoring jobs by kind of input."""
     methods = _chosen("method", arguments.methods, settings)
     methods += [name + BARE for name in methods if arguments.bare and traits_of(name).rule]
     scenes = arguments.scenes + [
@@ -252,14 +263,14 @@ def _tasks(arguments: Namespace, settings: Settings) -> dict[str, list[plan.Scor
     }
 
 
-def _entry(row: Row) -> dict[str, object]:
+def _json_entry(row: Row) -> dict[str, object]:
     name, method, figures = row
     return {"input": name, "method": method} | {
         key: None if isnan(value) else value for key, value in figures.items()
     }
 
 
-def _write(path: Path | None, text: Callable[[], str]) -> None:
+def _write(path: Path | None, make_text: Callable[[], str]) -> None:
     if path:
-        with completing(path) as partial:
-            partial.write_text(text(), "utf-8", "replace")
+        with completing(path) as partial_file:
+            partial_file.write_text(make_text(), "utf-8", "replace")

@@ -18,12 +18,16 @@ _COMMANDS = ("analyze", "report", "zones", "simulate", "evaluate", "benchmark", 
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Runs the command with `argv`, or with the process's arguments, and returns its exit code.
+
+    The code is 0 for success, 2 for bad input, 130 if interrupted and 141 for a closed pipe.
+    """
     words = list(sys.argv[1:] if argv is None else argv)
     parser = ArgumentParser(
         prog="respiration", description="Breathing from a camera, without ROS.", epilog=NOTICE
     )
     commands = parser.add_subparsers(dest="command", required=True)
-    # A command that is named is the only one loaded, so that it starts sooner.
+    # Only the subcommand that was asked for is imported, so that it starts sooner.
     named = [name for name in _COMMANDS if name in words[:1]] or _COMMANDS
     modules = {name: import_module(f"respiration_ros.cli.{name}") for name in named}
     for name, module in modules.items():

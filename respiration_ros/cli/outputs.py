@@ -18,6 +18,7 @@ Formats = Mapping[str, Mapping[str, SinkMaker]]  # by option, and then by suffix
 
 
 def add_export_options(parser: ArgumentParser) -> None:
+    """Adds the options that `analyze` and `report` share."""
     for option, text in (
         ("--alerts", "write each alert as it begins and ends"),
         ("--breaths", "write a row for each breath"),
@@ -37,6 +38,7 @@ def page_sink(origin: Origin) -> SinkMaker:
 
 
 def export_formats(origin: Origin) -> dict[str, dict[str, SinkMaker]]:
+    """Returns the sinks that both commands have, by option and then by suffix."""
     return {
         "output": {
             ".csv": csv_sink,
@@ -50,13 +52,16 @@ def export_formats(origin: Origin) -> dict[str, dict[str, SinkMaker]]:
 
 
 def chosen_sinks(arguments: Namespace, formats: Formats) -> dict[Path, SinkMaker]:
+    """Returns the sink for each output file that was named, as its option and suffix decide."""
     chosen = []
     for option, makers in formats.items():
         given = getattr(arguments, option)
         paths = given if isinstance(given, list) else filter(None, [given])
         for path in {_resolved(path): path for path in paths}.values():
             if path.suffix.lower() not in makers:
-                endings = " or ".join(one or "nothing, for a rosbag2 folder" for one in makers)
+                endings = " or ".join(
+                    suffix or "nothing, for a rosbag2 folder" for suffix in makers
+                )
                 raise RespirationError(
                     f"Cannot tell what to write to {path}. End --{option} in {endings}."
                 )
@@ -67,6 +72,7 @@ def chosen_sinks(arguments: Namespace, formats: Formats) -> dict[Path, SinkMaker
 
 def _resolved(path: Path) -> Path:
     try:
+        # The name must still be valid with the suffix that it has while it is being written.
         path.with_name(f"{path.name}.partial").exists()
         return path.resolve()
     except (OSError, RuntimeError, ValueError):  # too long a name, a loop of links, or no name

@@ -36,8 +36,8 @@ def run(arguments: Namespace) -> None:
     path = arguments.input.expanduser()
     clock = parse_start_time(arguments.start_time) if arguments.start_time else None
     bag = ResultsBag(path, arguments.namespace)
-    steps = bag.steps()
-    if not (first := list(islice(steps, 1))):
+    results = bag.results()
+    if not (first := list(islice(results, 1))):
         raise RespirationError(f"{path} has no results that can be read. Check it with rosbag2.")
     origin = Origin(path.resolve().name, clock, bag.first_recorded_s, bag.remarks)
     formats = export_formats(origin)
@@ -47,14 +47,14 @@ def run(arguments: Namespace) -> None:
     sinks, recorder = chosen_sinks(arguments, formats), Recorder()
     for output in sinks:
         check_destination(output, [path])
-    with Outputs(sinks) as writing:
-        for step, time_s in chain(first, steps):
-            recorder.add(step, time_s)
-            writing.write(step, time_s)
+    with Outputs(sinks) as outputs:
+        for result, time_s in chain(first, results):
+            recorder.add(result, time_s)
+            outputs.write(result, time_s)
 
     night = Night.of(recorder, origin)
     print(*map(printable, _summary_lines(night)), sep="\n")
-    writing.finish(f"{SIMULATED} {NOTICE}" if night.is_simulated else NOTICE)
+    outputs.finish(f"{SIMULATED} {NOTICE}" if night.is_simulated else NOTICE)
 
 
 def _summary_lines(night: Night) -> list[str]:
@@ -62,6 +62,6 @@ def _summary_lines(night: Night) -> list[str]:
     for place in night.places:
         lines.append(place.name)
         lines += [f"  {name.lower()}: {text}" for name, text in Summary.of(night, place).lines()]
-    if others := sum(one.is_alert and not one.place for one in night.events):
+    if others := sum(event.is_alert and not event.place for event in night.events):
         lines.append(f"alerts about the camera or the whole picture: {others}")
     return lines

@@ -24,16 +24,18 @@ from respiration_ros.simulation.scene import Scene
 from respiration_ros.simulation.scenes.catalogue import GROUPS, named_scene
 
 _OPTIONS = {
-    "seconds": Parameter(0.0, "length", (), limits=(0.1, 86400)),
+    "seconds": Parameter(0.0, "length of the scene in seconds", (), limits=(0.1, 86400)),
     "fps": Parameter(0.0, "frames a second", (), limits=(1, 120)),
-    "width": Parameter(0, "pixels", (), limits=(32, 4096)),
-    "height": Parameter(0, "pixels", (), limits=(32, 4096)),
-    "kind": Parameter("", "of camera", (), choices=("thermal", "night", "colour")),
-    "palette": Parameter("", "of 8-bit thermal", (), choices=("white_hot", "black_hot", *PALETTES)),
+    "width": Parameter(0, "width in pixels", (), limits=(32, 4096)),
+    "height": Parameter(0, "height in pixels", (), limits=(32, 4096)),
+    "kind": Parameter("", "kind of camera", (), choices=("thermal", "night", "colour")),
+    "palette": Parameter(
+        "", "palette of 8-bit thermal video", (), choices=("white_hot", "black_hot", *PALETTES)
+    ),
     "rate": Parameter(
         0.0, "the first person's breaths a minute; 0 for a dummy", (), limits=(0, 120)
     ),
-    "chest_px": Parameter(0.0, "the first person's chest movement", (), limits=(0, 20)),
+    "chest_px": Parameter(0.0, "the first person's chest movement in pixels", (), limits=(0, 20)),
 }
 
 
@@ -41,7 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "scene", nargs="?", default="cabin", metavar="NAME[:SEED]", help="default: cabin"
     )
-    parser.add_argument("--list", action="store_true", help="name the scenes")
+    parser.add_argument("--list", action="store_true", help="list the scenes")
     parser.add_argument(
         "--output", type=Path, metavar="F", help="F.mp4, F.mkv, or F.npz to keep 16 bits"
     )
@@ -61,7 +63,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--waveform",
         type=Path,
         metavar="F.csv",
-        help="breathe as this belt recording (time_s, belt)",
+        help="make the first person breathe as in this belt recording (columns time_s and belt)",
     )
     add_options(parser, _OPTIONS)
 
@@ -107,6 +109,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _scene(arguments: Namespace) -> Scene:
+    """Returns the named scene, changed as the options ask."""
     given = {
         name: option.checked(name, value)
         for name, option in _OPTIONS.items()

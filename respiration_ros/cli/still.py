@@ -17,14 +17,18 @@ from respiration_ros.tracking.stage import TrackingStage
 
 
 def read_still(path: Path, roi: str, kind: str | None) -> tuple[Still, str]:
-    """With the kind of camera, which is told from the picture unless it is given."""
+    """Reads a picture, and returns it with its chest marked, and the kind of camera.
+
+    `roi` marks the chest, which is otherwise detected. `kind` is thermal, night or colour; if it is
+    None, it is told from the picture.
+    """
     settings, image = Settings(roi=roi), read_image(path)
-    preparer, detection = Preparer(settings), TrackingStage(settings)
-    # The detector tries its views in turn, and confirms a person over several looks.
+    preparer, tracking = Preparer(settings), TrackingStage(settings)
+    # The detector tries its crops in turn, and a person takes several detection cycles to confirm.
     pictures = [
         picture for second in range(6) if (picture := preparer.prepare(Frame(second, image)))
     ]
-    found = [tracks.subjects.subjects for one in pictures if (tracks := detection.update(one))]
+    found = [tracks.subjects.subjects for one in pictures if (tracks := tracking.update(one))]
     with_chest = (one for one in (found[-1] if found else ()) if one.kind is not TrackKind.BODY)
     subject = max(with_chest, key=lambda one: one.chest.area, default=None)
     if subject is None or not subject.chest:
@@ -38,7 +42,7 @@ def read_still(path: Path, roi: str, kind: str | None) -> tuple[Still, str]:
     )
     if kind == "colour":
         pixels = np.dstack([pixels] * 3) if picture.colour is None else picture.colour
-    up = (
-        subject.face or Box(subject.chest.x, -1, subject.chest.width, 1)
-    ).centre - subject.chest.centre
+    # Without a face, the head is taken to be straight above the chest.
+    head = subject.face or Box(subject.chest.x, -1, subject.chest.width, 1)
+    up = head.centre - subject.chest.centre
     return Still(pixels, subject.chest, subject.nose, tuple(up / np.linalg.norm(up))), kind

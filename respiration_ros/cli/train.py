@@ -12,13 +12,13 @@ from respiration_ros.core.config.options import (
 from respiration_ros.core.config.parameter import Parameter
 from respiration_ros.core.errors import RespirationError
 
-_RIVALS = ("physnet", "deepphys", "ibvpnet", "stressnet")
-# Those of the weights that ship, and of the manual's comparison of the rivals.
+_COMPARED_NETWORKS = ("physnet", "deepphys", "ibvpnet", "stressnet")
+# These are the settings of the shipped weights, and of the manual's comparison of networks.
 _DEFAULTS = {
     "fused": {"steps": 18000, "examples": 800},
     "motion_cnn": {"steps": 8000, "examples": 1000, "size": 96},
     "cnn_lstm": {"steps": 7000, "examples": 1400, "size": 64},
-    **{name: {"steps": 400, "examples": 1000, "size": 32} for name in _RIVALS},
+    **{name: {"steps": 400, "examples": 1000, "size": 32} for name in _COMPARED_NETWORKS},
     "yolo": {"steps": 32000, "examples": 60000},
     "detr": {"steps": 26000, "examples": 60000},
 }
@@ -26,7 +26,9 @@ _NUMBERS = {
     "steps": Parameter(0, "batches to train on", (), limits=(1, 1e8)),
     "examples": Parameter(0, "scenes, clips or frames to simulate", (), limits=(2, 1e6)),
     "size": Parameter(96, "side of a method's input, in pixels", (), limits=(32, 256)),
-    "seed": Parameter(0, "for the data, the split and the first weights", (), limits=(0, 2**31)),
+    "seed": Parameter(
+        0, "seed for the data, the split and the initial weights", (), limits=(0, 2**31)
+    ),
     "held_out": Parameter(0.1, "share of the people kept for validation", (), limits=(0.01, 0.9)),
     "threads": Parameter(1, "processor threads", (), limits=(1, 256)),
 }
@@ -38,12 +40,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--output",
         type=Path,
         metavar="DIR",
-        help="for the weights, checkpoint and curve; run again to resume (default: training/KIND)",
+        help="folder for the weights, checkpoint and learning curve; run again to resume "
+        "(default: training/KIND)",
     )
     parser.add_argument(
         "--data",
         type=Path,
-        help="a method: a reference CSV that names recordings; a detector: a YOLO-format folder",
+        help="for a method, a reference CSV that names recordings; for a detector, a YOLO-format "
+        "folder",
     )
     parser.add_argument(
         "--start",
@@ -55,16 +59,19 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--waveforms",
         type=Path,
         metavar="DIR",
-        help="fused: real breathing waveforms to mix with the made-up ones, as for evaluate",
+        help="fused: real breathing waveforms to mix with the synthetic ones, as for evaluate",
     )
     parser.add_argument(
         "--lstm",
         choices=("both", "forward", "none"),
         default="both",
-        help="cnn_lstm: its directions",
+        help="cnn_lstm: the directions in which its LSTM runs",
     )
     parser.add_argument(
-        "--loss", choices=("paper", "rmse"), default="paper", help="cnn_lstm and its rivals: loss"
+        "--loss",
+        choices=("paper", "rmse"),
+        default="paper",
+        help="cnn_lstm, physnet, deepphys, ibvpnet and stressnet: the loss function",
     )
     parser.add_argument(
         "--backbone",

@@ -1,4 +1,4 @@
-"""A paper's method as its paper would run it: a rate for every window, and nothing to veto it."""
+"""Runs a paper's method "bare": as published, with a rate for every window and no supervision."""
 
 from math import isnan
 
@@ -9,20 +9,21 @@ from respiration_ros.core.records.vitals import Signal, State, Vitals
 from respiration_ros.estimation.breaths import find_breaths
 from respiration_ros.papers.rules import rate_by_rule
 
-BARE = " bare"  # after a method's name
-_SHORTEST_S = 10.0  # where the paper names no window
+BARE = " bare"  # the suffix of a method's name that asks for its bare form
+_MIN_WINDOW_S = 10.0  # for methods whose paper names no window
 
 
 def bare_vitals(signal: Signal, rule: RateRule) -> Vitals:
-    wave, rate_hz, rate = signal.samples, signal.sample_rate_hz, np.nan
-    needed_s = rule.window_s if isinstance(rule, SpectralPeak) else _SHORTEST_S
-    if len(wave) >= needed_s * rate_hz:
-        breaths = [peak for peak in find_breaths(wave, rate_hz) if peak.is_breath]
-        rate = rate_by_rule(rule, wave, rate_hz, breaths)
+    """Applies the paper's rule for the rate. The state is `warming_up` if it gives no rate."""
+    wave, sample_rate_hz, rate_bpm = signal.samples, signal.sample_rate_hz, np.nan
+    needed_s = rule.window_s if isinstance(rule, SpectralPeak) else _MIN_WINDOW_S
+    if len(wave) >= needed_s * sample_rate_hz:
+        breaths = [peak for peak in find_breaths(wave, sample_rate_hz) if peak.is_breath]
+        rate_bpm = rate_by_rule(rule, wave, sample_rate_hz, breaths)
     return Vitals(
         stamp=signal.stamp,
         subject_id=signal.subject_id,
-        state=State.WARMING_UP if isnan(rate) else State.BREATHING,
+        state=State.WARMING_UP if isnan(rate_bpm) else State.BREATHING,
         method=signal.method,
-        rate_bpm=rate,
+        rate_bpm=rate_bpm,
     )

@@ -1,4 +1,4 @@
-"""CPU time, memory and latency of the pipeline, beside two yardsticks."""
+"""Measures the CPU time, memory and latency of the pipeline, beside two baselines."""
 
 import resource
 import subprocess
@@ -14,32 +14,35 @@ import numpy as np
 from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.records.frames import Frame
 from respiration_ros.core.records.vitals import State, Vitals
-from respiration_ros.evaluation.yardsticks import PapersWay, decoding_alone
+from respiration_ros.evaluation.baselines import PoseAndFlowBaseline, decoding_alone
 from respiration_ros.pipeline import Pipeline
 from respiration_ros.sources.opening import open_source
 
-Figures = dict[str, dict[str, float]]
+Figures = dict[str, dict[str, float]]  # by row, and then by column
 
-_FRAMES_A_TURN = 60
-_SLOW_FRAMES_A_TURN = 10
+_FRAMES_PER_TURN = 60
+_SLOW_FRAMES_PER_TURN = 10
 _START_UPS = 3
 
 
 def measure(inputs: dict[str, Settings]) -> dict[str, Figures]:
-    """The yardsticks are of the first input. Loading the networks is not counted."""
+    """Times the pipeline on each named input, and returns tables of figures by their title.
+
+    The baselines run on the first input only. The time to load the networks is not counted.
+    """
     first = next(iter(inputs.values()))
     pipelines = {name: _TimedPipeline(settings) for name, settings in inputs.items()}
-    ours = {name: _Run(inputs[name], one.process) for name, one in pipelines.items()}
-    yardsticks = {
+    ours = {name: _Run(inputs[name], timed.process) for name, timed in pipelines.items()}
+    baselines = {
         "decoding alone": _Run(first, decoding_alone),
-        "the papers' way": _Run(first, PapersWay(), _SLOW_FRAMES_A_TURN),
+        "the papers' way": _Run(first, PoseAndFlowBaseline(), _SLOW_FRAMES_PER_TURN),
     }
-    # A machine's speed wanders, so all take turns and meet the same conditions.
+    # A machine's speed drifts, so the runs take turns in order to meet the same conditions.
     while sum(run.take_turn() for run in ours.values()):
-        for run in yardsticks.values():
+        for run in baselines.values():
             run.take_turn()
-    one = next(iter(ours.values()))
-    decoding, papers = yardsticks.values()
+    our_first = next(iter(ours.values()))
+    decoding, papers = baselines.values()
     return {
         "CPU time a frame": {
             name: {
@@ -50,12 +53,15 @@ def measure(inputs: dict[str, Settings]) -> dict[str, Figures]:
             for name, run in ours.items()
         },
         "yardstick": {
-            name: {"total_ms": run.frame_ms, "ours_over_it": one.frame_ms / run.frame_ms}
-            for name, run in yardsticks.items()
+            name: {"total_ms": run.frame_ms, "ours_over_it": our_first.frame_ms / run.frame_ms}
+            for name, run in baselines.items()
         },
         "without decoding": {
             "the papers' way": {
-                "over_ours": (papers.frame_ms - decoding.frame_ms) * one.frames / 1000 / one.work_s
+                "over_ours": (papers.frame_ms - decoding.frame_ms)
+                * our_first.frames
+                / 1000
+                / our_first.work_s
             }
         },
         "memory": {
@@ -65,7 +71,10 @@ def measure(inputs: dict[str, Settings]) -> dict[str, Figures]:
 
 
 def start_up(clip: Path) -> Figures:
-    """Of `respiration analyze` on a clip of a few frames. The first run fills the caches."""
+    """Measures the CPU seconds that `respiration analyze` takes on a clip of a few frames.
+
+    One extra run comes first to fill the caches, and is not counted.
+    """
     program = "from respiration_ros.cli.main import main; raise SystemExit(main())"
     costs_s = []
     for _ in range(_START_UPS + 1):
@@ -77,69 +86,84 @@ def start_up(clip: Path) -> Figures:
 
 
 class _Run:
-    """Reads a source and works on its frames, a turn at a time."""
+    """Reads a source and times `work` on its frames, a few frames at each turn."""
 
     def __init__(
-        self, settings: Settings, work: Callable[[Frame], object], turn: int = _FRAMES_A_TURN
+        self,
+        settings: Settings,
+        work: Callable[[Frame], object],
+        frames_per_turn: int = _FRAMES_PER_TURN,
     ) -> None:
-        self._source, self._work, self._turn = open_source(settings).frames(), work, turn
-        self._cpu_s = self.work_s = 0.0  # with decoding, and without
-        self._stamps = (np.inf, -np.inf)
+        self._source, self._work, self._frames_per_turn = (
+            open_source(settings).frames(),
+            work,
+            frames_per_turn,
+        )
+        self._cpu_s = 0.0  # including decoding
+        self.work_s = 0.0  # excluding decoding
+        self._stamp_range = (np.inf, -np.inf)
         self.frames = 0
 
     @property
     def duration_s(self) -> float:
-        return max(self._stamps[1] - self._stamps[0], 1e-3)
+        return max(self._stamp_range[1] - self._stamp_range[0], 1e-3)
 
     @property
     def frame_ms(self) -> float:
         return 1000 * self._cpu_s / self.frames
 
     def take_turn(self) -> int:
-        """Returns how many frames there were."""
+        """Processes the next frames and returns their number, which is 0 at the end."""
         started, before = time.process_time(), self.frames
-        for frame in islice(self._source, self._turn):
+        for frame in islice(self._source, self._frames_per_turn):
             decoded = time.process_time()
             self._work(frame)
             self.work_s += time.process_time() - decoded
-            self._stamps = min(self._stamps[0], frame.stamp), max(self._stamps[1], frame.stamp)
+            self._stamp_range = (
+                min(self._stamp_range[0], frame.stamp),
+                max(self._stamp_range[1], frame.stamp),
+            )
             self.frames += 1
         self._cpu_s += time.process_time() - started
         return self.frames - before
 
 
 class _TimedPipeline(Pipeline):
+    """A pipeline that adds up each stage's CPU time, and records the latency of its results."""
+
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._cpu_s = dict[str, float]()
-        self._waits_s: list[float] = []
-        self._breathing: set[int] = set()
-        self._time("prepare", self._preparer.prepare)
-        self._time("detect", self._tracking.update)
-        self._time("extract", self._waveform.update)
-        self._time("estimate", self._estimation.update)
+        self._latencies_s: list[float] = []
+        self._breathing_ids: set[int] = set()
+        self._instrument("prepare", self._preparer.prepare)
+        self._instrument("detect", self._tracking.update)
+        self._instrument("extract", self._waveform.update)
+        self._instrument("estimate", self._estimation.update)
 
     def process(self, frame: Frame) -> list[Vitals]:
         started = time.perf_counter()
         if vitals := super().process(frame):
-            self._waits_s.append(time.perf_counter() - started)
-            self._breathing.update(one.subject_id for one in vitals if one.state is State.BREATHING)
+            self._latencies_s.append(time.perf_counter() - started)
+            self._breathing_ids.update(
+                one.subject_id for one in vitals if one.state is State.BREATHING
+            )
         return vitals
 
     def figures(self, frames: int) -> dict[str, float]:
         return {
             **{f"{stage}_ms": 1000 * cpu_s / frames for stage, cpu_s in self._cpu_s.items()},
-            "latency_p95_ms": 1000 * float(np.percentile(self._waits_s or [np.nan], 95)),
-            "people_breathing": len(self._breathing),
+            "latency_p95_ms": 1000 * float(np.percentile(self._latencies_s or [np.nan], 95)),
+            "people_breathing": len(self._breathing_ids),
         }
 
-    def _time(self, stage: str, method: Any) -> None:
+    def _instrument(self, stage: str, method: Any) -> None:
         """Replaces a stage's bound method with one that counts its time."""
 
         def timed(argument: object) -> object:
             started = time.process_time()
             result = method(argument)
-            # Its thread would otherwise be charged to whatever is measured next.
+            # Otherwise the second opinion's thread would be charged to the next measurement.
             self._tracking.second_opinion.wait()
             self._cpu_s[stage] += time.process_time() - started
             return result

@@ -1,4 +1,7 @@
-"""Scores boxes of one class. Each argument has a list for each image."""
+"""Scores detected boxes of one class against the true boxes.
+
+`found` has a list of (score, box) for each image, and `truth` has a list of boxes for each image.
+"""
 
 from collections.abc import Sequence
 
@@ -11,38 +14,49 @@ from respiration_ros.evaluation.metrics import mean
 Found = Sequence[Sequence[Scored]]
 Truth = Sequence[Sequence[Box]]
 
+_MIN_IOU = 0.5  # for a found box to match a true one
+
 
 def matches(found: Found, truth: Truth) -> list[tuple[float, float]]:
-    """Each found box's score and its IoU with the true box it takes, surest first; 0 for none."""
+    """Matches boxes greedily, and returns each found box's (score, IoU), highest score first.
+
+    The IoU is with the nearest true box that is still unmatched, or 0 if there is none.
+    """
     pairs = []
-    for boxes, wanted in zip(found, truth, strict=True):
-        free = list(wanted)
-        for score, box in sorted(boxes, key=lambda one: -one[0]):
-            nearest = max(free, key=box.iou, default=Box())
+    for boxes, true_boxes in zip(found, truth, strict=True):
+        unmatched = list(true_boxes)
+        for score, box in sorted(boxes, key=lambda scored: -scored[0]):
+            nearest = max(unmatched, key=box.iou, default=Box())
             pairs.append((score, box.iou(nearest)))
-            if box.iou(nearest) >= 0.5:
-                free.remove(nearest)
+            if box.iou(nearest) >= _MIN_IOU:
+                unmatched.remove(nearest)
     return sorted(pairs, key=lambda pair: -pair[0])
 
 
 def average_precision(found: Found, truth: Truth) -> float:
-    """At an IoU of 0.5, over all points of the curve."""
-    hits = np.array([iou >= 0.5 for _, iou in matches(found, truth)], bool)
-    precision = np.maximum.accumulate((np.cumsum(hits) / np.arange(1, len(hits) + 1))[::-1])[::-1]
+    """Returns the all-points average precision at an IoU of 0.5, or NaN without true boxes."""
+    is_match = np.array([iou >= _MIN_IOU for _, iou in matches(found, truth)], bool)
+    raw_precision = np.cumsum(is_match) / np.arange(1, len(is_match) + 1)
+    precision = np.maximum.accumulate(raw_precision[::-1])[::-1]
     count = sum(map(len, truth))
-    return float(precision[hits].sum() / count) if count else np.nan
+    return float(precision[is_match].sum() / count) if count else np.nan
 
 
 def box_figures(found: Found, truth: Truth) -> dict[str, float]:
+    """Returns the figures of the detectors' table.
+
+    A true box is `located` if a found box has its centre in it, and is within a factor of two of
+    its size. `strays` is the number of found boxes per image that are near no true box.
+    """
     overlaps = [iou for _, iou in matches(found, truth)]
     located = [
         any(true.contains(box.centre) and 0.5 <= box.size / true.size <= 2 for _, box in boxes)
-        for boxes, wanted in zip(found, truth, strict=True)
-        for true in wanted
+        for boxes, true_boxes in zip(found, truth, strict=True)
+        for true in true_boxes
     ]
     strays = sum(
-        not any(true.scaled(1.5).contains(box.centre) for true in wanted)
-        for boxes, wanted in zip(found, truth, strict=True)
+        not any(true.scaled(1.5).contains(box.centre) for true in true_boxes)
+        for boxes, true_boxes in zip(found, truth, strict=True)
         for _, box in boxes
     )
     return {
@@ -51,5 +65,5 @@ def box_figures(found: Found, truth: Truth) -> dict[str, float]:
         "strays": strays / len(truth),
         "iou": mean([iou for iou in overlaps if iou > 0.1]),
         "ap50": average_precision(found, truth),
-        "f1": 2 * sum(iou >= 0.5 for iou in overlaps) / max(len(overlaps) + len(located), 1),
+        "f1": 2 * sum(iou >= _MIN_IOU for iou in overlaps) / max(len(overlaps) + len(located), 1),
     }

@@ -1,4 +1,4 @@
-"""The page that compares the methods."""
+"""Writes the Markdown page that compares the methods."""
 
 from collections.abc import Iterator
 from math import isnan
@@ -9,7 +9,7 @@ from respiration_ros.evaluation.scoring import Score
 from respiration_ros.evaluation.tables import markdown
 from respiration_ros.simulation.scenes.catalogue import GROUPS
 
-# The paper's mean absolute error, and our scenes that are like its setting.
+# For each method: the mean absolute error in its paper, and our scenes that resemble its setting.
 _PAPERS = {
     "rqi": ("0.66 (Takahashi 2021)", ["takahashi"]),
     "bpf": ("none given (Jeong 2017)", ["jeong"]),
@@ -20,6 +20,7 @@ _PAPERS = {
 
 
 def comparison_page(command: str, simulated: Results, recorded: Results, suite: Results) -> str:
+    """Returns the page as Markdown. `command` is quoted in it, and empty results are left out."""
     parts = [
         "# The methods compared",
         "This page compares the default method, `fused`, with the methods of the five papers on "
@@ -40,11 +41,11 @@ def comparison_page(command: str, simulated: Results, recorded: Results, suite: 
             "## Simulated, like each paper's setting",
             "Each cell has the error in breaths a minute, and the coverage in brackets. The "
             "papers' own figures come from real people, so they cannot be compared directly.",
-            _beside_papers(simulated),
+            _papers_table(simulated),
             "## States and time, simulated",
             "The last column is the method's own CPU time. A method that is not bare also needs "
             "the time of `fused`.",
-            _states(combined(list(simulated.values()))),
+            _states_table(combined(list(simulated.values()))),
         ]
     if recorded:
         parts += ["## Real recordings", *_tables("recording", recorded)]
@@ -64,9 +65,13 @@ def _tables(title: str, results: Results) -> Iterator[str]:
         (
             "Each cell has the share of seconds that are right, then wrong; the rest are silent",
             results,
-            _shares,
+            _shares_cell,
         ),
-        ("Each cell has the error in breaths a minute, and the coverage in brackets", rated, _cell),
+        (
+            "Each cell has the error in breaths a minute, and the coverage in brackets",
+            rated,
+            _error_cell,
+        ),
     ):
         for is_bare in (False, True):
             shown = [method for method in methods if method.endswith(BARE) == is_bare]
@@ -80,25 +85,25 @@ def _tables(title: str, results: Results) -> Iterator[str]:
                 )
 
 
-def _cell(score: Score | None) -> str:
+def _error_cell(score: Score | None) -> str:
     figures = (score or Score()).figures()
     if isnan(figures["mae"]):
         return "no rate" if figures["count"] else ""
     return f"{figures['mae']:.2f} ({figures['coverage']:.0%})"
 
 
-def _shares(score: Score) -> str:
+def _shares_cell(score: Score) -> str:
     return "{right:.0%} / {wrong:.0%}".format(**score.figures()) if score.verdicts else ""
 
 
-def _beside_papers(simulated: Results) -> str:
+def _papers_table(simulated: Results) -> str:
     rows = [
         [
             method,
             scene,
-            _cell(simulated[scene][method]),
-            _cell(simulated[scene].get(method + BARE)),
-            _cell(simulated[scene].get("fused")),
+            _error_cell(simulated[scene][method]),
+            _error_cell(simulated[scene].get(method + BARE)),
+            _error_cell(simulated[scene].get("fused")),
             figure,
         ]
         for method, (figure, scenes) in _PAPERS.items()
@@ -110,7 +115,7 @@ def _beside_papers(simulated: Results) -> str:
     )
 
 
-def _states(scores: dict[str, Score]) -> str:
+def _states_table(scores: dict[str, Score]) -> str:
     rows = []
     for method, score in scores.items():
         texts = (

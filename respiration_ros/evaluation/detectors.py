@@ -21,15 +21,21 @@ from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.simulation.stills.crowds import labelled_frames
 from respiration_ros.sources.labelled import read_labelled
 
-_SIMULATED_IMAGES, _UNSEEN_SEEDS = 400, 1000
+_SIMULATED_IMAGES = 400
+_FIRST_TEST_SEED = 1000  # well clear of the seeds that the shipped weights were trained on
+# the field of Detection for each label
 _PARTS = {"head": "face", "chest": "chest", "person": "body"}
-_JITTER_IMAGES, _JITTER_LOOKS = 25, 3
+_JITTER_IMAGES = 25
+_JITTER_REPEATS = 3  # inferences on each image, each with new noise
 
 
 def labelled_images(name: str, seed: int, people_path: Path | None) -> list[Labelled]:
-    """Of a YOLO-format folder, or for `sim`, of people whom no shipped weights have seen."""
+    """Reads the YOLO-format folder `name`, keeping only the people that `people_path` lists.
+
+    If `name` is `sim`, it renders people on whom no shipped weights were trained.
+    """
     if name == "sim":
-        return list(labelled_frames(_SIMULATED_IMAGES, _UNSEEN_SEEDS + seed))
+        return list(labelled_frames(_SIMULATED_IMAGES, _FIRST_TEST_SEED + seed))
     people = read_text(people_path).lower().split() if people_path else None
     images = [one for one in read_labelled(Path(name)) if people is None or one.person in people]
     if not images:
@@ -38,7 +44,10 @@ def labelled_images(name: str, seed: int, people_path: Path | None) -> list[Labe
 
 
 def score_detector(name: str, examples: Sequence[Labelled], settings: Settings) -> dict[str, float]:
-    """One look at each image. mAP is over the labelled classes; all else is of faces."""
+    """Runs the detector once on each image, and returns its figures by name.
+
+    `map50` is over all the labelled classes. The other measures of accuracy are of faces only.
+    """
     detector = DETECTORS[name](replace(settings, detector=name))
     if detector is None:
         raise RespirationError("The detector `none` finds nobody, so it cannot be scored.")
@@ -81,8 +90,8 @@ def _picture(image: np.ndarray, settings: Settings) -> Picture:
 
 
 def _jitter(detector: Detector, picture: Picture, person: Detection) -> Iterator[float]:
-    """How far the face's centre moves, in face sizes, when only the sensor's noise changes."""
-    random, last = np.random.default_rng(0), person.face
+    """Yields how far the face's centre moves, in face sizes, when only sensor noise changes."""
+    random, last_face = np.random.default_rng(0), person.face
 
     def noisy(image: np.ndarray) -> np.ndarray:
         values = image + random.normal(0, 0.01 * np.ptp(image), image.shape)
@@ -92,12 +101,12 @@ def _jitter(detector: Detector, picture: Picture, person: Detection) -> Iterator
             else values.astype(np.float32)
         )
 
-    for _ in range(_JITTER_LOOKS):
+    for _ in range(_JITTER_REPEATS):
         colour = picture.in_colour and Frame(0, noisy(picture.in_colour.image))
-        again = _people(
+        detections = _people(
             detector, replace(picture, intensity=noisy(picture.intensity), in_colour=colour)
         )
-        same = max(again, key=person.overlap, default=None)
+        same = max(detections, key=person.overlap, default=None)
         if same and person.overlap(same) > SAME_PERSON_IOU:
-            yield float(np.linalg.norm(same.face.centre - last.centre) / last.size)
-            last = same.face
+            yield float(np.linalg.norm(same.face.centre - last_face.centre) / last_face.size)
+            last_face = same.face

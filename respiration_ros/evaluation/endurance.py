@@ -1,4 +1,4 @@
-"""Whether time and memory stay flat over hours of people coming and going."""
+"""Checks that time and memory stay flat over hours of people coming and going."""
 
 import time
 from collections.abc import Iterator
@@ -16,12 +16,16 @@ _REPORTED_MINUTES = (3, 6, 30)
 
 
 def resident_mb(pid: int | str = "self", *, at_peak: bool = False) -> float:
+    """Returns a process's resident memory in MiB: the present amount, or the peak so far."""
     status = Path(f"/proc/{pid}/status").read_text()
     return int(status.split("VmHWM:" if at_peak else "VmRSS:")[1].split()[0]) / 1024
 
 
 def endurance(hours: float, settings: Settings) -> Iterator[dict[str, float]]:
-    """Repeats three minutes under rising stamps. Each figure is of the latest round."""
+    """Loops a scene of three minutes with rising stamps, and yields figures at intervals.
+
+    `frame_ms` is the mean over the latest round only.
+    """
     scene = named_scene("two")
     visits = ((5, 85), (70, 140))
     people = tuple(

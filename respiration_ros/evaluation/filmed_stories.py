@@ -18,25 +18,30 @@ from respiration_ros.simulation.stories.places import COT
 from respiration_ros.simulation.stories.plots import OVER_FOOTAGE, story_over
 from respiration_ros.sources.opening import open_source
 
-SHORTEST_S, _LONGEST_S = 40.0, 60.0
-_LONGEST_SIDE_PX, _FPS = 640, 10.0
+MIN_RECORDING_S = 40.0  # long enough for the person to be found before an event
+_MAX_FOOTAGE_S = 60.0
+_MAX_SIDE_PX = 640
+_FPS = 10.0
 
 
 def can_carry_stories(recording: Recording) -> bool:
-    """It shows one person, who is known to breathe, for long enough to be found first."""
+    """Says whether a recording is long enough, and shows one person who is known to breathe."""
     reference = recording.reference
     breathes = bool(reference.intervals) or bool(len(reference.breath_times))
     duration_s = open_source(recording.settings).duration_s or 0
-    return recording.people == 1 and breathes and duration_s >= SHORTEST_S
+    return recording.people == 1 and breathes and duration_s >= MIN_RECORDING_S
 
 
 def score_filmed(recording: Recording, seeds: list[int]) -> list[StoryScore]:
-    """Each event once a seed. Nothing is returned if the recording as it is shows no breathing."""
+    """Lays each event over the recording once for each seed, and scores these stories.
+
+    The list is empty if the recording is not 8-bit, or if no breathing is found in it.
+    """
     settings, footage = replace(recording.settings, rotate=0), _footage(recording.settings)
     chest = _breathing_region(footage, settings) if footage[0].dtype == np.uint8 else None
     if not chest:
         return []
-    # Each recording gets other timings.
+    # The name goes into the seed, so that each recording gets different timings.
     offset = sum(recording.name.encode()) * len(OVER_FOOTAGE)
     return [
         score_story(
@@ -49,28 +54,28 @@ def score_filmed(recording: Recording, seeds: list[int]) -> list[StoryScore]:
 
 
 def _footage(settings: Settings) -> list[np.ndarray]:
-    """Its first minute at an even rate; grey, unless it has colours of its own."""
+    """Returns the first minute at an even frame rate, in grey unless the source has colour."""
     preparer, footage = Preparer(settings), list[np.ndarray]()
     pictures = filter(None, map(preparer.prepare, open_source(settings).frames()))
-    began = np.nan
+    first_stamp = np.nan
     for picture in pictures:
-        if len(footage) >= _LONGEST_S * _FPS:
+        if len(footage) >= _MAX_FOOTAGE_S * _FPS:
             break
-        began = np.fmin(began, picture.stamp)
+        first_stamp = np.fmin(first_stamp, picture.stamp)
         image = picture.intensity if picture.colour is None else picture.colour
         if footage and image.ndim != footage[0].ndim:
-            to_first = cv2.COLOR_GRAY2RGB if image.ndim == 2 else cv2.COLOR_RGB2GRAY
-            image = cv2.cvtColor(image, to_first)
-        due = round((picture.stamp - began) * _FPS) + 1 - len(footage)
-        footage += [shrunk(image, _LONGEST_SIDE_PX)] * due
+            conversion = cv2.COLOR_GRAY2RGB if image.ndim == 2 else cv2.COLOR_RGB2GRAY
+            image = cv2.cvtColor(image, conversion)
+        repeats = round((picture.stamp - first_stamp) * _FPS) + 1 - len(footage)
+        footage += [shrunk(image, _MAX_SIDE_PX)] * repeats
     return footage
 
 
 def _breathing_region(footage: list[np.ndarray], settings: Settings) -> Box:
-    """Where the product itself sees most of the breathing. It only aims the events."""
+    """Returns where the pipeline finds most of the breathing. It is used only to place events."""
     pipeline, cells = Pipeline(replace(settings, zones=(COT,), roi="")), list[Box]()
     for index, image in enumerate(footage):
-        step = pipeline.run_stages(Frame(index / _FPS, image))
-        if any(one.state is State.BREATHING for one in step.vitals):
-            cells += [cell for one in step.evidence for cell in one.cells]
+        result = pipeline.run_stages(Frame(index / _FPS, image))
+        if any(one.state is State.BREATHING for one in result.vitals):
+            cells += [cell for evidence in result.evidence for cell in evidence.cells]
     return Box.holding_most(cells)

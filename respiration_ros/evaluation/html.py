@@ -43,7 +43,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def picture(figure: Figure, description: str) -> str:
-    """As PNG, whose size does not grow with the length of a night."""
+    """Embeds a figure as PNG, whose size does not grow with the number of points in it."""
     data = io.BytesIO()
     figure.savefig(data, format="png", dpi=110, metadata={"Software": None})
     encoded = base64.b64encode(data.getvalue()).decode()

@@ -1,4 +1,4 @@
-"""What the report of a long night costs."""
+"""Measures the time and memory that the report of a long night takes."""
 
 import subprocess
 import sys
@@ -16,7 +16,7 @@ from respiration_ros.pipeline import FrameResult, Pipeline
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scenes.catalogue import named_scene
 
-_MEASURING = """
+_REPORT_AND_PRINT_PEAK_MEMORY = """
 import sys
 from respiration_ros.cli.main import main
 code = main(sys.argv[1:])
@@ -26,11 +26,22 @@ sys.exit(code)
 
 
 def report_cost(hours: float, folder: Path) -> dict[str, float]:
-    """Of a bag in which a simulated sleeper pauses 48 times an hour, and nobody acknowledges."""
+    """Writes a bag in `folder`, and returns the cost of running `respiration report` on it.
+
+    In the bag a simulated sleeper pauses 48 times an hour, and nobody acknowledges the alerts.
+    """
     bag, page = folder / "night", folder / "night.html"
     _write_night(bag, hours)
     started = time.monotonic()
-    command = [sys.executable, "-c", _MEASURING, "report", str(bag), "--output", str(page)]
+    command = [
+        sys.executable,
+        "-c",
+        _REPORT_AND_PRINT_PEAK_MEMORY,
+        "report",
+        str(bag),
+        "--output",
+        str(page),
+    ]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
         raise RespirationError(f"The report failed. {done.stderr.strip()}")
@@ -45,12 +56,12 @@ def report_cost(hours: float, folder: Path) -> dict[str, float]:
 def _write_night(path: Path, hours: float) -> None:
     """The scene is measured once, and its results are repeated under rising stamps."""
     scene, pipeline = named_scene("apnea"), Pipeline()
-    steps = [one for one in map(pipeline.run_stages, Renderer(scene).frames()) if one.vitals]
+    results = [one for one in map(pipeline.run_stages, Renderer(scene).frames()) if one.vitals]
     monitor = MonitorStage(Settings())
     with bag_sink(path, "camera") as write:
         for number in count():
-            for step in steps:
-                later = _delayed(step, number * scene.duration_s)
+            for result in results:
+                later = _delayed(result, number * scene.duration_s)
                 if later.stamp >= 3600 * hours:
                     return
                 for vitals in later.vitals:
@@ -59,10 +70,10 @@ def _write_night(path: Path, hours: float) -> None:
                 write(later, later.stamp)
 
 
-def _delayed(step: FrameResult, seconds: float) -> FrameResult:
-    later = FrameResult(step.picture and replace(step.picture, stamp=step.stamp + seconds))
-    later.subjects = step.subjects and Subjects(later.stamp, step.subjects.subjects)
-    later.signals = [replace(one, stamp=one.stamp + seconds) for one in step.signals]
-    later.vitals = [replace(one, stamp=one.stamp + seconds) for one in step.vitals]
-    later.breaths = [replace(one, stamp=one.stamp + seconds) for one in step.breaths]
+def _delayed(result: FrameResult, seconds: float) -> FrameResult:
+    later = FrameResult(result.picture and replace(result.picture, stamp=result.stamp + seconds))
+    later.subjects = result.subjects and Subjects(later.stamp, result.subjects.subjects)
+    later.signals = [replace(one, stamp=one.stamp + seconds) for one in result.signals]
+    later.vitals = [replace(one, stamp=one.stamp + seconds) for one in result.vitals]
+    later.breaths = [replace(one, stamp=one.stamp + seconds) for one in result.breaths]
     return later

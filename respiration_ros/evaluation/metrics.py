@@ -6,10 +6,19 @@ import numpy as np
 def agreement(
     estimates: np.ndarray, references: np.ndarray, confidences: np.ndarray
 ) -> dict[str, float]:
-    """A NaN estimate counts against coverage and is left out of the errors."""
+    """Returns the measures of agreement between rates, by name.
+
+    The three arrays have the shape (pairs,), and rates are in breaths a minute. A NaN estimate
+    counts against coverage and is left out of the errors. The limits are Bland and Altman's 95%
+    limits of agreement.
+    """
     rated = np.isfinite(estimates)
     figures = {"count": float(len(estimates)), "coverage": mean(rated)}
-    estimates, references, sure = estimates[rated], references[rated], confidences[rated] >= 0.8
+    estimates, references, is_confident = (
+        estimates[rated],
+        references[rated],
+        confidences[rated] >= 0.8,
+    )
     errors = estimates - references
     spread = 1.96 * float(errors.std(ddof=1)) if len(errors) > 1 else np.nan
     varies = len(errors) > 2 and estimates.std() > 0 and references.std() > 0
@@ -22,17 +31,18 @@ def agreement(
         "upper_limit": mean(errors) + spread,
         "pearson_r": float(np.corrcoef(estimates, references)[0, 1]) if varies else np.nan,
         "icc": intraclass_correlation(np.c_[estimates, references]) if varies else np.nan,
-        "confident_count": float(sure.sum()),
-        "confident_within_2": mean(np.abs(errors[sure]) <= 2),
+        "confident_count": float(is_confident.sum()),
+        "confident_within_2": mean(np.abs(errors[is_confident]) <= 2),
     }
 
 
 def mean(values: np.ndarray | list[float] | list[bool]) -> float:
+    """Returns the mean, or NaN without a warning if there are no values."""
     return float(np.mean(values)) if len(values) else np.nan
 
 
 def intraclass_correlation(ratings: np.ndarray) -> float:
-    """ICC(2,1), absolute agreement, of a table with a row a case and a column a rater."""
+    """Returns ICC(2,1), for absolute agreement, of ratings with the shape (cases, raters)."""
     cases, raters = ratings.shape
     between_cases = raters * ratings.mean(axis=1).var(ddof=1)
     between_raters = cases * ratings.mean(axis=0).var(ddof=1)
@@ -40,12 +50,18 @@ def intraclass_correlation(ratings: np.ndarray) -> float:
     residual = (total - (cases - 1) * between_cases - (raters - 1) * between_raters) / (
         (cases - 1) * (raters - 1)
     )
-    spread = between_cases + (raters - 1) * residual + raters * (between_raters - residual) / cases
-    return float((between_cases - residual) / spread)
+    denominator = (
+        between_cases + (raters - 1) * residual + raters * (between_raters - residual) / cases
+    )
+    return float((between_cases - residual) / denominator)
 
 
 def max_cross_correlation(one: np.ndarray, other: np.ndarray, longest_lag: int) -> float:
-    """The best correlation over lags, of two equally long waveforms that may hold NaN."""
+    """Returns the highest Pearson correlation at lags of up to `longest_lag` samples.
+
+    The two waveforms have the same length and may hold NaN. The result is NaN if they overlap too
+    little, or if one is constant.
+    """
     best = np.nan
     for lag in range(-longest_lag, longest_lag + 1):
         first, second = (

@@ -1,4 +1,4 @@
-"""Works out what to evaluate, and runs it."""
+"""Lists the scoring jobs for each kind of input, runs them, and combines their scores."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -24,21 +24,23 @@ from respiration_ros.evaluation.verdicts import WARM_UP_S
 from respiration_ros.evaluation.waveform_file import waveform_files
 from respiration_ros.simulation.scenes.catalogue import GROUPS, SCENES
 
-# Scores by name and then by method.
+# Scores by the name of the input, and then by method.
 Results = dict[str, dict[str, Score]]
 Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
 class ScoringJob:
-    name: str  # tasks of one name are scored together
+    """One scene, recording or waveform to score. `run` returns its scores by method."""
+
+    name: str  # the scores of jobs with the same name are joined
     run: Callable[[], dict[str, Score]]
     group: str = ""
-    files: tuple[Path, ...] = ()  # that a suite names, and that no output may replace
+    files: tuple[Path, ...] = ()  # the files that a suite names, which no output may replace
 
 
 def scenes_named(names: Sequence[str]) -> list[str]:
-    """`names` are scenes, groups of scenes, or `all`."""
+    """Expands names of scenes, names of groups and `all` to a list of distinct scenes."""
     sets = (
         {"all": list(SCENES)}
         | {name: list(group) for name, group in GROUPS.items()}
@@ -56,6 +58,7 @@ def scene_tasks(
     methods: Sequence[str],
     warm_up_s: float = WARM_UP_S,
 ) -> list[ScoringJob]:
+    """Returns a job for each seed of each scene that `names` stand for."""
     groups = {scene: group for group, members in GROUPS.items() for scene in members}
     return [
         ScoringJob(
@@ -75,7 +78,10 @@ def recording_tasks(
     methods: Sequence[str],
     warm_up_s: float = WARM_UP_S,
 ) -> list[ScoringJob]:
-    """Files that the reference names lie beside it, unless `sources` says where."""
+    """Returns a job for each of `sources`, or else for each file that the reference CSV names.
+
+    Without `sources`, the files are looked for beside the reference.
+    """
     references = read_references(reference_path)
     if "" in references and len(sources) != 1:
         raise RespirationError(
@@ -92,29 +98,38 @@ def recording_tasks(
         for name, source in chosen or [(name, str(folder / name)) for name in references]
     ]
     return [
-        ScoringJob(one.name, partial(score_recording, one, methods, warm_up_s))
-        for one in recordings
+        ScoringJob(recording.name, partial(score_recording, recording, methods, warm_up_s))
+        for recording in recordings
     ]
 
 
 def suite_tasks(
     path: Path, settings: Settings, methods: Sequence[str], warm_up_s: float = WARM_UP_S
 ) -> list[ScoringJob]:
+    """Returns a job for each recording in a suite's CSV."""
     return [
         ScoringJob(
-            one.name, partial(score_recording, one, methods, warm_up_s), one.group, one.files
+            recording.name,
+            partial(score_recording, recording, methods, warm_up_s),
+            recording.group,
+            recording.files,
         )
-        for one in read_suite(path, settings)
+        for recording in read_suite(path, settings)
     ]
 
 
 def waveform_tasks(folder: Path) -> list[ScoringJob]:
+    """Returns a job for each annotated .npz waveform. All of them have the folder's name."""
     return [
         ScoringJob(folder.name, partial(score_waveform, path)) for path in waveform_files(folder)
     ]
 
 
 def run_all(runs: Sequence[Callable[[], Result]], jobs: int) -> list[Result]:
+    """Calls each of `runs` in up to `jobs` processes, and returns the results in order.
+
+    The calls must be picklable. A progress bar is shown on a terminal.
+    """
     progress = partial(tqdm, total=len(runs), unit="run", disable=None, leave=False)
     if jobs == 1 or len(runs) < 2:
         return list(progress(map(_run, runs)))
@@ -123,6 +138,7 @@ def run_all(runs: Sequence[Callable[[], Result]], jobs: int) -> list[Result]:
 
 
 def run_tasks(tasks: Sequence[ScoringJob], jobs: int) -> Results:
+    """Runs the tasks in up to `jobs` processes, and joins the scores of those with one name."""
     scores = run_all([task.run for task in tasks], jobs)
     grouped = defaultdict(list)
     for task, by_method in zip(tasks, scores, strict=True):
@@ -131,6 +147,7 @@ def run_tasks(tasks: Sequence[ScoringJob], jobs: int) -> Results:
 
 
 def combined(runs: Sequence[dict[str, Score]]) -> dict[str, Score]:
+    """Joins the scores of several runs, method by method."""
     methods = dict.fromkeys(method for run in runs for method in run)
     return {
         method: Score.joined(run[method] for run in runs if method in run) for method in methods
@@ -138,6 +155,7 @@ def combined(runs: Sequence[dict[str, Score]]) -> dict[str, Score]:
 
 
 def by_group(tasks: Sequence[ScoringJob], results: Results) -> Results:
+    """Joins the results of each group's members. Tasks without a group are left out."""
     members: dict[str, dict[str, dict[str, Score]]] = defaultdict(dict)
     for task in tasks:
         if task.group:
@@ -146,6 +164,7 @@ def by_group(tasks: Sequence[ScoringJob], results: Results) -> Results:
 
 
 def rows_of(results: Results, *, total: bool = True) -> list[Row]:
+    """Returns a table row for each input and method, and with `total` the rows for `all` too."""
     named = list(results.items())
     if total and len(named) > 1:
         named.append(("all", combined(list(results.values()))))

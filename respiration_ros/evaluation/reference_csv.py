@@ -18,7 +18,10 @@ _FILE = "file"
 
 
 def read_references(path: Path) -> dict[str, Reference]:
-    """By the `file` column, or under "" if there is none."""
+    """Reads a reference CSV, and returns a Reference for each value of its `file` column.
+
+    If there is no such column, the only key is "".
+    """
     with errors_naming(path):
         tables, rois = _tables(CsvTable(path, (INTERVALS, _BELT, _BREATHS), (_FILE,)))
         if not tables:
@@ -30,7 +33,7 @@ def read_references(path: Path) -> dict[str, Reference]:
 
 
 def name_in_reference(source: str, folder: Path, names: Collection[str]) -> str:
-    """The `file` cell that means this source: the same path, or else the only one of its name."""
+    """Finds a source among the `file` cells: by its path, or else by a unique file name."""
     path = Path(source)
     same_path = [name for name in names if not name or (folder / name).resolve() == path.resolve()]
     matches = same_path or [name for name in names if Path(name).name.lower() == path.name.lower()]
@@ -40,6 +43,7 @@ def name_in_reference(source: str, folder: Path, names: Collection[str]) -> str:
 
 
 def interval(row: dict[str, str], line: int) -> tuple[float, float, float]:
+    """Parses and checks a row's start and end in seconds, and its rate in breaths a minute."""
     start, end, rate = (number(row, column, line) for column in INTERVALS)
     if not (0 <= start < end and 0 <= rate <= 200):
         raise RespirationError(
@@ -49,7 +53,7 @@ def interval(row: dict[str, str], line: int) -> tuple[float, float, float]:
 
 
 def _tables(table: CsvTable) -> tuple[dict[str, list[tuple[float, ...]]], dict[str, str]]:
-    """Rows of numbers, and regions, by file."""
+    """Returns the rows of numbers by file, and the `roi` by file."""
     tables: dict[str, list[tuple[float, ...]]] = defaultdict(list)
     rois: dict[str, str] = {}
     for line, row in table.rows(numeric=table.form):
@@ -70,6 +74,7 @@ def _tables(table: CsvTable) -> tuple[dict[str, list[tuple[float, ...]]], dict[s
 
 
 def _reference(rows: np.ndarray) -> Reference:
+    """Makes a reference from rows of numbers, whose number of columns tells their form."""
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     if rows.shape[1] == len(INTERVALS):
         return Reference(intervals=tuple((start, end, rate) for start, end, rate in rows.tolist()))

@@ -1,4 +1,4 @@
-"""Scores everything that was said about a recording, by the second and over all subjects."""
+"""Scores all the output for a recording, second by second and over all subjects."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -23,53 +23,63 @@ NOBODY = Reference(not_breathing=True)
 
 @dataclass(frozen=True)
 class Truth:
-    """One person, or an empty scene, and the subjects that stand for them."""
+    """One real person, or an empty scene, and the ids of the subjects that stand for them."""
 
     reference: Reference
     ids: Collection[int]
-    seen: Sequence[tuple[float, float]]  # when they could be measured; empty for a bystander
+    measurable: Sequence[tuple[float, float]]  # spans in seconds; empty for a bystander
     is_there: bool = True  # False where people come and go at times that are not known
 
 
 def score_seconds(
     trial: Trial, outcome: Outcome, truths: Sequence[Truth], warm_up_s: float
 ) -> Score:
-    """An id that belongs to no Truth is not scored."""
-    score, alarmed, rows = Score(denied_s=[0]), set(), []
+    """Gives each scored second of each person a verdict. Ids that are in no Truth are ignored."""
+    score, false_alarms, rows = Score(called_nobody_s=[0]), set(), []
     for truth in truths:
-        said: dict[int, list[tuple[Verdict, Vitals]]] = defaultdict(list)
-        for one in outcome.of(truth.ids)[0]:
+        by_second: dict[int, list[tuple[Verdict, Vitals]]] = defaultdict(list)
+        for vitals in outcome.for_ids(truth.ids)[0]:
             invented = (
                 truth.reference is NOBODY
-                and trial.subjects[one.subject_id].kind is not TrackKind.WATCHED
+                and trial.subjects[vitals.subject_id].kind is not TrackKind.WATCHED
             )
-            worth = verdict(one, truth.reference, invented=invented)
-            said[round(one.stamp)].append((worth, one))
-            if worth is Verdict.WRONG and one.state in ALARMS:
-                alarmed.add((one.subject_id, round(one.stamp)))
+            judged = verdict(vitals, truth.reference, invented=invented)
+            by_second[round(vitals.stamp)].append((judged, vitals))
+            if judged is Verdict.WRONG and vitals.state in ALARMS:
+                false_alarms.add((vitals.subject_id, round(vitals.stamp)))
         verdicts = {}
-        for second in scored_seconds(truth.reference, truth.seen, warm_up_s):
-            verdicts[second] = max((worth for worth, _ in said[second]), default=Verdict.SILENT)
-            if truth.reference is not NOBODY and truth.is_there and second in trial.denied:
+        for second in scored_seconds(truth.reference, truth.measurable, warm_up_s):
+            verdicts[second] = max(
+                (judged for judged, _ in by_second[second]), default=Verdict.SILENT
+            )
+            if truth.reference is not NOBODY and truth.is_there and second in trial.nobody_seconds:
                 verdicts[second] = Verdict.WRONG
-                score.denied_s[0] += 1
+                score.called_nobody_s[0] += 1
             if not isnan(rate := expected_rate(truth.reference, second)):
-                rates = [one.rate_bpm for _, one in said[second] if one.state is State.BREATHING]
-                score.errors.append(max((abs(one - rate) for one in rates), default=nan))
+                rates = [
+                    vitals.rate_bpm
+                    for _, vitals in by_second[second]
+                    if vitals.state is State.BREATHING
+                ]
+                score.errors.append(max((abs(estimate - rate) for estimate in rates), default=nan))
         score.verdicts += verdicts.values()
-        rows += [(sorted(truth.ids), verdicts)] if truth.seen else []
-    score.false_alarm_s.append(len(alarmed))
+        if truth.measurable:
+            rows.append((sorted(truth.ids), verdicts))
+    score.false_alarm_s.append(len(false_alarms))
     states = {
-        id_: {round(one.stamp): one.state for one in vitals}
-        for id_, vitals in sorted(outcome.vitals.items())
-        if vitals
+        id_: {round(vitals.stamp): vitals.state for vitals in history}
+        for id_, history in sorted(outcome.vitals.items())
+        if history
     }
     score.strips.append(Strip(trial.duration_s, states, sorted(rows, key=lambda row: row[0])))
     return score
 
 
 def score_people(trial: Trial, present: int | None) -> Score:
-    """`present` is None where the number changes. Watched regions are not people."""
+    """Compares the people who were found with the number `present`, which is None if it varies.
+
+    Watched zones do not count as people.
+    """
     counts = [(stamp, len(ids)) for stamp, ids in trial.people]
     score = Score(ids_used=[len({id_ for _, ids in trial.people for id_ in ids})])
     score.people_counted.append(max((count for _, count in counts), default=0))

@@ -11,42 +11,50 @@ from respiration_ros.evaluation.phase_locking import phase_locking_value
 from respiration_ros.evaluation.reference import Reference
 from respiration_ros.evaluation.verdicts import CLEARS_WITHIN_S, WARM_UP_S, Verdict
 
-_INTERVAL_END_S = 3.0
+_INTERVAL_END_S = 3.0  # the last part of an interval, whose estimates are compared with its rate
 _WARM_UP_BREATHS = 3
-_CLEAR_HOLD_S = 15.0  # shorter holds may or may not raise an apnea
+_MIN_SCORED_HOLD_S = 15.0  # shorter holds may or may not raise an apnea
 
 
 @dataclass(frozen=True)
 class Strip:
-    """One run by the second, for the report."""
+    """The states and verdicts of one run by the second, which the report draws as strips."""
 
     duration_s: float
-    states: dict[int, dict[int, State]]  # by id
-    verdicts: list[tuple[list[int], dict[int, Verdict]]]  # for each person, after their ids
+    states: dict[int, dict[int, State]]  # by id, and then by second
+    verdicts: list[tuple[list[int], dict[int, Verdict]]]  # each person's ids and verdicts
 
 
 @dataclass
 class Score:
-    """Lists, so that scores add up by joining them."""
+    """The raw observations of one or more runs, which `figures` reduces to numbers.
 
-    # Estimate, reference and confidence.
+    Every field is a list, so that scores can be added up by joining them.
+    """
+
+    # Each entry holds the estimated rate, the reference rate and the confidence.
     pairs: list[tuple[float, float, float]] = field(default_factory=list)
     correlations: list[float] = field(default_factory=list)
     first_rates_s: list[float] = field(default_factory=list)
     apnea_delays_s: list[float] = field(default_factory=list)  # NaN for a hold that was missed
+    # from a hold's end to its alarm's end
     apnea_clears_s: list[float] = field(default_factory=list)
-    apnea_held: list[bool] = field(default_factory=list)  # each second from the alarm to the breath
-    false_apneas: list[bool] = field(default_factory=list)  # each second without a hold: one began
-    false_breathing: list[bool] = field(default_factory=list)  # each second of nobody breathing
+    # For each second from the first alarm to the end of the hold: whether the alarm was on.
+    apnea_held: list[bool] = field(default_factory=list)
+    # For each second outside the holds: whether an apnea began.
+    false_apneas: list[bool] = field(default_factory=list)
+    # For each second in which nobody breathed: whether breathing was reported.
+    false_breathing: list[bool] = field(default_factory=list)
+    # For each breath: whether it was rightly called shallow, normal or deep.
     depths_named: list[bool] = field(default_factory=list)
     frame_ms: list[float] = field(default_factory=list)
     phase_lockings: list[float] = field(default_factory=list)
-    # Each scored second; the error is NaN without a rate.
+    # These two have an entry for each scored second. The error is NaN if no rate was given.
     verdicts: list[Verdict] = field(default_factory=list)
     errors: list[float] = field(default_factory=list)
-    # Each run.
+    # The remaining fields have an entry for each run.
     false_alarm_s: list[int] = field(default_factory=list)
-    denied_s: list[int] = field(default_factory=list)  # `no_subject` with somebody there
+    called_nobody_s: list[int] = field(default_factory=list)  # `no_subject` with somebody there
     people_counted: list[int] = field(default_factory=list)  # the most at once
     people_present: list[int] = field(default_factory=list)
     surplus_s: list[int] = field(default_factory=list)  # with more people than are present
@@ -63,6 +71,7 @@ class Score:
         return total
 
     def figures(self) -> dict[str, float]:
+        """Returns every figure by its key in the JSON output. One that is unknown is NaN."""
         found = [delay for delay in self.apnea_delays_s if np.isfinite(delay)]
         return agreement(*np.array(self.pairs).reshape(-1, 3).T) | {
             "max_cross_correlation": mean(self.correlations),
@@ -88,7 +97,7 @@ class Score:
 
         errors = np.array(self.errors)
         shares = {
-            one.name.lower(): mean([said is one for said in self.verdicts]) for one in Verdict
+            kind.name.lower(): mean([given is kind for given in self.verdicts]) for kind in Verdict
         }
         all_known = len(self.people_present) == len(self.people_counted)
         return shares | {
@@ -97,7 +106,7 @@ class Score:
             "seconds_coverage": mean(np.isfinite(errors)),
             "phase_locking": mean(self.phase_lockings),
             "false_alarm_s": total(self.false_alarm_s),
-            "denied_s": total(self.denied_s),
+            "denied_s": total(self.called_nobody_s),
             "people_counted": total(self.people_counted),
             "people_present": total(self.people_present) if all_known else np.nan,
             "surplus_s": total(self.surplus_s),
@@ -111,21 +120,27 @@ def score(
     vitals: Sequence[Vitals],
     signals: Sequence[Signal],
     reference: Reference,
-    seen: Sequence[tuple[float, float]],
+    measurable: Sequence[tuple[float, float]],
 ) -> Score:
-    """`seen` is when the person could be measured. Stamps are seconds since the first frame."""
+    """Scores one person's rates, apneas, waveform and depths against their reference.
+
+    `measurable` are the spans in which the person could be measured. All times are seconds since
+    the first frame.
+    """
     result = Score()
     if reference.not_breathing:
         breathing = {round(one.stamp) for one in vitals if one.state is State.BREATHING}
-        result.false_breathing = [second in breathing for second in range(round(seen[-1][1]))]
+        result.false_breathing = [second in breathing for second in range(round(measurable[-1][1]))]
         return result
-    result.pairs = _interval_pairs(vitals, reference) or _second_pairs(vitals, reference, seen)
+    result.pairs = _interval_pairs(vitals, reference) or _second_pairs(
+        vitals, reference, measurable
+    )
     result.first_rates_s = [
-        one.stamp - seen[0][0] for one in vitals if one.state is State.BREATHING
+        one.stamp - measurable[0][0] for one in vitals if one.state is State.BREATHING
     ][:1]
     rated = {(one.subject_id, one.stamp) for one in vitals if one.state is State.BREATHING}
-    believed = [one for one in signals if (one.subject_id, one.stamp) in rated]
-    if np.isfinite(locking := phase_locking_value(believed, reference.breath_times)):
+    rated_signals = [one for one in signals if (one.subject_id, one.stamp) in rated]
+    if np.isfinite(locking := phase_locking_value(rated_signals, reference.breath_times)):
         result.phase_lockings.append(locking)
     if reference.holds is not None:
         _score_apnea(vitals, reference.holds, result)
@@ -134,7 +149,7 @@ def score(
     # A breath's depth is known once it has peaked, so it is read as the next one begins.
     for ending, pattern in zip(reference.breath_times[1:], reference.patterns, strict=False):
         before = [one for one in vitals if ending - 1 < one.stamp <= ending]
-        if before and ending > seen[0][0] + WARM_UP_S:
+        if before and ending > measurable[0][0] + WARM_UP_S:
             result.depths_named.append(before[-1].pattern is pattern)
     return result
 
@@ -142,7 +157,7 @@ def score(
 def _interval_pairs(
     vitals: Sequence[Vitals], reference: Reference
 ) -> list[tuple[float, float, float]]:
-    """An interval is judged at its end, when the estimator has seen it."""
+    """Compares each interval's rate at its end, when the estimator has had all of it."""
     pairs = []
     for _, end, rate in reference.intervals:
         rated = [
@@ -156,20 +171,24 @@ def _interval_pairs(
 
 
 def _second_pairs(
-    vitals: Sequence[Vitals], reference: Reference, seen: Sequence[tuple[float, float]]
+    vitals: Sequence[Vitals], reference: Reference, measurable: Sequence[tuple[float, float]]
 ) -> list[tuple[float, float, float]]:
-    """Every second counts, also when the person was not found, once there was time to warm up."""
+    """Compares the rates each second. After the warm-up, a second without a rate counts too."""
     by_second = {
         round(one.stamp): one
         for one in sorted(vitals, key=lambda one: one.state is State.BREATHING)
     }
-    restarts = [start for start, _ in seen] + [end for _, end in reference.holds or ()]
+    restarts = [start for start, _ in measurable] + [end for _, end in reference.holds or ()]
     pairs = []
-    for second in (second for start, end in seen for second in range(int(start) + 1, int(end))):
+    for second in (
+        second for start, end in measurable for second in range(int(start) + 1, int(end))
+    ):
         rate, one = reference.rate_at(second), by_second.get(second)
-        since = second - max(start for start in restarts if start <= second)
+        since_restart_s = second - max(start for start in restarts if start <= second)
         rated = one is not None and one.state is State.BREATHING
-        if np.isfinite(rate) and (rated or since > max(WARM_UP_S, _WARM_UP_BREATHS * 60 / rate)):
+        if np.isfinite(rate) and (
+            rated or since_restart_s > max(WARM_UP_S, _WARM_UP_BREATHS * 60 / rate)
+        ):
             pairs.append((one.rate_bpm, rate, one.confidence) if one else (np.nan, rate, np.nan))
     return pairs
 
@@ -183,21 +202,22 @@ def _score_apnea(
     for start, end in holds:
         excused |= (times >= start) & (times <= end + CLEARS_WITHIN_S)
         during = (times >= start) & (times <= end)
-        if end - start < _CLEAR_HOLD_S - 0.01:
+        if end - start < _MIN_SCORED_HOLD_S - 0.01:
             continue
         raised = times[during & alarm]
         result.apnea_delays_s.append(float(raised[0] - start) if len(raised) else np.nan)
         if len(raised):
             result.apnea_held += alarm[during & (times >= raised[0])].tolist()
             result.apnea_clears_s += (times[(times > end) & ~alarm][:1] - end).tolist()
-    false = alarm & ~excused
-    result.false_apneas = (false & ~np.r_[False, false[:-1]][: len(false)])[~excused].tolist()
+    false_alarm = alarm & ~excused
+    begins = false_alarm & ~np.r_[False, false_alarm[:-1]][: len(false_alarm)]
+    result.false_apneas = begins[~excused].tolist()
 
 
 def _correlations(
     signals: Sequence[Signal], waveform: tuple[np.ndarray, np.ndarray]
 ) -> list[float]:
-    """Of the last 15 s of every tenth signal, at lags up to a second."""
+    """Correlates the last 15 s of every tenth signal with the truth, at lags of up to 1 s."""
     values = []
     for signal in signals[15::10]:
         rate_hz = signal.sample_rate_hz

@@ -22,14 +22,17 @@ from respiration_ros.simulation.scenes.catalogue import named_scene
 def score_scene(
     spec: str, settings: Settings, methods: Sequence[str], warm_up_s: float = WARM_UP_S
 ) -> dict[str, Score]:
+    """Renders the scene NAME[:SEED], runs the methods on it, and returns the score of each."""
     scene = named_scene(spec)
     trial = run_trial(Renderer(scene).frames(), replace(settings, zones=scene.zones), methods)
     owners = {id_: _owner(scene, subject) for id_, subject in trial.subjects.items()}
     truths = [
         Truth(
-            true_reference(scene, index),
+            _true_reference(scene, index),
             [id_ for id_, owner in owners.items() if owner == index],
-            _seen(scene, person, trial.duration_s) if _is_monitored(scene, person) else [],
+            _measurable_spans(scene, person, trial.duration_s)
+            if _is_monitored(scene, person)
+            else [],
         )
         for index, person in enumerate(scene.people)
     ] or [Truth(NOBODY, owners, [(0, scene.duration_s)])]
@@ -38,9 +41,9 @@ def score_scene(
         method: Score.joined(
             [
                 *(
-                    score(*outcome.of(one.ids), one.reference, one.seen)
-                    for one in truths
-                    if one.seen
+                    score(*outcome.for_ids(truth.ids), truth.reference, truth.measurable)
+                    for truth in truths
+                    if truth.measurable
                 ),
                 score_seconds(trial, outcome, truths, warm_up_s),
                 people,
@@ -51,7 +54,7 @@ def score_scene(
     }
 
 
-def true_reference(scene: Scene, index: int) -> Reference:
+def _true_reference(scene: Scene, index: int) -> Reference:
     breaths, plan = true_breaths(scene, index), scene.people[index].breathing
     if plan.recorded is not None:
         return Reference.from_belt(breaths.times, breaths.volume)
@@ -69,7 +72,7 @@ def true_reference(scene: Scene, index: int) -> Reference:
 
 
 def _owner(scene: Scene, subject: Subject) -> int | None:
-    """The person nearest to the subject, going by where people sit."""
+    """Returns the index of the person whose seat is horizontally nearest to the subject."""
     x = (subject.face or subject.body).centre[0] / scene.camera.width
     distances = [abs(person.x - x) if 0 < person.x < 1 else np.inf for person in scene.people]
     return int(np.argmin(distances)) if distances else None
@@ -82,9 +85,12 @@ def _is_monitored(scene: Scene, person: Person) -> bool:
     return 0 < person.x < 1 and (inside or not scene.zones)
 
 
-def _seen(scene: Scene, person: Person, last_frame_s: float) -> list[tuple[float, float]]:
-    # A rate is due at each whole second that has a frame. False breathing counts in the last too.
+def _measurable_spans(
+    scene: Scene, person: Person, last_frame_s: float
+) -> list[tuple[float, float]]:
+    # A rate is due only at whole seconds that have a frame, but false breathing also counts in the
+    # scene's last, unfinished second.
     until = last_frame_s if person.breathing.rate_bpm else scene.duration_s
     start, end = person.present[0], min(person.present[1], until)
-    hidden = person.covered or scene.camera.frozen
-    return [(start, hidden[0]), (hidden[1] + 1, end)] if hidden else [(start, end)]
+    obscured = person.covered or scene.camera.frozen
+    return [(start, obscured[0]), (obscured[1] + 1, end)] if obscured else [(start, end)]

@@ -14,8 +14,8 @@ from respiration_ros.evaluation.scoring import Strip
 from respiration_ros.evaluation.verdicts import Verdict
 from respiration_ros.output.text import printable
 
-# A colour and a hatching, so that colour does not carry the meaning alone.
-Look = tuple[Any, str]
+# A fill has a hatching as well as a colour, so that colour does not carry the meaning alone.
+Fill = tuple[Any, str]
 _STATE_HATCHES = {
     State.WARMING_UP: "",
     State.BREATHING: "",
@@ -23,10 +23,10 @@ _STATE_HATCHES = {
     State.NO_BREATH_FOUND: "//",
     State.APNEA: "xx",
 }
-_STATES: dict[Any, Look] = {
+_STATE_FILLS: dict[Any, Fill] = {
     state: (np.array(COLOURS[state]) / 255, hatch) for state, hatch in _STATE_HATCHES.items()
 }
-_VERDICTS: dict[Any, Look] = {
+_VERDICT_FILLS: dict[Any, Fill] = {
     Verdict.RIGHT: ("#23527c", ""),
     Verdict.WRONG: ("#e8590c", "\\\\\\"),
     Verdict.SILENT: ("#d5d8dd", ""),
@@ -36,20 +36,20 @@ _ROW_INCHES = 0.2
 
 
 def strip_figure(strips: Sequence[tuple[str, Strip]]) -> Figure:
-    """Under each name, a row for each subject, and one for each person's scored seconds."""
+    """Draws a panel for each named strip, with a row for each subject and each scored person."""
     heights = [max(len(strip.states), 1) + len(strip.verdicts) for _, strip in strips]
     inches = _ROW_INCHES * sum(heights) + 0.55 * len(strips) + 0.9
     figure = Figure(figsize=(9, inches), layout="constrained")
     panels = figure.subplots(len(strips), squeeze=False, height_ratios=heights)[:, 0]
     for axes, (name, strip) in zip(panels, strips, strict=True):
-        rows: list[tuple[str, Mapping[int, Any], dict[Any, Look]]]
-        rows = [(f"id {id_}", states, _STATES) for id_, states in strip.states.items()]
-        rows = rows or [("no subject", {}, _STATES)]
+        rows: list[tuple[str, Mapping[int, Any], dict[Any, Fill]]]
+        rows = [(f"id {id_}", states, _STATE_FILLS) for id_, states in strip.states.items()]
+        rows = rows or [("no subject", {}, _STATE_FILLS)]
         for ids, verdicts in strip.verdicts:
             whose = f" of {ids[0]}" if ids and len(strip.verdicts) > 1 else ""
-            rows.append((f"score{whose}", verdicts, _VERDICTS))
-        for row, (_, by_second, looks) in enumerate(rows):
-            _draw_row(axes, row, by_second, looks)
+            rows.append((f"score{whose}", verdicts, _VERDICT_FILLS))
+        for row, (_, by_second, fills) in enumerate(rows):
+            _draw_row(axes, row, by_second, fills)
         axes.set(xlim=(0, max(strip.duration_s, 1)), ylim=(len(rows) - 0.5, -0.5))
         axes.set_yticks(range(len(rows)), [label for label, _, _ in rows])
         axes.set_title(printable(name)[-110:], loc="left", fontsize=9, pad=3, parse_math=False)
@@ -62,8 +62,8 @@ def strip_figure(strips: Sequence[tuple[str, Strip]]) -> Figure:
             edgecolor="#555",
             label=key.name.lower().replace("_", " "),
         )
-        for looks in (_STATES, _VERDICTS)
-        for key, (colour, hatch) in looks.items()
+        for fills in (_STATE_FILLS, _VERDICT_FILLS)
+        for key, (colour, hatch) in fills.items()
     ]
     figure.legend(
         handles=keys,
@@ -76,9 +76,10 @@ def strip_figure(strips: Sequence[tuple[str, Strip]]) -> Figure:
     return figure
 
 
-def _draw_row(axes: Any, row: int, by_second: Mapping[int, Any], looks: dict[Any, Look]) -> None:
-    for key, (colour, hatch) in looks.items():
+def _draw_row(axes: Any, row: int, by_second: Mapping[int, Any], fills: dict[Any, Fill]) -> None:
+    for key, (colour, hatch) in fills.items():
         seconds = sorted(second for second, value in by_second.items() if value is key)
+        # Consecutive seconds have the same difference from their index.
         runs = (list(run) for _, run in groupby(enumerate(seconds), lambda at: at[1] - at[0]))
         bars = [(run[0][1] - 0.5, len(run)) for run in runs]
         axes.broken_barh(

@@ -23,6 +23,8 @@ _OPTIONAL = ("group", "people", "fps", "roi", *INTERVALS, "reference")
 
 @dataclass(frozen=True)
 class Recording:
+    """A recording to score, with what is known to be true of it."""
+
     name: str
     settings: Settings  # with its source, fps and roi
     reference: Reference
@@ -32,7 +34,10 @@ class Recording:
 
 
 def read_suite(path: Path, settings: Settings) -> list[Recording]:
-    """Every recording is opened, so that a mistake shows before the long run and not after it."""
+    """Reads a suite's CSV, and returns its recordings with `settings` adapted to each.
+
+    Every recording is opened, so that a mistake shows before the long run and not after it.
+    """
     recordings: dict[tuple[str, str], Recording] = {}
     with errors_naming(path):
         table = CsvTable(path, [("file",)], _OPTIONAL)
@@ -48,13 +53,13 @@ def read_suite(path: Path, settings: Settings) -> list[Recording]:
             raise RespirationError("there are no rows under the header.")
     names = [name for name, _ in recordings]
     return [
-        replace(one, name=f"{name} at {roi}") if roi and names.count(name) > 1 else one
-        for (name, roi), one in recordings.items()
+        replace(entry, name=f"{name} at {roi}") if roi and names.count(name) > 1 else entry
+        for (name, roi), entry in recordings.items()
     ]
 
 
 def _refuse_misspelt(columns: list[str]) -> None:
-    """Other columns are the user's own notes."""
+    """Refuses a column that resembles a known one. Any other is taken for the user's notes."""
     missing = [name for name in _OPTIONAL if name not in columns]
     for column in set(columns) - {"file", *_OPTIONAL}:
         if get_close_matches(column, missing, cutoff=0.65):
@@ -62,7 +67,7 @@ def _refuse_misspelt(columns: list[str]) -> None:
 
 
 def _joined(first: Recording, again: Recording, line: int) -> Recording:
-    """Further rows of a file give further intervals."""
+    """Adds the interval from a further row for the same file."""
     alike = replace(again, reference=first.reference) == first
     if not (alike and first.reference.intervals and again.reference.intervals):
         raise RespirationError(
@@ -74,6 +79,8 @@ def _joined(first: Recording, again: Recording, line: int) -> Recording:
 
 
 class _RowReader:
+    """Turns the rows of a suite into recordings, and reads each reference file only once."""
+
     def __init__(self, folder: Path, settings: Settings) -> None:
         self._folder, self._settings = folder, settings
         self._references = cache(read_references)
@@ -109,7 +116,7 @@ class _RowReader:
         return Recording(row["file"], settings, reference, row.get("group", ""), count, files)
 
     def _path(self, cell: str) -> Path:
-        """A list made on Windows has backslashes, and one made on macOS has accents set apart."""
+        """Finds a file, allowing for Windows' backslashes and macOS's decomposed accents."""
         slashed = cell.replace("\\", "/")
         spellings = (cell, normalize("NFC", slashed), normalize("NFD", slashed))
         paths = [self._folder / name for name in spellings]

@@ -19,13 +19,14 @@ from respiration_ros.tracking.stage import TrackingStage
 
 @dataclass
 class Outcome:
-    """Of one method, by subject id, stamped in seconds since the first frame."""
+    """One method's output by subject id. Stamps are seconds since the first frame."""
 
     vitals: dict[int, list[Vitals]] = field(default_factory=lambda: defaultdict(list))
     signals: dict[int, list[Signal]] = field(default_factory=lambda: defaultdict(list))
     cpu_s: float = 0.0
 
-    def of(self, ids: Iterable[int]) -> tuple[list[Vitals], list[Signal]]:
+    def for_ids(self, ids: Iterable[int]) -> tuple[list[Vitals], list[Signal]]:
+        """Returns the vital signs of these subjects in order of time, and their signals."""
         ids = list(ids)
         vitals = sorted((one for id_ in ids for one in self.vitals[id_]), key=lambda one: one.stamp)
         return vitals, [one for id_ in ids for one in self.signals[id_]]
@@ -33,44 +34,49 @@ class Outcome:
 
 @dataclass
 class Trial:
+    """What one pass over a source gave: each method's outcome, and whom the tracker found."""
+
     outcomes: dict[str, Outcome]
     subjects: dict[int, Subject] = field(default_factory=dict)  # as first seen
-    people: list[tuple[float, set[int]]] = field(default_factory=list)  # each look's stamp and ids
-    denied: set[int] = field(default_factory=set)  # the seconds of `no_subject` and `empty`
+    # Each detection cycle adds its stamp and the ids of the people found.
+    people: list[tuple[float, set[int]]] = field(default_factory=list)
+    nobody_seconds: set[int] = field(default_factory=set)  # those of `no_subject` and `empty`
     duration_s: float = 0.0
     frames: int = 0
 
 
 def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str]) -> Trial:
-    """As Pipeline.run_stages, with the methods sharing the decoding and the detector.
+    """Does what `Pipeline.run_stages` does, for several methods that share decoding and tracking.
 
-    A paper's method is also run bare if its name comes a second time, followed by BARE.
+    A paper's method is also run bare if `methods` has its name a second time, followed by BARE.
     """
     trial = Trial({method: Outcome() for method in methods})
     preparer, tracking = Preparer(settings), TrackingStage(settings)
     methods = [method for method in methods if not method.endswith(BARE)]
     waveform, waveform_ns = PaperStage(settings, methods), 0
     estimations = {method: estimation_stage(settings) for method in methods}
-    first = None
+    first_stamp = None
     for frame in frames:
         if (picture := preparer.prepare(frame)) is None:
             continue
-        first = frame.stamp if first is None else first
-        picture = replace(picture, stamp=frame.stamp - first)
+        first_stamp = frame.stamp if first_stamp is None else first_stamp
+        picture = replace(picture, stamp=frame.stamp - first_stamp)
         trial.frames, trial.duration_s = trial.frames + 1, picture.stamp
         if picture.restarted:
             waveform.reset()
         if tracks := tracking.update(picture):
-            trial.subjects = {one.id: one for one in tracks.monitored} | trial.subjects
+            trial.subjects = {subject.id: subject for subject in tracks.monitored} | trial.subjects
             people = {
-                one.id for one in tracks.subjects.subjects if one.kind is not TrackKind.WATCHED
+                subject.id
+                for subject in tracks.subjects.subjects
+                if subject.kind is not TrackKind.WATCHED
             }
             trial.people.append((picture.stamp, people))
             waveform.set_tracks(tracks)
             for estimation in estimations.values():
                 estimation.set_tracks(tracks)
             if "" in tracks.searched and not tracks.subjects.subjects:
-                trial.denied.add(round(picture.stamp))
+                trial.nobody_seconds.add(round(picture.stamp))
         started_ns = time.thread_time_ns()
         measured = waveform.update(picture)
         waveform_ns += time.thread_time_ns() - started_ns
@@ -82,7 +88,7 @@ def run_trial(frames: Iterable[Frame], settings: Settings, methods: Sequence[str
             )
         for signal in (evidence.signal for evidence in waveform.unsupervised):
             bare, rule = trial.outcomes.get(signal.method + BARE), traits_of(signal.method).rule
-            # Only `fused` finds somebody by their breathing.
+            # A bare method gets no subject that was found by breathing, which only `fused` can do.
             if bare and rule and trial.subjects[signal.subject_id].kind is not TrackKind.PLACE:
                 bare.signals[signal.subject_id].append(signal)
                 bare.vitals[signal.subject_id].append(bare_vitals(signal, rule))

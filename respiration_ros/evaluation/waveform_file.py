@@ -8,6 +8,7 @@ from respiration_ros.core.errors import RespirationError
 
 
 def waveform_files(folder: Path) -> list[Path]:
+    """Returns the .npz files in a folder, or the path itself if it is not a folder."""
     paths = sorted(folder.glob("*.npz")) if folder.is_dir() else [folder]
     if not paths:
         raise RespirationError(f"{folder} holds no .npz waveforms.")
@@ -15,9 +16,10 @@ def waveform_files(folder: Path) -> list[Path]:
 
 
 def read_waveform(path: Path) -> tuple[np.ndarray, float, list[np.ndarray]]:
-    """The samples, their rate in Hz, and each annotator's breaths in seconds.
+    """Returns the samples, their rate in Hz, and each annotator's breath times in seconds.
 
-    The file has `resp`, `fs`, and the breaths in samples: `ann1`, and perhaps `ann2`.
+    The file has the arrays `resp` and `fs`, and the breaths as sample indices in `ann1` and perhaps
+    `ann2`.
     """
     try:
         with np.load(path, allow_pickle=False) as data:

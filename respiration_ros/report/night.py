@@ -1,4 +1,4 @@
-"""A whole recording, by place and by the second, and the sinks that are written from it."""
+"""A whole recording, by place and by the second, and a sink that writes a file from it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -19,22 +19,25 @@ class Origin:
     """What is known of a recording besides its results."""
 
     name: str
-    clock: Clock | None = None  # one that the user has given
-    recorded_at: float = 0.0  # seconds since 1970, for results whose stamps are no times of day
-    remarks: Sequence[str] = ()  # on what is missing from it
+    clock: Clock | None = None  # set if the user gave the start time
+    recorded_at: float = 0.0  # seconds since 1970; used if the stamps are not real times
+    remarks: Sequence[str] = ()  # sentences on what is missing from the recording
 
 
 @dataclass(frozen=True, eq=False)
 class Night:
+    """Everything that the page and the exports show. Times are seconds since the start."""
+
     origin: Origin
     clock: Clock
-    has_pictures: np.ndarray  # for each second
+    has_pictures: np.ndarray  # a flag for each second
     places: list[Place]
     events: list[Event]
     is_simulated: bool
 
     @staticmethod
     def of(recorder: Recorder, origin: Origin) -> "Night":
+        """Builds the night from all that the recorder has gathered."""
         seconds = max([int(recorder.duration_s), *recorder.seconds_with_pictures]) + 1
         has_pictures = seconds_covered(recorder.seconds_with_pictures, seconds)
         places = places_of(recorder, has_pictures)
@@ -54,7 +57,8 @@ class Night:
 
 @contextmanager
 def night_sink(path: Path, origin: Origin, write: Callable[[Night, Path], None]) -> Iterator[Sink]:
-    path.touch()  # a place that cannot be written shows before the work is done
+    """Yields a sink that gathers results, and calls `write` with their Night when it closes."""
+    path.touch()  # so that an unwritable path fails before the work is done
     recorder = Recorder()
     yield recorder.add
     write(Night.of(recorder, origin), path)

@@ -1,4 +1,4 @@
-"""Reads a bag of our results as the steps that made it."""
+"""Reads a bag of this package's messages back as FrameResults."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -26,11 +26,19 @@ _CONVERSIONS: dict[str, Callable[[Any], Any]] = {
     "Breath": from_messages.to_breath,
     "Status": from_messages.to_status,
 }
-_LEAP_S = 5.0  # by which the stamps may go back, or outrun the recorder's clock
-_AFTER_SUBJECTS = 10  # bytes of a Status without zones and alerts: two lengths and two flags
+# Stamps are believed unless they go back, or outrun the recorder's clock, by this much.
+_MAX_LEAP_S = 5.0
+# A Status without zones and alerts has this much after its subjects: two lengths and two flags.
+_EMPTY_TAIL_BYTES = 10
 
 
 class ResultsBag:
+    """One camera's results in a rosbag2 folder, or in an .mcap or .db3 file.
+
+    `namespace` chooses the camera if there are several. A damaged bag is read as far as possible,
+    and `remarks` gains a sentence on each thing that is missing.
+    """
+
     def __init__(self, path: Path, namespace: str = "") -> None:
         if not path.exists():
             raise RespirationError(f"{path} does not exist. Check the path.")
@@ -41,16 +49,16 @@ class ResultsBag:
             )
         self._files = one_recording(files, path)
         self._types = _choose_topics(self._files, path, namespace)
-        self.remarks: list[str] = []  # on what is missing; it grows as the bag is read
+        self.remarks: list[str] = []
         if "Status" not in self._types.values():
             self.remarks.append(
                 "The bag has no `status`, so it cannot say which alerts were raised."
             )
-        self.first_recorded_s = 0.0  # by the recorder's clock; known after the first step
+        self.first_recorded_s = 0.0  # by the recorder's clock; known after the first result
         self._store, self._zones_and_alerts = typestore(), b""
 
-    def steps(self) -> Iterator[tuple[FrameResult, float]]:
-        """One for each message, with its seconds since the first.
+    def results(self) -> Iterator[tuple[FrameResult, float]]:
+        """Yields a result for each message, with its seconds since the first message.
 
         The stamps give the time, except where they leap and the recorder's clock does not.
         """
@@ -67,10 +75,12 @@ class ResultsBag:
                             "The clock was set during the recording. Its later time counts."
                         )
                         waited_s = 0
-                    time_s += stamped_s if -_LEAP_S < stamped_s < waited_s + _LEAP_S else waited_s
+                    time_s += (
+                        stamped_s if -_MAX_LEAP_S < stamped_s < waited_s + _MAX_LEAP_S else waited_s
+                    )
                 last = record.stamp, recorded_s
             if last is not None:
-                yield _step_of(record, last[0]), max(time_s, 0)
+                yield _result_of(record, last[0]), max(time_s, 0)
 
     def _records(self) -> Iterator[tuple[float, Any]]:
         for file in self._files:
@@ -95,7 +105,7 @@ class ResultsBag:
         self.remarks.append(text)
 
     def _record(self, name: str, data: bytes) -> Any:
-        """None for a status that has the zones and alerts of the one before it.
+        """Decodes a message, or returns None for a status whose zones and alerts are unchanged.
 
         A night repeats up to 200 ended alerts every second, which would take minutes to decode.
         """
@@ -104,30 +114,30 @@ class ResultsBag:
         kind = f"respiration_ros/msg/{name}"
         message = self._store.deserialize_cdr(data, kind)
         if name == "Status":
-            bare = self._store.serialize_cdr(replace(message, zones=[], alerts=[]), kind)
-            self._zones_and_alerts = bytes(data[len(bare) - _AFTER_SUBJECTS :])
+            stripped = self._store.serialize_cdr(replace(message, zones=[], alerts=[]), kind)
+            self._zones_and_alerts = bytes(data[len(stripped) - _EMPTY_TAIL_BYTES :])
         return _CONVERSIONS[name](message)
 
 
-def _step_of(record: Any, stamp: float) -> FrameResult:
-    step = FrameResult(None)
-    step.stamp = stamp
+def _result_of(record: Any, stamp: float) -> FrameResult:
+    result = FrameResult(None)
+    result.stamp = stamp
     match record:
         case Subjects():
-            step.subjects = record
+            result.subjects = record
         case Signal():
-            step.signals = [record]
+            result.signals = [record]
         case Vitals():
-            step.vitals = [record]
+            result.vitals = [record]
         case Breath():
-            step.breaths = [record]
+            result.breaths = [record]
         case Status():
-            step.status = record
-    return step
+            result.status = record
+    return result
 
 
 def _choose_topics(files: list[Path], path: Path, wanted: str) -> dict[str, str]:
-    """The names of our messages' types by topic, in the one namespace that has vital signs."""
+    """Returns the name of each topic's message type, for the chosen camera's namespace."""
     found: dict[str, str] = {}
     faults = []
     for file in files:
@@ -140,17 +150,19 @@ def _choose_topics(files: list[Path], path: Path, wanted: str) -> dict[str, str]
         found |= {topic: kind[-1] for topic, kind in kinds.items() if kind[0] == "respiration_ros"}
     if len(faults) == len(files):
         raise RespirationError(f"{path} is not a bag that can be read ({faults[0]}). {REPAIR}")
-    spaces = sorted({_namespace(topic) for topic, name in found.items() if name == "VitalSigns"})
-    if not spaces:
+    namespaces = sorted(
+        {_namespace(topic) for topic, name in found.items() if name == "VitalSigns"}
+    )
+    if not namespaces:
         raise RespirationError(
             f"{path} holds no vital signs. If it holds images, use `respiration analyze --report`."
         )
-    chosen = [one for one in spaces if not wanted or one.strip("/") == wanted.strip("/")]
+    chosen = [one for one in namespaces if not wanted or one.strip("/") == wanted.strip("/")]
     if not chosen:
-        raise unknown_name("namespace", wanted, spaces)
+        raise unknown_name("namespace", wanted, namespaces)
     if len(chosen) > 1:
         raise RespirationError(
-            f"{path} has several cameras: {', '.join(spaces)}. Choose one with --namespace."
+            f"{path} has several cameras: {', '.join(namespaces)}. Choose one with --namespace."
         )
     return {
         topic: name

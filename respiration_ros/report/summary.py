@@ -10,59 +10,64 @@ from respiration_ros.core.records.reasons import Rhythm
 from respiration_ros.report.clock import duration_text
 from respiration_ros.report.events import PAUSE, REDUCED, Event
 from respiration_ros.report.night import Night
-from respiration_ros.report.places import Phase, Place
+from respiration_ros.report.places import Place, PlaceState
 
-_SHORTEST_FOR_HOURLY_S = 300  # one pause in a minute does not make sixty an hour
+_MIN_FOR_HOURLY_S = 300  # one pause in a minute does not make sixty an hour
 _HOUR_S = 3600
 WHY_NOT, LONGEST_PAUSE = "Why not", "Longest pause"
-_PLAINER = {Rhythm.PAUSE.value: "waiting for the next breath"}
+_PLAINER_REASONS = {Rhythm.PAUSE.value: "waiting for the next breath"}
 
 
 @dataclass(frozen=True)
 class Summary:
+    """The time present and measured, the rate and the events of one place over some span."""
+
     present_s: int
     measured_s: int
     unknown_s: int  # in which it is not known whether anybody was there
-    breathless_s: int  # of `no_breath_found`
+    no_breath_s: int  # of `no_breath_found`
     rates: tuple[float, ...]  # the 5th, 50th and 95th percentiles; empty without any rate
-    obstacles: list[tuple[str, int]]  # the commonest reasons for not measuring, with their seconds
+    unmeasured_reasons: list[tuple[str, int]]  # the three commonest, with their seconds
     events: list[Event]
 
     @staticmethod
     def of(night: Night, place: Place, start: int = 0, end: int | None = None) -> "Summary":
+        """Summarises the seconds from `start` up to `end`, which by default are the whole night."""
         span = slice(start, night.duration_s if end is None else end)
-        phases, rates = place.phases[span], place.numbers["rate_bpm"][span]
+        states, rates = place.states[span], place.numbers["rate_bpm"][span]
         rates = rates[np.isfinite(rates)]
         return Summary(
-            int((phases >= Phase.NOT_MEASURED).sum()),
-            int((phases > Phase.NOT_MEASURED).sum()),
-            int((phases == Phase.UNKNOWN).sum()),
-            int((phases == Phase.NO_BREATH_FOUND).sum()),
+            int((states >= PlaceState.NOT_MEASURED).sum()),
+            int((states > PlaceState.NOT_MEASURED).sum()),
+            int((states == PlaceState.UNKNOWN).sum()),
+            int((states == PlaceState.NO_BREATH_FOUND).sum()),
             tuple(np.percentile(rates, (5, 50, 95)).tolist()) if len(rates) else (),
-            Counter(filter(None, place.reasons[span][phases == Phase.NOT_MEASURED])).most_common(3),
+            Counter(
+                filter(None, place.reasons[span][states == PlaceState.NOT_MEASURED])
+            ).most_common(3),
             [
-                one
-                for one in night.events
-                if one.place is place
-                and start <= min(round(one.time_s), night.duration_s - 1) < span.stop
+                event
+                for event in night.events
+                if event.place is place
+                and start <= min(round(event.time_s), night.duration_s - 1) < span.stop
             ],
         )
 
     @property
     def pauses(self) -> list[Event]:
-        return [one for one in self.events if one.kind == PAUSE]
+        return [event for event in self.events if event.kind == PAUSE]
 
     @property
     def longest_pause(self) -> Event | None:
-        return max(self.pauses, key=lambda one: one.duration_s, default=None)
+        return max(self.pauses, key=lambda event: event.duration_s, default=None)
 
     @property
     def reductions(self) -> list[Event]:
-        return [one for one in self.events if one.kind == REDUCED]
+        return [event for event in self.events if event.kind == REDUCED]
 
     @property
     def alerts(self) -> list[Event]:
-        return [one for one in self.events if one.is_alert]
+        return [event for event in self.events if event.is_alert]
 
     @property
     def measured_text(self) -> str:
@@ -82,24 +87,28 @@ class Summary:
         count = len(self.pauses)
         if not count:
             return "none in the measured time" if self.rates else "cannot tell"
-        if self.measured_s < _SHORTEST_FOR_HOURLY_S:
+        if self.measured_s < _MIN_FOR_HOURLY_S:
             return f"{count}; too little was measured for an hourly figure"
         # The seconds around a pause are seldom measured, which raises the first figure.
-        measured, present = (count * _HOUR_S / one for one in (self.measured_s, self.present_s))
+        measured, present = (
+            count * _HOUR_S / span_s for span_s in (self.measured_s, self.present_s)
+        )
         text = f"{count}, or {measured:.1f} an hour of measured time"
-        return text + f" and {present:.1f} an hour of presence" * (present < 0.9 * measured)
+        if present < 0.9 * measured:
+            text += f" and {present:.1f} an hour of presence"
+        return text
 
     @property
     def alerts_text(self) -> str:
-        kinds = Counter(one.kind for one in self.alerts)
+        kinds = Counter(event.kind for event in self.alerts)
         return ", ".join(f"{count} {kind}" for kind, count in kinds.items()) or "none"
 
     def lines(self) -> list[tuple[str, str]]:
-        """Each figure after its name, for the page and the terminal alike."""
+        """Returns the name and the text of each figure, for the page and the terminal alike."""
         present = duration_text(self.present_s) if self.present_s else "not seen"
         causes = ", ".join(
-            f"{_PLAINER.get(why, why)} ({duration_text(seconds)})"
-            for why, seconds in self.obstacles
+            f"{_PLAINER_REASONS.get(reason, reason)} ({duration_text(seconds)})"
+            for reason, seconds in self.unmeasured_reasons
         )
         longest = self.longest_pause
         lines = (
@@ -107,7 +116,7 @@ class Summary:
             (self.unknown_s > 2, "Not known if anybody was", duration_text(self.unknown_s)),
             (self.present_s, "Measured", self.measured_text),
             (causes, WHY_NOT, causes),
-            (self.breathless_s, "No breath was found for", duration_text(self.breathless_s)),
+            (self.no_breath_s, "No breath was found for", duration_text(self.no_breath_s)),
             (self.present_s, "Usual rate", self.rate_text),
             (self.present_s, "Pauses", self.pauses_text),
             (longest, LONGEST_PAUSE, longest.length_text if longest else ""),
@@ -117,7 +126,7 @@ class Summary:
 
 
 def hours(night: Night) -> list[tuple[int, int]]:
-    """The start and end of each hour of the clock, or of the recording if there is no clock."""
+    """Returns the start and end of each hour of the clock, or else of the recording."""
     first = night.clock.at(0)
     to_next = _HOUR_S - 60 * first.minute - first.second
     edges = [0, *range(to_next, night.duration_s, _HOUR_S), night.duration_s]

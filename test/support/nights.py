@@ -20,7 +20,10 @@ EVENING = 1772402400.0  # 2026-03-01 22:00:00 UTC
 
 @dataclass(frozen=True)
 class Sleeper:
-    """Breathes at 15 /min from `first` to `last`. Spans are multiples of a breath."""
+    """Breathes at 15 /min from the second `first` to the second `last`.
+
+    `pauses`, `shallow` and `covered` hold spans in seconds, whose ends are multiples of a breath.
+    """
 
     id: int
     first: int
@@ -39,6 +42,7 @@ class Sleeper:
         return depths
 
     def results(self, second, stamp):
+        """Returns the signal, the vital signs and any finished breath at this second."""
         times = np.arange(max(10 * second - 449, 10 * self.first), 10 * second + 1) / 10
         wave = self.depth(times) * (1 - np.cos(2 * np.pi * times / PERIOD_S))
         signal = Signal(stamp, self.id, "fused", 10, (wave - wave.mean()).astype("f4"))
@@ -50,43 +54,44 @@ class Sleeper:
             fields = {"state": State.UNRELIABLE, "reason": "covered"}
         depth = self.depth(np.array([second - PERIOD_S]))[0]
         has_ended = second % PERIOD_S == 0 and second > self.first and depth
-        breaths = [Breath(stamp - PERIOD_S, self.id, 2, 2, depth)] * bool(has_ended)
+        breaths = [Breath(stamp - PERIOD_S, self.id, 2, 2, depth)] if has_ended else []
         return signal, Vitals(stamp=stamp, subject_id=self.id, zone=self.zone, **fields), breaths
 
 
-def steps(sleepers, seconds, start=EVENING, gaps=()):
+def timed_results(sleepers, seconds, start=EVENING, gaps=()):
+    """Yields a FrameResult and its time for each second, except in the `gaps`."""
     monitor = MonitorStage(Settings())
     for second in range(seconds):
         if any(first <= second < end for first, end in gaps):
             continue
-        step = FrameResult(Picture(start + second, np.empty((0, 0)), None))
+        result = FrameResult(Picture(start + second, np.empty((0, 0)), None))
         present = [one for one in sleepers if one.first <= second < one.last]
         boxes = [Box(one.x, 0, 50, 50) for one in present]
         people = (
             Subject(one.id, one.zone, confidence=1, body=box, face=box)
             for one, box in zip(present, boxes, strict=True)
         )
-        step.subjects, step.signals = Subjects(step.stamp, tuple(people)), []
-        for signal, vitals, breaths in (one.results(second, step.stamp) for one in present):
-            step.signals.append(signal)
-            step.vitals.append(vitals)
-            step.breaths += breaths
-        step.vitals = step.vitals or [Vitals(stamp=step.stamp, state=State.NO_SUBJECT)]
-        for vitals in step.vitals:
+        result.subjects, result.signals = Subjects(result.stamp, tuple(people)), []
+        for signal, vitals, breaths in (one.results(second, result.stamp) for one in present):
+            result.signals.append(signal)
+            result.vitals.append(vitals)
+            result.breaths += breaths
+        result.vitals = result.vitals or [Vitals(stamp=result.stamp, state=State.NO_SUBJECT)]
+        for vitals in result.vitals:
             monitor.add_vitals(vitals)
-        step.status = monitor.status()
-        yield step, float(second)
+        result.status = monitor.status()
+        yield result, float(second)
 
 
-def night_of(timed_steps, name="night"):
+def night_of(timed, name="night"):
     recorder = Recorder()
-    for step, time_s in timed_steps:
-        recorder.add(step, time_s)
+    for result, time_s in timed:
+        recorder.add(result, time_s)
     return Night.of(recorder, Origin(name))
 
 
-def write_results(path, timed_steps):
+def write_results(path, timed):
     with bag_sink(path, "camera") as write:
-        for step, time_s in timed_steps:
-            write(step, time_s)
+        for result, time_s in timed:
+            write(result, time_s)
     return path

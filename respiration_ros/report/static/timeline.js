@@ -1,22 +1,24 @@
 // Draws every place on one time axis. report/page.py makes the data.
 
-const MISSING = -32768;
-const SHORTEST_S = 10;
+const MISSING = -32768; // stands for NaN in the packed series
+const MIN_SPAN_S = 10;
 const TICKS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400];
-// The words and the colour of each Phase. Each has a row of its own, so none relies on colour.
-const PHASES = [
+// The label and colour of each PlaceState. Each has a row of its own, so none relies on colour.
+const STATES = [
   ["unknown", "faint"], ["nobody", "faint"], ["not measured", "unsure"],
   ["breathing", "breathing"], ["no breath found", "absent"], ["apnea", "apnea"],
 ];
-const LEFT = 92, ROW = 15, TITLE = 30, AXIS = 24, GAP = 9;
+// Sizes are in CSS pixels.
+const LABEL_WIDTH = 92, STRIP_HEIGHT = 15, TITLE_HEIGHT = 30, AXIS_HEIGHT = 24, PLOT_GAP = 9;
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const canvas = document.querySelector("canvas");
-const pen = canvas.getContext("2d");
-let view = [0, data.duration];
+const context = canvas.getContext("2d");
+let shownSpan = [0, data.duration]; // in seconds
 let width = 0;
-let selection = null;
+let selection = null; // the two ends of a drag, in seconds
 
+// Reverses `_packed` in page.py. The shifts wrap the running sum to a signed 16-bit integer.
 async function unpack([scale, text]) {
   const packed = new Blob([Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))]);
   const stream = packed.stream().pipeThrough(new DecompressionStream("gzip"));
@@ -30,8 +32,10 @@ async function unpack([scale, text]) {
 }
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
-const xOf = (time) => LEFT + ((time - view[0]) / (view[1] - view[0])) * (width - LEFT);
-const timeOf = (x) => view[0] + (Math.max(x - LEFT, 0) / (width - LEFT)) * (view[1] - view[0]);
+const xOf = (time) =>
+  LABEL_WIDTH + ((time - shownSpan[0]) / (shownSpan[1] - shownSpan[0])) * (width - LABEL_WIDTH);
+const timeOf = (x) =>
+  shownSpan[0] + (Math.max(x - LABEL_WIDTH, 0) / (width - LABEL_WIDTH)) * (shownSpan[1] - shownSpan[0]);
 const offsetAt = (time) => data.offsets?.findLast(([from]) => from <= time)?.[1] ?? 0;
 
 function clock(time, withSeconds = true) {
@@ -41,6 +45,7 @@ function clock(time, withSeconds = true) {
   return `${hour}:${two((total / 60) % 60)}${withSeconds ? `:${two(total % 60)}` : ""}`;
 }
 
+// Returns the start and the exclusive end of each run of values that pass the test.
 function spansOf(values, test) {
   const spans = [];
   values.forEach((value, at) => {
@@ -51,11 +56,13 @@ function spansOf(values, test) {
   return spans;
 }
 
+// Returns a place's rows that have anything to show. Strips have `spans`, and plots have `values`.
+// An event is [start, end, kind].
 function rowsOf({ series, events }) {
   const kinds = [...new Set(events.map((event) => event[2]))];
   const names = { apnea: "pause", "reduced breathing": "reduced" };
   const strips = [
-    ...PHASES.map(([label, ink], code) => ({ label, ink, spans: spansOf(series.phase, (one) => one === code) })),
+    ...STATES.map(([label, ink], code) => ({ label, ink, spans: spansOf(series.state, (one) => one === code) })),
     { label: "attendant", ink: "plot", spans: spansOf(series.attendant, (one) => one > 0) },
     ...kinds.map((kind) => ({
       label: names[kind] ?? (kind === "no pictures" ? kind : `! ${kind.replaceAll("_", " ")}`),
@@ -64,31 +71,31 @@ function rowsOf({ series, events }) {
     })),
   ].filter((row) => row.spans.length);
   const plots = [
-    { label: "waveform", values: series.wave, hertz: data.waveHz, height: 84, limits: [-2.5, 2.5] },
-    { label: "rate, /min", values: series.rate_bpm, hertz: 1, height: 76, margin: 2 },
-    { label: "depth", values: series.depth, hertz: 1, height: 46, limits: [0, 2.5] },
-    { label: "skin, K", values: series.temperature_trend_k, hertz: 1, height: 46, margin: 0.4 },
+    { label: "waveform", values: series.wave, sampleRateHz: data.waveHz, height: 84, limits: [-2.5, 2.5] },
+    { label: "rate, /min", values: series.rate_bpm, sampleRateHz: 1, height: 76, margin: 2 },
+    { label: "depth", values: series.depth, sampleRateHz: 1, height: 46, limits: [0, 2.5] },
+    { label: "skin, K", values: series.temperature_trend_k, sampleRateHz: 1, height: 46, margin: 0.4 },
   ].filter((row) => row.values.some(Number.isFinite));
-  return [...strips.map((row) => ({ ...row, height: ROW })), ...plots];
+  return [...strips.map((row) => ({ ...row, height: STRIP_HEIGHT })), ...plots];
 }
 
-function write(text, x, y, { align = "left", ink = "faint", font = "11px" } = {}) {
-  Object.assign(pen, { fillStyle: colour(ink), textAlign: align, font: `${font} system-ui, sans-serif` });
-  pen.fillText(text, x, y);
+function drawText(text, x, y, { align = "left", ink = "faint", font = "11px" } = {}) {
+  Object.assign(context, { fillStyle: colour(ink), textAlign: align, font: `${font} system-ui, sans-serif` });
+  context.fillText(text, x, y);
 }
 
 function drawSpans(spans, top, height, ink) {
-  pen.fillStyle = colour(ink);
+  context.fillStyle = colour(ink);
   for (const [start, end] of spans) {
-    if (end < view[0] || start > view[1]) continue;
-    const left = Math.max(xOf(start), LEFT);
-    pen.fillRect(left, top, Math.max(xOf(end) - left, 1), height);
+    if (end < shownSpan[0] || start > shownSpan[1]) continue;
+    const left = Math.max(xOf(start), LABEL_WIDTH);
+    context.fillRect(left, top, Math.max(xOf(end) - left, 1), height);
   }
 }
 
-function drawPlot({ label, values, hertz, height, limits, margin }, top) {
-  const first = Math.floor(view[0] * hertz);
-  const shown = values.subarray(first, Math.ceil(view[1] * hertz) + 1);
+function drawPlot({ label, values, sampleRateHz, height, limits, margin }, top) {
+  const first = Math.floor(shownSpan[0] * sampleRateHz);
+  const shown = values.subarray(first, Math.ceil(shownSpan[1] * sampleRateHz) + 1);
   let [low, high] = limits ?? [Infinity, -Infinity];
   if (!limits) {
     for (const value of shown) {
@@ -99,91 +106,96 @@ function drawPlot({ label, values, hertz, height, limits, margin }, top) {
   const bottom = top + height;
   const yOf = (value) => bottom - Math.min(Math.max((value - low) / (high - low), 0), 1) * height;
   if (low < high && label !== "waveform") {
-    write(high, LEFT - 5, top + 5, { align: "right" });
-    write(low, LEFT - 5, bottom - 4, { align: "right" });
+    drawText(high, LABEL_WIDTH - 5, top + 5, { align: "right" });
+    drawText(low, LABEL_WIDTH - 5, bottom - 4, { align: "right" });
   }
-  pen.strokeStyle = colour("line");
-  pen.strokeRect(LEFT + 0.5, top + 0.5, width - LEFT - 1, height);
-  pen.strokeStyle = colour("plot");
-  pen.beginPath();
-  // Where a pixel holds many samples, their least and greatest show depth and pauses.
-  const step = Math.max(1, Math.floor(shown.length / (width - LEFT)));
-  for (let at = 0, isDown = false; at < shown.length; at += step) {
-    const some = shown.subarray(at, at + step).filter(Number.isFinite).sort();
-    if (some.length) {
-      const x = Math.max(xOf((first + at) / hertz), LEFT);
-      pen[isDown ? "lineTo" : "moveTo"](x, yOf(some[0]));
-      pen.lineTo(x + 0.5 * !isDown, yOf(some.at(-1)));
+  context.strokeStyle = colour("line");
+  context.strokeRect(LABEL_WIDTH + 0.5, top + 0.5, width - LABEL_WIDTH - 1, height);
+  context.strokeStyle = colour("plot");
+  context.beginPath();
+  // Where a pixel holds many samples, their minimum and maximum still show depth and pauses.
+  const stride = Math.max(1, Math.floor(shown.length / (width - LABEL_WIDTH)));
+  for (let at = 0, isDrawing = false; at < shown.length; at += stride) {
+    const sorted = shown.subarray(at, at + stride).filter(Number.isFinite).sort();
+    if (sorted.length) {
+      const x = Math.max(xOf((first + at) / sampleRateHz), LABEL_WIDTH);
+      context[isDrawing ? "lineTo" : "moveTo"](x, yOf(sorted[0]));
+      context.lineTo(isDrawing ? x : x + 0.5, yOf(sorted.at(-1)));
     }
-    isDown = some.length > 0;
+    isDrawing = sorted.length > 0;
   }
-  pen.stroke();
+  context.stroke();
 }
 
 function drawAxis(top, bottom) {
-  const step = TICKS_S.find((one) => xOf(view[0] + one) - LEFT > (one < 60 ? 70 : 50)) ?? 86400;
-  const offset = offsetAt(view[0]);
-  for (let time = Math.ceil((view[0] + offset) / step) * step - offset; time <= view[1]; time += step) {
-    pen.fillStyle = colour("line");
-    pen.fillRect(Math.round(xOf(time)), top, 1, bottom - top + 3);
-    if (xOf(time) < width - 22) write(clock(time, step < 60), xOf(time), bottom + 11, { align: "center" });
+  const interval = TICKS_S.find((one) => xOf(shownSpan[0] + one) - LABEL_WIDTH > (one < 60 ? 70 : 50)) ?? 86400;
+  const offset = offsetAt(shownSpan[0]);
+  const firstTick = Math.ceil((shownSpan[0] + offset) / interval) * interval - offset;
+  for (let time = firstTick; time <= shownSpan[1]; time += interval) {
+    context.fillStyle = colour("line");
+    context.fillRect(Math.round(xOf(time)), top, 1, bottom - top + 3);
+    if (xOf(time) < width - 22) drawText(clock(time, interval < 60), xOf(time), bottom + 11, { align: "center" });
   }
 }
 
+const gapAbove = (row) => (row.spans ? 0 : PLOT_GAP);
+
 function draw() {
-  const heightOf = (place) => place.rows.reduce((sum, row) => sum + row.height + GAP * !row.spans, 0);
-  const height = data.places.reduce((sum, place) => sum + TITLE + heightOf(place) + AXIS, 0);
+  const heightOf = (place) => place.rows.reduce((sum, row) => sum + row.height + gapAbove(row), 0);
+  const height = data.places.reduce((sum, place) => sum + TITLE_HEIGHT + heightOf(place) + AXIS_HEIGHT, 0);
   width = canvas.clientWidth;
   Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.textBaseline = "middle";
+  context.scale(devicePixelRatio, devicePixelRatio);
+  context.textBaseline = "middle";
   let top = 0;
   for (const place of data.places) {
-    write(place.name, 0, top + TITLE / 2, { ink: "ink", font: "bold 14px" });
+    drawText(place.name, 0, top + TITLE_HEIGHT / 2, { ink: "ink", font: "bold 14px" });
     place.top = top;
-    top += TITLE;
+    top += TITLE_HEIGHT;
     drawAxis(top, top + heightOf(place));
-    pen.globalAlpha = 0.13;
+    context.globalAlpha = 0.13;
     drawSpans(place.events.filter((event) => event[2] === "apnea"), top, heightOf(place), "apnea");
-    pen.globalAlpha = 1;
+    context.globalAlpha = 1;
     for (const row of place.rows) {
-      top += GAP * !row.spans;
-      write(row.label, 0, top + row.height / 2, { ink: "ink" });
-      if (row.spans) drawSpans(row.spans, top + 2, ROW - 4, row.ink);
+      top += gapAbove(row);
+      drawText(row.label, 0, top + row.height / 2, { ink: "ink" });
+      if (row.spans) drawSpans(row.spans, top + 2, STRIP_HEIGHT - 4, row.ink);
       else drawPlot(row, top);
       top += row.height;
     }
-    top += AXIS;
+    top += AXIS_HEIGHT;
   }
   if (selection) {
-    pen.globalAlpha = 0.25;
+    context.globalAlpha = 0.25;
     drawSpans([selection.toSorted((a, b) => a - b)], 0, height, "plot");
   }
-  document.getElementById("range").value = `${clock(view[0])} to ${clock(view[1])}`;
+  document.getElementById("range").value = `${clock(shownSpan[0])} to ${clock(shownSpan[1])}`;
 }
 
+// Shows this span of seconds, widened or moved as needed to fit the recording.
 function show(start, end) {
-  const span = Math.min(Math.max(end - start, SHORTEST_S), data.duration);
+  const span = Math.min(Math.max(end - start, MIN_SPAN_S), data.duration);
   const first = Math.min(Math.max((start + end - span) / 2, 0), data.duration - span);
-  view = [first, first + span];
+  shownSpan = [first, first + span];
   draw();
 }
 
-function zoom(factor, about = (view[0] + view[1]) / 2) {
-  show(...view.map((time) => about + (time - about) * factor));
+function zoom(factor, about = (shownSpan[0] + shownSpan[1]) / 2) {
+  show(...shownSpan.map((time) => about + (time - about) * factor));
 }
 
 function pan(share) {
-  show(...view.map((time) => time + share * (view[1] - view[0])));
+  show(...shownSpan.map((time) => time + share * (shownSpan[1] - shownSpan[0])));
 }
 
+// Writes the values of the second under the pointer above the timeline.
 function readOut({ offsetX, offsetY }) {
   const { name, series, reasons } = data.places.findLast((place) => place.top <= Math.max(offsetY, 0));
   const at = Math.min(Math.floor(timeOf(offsetX)), data.duration - 1);
   const number = (values, digits, before, after = "") =>
     Number.isFinite(values[at]) && `${before}${values[at].toFixed(digits)}${after}`;
   document.getElementById("readout").textContent = [
-    clock(at), name, PHASES[series.phase[at]][0], reasons[series.reason[at]],
+    clock(at), name, STATES[series.state[at]][0], reasons[series.reason[at]],
     number(series.rate_bpm, 1, "", " /min"), number(series.confidence, 2, "confidence "),
     number(series.depth, 2, "depth "), series.subject[at] && `subject ${series.subject[at]}`,
   ].filter(Boolean).join(" · ");
@@ -213,7 +225,7 @@ function listen() {
     draw();
   };
   canvas.onpointerup = canvas.onpointercancel = ({ type }) => {
-    const [start, end] = (selection ?? view).toSorted((a, b) => a - b);
+    const [start, end] = (selection ?? shownSpan).toSorted((a, b) => a - b);
     selection = null;
     if (type === "pointerup" && xOf(end) - xOf(start) > 8) show(start, end);
     else draw();

@@ -1,4 +1,4 @@
-"""What the pipeline's speed is measured against."""
+"""The two baselines that the pipeline's speed is compared with."""
 
 import cv2
 import numpy as np
@@ -7,16 +7,16 @@ from respiration_ros.core.records.frames import Frame
 from respiration_ros.detection.anatomy import regions
 from respiration_ros.detection.blazepose import Proposal, shared_blazepose
 
-_CHEST_SIDE = 200
+_CHEST_SIDE_PX = 200
 
 
 def decoding_alone(frame: Frame) -> np.ndarray:
-    """To an array, as any reader of the video must."""
+    """Only decodes the frame to an array, which any reader of the video must do."""
     return frame.image
 
 
-class PapersWay:
-    """BlazePose on every frame, then Farneback on the chest.
+class PoseAndFlowBaseline:
+    """Works as the papers do: BlazePose on every frame, then Farneback flow on the chest.
 
     As in MediaPipe, the network that proposes people runs only while nobody is being followed.
     """
@@ -35,7 +35,7 @@ class PapersWay:
         if not box:
             self._followed = None
             return
-        chest = cv2.resize(cv2.cvtColor(box.crop(image), cv2.COLOR_RGB2GRAY), (_CHEST_SIDE,) * 2)
+        chest = cv2.resize(cv2.cvtColor(box.crop(image), cv2.COLOR_RGB2GRAY), (_CHEST_SIDE_PX,) * 2)
         if self._chest is not None:
             cv2.calcOpticalFlowFarneback(self._chest, chest, None, 0.5, 3, 15, 3, 5, 1.2, 0)
         self._chest = chest

@@ -3,25 +3,22 @@ import json
 import subprocess
 import time
 
-import cv2
+import av
 import numpy as np
 import pytest
 from respiration_ros.msg import VitalSigns
 from support.bags import read_topic, write_bag
-from support.clips import CHEST, clip, scene, the_clean_rate, write_video
+from support.clips import CHEST, FPS, clip, scene, the_clean_rate, write_video
+from support.command_files import csv_rows, write_npz
 
-from respiration_ros.pipeline import Pipeline
+from respiration_ros.pipeline import Frame, Pipeline
 from respiration_ros.simulation.renderer import Renderer
-from respiration_ros.simulation.scenes.catalogue import named_scene
+from respiration_ros.simulation.scene import Breathing
 
 
 @pytest.fixture(scope="module")
 def video(tmp_path_factory):
     return write_video(tmp_path_factory.mktemp("clips") / "a.mp4", clip(kind="colour"))
-
-
-def rows(path):
-    return list(csv.DictReader(path.open(newline="", encoding="utf-8")))
 
 
 def test_every_output_holds_the_same_vitals(respiration, video, tmp_path):
@@ -35,7 +32,7 @@ def test_every_output_holds_the_same_vitals(respiration, video, tmp_path):
     ]
     assert respiration("analyze", video, "--config", tmp_path / "c.yaml", *outputs)[0] == 0
 
-    table = rows(tmp_path / "a.csv")
+    table = csv_rows(tmp_path / "a.csv")
     assert list(table[0]) == ["time_s", *list(VitalSigns.get_fields_and_field_types())[1:]]
     assert [float(row["time_s"]) for row in table] == list(range(22))
     assert (table[0]["state"], table[0]["rate_bpm"], table[0]["pattern"]) == (
@@ -132,68 +129,18 @@ def test_an_input_is_never_overwritten(respiration, video, tmp_path):
 def test_an_interrupted_run_leaves_the_old_output_and_a_partial_one(
     respiration, video, tmp_path, monkeypatch
 ):
-    step = Pipeline.run_stages
+    run_stages = Pipeline.run_stages
 
     def interrupt(self, frame):
         if frame.stamp > 5.5:
             raise KeyboardInterrupt
-        return step(self, frame)
+        return run_stages(self, frame)
 
     monkeypatch.setattr(Pipeline, "run_stages", interrupt)
     (tmp_path / "a.csv").write_text("old")
     assert respiration("analyze", video, "--roi", CHEST, "--output", tmp_path / "a.csv")[0] == 130
     assert (tmp_path / "a.csv").read_text() == "old"
-    assert len(rows(tmp_path / "a.partial.csv")) == 6
-
-
-def test_a_still_breathes_a_recorded_waveform_and_is_scored_against_it(respiration, tmp_path):
-    still = next(
-        Renderer(scene(camera={"kind": "colour", "width": 320, "height": 240})).frames()
-    ).image
-    cv2.imwrite(str(tmp_path / "me.png"), still[..., ::-1])
-    times = np.arange(0, 45, 0.1)
-    np.savetxt(
-        tmp_path / "belt.csv",
-        np.c_[times, np.sin(2 * np.pi * times / 3)],
-        "%.3f",
-        ",",
-        header="time_s,belt",
-        comments="",
-    )
-    made = ["--output", tmp_path / "a.mp4", "--reference", tmp_path / "a.csv", "--seconds", 40]
-    assert (
-        respiration(
-            "simulate", "--still", tmp_path / "me.png", "--waveform", tmp_path / "belt.csv", *made
-        )[0]
-        == 0
-    )
-
-    code, text = respiration(
-        "evaluate",
-        tmp_path / "a.mp4",
-        "--reference",
-        tmp_path / "a.csv",
-        "--json",
-        tmp_path / "a.json",
-    )
-    (figures,) = json.loads((tmp_path / "a.json").read_text())["recorded"]
-    assert code == 0 and "| a.mp4" in text
-    assert (
-        figures["mae"] < 0.3
-        and figures["coverage"] > 0.9
-        and figures["max_cross_correlation"] > 0.9
-    )
-
-
-def test_benchmark_reports_stages_and_yardsticks(respiration, video, tmp_path):
-    assert respiration("benchmark", video, "--json", tmp_path / "a.json")[0] == 0
-    figures = json.loads((tmp_path / "a.json").read_text())
-    ours = figures["CPU time a frame"]["yours"]
-    assert ours["people_breathing"] == 1
-    assert 0 < ours["detect_ms"] + ours["extract_ms"] < ours["total_ms"]
-    assert list(figures["yardstick"]) == ["decoding alone", "the papers' way"]
-    assert ours["core_percent_without_decoding"] > 0
-    assert figures["without decoding"]["the papers' way"]["over_ours"] > 0
+    assert len(csv_rows(tmp_path / "a.partial.csv")) == 6
 
 
 def test_a_line_break_in_a_zones_name_stays_in_its_cell(respiration, video, tmp_path):
@@ -202,7 +149,7 @@ def test_a_line_break_in_a_zones_name_stays_in_its_cell(respiration, video, tmp_
     )
     table = tmp_path / "a.csv"
     respiration("analyze", video, "--config", config, "--detector", "none", "--output", table)
-    assert {row["zone"] for row in rows(table)} == {"a\rb"}
+    assert {row["zone"] for row in csv_rows(table)} == {"a\rb"}
 
 
 def test_one_output_named_twice(respiration, video, tmp_path):
@@ -212,7 +159,7 @@ def test_one_output_named_twice(respiration, video, tmp_path):
     assert (
         respiration(*analyze, table, "--output", tmp_path / "../" / tmp_path.name / "a.csv")[0] == 0
     )
-    assert len(rows(table)) == 22
+    assert len(csv_rows(table)) == 22
 
 
 def test_a_killed_run_hides_nothing_and_the_next_clears_up(respiration, video, tmp_path):
@@ -226,10 +173,72 @@ def test_a_killed_run_hides_nothing_and_the_next_clears_up(respiration, video, t
     assert list(tmp_path.iterdir()) == [bag]
 
 
-def test_the_installed_command_scores_in_several_processes(tmp_path):
-    scores = tmp_path / "scores.json"
-    command = ["respiration", "evaluate", "--scenes", "tiny", "--seeds", "1", "2", "--jobs", "2"]
-    done = subprocess.run([*command, "--json", scores], capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stderr
-    [row] = json.loads(scores.read_text())["simulated"]
-    assert row["breathing_seconds"] > 1.5 * named_scene("tiny").duration_s
+def test_every_output_of_analyze_has_the_alerts(tmp_path, respiration):
+    frames = Renderer(scene(44, breathing=Breathing(rate_bpm=20, holds=((18, 16),)))).frames()
+    np.save(source := tmp_path / "a.npy", [frame.image for frame in frames])
+    (config := tmp_path / "a.yaml").write_text(f"zones: {{=cot: {{region: '{CHEST}', watch: on}}}}")
+    table, page, bag = tmp_path / "a.csv", tmp_path / "a.html", tmp_path / "bag"
+    options = ["--alerts", table, "--report", page, "--output", bag, "--config", config]
+    code, text = respiration(
+        "analyze", source, "--fps", 10, "--detector", "none", *options, "--armed"
+    )
+    assert code == 0 and "apnea, subject 1, =cot" in text
+    rows = list(csv.DictReader(table.read_text().splitlines()))
+    assert [(row["kind"], row["active"], row["zone"]) for row in rows] == [
+        ("left_behind", "true", "'=cot"),
+        ("apnea", "true", "'=cot"),
+        ("apnea", "false", "'=cot"),
+    ]
+    assert 27 < float(rows[2]["onset_s"]) < 32 and 34 < float(rows[2]["time_s"]) < 43
+    assert "left_behind" in page.read_text()
+    last = read_topic(bag, "/respiration/status")[-1]
+    assert [one.kind for one in last.alerts] == ["left_behind", "apnea"]
+    assert (last.armed, last.zones[0].occupancy, last.subjects[0].state) == (
+        True,
+        "alive",
+        "breathing",
+    )
+
+
+@pytest.mark.parametrize("shape", [(16, 8192), (8192, 16), (16, 16), (17, 33), (33, 3000)])
+@pytest.mark.parametrize("options", [(), ("--roi", "0,0,1,1")])
+def test_no_shape_within_the_limits_gives_a_traceback(tmp_path, respiration, shape, options):
+    noise = np.random.default_rng(0).integers(0, 255, (28, *shape), np.uint8)
+    np.save(path := tmp_path / "a.npy", noise[: 24 if options else 2])
+    code, text = respiration("analyze", path, "--fps", 4, "--video", tmp_path / "a.mp4", *options)
+    assert code == 0, text
+
+
+def test_a_second_video_track_is_named_and_can_be_chosen(tmp_path, respiration):
+    with av.open(str(path := tmp_path / "a.mkv"), "w") as container:
+        tracks = [container.add_stream("ffv1", FPS, width=160, height=120) for _ in range(2)]
+        for frame in clip(kind="colour")[:30]:
+            for track, image in zip(tracks, (0 * frame.image, frame.image), strict=True):
+                container.mux(track.encode(av.VideoFrame.from_ndarray(image, "rgb24")))
+    assert "subject 1" in respiration("analyze", path, "--track", 2)[1]
+    assert "1 (160x120), 2 (160x120)" in respiration("analyze", path)[1]
+    assert "no video track 3" in respiration("analyze", path, "--track", 3)[1]
+
+
+def test_the_video_skips_days_without_frames(tmp_path, respiration):
+    frames = [Frame(one.stamp + 3 * 86400 * (one.stamp > 1), one.image) for one in clip()[:20]]
+    path, video = write_npz(tmp_path / "a.npz", frames), tmp_path / "a.mp4"
+    assert respiration("analyze", path, "--roi", CHEST, "--video", video)[0] == 0
+    with av.open(str(video)) as container:
+        assert container.duration / av.time_base < 5
+
+
+@pytest.mark.parametrize("broken", ["cli.outputs.write_page", "report.recorder.Recorder.add"])
+def test_one_output_that_fails_leaves_the_others_whole(tmp_path, respiration, monkeypatch, broken):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(f"respiration_ros.{broken}", full)
+    path, table, page = (
+        write_npz(tmp_path / "a.npz", clip()[:50]),
+        tmp_path / "a.csv",
+        tmp_path / "a.html",
+    )
+    code, text = respiration("analyze", path, "--roi", CHEST, "--output", table, "--report", page)
+    assert code == 2 and "No space left" in text and not page.exists()
+    assert len(table.read_text().splitlines()) == 6

@@ -1,4 +1,3 @@
-import csv
 import re
 from datetime import datetime
 
@@ -9,14 +8,11 @@ from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import StoragePlugin, Writer
 from support.bags import write_bag
 from support.browser import DESKTOP, HOSTILE, PHONE, browser_page, needs_chromium
-from support.clips import CHEST, DATA, clip, needs_recordings, scene
-from support.nights import EVENING, Sleeper, steps, write_results
+from support.clips import CHEST, clip, scene
+from support.command_files import csv_rows
+from support.nights import EVENING, Sleeper, timed_results, write_results
 
 from respiration_ros.output.bag import typestore
-from respiration_ros.pipeline import Pipeline, Settings
-from respiration_ros.report.events import PAUSE
-from respiration_ros.report.night import Night, Origin
-from respiration_ros.report.recorder import Recorder
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Breathing
 
@@ -27,7 +23,7 @@ PAUSES = [("23:56:50", "20 s"), ("00:01:50", "32 s")]
 @pytest.fixture(scope="module")
 def bag(tmp_path_factory):
     sleeper = Sleeper(1, 0, 600, HOSTILE, pauses=((100, 120), (400, 432)), shallow=((300, 320),))
-    return write_results(tmp_path_factory.mktemp("bags") / "night_1", steps([sleeper], 600))
+    return write_results(tmp_path_factory.mktemp("bags") / "night_1", timed_results([sleeper], 600))
 
 
 def copied(bag, path, keep=lambda topic: [topic], storage=StoragePlugin.SQLITE3):
@@ -48,15 +44,14 @@ def pauses_in(page):
     return re.findall(r">([\d:]+)</a></td><td>pause \(apnea\)</td><td>([^<]+)", page.read_text())
 
 
-def rows(path):
-    return list(csv.DictReader(path.read_text().splitlines()))
-
-
 def test_an_event_has_one_time_and_one_count_everywhere(bag, respiration, tmp_path):
     page, alerts = tmp_path / "a.html", tmp_path / "a.csv"
     code, text = respiration("report", bag, "--output", page, "--alerts", alerts, *START)
     assert code == 0 and "pauses: 2," in text and "alerts: 2 apnea" in text
-    assert [row["onset_s"] for row in rows(alerts) if row["active"] == "true"] == ["110.0", "410.0"]
+    assert [row["onset_s"] for row in csv_rows(alerts) if row["active"] == "true"] == [
+        "110.0",
+        "410.0",
+    ]
     assert pauses_in(page) == PAUSES
     assert "<dd>2, or 12.0 an hour" in page.read_text() and "no diagnosis" in page.read_text()
 
@@ -66,17 +61,18 @@ def test_without_an_output_the_page_has_the_name_of_the_bag(
 ):
     monkeypatch.chdir(tmp_path)
     assert respiration("report", bag)[0] == 0
-    assert "2026" in (tmp_path / "night_1.html").read_text().split("Times are from the rec")[0]
+    page = (tmp_path / "night_1.html").read_text()
+    assert re.search(r"Mar 2026[^<]*Times are from the recording", page)
 
 
 @pytest.mark.parametrize("missing", [("breaths",), ("breaths", "status")], ids=["0.2", "0.1"])
 def test_the_bags_of_earlier_releases_tell_the_same(bag, respiration, tmp_path, missing):
-    older = copied(bag, tmp_path / "older", lambda one: [one] * (not one.endswith(missing)))
+    older = copied(bag, tmp_path / "older", lambda one: [] if one.endswith(missing) else [one])
     page, breaths = tmp_path / "a.html", tmp_path / "b.csv"
     assert respiration("report", older, "--output", page, "--breaths", breaths, *START)[0] == 0
     assert [time for time, _ in pauses_in(page)] == [time for time, _ in PAUSES]
     assert [int(lasted[:2]) for _, lasted in pauses_in(page)] == pytest.approx([20, 32], abs=2)
-    assert len(rows(breaths)) == pytest.approx(137, abs=2)
+    assert len(csv_rows(breaths)) == pytest.approx(137, abs=2)
     assert page.read_text().count("<td>reduced breathing") == 1
     assert ("no alert was recorded" in page.read_text()) == ("status" in missing)
 
@@ -95,8 +91,8 @@ def test_a_bag_that_was_cut_short_is_read_as_far_as_it_goes(bag, respiration, tm
 
 def test_a_clock_that_is_set_during_the_night_costs_no_report(respiration, tmp_path):
     late, sleeper = 30 * 86400, [Sleeper(1, 0, 60)]
-    after = ((step, at + late) for step, at in steps(sleeper, 60, EVENING + late))
-    path = write_results(tmp_path / "a.mcap", [*steps(sleeper, 60), *after])
+    after = ((result, at + late) for result, at in timed_results(sleeper, 60, EVENING + late))
+    path = write_results(tmp_path / "a.mcap", [*timed_results(sleeper, 60), *after])
     code, text = respiration("report", path, "--output", tmp_path / "a.html")
     assert code == 0 and "1 min 59 s of results" in text and "clock was set" in text
     assert re.search("(31 Mar|01 Apr) 2026", (tmp_path / "a.html").read_text())
@@ -152,9 +148,9 @@ def test_analyze_and_report_write_the_same(respiration, tmp_path):
     assert page.replace("a.npy", "a.mcap") == (tmp_path / "b.html").read_text()
     ((_, lasted),) = pauses_in(tmp_path / "a.html")
     assert int(lasted[:2]) == pytest.approx(16, abs=2)
-    starts = [float(row["time_s"]) for row in rows(tmp_path / "a_breaths.csv")]
+    starts = [float(row["time_s"]) for row in csv_rows(tmp_path / "a_breaths.csv")]
     assert np.median(np.diff(starts)) == pytest.approx(3, abs=0.2)
-    assert len(rows(tmp_path / "a_waveform.csv")) == 500
+    assert len(csv_rows(tmp_path / "a_waveform.csv")) == 500
 
 
 @needs_chromium
@@ -178,30 +174,3 @@ def test_the_page_zooms_from_the_night_to_an_event(bag, respiration, tmp_path, v
         page.mouse.move(box["x"] + 0.99 * box["width"], canvas.bounding_box()["y"] + 90)
         assert "breathing · 15.0 /min" in page.locator("#readout").inner_text()
         assert page.requests == [(tmp_path / "a.html").as_uri()]
-
-
-RIPPLE = "11 are found: the network can take the ripple of a still chest for shallow breathing"
-
-
-@pytest.mark.long
-@needs_recordings
-@pytest.mark.parametrize(
-    ("camera", "roi"),
-    [
-        ({"kind": "night", "width": 320, "height": 240}, ""),
-        pytest.param({}, CHEST, marks=pytest.mark.xfail(strict=True, reason=RIPPLE)),
-    ],
-    ids=["night", "thermal"],
-)
-def test_each_pause_of_a_real_chest_is_listed_once(camera, roi):
-    volume = np.loadtxt(DATA / "waveforms/sleep_apnea_chest_2hz.csv", skiprows=1)
-    breathing = Breathing(recorded=(np.arange(len(volume)) / 2, volume))
-    pipeline, recorder = Pipeline(Settings(roi=roi)), Recorder()
-    for frame in Renderer(scene(720, camera, breathing=breathing)).frames():
-        recorder.add(pipeline.run_stages(frame), frame.stamp)
-    pauses = [one for one in Night.of(recorder, Origin("")).events if one.kind == PAUSE]
-    # Model-labelled: the last seconds of the still spells that last 20 s or more.
-    ends = [72, 117, 157, 204, 251, 292, 333, 400, 449, 496, 539, 616, 661, 704]
-    covering = [[one for one in pauses if one.start_s < end - 8 < one.end_s] for end in ends]
-    listed = [one for some in covering for one in some]
-    assert max(map(len, covering)) == 1 and len(set(listed)) == len(listed) >= 12

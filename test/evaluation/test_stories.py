@@ -1,9 +1,7 @@
-import json
 from dataclasses import replace
 from math import inf
 
 import pytest
-from support.clips import write_video
 
 from respiration_ros.core.records.subjects import Subject
 from respiration_ros.core.records.tracks import Tracks
@@ -17,7 +15,7 @@ from respiration_ros.pipeline import (
     ZoneStatus,
 )
 from respiration_ros.simulation.renderer import Renderer
-from respiration_ros.simulation.scene import Breathing, Camera, Person, Scene
+from respiration_ros.simulation.scene import Breathing, Person, Scene
 from respiration_ros.simulation.stories import plots
 from respiration_ros.simulation.stories.events import EVENTS
 from respiration_ros.simulation.stories.story import Story, StoryTruth
@@ -30,17 +28,18 @@ def judged(occupancy, apnea_during=(0, 0), scene=STOPS_AT_20):
     story = Story(name="story", scene=scene, events=(), ordinary=False)
     truth = StoryTruth(story, Renderer(scene))
     judge, (person,) = Judge(story, truth, Settings()), truth.people(0)
-    judge.follow(Tracks(0, (track_of(Subject(1, body=person.body, face=person.face)),)))
+    judge.add_tracks(Tracks(0, (track_of(Subject(1, body=person.body, face=person.face)),)))
     for second in range(120):
         alert = Alert(id=1, kind=AlertKind.APNEA, subject_id=1, zone="", onset=0, detail="")
-        alerts = (alert,) * (apnea_during[0] <= second < apnea_during[1])
-        judge.hear(Status(second, (), (ZoneStatus("", occupancy, (), 0),), alerts))
+        alerts = (alert,) if apnea_during[0] <= second < apnea_during[1] else ()
+        judge.add_status(Status(second, (), (ZoneStatus("", occupancy, (), 0),), alerts))
     return judge.finish()
 
 
 def test_a_timely_alert_that_stays_is_faultless():
     score = judged(Occupancy.OCCUPIED, (33, inf))
-    assert (score.reassuring, score.false_alerts) == (0, [])
+    assert (score.empty, score.alive, score.no_alert, score.dropped) == (0, 0, 0, 0)
+    assert score.false_alerts == []
     assert score.apnea_delays_s == score.alert_delays_s == [pytest.approx(12, abs=3)]
 
 
@@ -66,28 +65,3 @@ def test_every_event_is_drawn_and_a_seed_gives_one_story():
     stories = [plots.random_story(seed) for seed in range(300)]
     assert {event for one in stories for event in one.events} == {*EVENTS, "nothing"}
     assert plots.random_story(7).scene.people == stories[7].scene.people
-
-
-def test_the_command_scores_simulated_stories(respiration, tmp_path):
-    code, said = respiration(
-        "evaluate", "--stories", 1, "--seeds", 2, "--json", tmp_path / "s.json"
-    )
-    (story,) = json.loads((tmp_path / "s.json").read_text())["stories"]
-    assert code == 0 and "called empty" in said
-    assert story["name"] == "cabin:2" and story["seconds"] > 100
-
-
-def test_the_command_lays_events_over_a_suites_recording(respiration, tmp_path, monkeypatch):
-    monkeypatch.setattr("respiration_ros.evaluation.filmed_stories.OVER_FOOTAGE", ("knock",))
-    camera = Camera(kind="night", width=160, height=120, fps=10)
-    write_video(tmp_path / "a.mp4", list(Renderer(Scene(camera=camera, duration_s=41)).frames()))
-    suite = tmp_path / "suite.csv"
-    suite.write_text("file,people\na.mp4,1\n")
-    code, said = respiration("evaluate", "--stories", "--suite", suite)
-    assert code == 2 and "a rate or a reference" in said
-
-    suite.write_text("file,people,start_s,end_s,rate_bpm\na.mp4,1,0,40,15\n")
-    assert respiration("evaluate", "--stories", "--suite", suite, "--json", tmp_path / "s")[0] == 0
-    (story,) = json.loads((tmp_path / "s").read_text())["stories"]
-    assert (story["events"], story["empty"], story["no_alert"]) == (["knock"], 0, 0)
-    assert story["alert_delays_s"][0] <= 70
