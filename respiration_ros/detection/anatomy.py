@@ -1,4 +1,4 @@
-"""Face, nose and chest from BlazePose's landmarks, whichever way the person lies."""
+"""Derives the face, nose and chest from BlazePose's landmarks, whichever way the person lies."""
 
 import numpy as np
 
@@ -8,29 +8,34 @@ from respiration_ros.detection.detector import Detection
 
 _NOSE, _EYES, _EARS, _MOUTH = 0, [2, 5], [7, 8], [9, 10]
 _SHOULDERS, _HIPS = [11, 12], [23, 24]
-# A body's rough proportions. A face's width, in distances from ear to ear and from eyes to mouth:
+# A body's rough proportions follow. A face's width is these multiples of the distances from ear to
+# ear and from the eyes to the mouth.
 _FACE_BY_EARS, _FACE_BY_EYES_TO_MOUTH = 1.05, 2.2
-_FACE_HEIGHT, _NOSE_SIDE, _LEAST_SHOULDERS = 1.3, 0.4, 1.5  # in face widths
+_FACE_HEIGHT, _NOSE_SIDE, _MIN_SHOULDER_SPAN = 1.3, 0.4, 1.5  # in face widths
 _CHEST_WIDTH, _CHEST_ABOVE_NECK = 1.15, 0.2  # in shoulder widths
-_USUAL_TRUNK, _SHORTEST_TRUNK = 1.25, 0.6  # lengths, in shoulder widths
-_VISIBLE = 0.5  # BlazePose's probability that a landmark is in view
-_SMALLEST_FACE_PX, _SMALLEST_CHEST_PX = 4, 6
+_USUAL_TRUNK, _MIN_TRUNK = 1.25, 0.6  # lengths, in shoulder widths
+_MIN_VISIBILITY = 0.5  # BlazePose's probability that a landmark is in view
+_MIN_FACE_PX, _MIN_CHEST_PX = 4, 6
 
 
 def regions(landmarks: np.ndarray, confidence: float, shape: tuple[int, ...]) -> Detection:
+    """Returns a person's boxes, clipped to a picture of `shape`.
+
+    `landmarks` is 33 x 3: x and y in pixels, and the probability that the landmark is in view.
+    """
     points = landmarks[:, :2]
     eyes, mouth, neck = (points[part].mean(axis=0) for part in (_EYES, _MOUTH, _SHOULDERS))
     face_width = max(
         _FACE_BY_EARS * _length(points[_EARS]),
         _FACE_BY_EYES_TO_MOUTH * float(np.linalg.norm(eyes - mouth)),
-        _SMALLEST_FACE_PX,
+        _MIN_FACE_PX,
     )
     face_centre = points[[_NOSE, *_EYES, *_EARS]].mean(axis=0)
     # Seen from the side the shoulders coincide, but the chest is still there.
-    span = max(_length(points[_SHOULDERS]), _LEAST_SHOULDERS * face_width)
+    span = max(_length(points[_SHOULDERS]), _MIN_SHOULDER_SPAN * face_width)
 
     trunk = points[_HIPS].mean(axis=0) - neck
-    if landmarks[_HIPS, 2].min() < _VISIBLE or np.linalg.norm(trunk) < _SHORTEST_TRUNK * span:
+    if landmarks[_HIPS, 2].min() < _MIN_VISIBILITY or np.linalg.norm(trunk) < _MIN_TRUNK * span:
         trunk = _USUAL_TRUNK * span * _away_from_head(points[_SHOULDERS], neck - face_centre)
     length = float(np.linalg.norm(trunk))
     down = trunk / length
@@ -53,15 +58,19 @@ def clipped_detection(
     shape: tuple[int, ...],
     role: Role = Role.MONITORED,
 ) -> Detection:
+    """Adds a body around face and chest, and clips all to `shape`. A tiny chest is left out."""
     body = Box.holding(face.scaled(1.35), chest.scaled(1.2))
     body, face, nose, chest = (box.clipped(shape) for box in (body, face, nose, chest))
-    if min(chest.width, chest.height) < _SMALLEST_CHEST_PX:
+    if min(chest.width, chest.height) < _MIN_CHEST_PX:
         chest = Box()
     return Detection(confidence, body, face, nose, chest, role)
 
 
 def upright_box(centre: np.ndarray, down: np.ndarray, across: float, along: float) -> Box:
-    """The image-aligned box that best stands in for a turned one."""
+    """Returns the axis-aligned box that best stands in for a rotated one.
+
+    `down` is the unit vector from head to feet. `across` and `along` are the sides in pixels.
+    """
     sideways = down[0] ** 2
     half = np.array([across + sideways * (along - across), along + sideways * (across - along)]) / 2
     return Box.around(np.array([centre - half, centre + half]))

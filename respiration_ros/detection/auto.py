@@ -1,4 +1,4 @@
-"""The detector `auto`: `yolo` and `pose` together, resting while nobody comes or goes."""
+"""The detector `auto`: `yolo` and `pose` together, pausing the search while nobody comes."""
 
 from collections.abc import Sequence
 
@@ -14,65 +14,74 @@ from respiration_ros.detection.paired import PairedDetector
 from respiration_ros.detection.pose import PoseDetector
 
 _QUARTERS = [Zone("", (x, y, 0.56, 0.56)) for x in (0, 0.44) for y in (0, 0.44)]
-_SETTLING_LOOKS = 6
-_LOOKS_AFTER_CHANGE = 2
+# This many searches come before the first pause, and twice as many while nobody has been found.
+_SEARCHES_BEFORE_PAUSE = 6
+# At least this many further searches follow the one that notices a change.
+_SEARCHES_AFTER_CHANGE = 2
 _MAX_THUMBNAIL_CHANGE = 0.35  # in standard deviations of the thumbnail
-# Between searches: soon after something has come or gone, and a minute later.
-_SHORTEST_REST_S, _LONGEST_REST_S = 4.5, 30.0
-_THUMBNAIL = (32, 24)
+# The pause between searches is shortest just after a change, and longest a minute later.
+_MIN_PAUSE_S, _MAX_PAUSE_S = 4.5, 30.0
+_THUMBNAIL_SIZE = (32, 24)
 
 
 class AutoDetector:
+    """A `Detector` that saves CPU by comparing a thumbnail of each picture with the last one used.
+
+    A change outside the tracked bodies starts a full search. After a change within them, the known
+    people are only followed. With no change, the last detections are returned again.
+    """
+
     def __init__(self, zones: Sequence[Zone] = (), weights: str = "") -> None:
         heads = HeadFinder("yolo", weights, [*zones, *_QUARTERS])
         self._paired = PairedDetector(heads, PoseDetector(zones))
-        self._found: list[Detection] = []
-        self._scene = np.empty(0)
+        self._detections: list[Detection] = []
+        self._thumbnail = np.empty(0)
         self._searched_at = self._changed_at = 0.0
-        self._looks = 0
+        self._searches = 0
 
     def detect(self, picture: Picture, tracked: Sequence[Box] = ()) -> list[Detection]:
-        stamp, scene = picture.stamp, _thumbnail(picture.intensity)
-        changed = np.ones(scene.shape, bool)
-        if not picture.restarted and scene.shape == self._scene.shape:
-            changed = np.abs(scene - self._scene) >= _MAX_THUMBNAIL_CHANGE
-        places = _thumbnail_centres(picture.intensity.shape)[changed]
-        is_same, people = not len(places), self._people()
+        stamp, thumbnail = picture.stamp, _thumbnail(picture.intensity)
+        changed = np.ones(thumbnail.shape, bool)
+        if not picture.restarted and thumbnail.shape == self._thumbnail.shape:
+            changed = np.abs(thumbnail - self._thumbnail) >= _MAX_THUMBNAIL_CHANGE
+        is_unchanged, people_before = not changed.any(), self._count_people()
+        unexplained = _thumbnail_centres(picture.intensity.shape)[changed]
         for body in tracked:
-            places = places[~body.contains(places)]
-        if len(places):
+            unexplained = unexplained[~body.contains(unexplained)]
+        if len(unexplained):
             self._changed_at = stamp
-            self._looks = min(self._looks, _SETTLING_LOOKS - _LOOKS_AFTER_CHANGE - 1)
-        elif self._rests(stamp, has_somebody=bool(people or tracked)):
-            if not is_same:
-                self._scene, self._found = scene, self._paired.follow(picture)
-            if self._people() >= people:
-                return self._found
-        self._scene, self._searched_at, self._looks = scene, stamp, self._looks + 1
-        self._found = self._paired.detect(picture, unchanged=is_same)
-        return self._found
+            allowed = _SEARCHES_BEFORE_PAUSE - _SEARCHES_AFTER_CHANGE - 1
+            self._searches = min(self._searches, allowed)
+        elif self._is_paused(stamp, has_somebody=bool(people_before or tracked)):
+            if not is_unchanged:
+                self._thumbnail, self._detections = thumbnail, self._paired.follow(picture)
+            # If following has lost somebody, the search runs after all.
+            if self._count_people() >= people_before:
+                return self._detections
+        self._thumbnail, self._searched_at, self._searches = thumbnail, stamp, self._searches + 1
+        self._detections = self._paired.detect(picture, unchanged=is_unchanged)
+        return self._detections
 
-    def _people(self) -> int:
-        return sum(one.checked for one in self._found)
+    def _count_people(self) -> int:
+        return sum(detection.checked for detection in self._detections)
 
-    def _rests(self, stamp: float, *, has_somebody: bool) -> bool:
-        """The longer nothing has come or gone, the less another search can find."""
-        rest_s = min(max((stamp - self._changed_at) / 2, _SHORTEST_REST_S), _LONGEST_REST_S)
-        has_settled = self._looks >= _SETTLING_LOOKS * (1 if has_somebody else 2)
-        return has_settled and stamp - self._searched_at < (
-            rest_s if self._found else _LONGEST_REST_S
-        )
+    def _is_paused(self, stamp: float, *, has_somebody: bool) -> bool:
+        """Whether to skip the search. The longer a scene has been quiet, the less it can find."""
+        pause_s = _MAX_PAUSE_S
+        if self._detections:
+            pause_s = min(max((stamp - self._changed_at) / 2, _MIN_PAUSE_S), _MAX_PAUSE_S)
+        has_settled = self._searches >= _SEARCHES_BEFORE_PAUSE * (1 if has_somebody else 2)
+        return has_settled and stamp - self._searched_at < pause_s
 
 
 def _thumbnail_centres(shape: tuple[int, ...]) -> np.ndarray:
-    """Rows x columns x 2: where the thumbnail's pixels lie in the picture."""
-    shares = (np.indices(_THUMBNAIL).T + 0.5) / _THUMBNAIL
+    """Returns where the thumbnail's pixels lie in the picture, as rows x columns x (x, y)."""
+    shares = (np.indices(_THUMBNAIL_SIZE).T + 0.5) / _THUMBNAIL_SIZE
     return np.asarray(shares * shape[::-1])
 
 
 def _thumbnail(intensity: np.ndarray) -> np.ndarray:
-    step = max(1, intensity.shape[1] // 160)
-    small = cv2.resize(
-        intensity[::step, ::step].astype(np.float32), _THUMBNAIL, interpolation=cv2.INTER_AREA
-    )
+    stride = max(1, intensity.shape[1] // 160)
+    sparse = intensity[::stride, ::stride].astype(np.float32)
+    small = cv2.resize(sparse, _THUMBNAIL_SIZE, interpolation=cv2.INTER_AREA)
     return np.asarray((small - small.mean()) / (small.std() + 1e-6))

@@ -17,21 +17,25 @@ from respiration_ros.imaging.window import Window
 _PROPOSER_PX, _LANDMARKER_PX = 224, 256
 _ANCHORS_PER_CELL = {8: 2, 16: 2, 32: 6}  # by stride
 _SAME_BOX_IOU = 0.3
-_CROP_RADII = 2.5  # the side of the landmarker's crop
-_FACE_ALONG_RADIUS = 0.63  # our own figure, from the hips
-_HEATMAP_RADIUS = 3  # cells around a landmark that refine it
-_FACE_LANDMARKS = 11  # they come first
-_BODY_LANDMARKS = 33  # the two after them are the next Proposal's points
+_CROP_RADII = 2.5  # the side of the landmark network's crop, in radii of the proposal
+# The face lies this share of the way from the hips to the point above the head. This figure is
+# ours, and not MediaPipe's.
+_FACE_ALONG_RADIUS = 0.63
+_HEATMAP_RADIUS = 3  # A landmark is refined by the heat map within this many cells of it.
+_FACE_LANDMARKS = 11  # The landmarks of the face come first.
+_BODY_LANDMARKS = 33  # The two landmarks after these are the points of the next Proposal.
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
+    """Where a person may be, and which way up. It sets the crop for the landmark network."""
+
     score: float
-    points: np.ndarray  # pixels: the hips' centre, and a point above the head
+    points: np.ndarray  # 2 x (x, y) in pixels: the centre of the hips, and a point above the head
 
     @property
     def radius_px(self) -> float:
-        """From the hips' centre to the point above the head: about four faces."""
+        """The distance between the two points, which is about four times the size of the face."""
         return float(np.linalg.norm(self.points[1] - self.points[0]))
 
     @property
@@ -40,16 +44,18 @@ class Proposal:
 
     @property
     def angle(self) -> float:
-        """Radians clockwise from upright."""
+        """The body's direction, in radians clockwise from upright."""
         x, y = self.points[1] - self.points[0]
         return float(np.arctan2(x, -y))
 
 
 @dataclass(frozen=True, eq=False)
 class Pose:
-    landmarks: np.ndarray  # 33 rows of x, y and visibility
+    """The landmarks of one person."""
+
+    landmarks: np.ndarray  # 33 x 3: x and y in pixels, and the probability of being in view
     proposal: Proposal  # where to look for this person in the next picture
-    certainty: float  # 0 to 1: the mean peak of the heat maps of the face's landmarks
+    certainty: float  # the mean peak of the heat maps of the face's landmarks, from 0 to 1
 
     @property
     def nose(self) -> np.ndarray:
@@ -57,7 +63,7 @@ class Pose:
 
 
 class BlazePose:
-    """Images are 8-bit RGB, and results are in their pixels."""
+    """Holds both networks. Images are rows x columns x 3 in 8-bit RGB; results are in pixels."""
 
     def __init__(self) -> None:
         self._proposer = LiteRtNetwork("pose_detection.tflite", (0, 1))
@@ -65,10 +71,10 @@ class BlazePose:
         self._anchors = np.concatenate([_anchors(*layer) for layer in _ANCHORS_PER_CELL.items()])
 
     def propose(self, image: np.ndarray, window: Window | None = None) -> list[Proposal]:
-        """Everybody in the window, or in the whole image; the surest first."""
+        """Returns a proposal for each person in the window, or else in the image, best first."""
         window = window or Window(np.array(image.shape[1::-1]) / 2, max(image.shape[:2]))
-        shown = window.cut(image, _PROPOSER_PX) * np.float32(2 / 255) - 1
-        raw, logits = self._proposer.run(shown)
+        crop = window.cut(image, _PROPOSER_PX) * np.float32(2 / 255) - 1
+        raw, logits = self._proposer.run(crop)
         likely = logits[:, 0] > 0
         # Each anchor gives a box's centre and size, and then four key points.
         values, anchors = raw[likely].reshape(-1, 6, 2) / _PROPOSER_PX, self._anchors[likely]
@@ -84,16 +90,19 @@ class BlazePose:
         ]
 
     def pose(self, image: np.ndarray, proposal: Proposal, mirrored: bool = False) -> Pose | None:
-        """None if there is nobody after all. In a mirror, left and right change places."""
+        """Returns the landmarks of a proposal, or None if there is nobody after all.
+
+        If the crop is `mirrored`, the left and right landmarks change places.
+        """
         window = Window(
             proposal.points[0], _CROP_RADII * proposal.radius_px, proposal.angle, mirrored
         )
-        shown = window.cut(image, _LANDMARKER_PX, cv2.BORDER_REPLICATE) * np.float32(1 / 255)
-        raw, (presence,), heatmaps = self._landmarker.run(shown)
+        crop = window.cut(image, _LANDMARKER_PX, cv2.BORDER_REPLICATE) * np.float32(1 / 255)
+        raw, (presence,), heatmaps = self._landmarker.run(crop)
         if presence < 0.5:
             return None
         rows = raw.reshape(-1, 5)[: _BODY_LANDMARKS + 2]
-        points = window.to_image(_refined(rows[:, :2] / _LANDMARKER_PX, heatmaps))
+        points = window.to_image(_refine_by_heatmaps(rows[:, :2] / _LANDMARKER_PX, heatmaps))
         return Pose(
             np.c_[points, expit(rows[:, 3])][:_BODY_LANDMARKS],
             Proposal(float(presence), points[_BODY_LANDMARKS:]),
@@ -103,7 +112,7 @@ class BlazePose:
 
 @cache
 def shared_blazepose() -> BlazePose:
-    """One for the process, since it keeps no state."""
+    """Returns the process's one instance, which can be shared because it keeps no state."""
     return BlazePose()
 
 
@@ -113,8 +122,8 @@ def _anchors(stride: int, count: int) -> np.ndarray:
     return np.repeat(centres, count, axis=0)
 
 
-def _refined(shares: np.ndarray, heatmaps: np.ndarray) -> np.ndarray:
-    """Moves each landmark to the centroid of its heat map nearby, where that is sure."""
+def _refine_by_heatmaps(shares: np.ndarray, heatmaps: np.ndarray) -> np.ndarray:
+    """Moves each landmark to the centroid of its heat map nearby, where that has a clear peak."""
     cells, index = len(heatmaps), np.arange(len(shares))[:, None, None]
     centre = np.floor(shares * cells).astype(int)
     around = centre[..., None] + np.arange(-_HEATMAP_RADIUS, _HEATMAP_RADIUS + 1)
@@ -122,7 +131,7 @@ def _refined(shares: np.ndarray, heatmaps: np.ndarray) -> np.ndarray:
     x, y = around[:, 0, None, :], around[:, 1, :, None]
     heat = expit(heatmaps[y % cells, x % cells, index])
     heat *= inside[:, 0, None, :] & inside[:, 1, :, None]
-    sure = inside[..., _HEATMAP_RADIUS].all(axis=1) & (heat.max(axis=(1, 2)) >= 0.5)
+    is_reliable = inside[..., _HEATMAP_RADIUS].all(axis=1) & (heat.max(axis=(1, 2)) >= 0.5)
     centroid = np.array([(heat * axis).sum(axis=(1, 2)) for axis in (x, y)])
     centroid /= cells * heat.sum(axis=(1, 2)) + 1e-12
-    return np.where(sure[:, None], centroid.T, shares)
+    return np.where(is_reliable[:, None], centroid.T, shares)

@@ -1,4 +1,4 @@
-"""The detectors by name."""
+"""Builds a detector, and its second opinion if it has one, from the parameter `detector`."""
 
 from collections.abc import Callable
 
@@ -14,7 +14,7 @@ from respiration_ros.detection.pose import PoseDetector
 
 
 def _learned(kind: str, settings: Settings) -> Detector:
-    """BlazePose only checks the heads that the network may not assert by itself."""
+    """Here BlazePose does not search. It only checks the heads that our network cannot pass."""
     return PairedDetector(
         HeadFinder(kind, settings.detector_weights), PoseDetector(searching=False)
     )

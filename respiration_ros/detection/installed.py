@@ -6,6 +6,9 @@ import respiration_ros
 
 
 def installed(*parts: str) -> Path | None:
-    """A source tree lacks them, and borrows them from the package that was built from it."""
+    """Returns the path of a file under `weights/`, or None if it is not installed.
+
+    A source tree lacks these files, and finds them in the package that was built from it.
+    """
     paths = (Path(folder, "weights", *parts) for folder in respiration_ros.__path__)
     return next((path for path in paths if path.is_file()), None)

@@ -15,8 +15,12 @@ from respiration_ros.detection.installed import installed
 
 
 class LiteRtNetwork:
+    """One loaded network, which threads may share.
+
+    `outputs` are the positions, among the network's outputs, of those that `run` returns.
+    """
+
     def __init__(self, file_name: str, outputs: tuple[int, ...]) -> None:
-        """`outputs` are the places of those outputs that `run` returns."""
         try:
             with warnings.catch_warnings():
                 # On Python 3.10 it announces its next release, which the user can do nothing about.
@@ -26,17 +30,17 @@ class LiteRtNetwork:
             raise RespirationError(
                 f"Finding people needs LiteRT: {error}. Run: pip install ai-edge-litert"
             ) from None
-        self._busy = Lock()
+        self._lock = Lock()
         with _native_log_hidden():
             self._interpreter = Interpreter(str(_installed(file_name)), num_threads=1)
             self._interpreter.allocate_tensors()
         self._input = self._interpreter.get_input_details()[0]["index"]
         details = self._interpreter.get_output_details()
-        self._outputs = [details[place]["index"] for place in outputs]
+        self._outputs = [details[position]["index"] for position in outputs]
 
     def run(self, image: np.ndarray) -> list[np.ndarray]:
-        """Neither the image, which is float32, nor the outputs have a batch axis."""
-        with self._busy:
+        """Runs the network on a float32 image. Neither it nor the outputs have a batch axis."""
+        with self._lock:
             self._interpreter.set_tensor(self._input, image[None])
             self._interpreter.invoke()
             return [self._interpreter.get_tensor(index)[0] for index in self._outputs]
@@ -53,7 +57,7 @@ def _installed(file_name: str) -> Path:
 
 @contextmanager
 def _native_log_hidden() -> Iterator[None]:
-    """LiteRT writes straight to the process's stderr, and has no switch for it."""
+    """Silences the process's stderr, to which LiteRT writes with no switch to turn it off."""
     sys.stderr.flush()
     saved, sink = os.dup(2), os.open(os.devnull, os.O_WRONLY)
     try:

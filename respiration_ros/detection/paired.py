@@ -1,4 +1,4 @@
-"""Weighs the heads of one of our networks and the poses of BlazePose against each other.
+"""Combines the heads of one of our networks with the poses of BlazePose.
 
 The two make different mistakes. On thermal input our network finds people whom BlazePose misses,
 while BlazePose places the nose and the shoulders better.
@@ -15,85 +15,90 @@ from respiration_ros.detection.pose import PoseDetector
 from respiration_ros.detection.pose_check import CONVINCING, PLAUSIBLE
 from respiration_ros.detection.suppression import without_duplicates
 
-_HEAD_FOR_A_PLAUSIBLE_POSE = 0.35  # the score; real faces that are barely plausible have about 0.4
+# The head score that a barely plausible pose needs. Real faces with such a pose score about 0.4.
+_MIN_HEAD_SCORE_FOR_WEAK_POSE = 0.35
 
 
 class PairedDetector:
+    """A `Detector` in which each of two networks checks what the other has found."""
+
     def __init__(self, heads: HeadFinder, poses: PoseDetector) -> None:
         self._heads, self._poses = heads, poses
-        self._judged: dict[Detection, Detection] = {}
-        self._found: list[Detection] = []
+        # Each pose of the latest picture, and what the cross-check made of it.
+        self._cross_checked: dict[Detection, Detection] = {}
+        self._detections: list[Detection] = []
 
     def detect(
         self, picture: Picture, tracked: Sequence[Box] = (), *, unchanged: bool = False
     ) -> list[Detection]:
+        """Searches the whole picture. `unchanged` says that it is as in the previous call."""
         # In colour, BlazePose's own search finds all that our network could point it to.
-        skipped = picture.in_colour and self._poses.searching
-        heads = [] if skipped else self._heads.find(picture)
-        hints = [one for one in heads if self._poses.searching or not one.checked]
+        skips_heads = picture.in_colour and self._poses.searching
+        heads = [] if skips_heads else self._heads.find(picture)
+        hints = [head for head in heads if self._poses.searching or not head.checked]
         poses = self._poses.detect(picture, hints=hints, unchanged=unchanged)
-        # A pose that has not been looked at again needs no second opinion again.
-        earlier = self._judged if unchanged and skipped else {}
-        self._judged = {one: earlier.get(one) or self._backed(picture, one, heads) for one in poses}
-        return self._merged(heads)
+        # A pose that BlazePose has only carried over needs no new cross-check.
+        cached = self._cross_checked if unchanged and skips_heads else {}
+        self._cross_checked = {
+            pose: cached.get(pose) or self._cross_check(picture, pose, heads) for pose in poses
+        }
+        return self._merge(heads)
 
     def follow(self, picture: Picture) -> list[Detection]:
-        """Finds again those who were found, and searches for nobody else."""
-        known = [one for one in self._found if one.checked]
+        """Finds the people of the previous picture again, and searches for nobody else."""
+        known = [detection for detection in self._detections if detection.checked]
         poses = self._poses.follow(picture)
         heads = self._heads.find(picture, near=known) if known and not picture.in_colour else []
-        # In colour our network only vetoes, and it has had its say on those who are known.
-        is_settled = picture.in_colour and all(
-            pose.checked and any(pose.overlap(one) > CROSS_DETECTOR_IOU for one in known)
+        # In colour our network can only veto a pose, and it has already passed the known people.
+        are_all_known = picture.in_colour and all(
+            pose.checked and any(pose.overlap(person) > CROSS_DETECTOR_IOU for person in known)
             for pose in poses
         )
-        self._judged = {
-            one: one if is_settled else self._backed(picture, one, heads) for one in poses
+        self._cross_checked = {
+            pose: pose if are_all_known else self._cross_check(picture, pose, heads)
+            for pose in poses
         }
-        return self._merged(heads)
+        return self._merge(heads)
 
-    def _merged(self, heads: list[Detection]) -> list[Detection]:
-        ranked = sorted([*self._judged.values(), *heads], key=lambda one: not one.checked)
+    def _merge(self, heads: list[Detection]) -> list[Detection]:
+        """Keeps one detection of each face, preferring those that passed, and then poses."""
+        ranked = sorted([*self._cross_checked.values(), *heads], key=lambda one: not one.checked)
         distinct = without_duplicates(ranked, Detection.shares_face)
-        self._found = [
-            one for one in distinct if not any(_is_detail(one, other) for other in distinct)
+        self._detections = [
+            detection
+            for detection in distinct
+            if not any(_is_body_part(detection, person) for person in distinct)
         ]
-        return self._found
+        return self._detections
 
-    def _backed(self, picture: Picture, pose: Detection, heads: list[Detection]) -> Detection:
+    def _cross_check(self, picture: Picture, pose: Detection, heads: list[Detection]) -> Detection:
+        """Returns the pose as confirmed, corrected or vetoed by our head network."""
         head = max(heads, key=pose.overlap, default=None)
         if head and pose.overlap(head) > CROSS_DETECTOR_IOU:
             pose = replace(pose, role=head.role)
+            if head.checked and not pose.plausible:
+                return head  # The landmarks of such a pose are not to be relied on.
             if head.checked:
-                # A pose that is not even plausible places nothing well.
-                return (
-                    replace(
-                        pose,
-                        confidence=max(pose.confidence, head.confidence),
-                        face=head.face,
-                        checked=True,
-                    )
-                    if pose.plausible
-                    else head
-                )
+                confidence = max(pose.confidence, head.confidence)
+                return replace(pose, confidence=confidence, face=head.face, checked=True)
         if not pose.plausible:
             return pose
-        # The less sure the pose, the more of a head our network must see, which knows soft toys.
-        doubt = (CONVINCING - pose.confidence) / (CONVINCING - PLAUSIBLE)
+        # Our network knows soft toys. The weaker the pose, the higher its head score must be.
+        weakness = (CONVINCING - pose.confidence) / (CONVINCING - PLAUSIBLE)
         score = self._heads.score(picture, pose)
-        passed = score is not None and score >= doubt * _HEAD_FOR_A_PLAUSIBLE_POSE
+        passed = score is not None and score >= weakness * _MIN_HEAD_SCORE_FOR_WEAK_POSE
         return replace(pose, checked=passed)
 
 
-def _is_detail(one: Detection, other: Detection) -> bool:
-    """Hands, collars and folds can look like a small head; a child on a lap must be clearer."""
-    inside = other.chest.scaled(0.8).contains(one.face.centre) or other.face.scaled(1.5).contains(
-        one.face.centre
-    )
-    lesser = one.face.size < 0.5 * other.face.size or one.confidence < min(0.7, other.confidence)
-    return (
-        one is not other
-        and other.checked
-        and bool(inside)
-        and (not one.checked or (lesser and one.face.size < 1.5 * other.face.size))
-    )
+def _is_body_part(detection: Detection, person: Detection) -> bool:
+    """Whether a detection is only a hand, a collar or a fold of this person.
+
+    Those can look like a small head, so a child on a lap must be a clear detection to count.
+    """
+    if detection is person or not person.checked:
+        return False
+    centre, size = detection.face.centre, detection.face.size
+    if not (person.chest.scaled(0.8).contains(centre) or person.face.scaled(1.5).contains(centre)):
+        return False
+    is_weak = size < 0.5 * person.face.size or detection.confidence < min(0.7, person.confidence)
+    return not detection.checked or (is_weak and size < 1.5 * person.face.size)

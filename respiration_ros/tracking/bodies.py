@@ -1,4 +1,4 @@
-"""Applies a second opinion: people who show no face get tracks, and invented faces lose theirs."""
+"""Applies a second opinion: people who show no face get tracks, and false faces lose theirs."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -12,83 +12,99 @@ from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.opinion import Opinion
 from respiration_ros.imaging.region_motion import SAME_THING, RegionMotion
 from respiration_ros.imaging.scene import SceneMemory
+from respiration_ros.tracking.association import match_greedily
 from respiration_ros.tracking.overlap import NEARER, share_within
 from respiration_ros.tracking.second_opinion import Query
 from respiration_ros.tracking.tracker import Tracker
 from respiration_ros.tracking.tracklet import FaceVerification, Tracklet
 
-_OWN_PART = 0.7  # of a box; with more of it on a known body, it is that body's head or legs
-_TRUNK = 0.8  # of a box; its rim holds limbs, the head and background
-_PLACE_TO_BODY = 3.0  # times the size of a place that breathes
+# A box with more than this share inside another is a part of it, such as a body's head or legs.
+_PART_SHARE = 0.7
+# The trunk is a person's box scaled by this, since the rim holds limbs, the head and background.
+_TRUNK_SCALE = 0.8
+# A body is assumed to be this many times the size of the place in which its breath shows.
+_PLACE_TO_BODY_SCALE = 3.0
 
 
-def judge_faces(tracker: Tracker, question: Query, opinion: Opinion, stamp: float) -> None:
-    """A face with no person around it is a thing's, until it breathes."""
-    for one in tracker.tracklets:
-        if one.key not in question.faces or one.verdict is FaceVerification.BACKED:
+def verify_faces(tracker: Tracker, query: Query, opinion: Opinion, stamp: float) -> None:
+    """Marks each face of the query as verified or refuted.
+
+    A face with no person around it is taken for an object's until it breathes.
+    """
+    for tracklet in tracker.tracklets:
+        is_verified = tracklet.face_verification is FaceVerification.VERIFIED
+        if is_verified or tracklet.key not in query.faces:
             continue
         # Shade can make a whole cot look like a face, but no face is larger than its person.
-        face = question.faces[one.key].clipped(question.picture.intensity.shape)
-        is_backed = any(
-            box.contains(face.centre) and box.area > face.area for box in opinion.possible_people
-        )
-        one.verdict = FaceVerification.BACKED if is_backed else FaceVerification.REFUTED
-        if not is_backed and one.state is TrackState.CONFIRMED and not one.has_breathed:
-            tracker.let_go(one, stamp)
+        face = query.faces[tracklet.key].clipped(query.picture.intensity.shape)
+        if any(
+            person.contains(face.centre) and person.area > face.area
+            for person in opinion.possible_people
+        ):
+            tracklet.face_verification = FaceVerification.VERIFIED
+            continue
+        tracklet.face_verification = FaceVerification.REFUTED
+        if tracklet.state is TrackState.CONFIRMED and not tracklet.has_breathed:
+            tracker.mark_gone(tracklet, stamp)
 
 
-def adopt_bodies(
-    tracker: Tracker, question: Query, opinion: Opinion, picture: Picture, scene: SceneMemory
+def confirm_bodies(
+    tracker: Tracker, query: Query, opinion: Opinion, picture: Picture, scene: SceneMemory
 ) -> tuple[SceneObject, ...]:
-    """Returns the objects that no track stands for."""
-    humans = [one for one in opinion.objects if one.is_human]
-    owners = _owners(humans, tracker.known, question)
-    without_box = [_whole_body(one) for one in tracker.known if one not in owners.values()]
-    rest = [one for one in opinion.objects if not one.is_human]
+    """Starts or updates a track for each person without a face, and returns the other objects.
+
+    Those are the animals and screens, and the people or limbs that got no track.
+    """
+    humans = [found for found in opinion.objects if found.is_human]
+    owners = _match_humans(humans, tracker.known, query)
+    unmatched_bodies = [
+        _estimated_body(tracklet) for tracklet in tracker.known if tracklet not in owners.values()
+    ]
+    untracked = [found for found in opinion.objects if not found.is_human]
     for human in humans:
         owner = owners.get(human)
         if owner and (
             owner.regions.face or owner.ambiguity or human.category is Category.POSSIBLE_PERSON
         ):
             continue
-        if not owner and any(share_within(human.box, body) > _OWN_PART for body in without_box):
-            continue
-        # The picture is a second old or more, and whoever has moved on since must leave no ghost.
-        body = Detection(human.score, human.box, chest=human.box.scaled(_TRUNK))
-        motion = RegionMotion(question.picture.intensity, body).until(picture.intensity)
-        is_there = human.category is Category.PERSON and motion.trunk_match >= SAME_THING
-        if is_there and (owner or tracker.has_room):
-            tracker.see_body(owner, motion.applied(body), picture, scene)
-        elif not owner:
-            rest.append(human)
-    return tuple(rest)
-
-
-def _owners(
-    humans: Sequence[SceneObject], tracklets: Sequence[Tracklet], question: Query
-) -> dict[SceneObject, Tracklet]:
-    """Greedily, with one box for each track."""
-    pairs = []
-    for one, human in product(tracklets, humans):
-        holds_head = human.box.contains(question.faces.get(one.key, one.regions.body).centre)
-        # A box may leave the head out.
-        holds_chest = one.regions.face and share_within(one.regions.chest, human.box) > _OWN_PART
-        # Whoever has come before somebody is nearer, and so larger.
-        is_nearer = human.box.size > NEARER * _whole_body(one).size
-        is_in_doubt = one.ambiguity or one.state is TrackState.HIDDEN
-        if (holds_head and not (is_in_doubt and is_nearer)) or (
-            holds_chest and not (is_in_doubt or is_nearer)
+        if not owner and any(
+            share_within(human.box, body) > _PART_SHARE for body in unmatched_bodies
         ):
-            rank = (bool(holds_head), bool(one.regions.face), human.box.iou(one.regions.body))
-            pairs.append((rank, human, one))
-    owners: dict[SceneObject, Tracklet] = {}
-    for _, human, one in sorted(pairs, key=lambda pair: pair[0], reverse=True):
-        if human not in owners and one not in owners.values():
-            owners[human] = one
-    return owners
+            continue
+        # The query's picture is at least a second old, so the person must be found again in the
+        # present one. Otherwise somebody who has moved on would leave a track behind.
+        body = Detection(human.score, human.box, chest=human.box.scaled(_TRUNK_SCALE))
+        motion = RegionMotion(query.picture.intensity, body).until(picture.intensity)
+        is_still_there = human.category is Category.PERSON and motion.trunk_match >= SAME_THING
+        if is_still_there and (owner or tracker.has_room):
+            tracker.confirm_body(owner, motion.applied(body), picture, scene)
+        elif not owner:
+            untracked.append(human)
+    return tuple(untracked)
 
 
-def _whole_body(one: Tracklet) -> Box:
-    if one.regions.face:
-        return one.length
-    return one.regions.body.scaled(1 if one.kind is TrackKind.BODY else _PLACE_TO_BODY)
+def _match_humans(
+    humans: Sequence[SceneObject], tracklets: Sequence[Tracklet], query: Query
+) -> dict[SceneObject, Tracklet]:
+    pairs = []
+    for tracklet, human in product(tracklets, humans):
+        regions = tracklet.regions
+        holds_head = human.box.contains(query.faces.get(tracklet.key, regions.body).centre)
+        # A person's box may leave the head out.
+        holds_chest = regions.face and share_within(regions.chest, human.box) > _PART_SHARE
+        # Somebody in front is nearer to the camera, and so larger.
+        is_nearer = human.box.size > NEARER * _estimated_body(tracklet).size
+        may_be_occluded = tracklet.ambiguity or tracklet.state is TrackState.HIDDEN
+        if (holds_head and not (may_be_occluded and is_nearer)) or (
+            holds_chest and not (may_be_occluded or is_nearer)
+        ):
+            score = (bool(holds_head), bool(regions.face), human.box.iou(regions.body))
+            pairs.append((score, human, tracklet))
+    return match_greedily(pairs)
+
+
+def _estimated_body(tracklet: Tracklet) -> Box:
+    if tracklet.regions.face:
+        return tracklet.full_body
+    scale = 1 if tracklet.kind is TrackKind.BODY else _PLACE_TO_BODY_SCALE
+    return tracklet.regions.body.scaled(scale)

@@ -1,4 +1,4 @@
-"""Tracks from what somebody else's node, or a bag, says in the public messages."""
+"""Makes tracks from the public messages of a third party's node, or of a bag."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
@@ -12,39 +12,48 @@ from respiration_ros.core.records.subjects import Subject, Subjects, TrackKind
 from respiration_ros.core.records.tracks import FIRST_SEARCH_S, Track, Tracks, TrackState
 from respiration_ros.core.records.vitals import State, Vitals
 
-_ON_THE_WAY = 0.1  # of the body's size, between its last two sightings
-_BREAK_S = 3.0  # without subjects, after which a search starts again
+# A body is moving if it shifts by more than this share of its size between two messages.
+_MIN_MOVEMENT = 0.1
+# After a gap of this length between messages, the search starts again.
+_MAX_GAP_S = 3.0
 
 
 class ForeignSubjects:
-    """They have no life cycle. Somebody who was moving when last seen is taken to have gone."""
+    """Converts a stream of `Subjects` into `Tracks`, and remembers who was moving.
+
+    Subjects have no life cycle, so somebody who was moving when last listed is taken to have gone.
+    """
 
     def __init__(self) -> None:
         self._tracks: dict[int, Track] = {}
-        self._moving: set[int] = set()
-        self._stamp = self._began = inf
+        self._moving_ids: set[int] = set()
+        self._stamp = self._search_started_at = inf
 
     def tracks(self, subjects: Subjects, zones: Sequence[Zone] = ()) -> Tracks:
-        if not 0 <= subjects.stamp - self._stamp < _BREAK_S:
-            self._began = subjects.stamp
+        """Returns a track for each subject, and one in the state GONE for each who has left."""
+        if not 0 <= subjects.stamp - self._stamp < _MAX_GAP_S:
+            self._search_started_at = subjects.stamp
         earlier, self._stamp = self._tracks, subjects.stamp
-        self._tracks = {one.id: track_of(one) for one in subjects.subjects}
+        self._tracks = {subject.id: track_of(subject) for subject in subjects.subjects}
         gone = [
             replace(earlier[id_], state=TrackState.GONE)
-            for id_ in self._moving - self._tracks.keys()
+            for id_ in self._moving_ids - self._tracks.keys()
         ]
-        self._moving &= self._tracks.keys()
+        self._moving_ids &= self._tracks.keys()
         for id_, track in self._tracks.items():
             if id_ in earlier and track.state is TrackState.CONFIRMED:
                 distance = np.hypot(*(track.body.centre - earlier[id_].body.centre))
-                is_moving = distance > _ON_THE_WAY * track.body.size
-                self._moving = self._moving | {id_} if is_moving else self._moving - {id_}
-        is_searched = subjects.stamp - self._began >= FIRST_SEARCH_S
+                is_moving = distance > _MIN_MOVEMENT * track.body.size
+                self._moving_ids = (
+                    self._moving_ids | {id_} if is_moving else self._moving_ids - {id_}
+                )
+        is_searched = subjects.stamp - self._search_started_at >= FIRST_SEARCH_S
         searched = frozenset(["", *(zone.name for zone in zones)] if is_searched else ())
         return Tracks(subjects.stamp, (*self._tracks.values(), *gone), searched=searched)
 
 
 def track_of(subject: Subject) -> Track:
+    """Returns a track whose key is the subject's id. A confidence of 0 means hidden."""
     state = TrackState.HIDDEN if subject.confidence == 0 else TrackState.CONFIRMED
     return Track(
         **{field.name: getattr(subject, field.name) for field in fields(Subject)},
@@ -55,17 +64,20 @@ def track_of(subject: Subject) -> Track:
     )
 
 
-def tracks_of_vitals(heard: Sequence[Vitals], zones: Mapping[str, Zone]) -> Tracks:
-    """For a monitor that gets nothing else. `heard` has the latest of each subject."""
+def tracks_of_vitals(latest: Sequence[Vitals], zones: Mapping[str, Zone]) -> Tracks:
+    """Returns tracks without boxes, for a monitor that receives nothing but vital signs.
+
+    `latest` has the newest vitals of each subject, and `zones` has the zones by name.
+    """
 
     def track(vitals: Vitals) -> Track:
         is_watched = vitals.zone in zones and zones[vitals.zone].watch
         kind = TrackKind.WATCHED if is_watched else TrackKind.PERSON
         return track_of(Subject(vitals.subject_id, vitals.zone, kind=kind))
 
-    is_searched = any(one.subject_id or one.state is State.NO_SUBJECT for one in heard)
+    is_searched = any(one.subject_id or one.state is State.NO_SUBJECT for one in latest)
     return Tracks(
-        max(one.stamp for one in heard),
-        tuple(track(one) for one in heard if one.subject_id),
+        max(one.stamp for one in latest),
+        tuple(track(one) for one in latest if one.subject_id),
         searched=frozenset({"", *zones} if is_searched else ()),
     )

@@ -1,4 +1,4 @@
-"""What has come into the picture beside a body and stayed, such as a cat."""
+"""Finds what has come into the picture beside a body and stayed there, such as a cat."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -10,37 +10,46 @@ from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.imaging.snapshot import Snapshot, border
 from respiration_ros.tracking.overlap import MASKED_SHARE, share_within
 
-_MARGIN = 1.3  # times its size, since parts of it look like what they hide by chance
-_MOST_ARRIVALS = 3
+# An intruder's box is enlarged, since by chance parts of it look like the background behind them.
+_BOX_SCALE = 1.3
+_MAX_ARRIVALS = 3
 
 
 @dataclass(eq=False)
 class _Arrival:
-    before: Snapshot
-    blocks: np.ndarray  # that it has changed since
+    before: Snapshot  # the scene before it came
+    blocks: np.ndarray  # a mask of the blocks on its path that still differ from that scene
 
 
 class Intrusion:
+    """Remembers the arrivals around one track. `boxes` says where they are, in pixels."""
+
     def __init__(self) -> None:
         self.boxes: tuple[Box, ...] = ()
-        self._arrivals: deque[_Arrival] = deque(maxlen=_MOST_ARRIVALS)
-        self._way = np.zeros_like(border())  # of the arrival that is still moving
+        self._arrivals: deque[_Arrival] = deque(maxlen=_MAX_ARRIVALS)
+        self._path = np.zeros_like(border())  # the blocks crossed by an arrival that still moves
 
-    def update(self, scene: SceneMemory, snapshot: Snapshot | None, body: Box, own: Box) -> None:
-        """`snapshot` is from before any change to the body, which reaches as far as `own`."""
-        was_moving, self._way = self._way.any(), scene.way_in(self._way, own)
-        if snapshot and self._way.any():
+    def update(
+        self, scene: SceneMemory, snapshot: Snapshot | None, body: Box, full_body: Box
+    ) -> None:
+        """Follows the arrivals through one detection cycle.
+
+        `snapshot` shows the scene before any change to the body. Changes that begin within
+        `full_body` are the person's own movements.
+        """
+        was_moving, self._path = self._path.any(), scene.way_in(self._path, full_body)
+        if snapshot and self._path.any():
             if not (was_moving and self._arrivals):
-                self._arrivals.append(_Arrival(snapshot, self._way))
-            self._arrivals[-1].blocks = self._arrivals[-1].blocks | self._way
-        for one in list(self._arrivals):
-            one.blocks = one.blocks & scene.snapshot.changes_since(one.before)
-            if not (one.blocks.any() or self._way.any()):
-                self._arrivals.remove(one)
+                self._arrivals.append(_Arrival(snapshot, self._path))
+            self._arrivals[-1].blocks = self._arrivals[-1].blocks | self._path
+        for arrival in list(self._arrivals):
+            arrival.blocks = arrival.blocks & scene.snapshot.changes_since(arrival.before)
+            if not (arrival.blocks.any() or self._path.any()):
+                self._arrivals.remove(arrival)
         # What lies on most of the body is a cover, through which its breath may show.
         self.boxes = tuple(
-            box.scaled(_MARGIN)
-            for one in self._arrivals
-            for box in one.before.boxes(one.blocks)
+            box.scaled(_BOX_SCALE)
+            for arrival in self._arrivals
+            for box in arrival.before.boxes(arrival.blocks)
             if share_within(body, box) <= MASKED_SHARE
         )

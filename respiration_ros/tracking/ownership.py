@@ -1,4 +1,4 @@
-"""A breath belongs to one body."""
+"""Detects crosstalk: decides whether a waveform is a track's own breath or a neighbour's."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,45 +11,53 @@ from respiration_ros.core.records.box import Box
 from respiration_ros.core.records.tracks import Track
 from respiration_ros.tracking.overlap import reach_of
 
-_COMPARED_STEPS, _FEWEST_STEPS = 200, 20
-SAME_BREATH = 0.8  # a correlation
-_TURNED_OVER = 2.5  # times the reach, for a body that no longer lies as it did
+_MAX_COMPARED_SAMPLES, _MIN_VISIBLE_SAMPLES = 200, 20
+# Two waveforms that correlate better than this show the same breath.
+SAME_BREATH = 0.8
+# The breathing region is enlarged by this for a body that has changed, and may have turned over.
+_TURNED_OVER_SCALE = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class BreathingTrace:
     """A waveform that shows breaths, and where in the picture it does."""
 
-    wave: np.ndarray
-    p_visible: np.ndarray
-    size: float  # of the motion, to compare with another's
-    cells: tuple[Box, ...]  # those that carry the newest breaths
+    wave: np.ndarray  # samples at 10 Hz, with the newest last
+    p_visible: np.ndarray  # for each sample, the probability that breathing is visible
+    size: float  # the amplitude of the motion, for comparison with another trace's
+    cells: tuple[Box, ...]  # the cells in which the newest breaths show, in pixels
 
 
 def correlation(one: BreathingTrace, other: BreathingTrace, lag_samples: int = 0) -> float:
-    """0 to 1, of the breaths that both have seen lately, at the best lag up to `lag_samples`."""
-    count = min(len(one.wave), len(other.wave), _COMPARED_STEPS)
+    """Returns the absolute correlation, from 0 to 1, at the best lag up to `lag_samples`.
+
+    Recent samples count as far as both traces show breathing in them. With too few, it is 0.
+    """
+    count = min(len(one.wave), len(other.wave), _MAX_COMPARED_SAMPLES)
     weight = np.minimum(one.p_visible[-count:], other.p_visible[-count:])[3:]
     # Differences over 0.3 s leave out drift.
     first, second = (each.wave[-count:][3:] - each.wave[-count:][:-3] for each in (one, other))
-    if weight.sum() < _FEWEST_STEPS:
+    if weight.sum() < _MIN_VISIBLE_SAMPLES:
         return 0.0
     first, second = np.sqrt(weight) * (first, second)
     return peak_correlation(first, second, lag_samples)
 
 
 def shows_within(breathing: BreathingTrace, region: Box) -> bool:
+    """Whether the centre of any cell that shows the breath lies in the region."""
     return any(region.contains(cell.centre) for cell in breathing.cells)
 
 
 def is_own(
     track: Track, breathing: BreathingTrace, others: Sequence[tuple[Track, BreathingTrace]]
 ) -> bool:
-    """The breath must show on the track's own body, and be no copy of another's.
+    """Whether `breathing` is this track's own breath. `others` may include the track itself.
 
-    An elbow or a mattress can carry a breath a long way, so distance is no proof.
+    The breath must not be a copy of one to which another track has a better claim. An elbow or a
+    mattress can carry a breath a long way, so distance proves nothing. For a known person without
+    a face, it must also show on their own body.
     """
-    region = reach_of(track).scaled(_TURNED_OVER if track.changed_at < inf else 1)
+    region = reach_of(track).scaled(_TURNED_OVER_SCALE if track.changed_at < inf else 1)
     if track.is_somebody and not track.face and not shows_within(breathing, region):
         return False
     return not any(
@@ -61,14 +69,19 @@ def is_own(
 
 
 def _yields(one: Track, own: BreathingTrace, other: Track, theirs: BreathingTrace) -> bool:
-    """What may be nobody yields, then whoever had stopped, and otherwise the fainter."""
+    """Whether `one` gives way to `other` when both show the same breath.
+
+    A tentative track gives way to a known person, then somebody who had stopped breathing gives
+    way to somebody who had not, and otherwise the track with the fainter motion gives way.
+    """
     if not (one.is_somebody and other.is_somebody):
         return other.is_somebody
-    return (other.has_stopped, _claim(one, own)) < (one.has_stopped, _claim(other, theirs))
+    if one.has_stopped != other.has_stopped:
+        return one.has_stopped
+    return _amplitude_on_body(one, own) < _amplitude_on_body(other, theirs)
 
 
-def _claim(track: Track, breathing: BreathingTrace) -> float:
-    """How much of the motion lies on the track's own body."""
+def _amplitude_on_body(track: Track, breathing: BreathingTrace) -> float:
     body = Box.holding(track.extent, track.place)
     on_body = sum(bool(body.contains(cell.centre)) for cell in breathing.cells)
     return breathing.size * on_body / max(len(breathing.cells), 1)

@@ -1,7 +1,7 @@
 """Follows a body from frame to frame by corner points, as in median flow (Kalal et al. 2010).
 
-A point counts only while it still looks as it did. So a body that moves takes its points along,
-and something that passes before it merely puts them out.
+A point is kept only while its patch still looks as it did. A body that moves therefore takes its
+points along, whereas something that passes in front of it merely makes them drop out.
 """
 
 from collections.abc import Sequence
@@ -16,19 +16,30 @@ from respiration_ros.imaging.eight_bit import shrunk
 
 # Lengths are in pixels of a FlowImage.
 _LONGEST_SIDE_PX = 270
-_POINTS_A_BOX, _PATCH_PX = 24, 11
-_MIN_CORRELATION = 0.7  # of a point's patch with the one that it had
-_MOVED_PX = 3.0
-_FEWEST, _MOVED_SHARE = 4, 0.25  # of the points, to move together
-_SPREAD = 0.2  # of the distance, by which points of one body may differ as it turns or nears
-_RENEWED_S = 0.35  # in motion, since a body soon looks different
+_POINTS_PER_BOX, _PATCH_PX = 24, 11
+# A point is dropped unless its patch correlates this well with the patch that it had when seeded.
+_MIN_CORRELATION = 0.7
+_MIN_MOTION_PX = 3.0
+# The body has moved when at least this many points, and this share of them, move together.
+_MIN_MOVING_POINTS, _MIN_MOVING_SHARE = 4, 0.25
+# Points of one body may differ by this share of their displacement, as it turns or comes nearer.
+_INLIER_TOLERANCE = 0.2
+# A moving body soon looks different, so its points are seeded again this often.
+_RESEED_S = 0.35
+# After its last measured motion, a body is predicted to keep its velocity for this long.
 _COASTING_S = 0.6
-_STIRRED = 0.2  # of the picture's standard deviation, in some block
-_PATCH = np.indices((_PATCH_PX, _PATCH_PX), np.float32)[::-1].reshape(2, -1).T - _PATCH_PX // 2
+# Two images differ if some block has changed by this share of the picture's standard deviation.
+_MIN_BLOCK_CHANGE = 0.2
+_PATCH_OFFSETS = (
+    np.indices((_PATCH_PX, _PATCH_PX), np.float32)[::-1].reshape(2, -1).T - _PATCH_PX // 2
+)
 
 
 class FlowImage:
-    """A small copy of a picture. Most are only compared, and found to be as the one before."""
+    """A small copy of a picture, for optical flow.
+
+    Most are only found to equal the one before, so `detail` is computed on demand.
+    """
 
     def __init__(self, picture: Picture) -> None:
         self.stamp = picture.stamp
@@ -39,11 +50,11 @@ class FlowImage:
 
     def differs_from(self, earlier: "FlowImage") -> bool:
         change = cv2.norm(self._blocks, earlier._blocks, cv2.NORM_INF)
-        return bool(change > _STIRRED * self._contrast)
+        return bool(change > _MIN_BLOCK_CHANGE * self._contrast)
 
     @cached_property
     def detail(self) -> np.ndarray:
-        """8 bits, with the local contrast evened out, since optical flow assumes steady light."""
+        """The image in 8 bits with even local contrast, as optical flow assumes steady light."""
         small = self._small.astype(np.float32)
         smooth = cv2.GaussianBlur(small - small[0, 0], (0, 0), 1.0)
         detail = smooth - cv2.blur(smooth, (15, 15))
@@ -51,95 +62,104 @@ class FlowImage:
         return np.asarray((128 + 35 * detail / contrast).clip(0, 255).astype(np.uint8))
 
     def patches(self, points: np.ndarray) -> np.ndarray:
-        """Points x pixels, each with a mean of 0 and a length of 1."""
-        places = (points[:, None] + _PATCH).astype(np.float32)
+        """Returns the patch around each point (points x pixels), with mean 0 and norm 1."""
+        places = (points[:, None] + _PATCH_OFFSETS).astype(np.float32)
         patches = cv2.remap(self.detail, places, None, cv2.INTER_LINEAR).astype(np.float32)
         patches -= patches.mean(axis=1, keepdims=True)
         return np.asarray(patches / (np.linalg.norm(patches, axis=1, keepdims=True) + 1e-6))
 
 
 class PointFollower:
+    """Holds the points on one body, and the velocity that they last showed."""
+
     def __init__(self) -> None:
-        self.moved_at = self._set_off_at = -np.inf
-        self._velocity = np.zeros(2)  # a second
-        self._points = self._origins = self._carried = np.empty((0, 2), np.float32)
+        self.moved_at = self._motion_started_at = -np.inf
+        self._velocity = np.zeros(2)  # in pixels per second
+        # `_points` are the surviving points, and `_origins` are where those were seeded. `_seeds`
+        # are the origins of all points, including those that have dropped out.
+        self._points = self._origins = self._seeds = np.empty((0, 2), np.float32)
         self._patches = np.empty((0, _PATCH_PX**2), np.float32)
         self._moving = np.empty(0, bool)  # the points that took part in the latest motion
-        self._travelled, self._seeded_at = np.zeros(2), -np.inf
+        self._travelled = np.zeros(2)  # the body's displacement since the points were seeded
+        self._seeded_at = -np.inf
 
     @property
-    def has_hold(self) -> bool:
-        """Whether what moved last is still being followed."""
-        return bool(self._moving.sum() >= _FEWEST)
+    def is_locked_on(self) -> bool:
+        """Whether enough points of the latest motion are still being followed."""
+        return bool(self._moving.sum() >= _MIN_MOVING_POINTS)
 
     @property
     def are_at_rest(self) -> bool:
-        """Whether no point has moved since they were taken. Those that were put out have not."""
-        were_put_out = self.moved_at < self._seeded_at
-        return (len(self._points) >= _FEWEST or were_put_out) and not self._moving.any()
+        """Whether no point has moved since the seeding. Points that were occluded have not."""
+        no_motion_since_seeding = self.moved_at < self._seeded_at
+        return (
+            len(self._points) >= _MIN_MOVING_POINTS or no_motion_since_seeding
+        ) and not self._moving.any()
 
-    def moving_s(self, since: float) -> float:
-        """How long the latest motion was followed, if it went on after `since`."""
-        return self.moved_at - self._set_off_at if self.moved_at > since else 0.0
+    def motion_duration_s(self, since: float) -> float:
+        """Returns how long the latest motion was followed, or 0 if it had ended by `since`."""
+        return self.moved_at - self._motion_started_at if self.moved_at > since else 0.0
 
     def needs_seeds(self, stamp: float) -> bool:
-        return self.moved_at == stamp and stamp - self._seeded_at > _RENEWED_S
+        return self.moved_at == stamp and stamp - self._seeded_at > _RESEED_S
 
-    def halt(self) -> None:
-        """The latest motion was not this body's."""
+    def discard_motion(self) -> None:
+        """Forgets the latest motion, which has turned out not to be this body's."""
         self.moved_at, self._velocity = -np.inf, np.zeros(2)
         self._moving[:] = False
 
     def seed(self, image: FlowImage, boxes: Sequence[Box], earlier: FlowImage | None) -> None:
-        """Takes new points in these boxes of the picture. Those in motion are kept.
+        """Picks new corners in these boxes of the picture, and keeps the points that are moving.
 
-        Given an `earlier` image, they are taken where it differs, and not on a patterned sheet.
+        Given an `earlier` image, corners are picked only where the two differ. That keeps them
+        off a patterned sheet behind the body.
         """
-        kept = self._points[self._moving][:_POINTS_A_BOX]
+        kept = self._points[self._moving][:_POINTS_PER_BOX]
         found = [kept]
-        for box in (one.resized(1 / image.scale).clipped(image.detail.shape) for one in boxes):
+        for box in (full.resized(1 / image.scale).clipped(image.detail.shape) for full in boxes):
             if min(box.width, box.height) >= _PATCH_PX:
                 detail = box.crop(image.detail)
                 mask = _most_changed(detail, box.crop(earlier.detail)) if earlier else None
                 corners = cv2.goodFeaturesToTrack(
-                    detail, _POINTS_A_BOX, 0.05, box.size / 8, mask=mask, blockSize=5
+                    detail, _POINTS_PER_BOX, 0.05, box.size / 8, mask=mask, blockSize=5
                 )
-                found += [] if corners is None else [np.add(corners[:, 0], (box.x, box.y))]
+                if corners is not None:
+                    found.append(np.add(corners[:, 0], (box.x, box.y)))
         self._points = np.concatenate(found).astype(np.float32)
-        self._origins, self._carried = self._points.copy(), self._points.copy()
+        self._origins, self._seeds = self._points.copy(), self._points.copy()
         self._patches = image.patches(self._points) if len(self._points) else self._patches[:0]
         self._moving = np.arange(len(self._points)) < len(kept)
         self._travelled, self._seeded_at = np.zeros(2), image.stamp
 
-    def step(self, earlier: FlowImage, image: FlowImage, seconds: float) -> np.ndarray:
-        """How far the body has moved between the two, in pixels of the picture."""
+    def update(self, earlier: FlowImage, image: FlowImage, interval_s: float) -> np.ndarray:
+        """Returns the body's shift (x, y) between the two images, in pixels of the picture."""
         in_motion = image.stamp - self.moved_at < _COASTING_S
-        ahead = self._velocity * seconds * in_motion
-        self._follow(earlier, image, ahead)
-        distances = self._points - self._origins
-        lengths = np.linalg.norm(distances, axis=1)
-        apart = np.linalg.norm(distances[:, None] - distances, axis=2)
-        agree = (apart < _MOVED_PX / 2 + _SPREAD * lengths) & (lengths > _MOVED_PX)
-        agree &= agree.diagonal()[:, None]
-        together = agree[agree.sum(axis=1).argmax()] if len(agree) else agree.diagonal()
-        # Points that would have left the picture are not missed.
-        expected = _is_inside(self._carried + self._travelled + ahead, image).sum()
-        if together.sum() < max(_FEWEST, _MOVED_SHARE * expected):
-            return ahead * image.scale * (not self.has_hold)
-        travelled = np.median(distances[together], axis=0)
-        shift, self._travelled, self._moving = travelled - self._travelled, travelled, together
-        self._velocity = shift / seconds
-        if np.hypot(*self._velocity) > _MOVED_PX:
+        predicted = self._velocity * interval_s * in_motion
+        self._follow(earlier, image, predicted)
+        displacements = self._points - self._origins
+        inliers = _largest_consensus(displacements)
+        # Points that would have left the picture do not count as lost.
+        expected = _is_inside(self._seeds + self._travelled + predicted, image).sum()
+        if inliers.sum() < max(_MIN_MOVING_POINTS, _MIN_MOVING_SHARE * expected):
+            # The body coasts on the prediction only if its moving points have been lost.
+            return predicted * image.scale * (not self.is_locked_on)
+        travelled = np.median(displacements[inliers], axis=0)
+        shift, self._travelled, self._moving = travelled - self._travelled, travelled, inliers
+        self._velocity = shift / interval_s
+        if np.hypot(*self._velocity) > _MIN_MOTION_PX:
             self.moved_at = image.stamp
-            self._set_off_at = self._set_off_at if in_motion else image.stamp
+            self._motion_started_at = self._motion_started_at if in_motion else image.stamp
         return np.asarray(shift * image.scale)
 
-    def _follow(self, earlier: FlowImage, image: FlowImage, ahead: np.ndarray) -> None:
-        """Each point is tried where it was, and where the body's motion would have taken it."""
+    def _follow(self, earlier: FlowImage, image: FlowImage, predicted: np.ndarray) -> None:
+        """Runs Lucas-Kanade from each point's old and predicted places, and keeps the better."""
         if not len(points := self._points):
             return
         best, correlation = points, np.full(len(points), -1.0)
-        for guess, levels in ((np.zeros(2), 3), (ahead, 1))[: 1 + ahead.any()]:
+        attempts = [(np.zeros(2), 3)]
+        if predicted.any():
+            attempts.append((predicted, 1))
+        for guess, levels in attempts:
             tried, _, _ = cv2.calcOpticalFlowPyrLK(
                 earlier.detail,
                 image.detail,
@@ -155,6 +175,17 @@ class PointFollower:
         kept = correlation > _MIN_CORRELATION
         self._points, self._origins = best[kept], self._origins[kept]
         self._patches, self._moving = self._patches[kept], self._moving[kept]
+
+
+def _largest_consensus(displacements: np.ndarray) -> np.ndarray:
+    """Returns a mask of the largest group of points that have all moved, and moved alike."""
+    lengths = np.linalg.norm(displacements, axis=1)
+    differences = np.linalg.norm(displacements[:, None] - displacements, axis=2)
+    agree = (differences < _MIN_MOTION_PX / 2 + _INLIER_TOLERANCE * lengths) & (
+        lengths > _MIN_MOTION_PX
+    )
+    agree &= agree.diagonal()[:, None]
+    return np.asarray(agree[agree.sum(axis=1).argmax()] if len(agree) else agree.diagonal())
 
 
 def _most_changed(detail: np.ndarray, earlier: np.ndarray) -> np.ndarray:

@@ -1,12 +1,15 @@
-"""Takes each track through its life cycle."""
+"""The life cycle of tracks: tentative, confirmed, hidden and gone.
+
+docs/architecture.md has the diagram. A hit, as in SORT, is one piece of evidence that a track is a
+person: a detection that passed its check, or a reading of breathing. Unlike SORT, a track that is
+no longer seen does not time out. It stays hidden until there is evidence that the person has left.
+"""
 
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from math import inf
-
-import numpy as np
 
 from respiration_ros.core.records.frames import Picture
 from respiration_ros.core.records.reasons import View
@@ -22,115 +25,151 @@ from respiration_ros.core.records.tracks import (
 from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.tracking.association import (
-    breathes_at,
-    has_face,
     match_detections,
+    owns_breath,
+    owns_face,
     shares_trunk,
 )
-from respiration_ros.tracking.overlap import head_to_foot, reach, share_within
+from respiration_ros.tracking.overlap import breathing_region, full_body_box, share_within
 from respiration_ros.tracking.points import PointFollower
-from respiration_ros.tracking.tracklet import NO_MOTION, PASSING_S, FaceVerification, Tracklet
+from respiration_ros.tracking.tracklet import (
+    BRIEF_OCCLUSION_S,
+    NO_MATCH,
+    FaceVerification,
+    Tracklet,
+)
 
 
 @dataclass(frozen=True)
 class TrackerThresholds:
-    signs_to_confirm: int = 2
-    # Limbs and bedding carry a breath, so a place beside somebody must show that it has its own.
-    signs_in_company: int = 10
-    # A thing that scores near the limit passes twice in a row sooner or later. So it must make up
-    # for the checks that it has failed, up to this many.
-    failures_remembered: int = 3
-    # With fewer signs, a track that gives no more in an unchanged picture was a mistake.
-    signs_to_keep: int = 5
-    tentative_s: float = 5.5  # that a track lasts without a sign, until it has that many
-    most_tentative: int = 8
-    covered_share: float = 0.3  # of the chest, behind another track
+    """The counts and times that govern the life cycle."""
+
+    hits_to_confirm: int = 2
+    # Limbs and bedding move with a person's breath, so a breathing place beside a known person
+    # needs more hits to show that it is a second body.
+    hits_to_confirm_near_others: int = 10
+    # An object that scores near the detector's threshold passes twice in a row sooner or later.
+    # A tentative track must therefore make up for its failed checks, up to this many.
+    max_failed_checks: int = 3
+    # A confirmed track with fewer hits, which gets no more although the picture there has not
+    # changed, is a false positive.
+    hits_to_keep: int = 5
+    # A tentative track lasts this long unseen. A confirmed one with fewer than `hits_to_keep` may
+    # go without a new hit for this long for each hit that it has.
+    tentative_s: float = 5.5
+    max_tentative: int = 8
+    # A track is occluded when more than this share of its chest lies within another's body.
+    occluded_share: float = 0.3
     # Whatever has lain on somebody for this long without showing a face is taken for bedding.
     bedding_s: float = 35.0
-    network_lag_s: float = 7.0  # for which the network may report breaths that have been covered
-    leaving_s: float = 3.0  # unseen, before somebody who crossed the edge has gone
-    followed_s: float = 5.0  # unseen, after which their points may be on whatever hides them
-    crossing_s: float = 10.0  # for which somebody who left a zone is on their way out
-    knock_s: float = 0.75  # a camera that swings for longer is being turned on purpose
-    listed_gone_s: float = 5.0  # so that a lost message loses nothing
+    # The network may go on reporting breaths for this long after the chest has been covered.
+    network_lag_s: float = 7.0
+    # Somebody who has crossed the picture's edge has gone once they have been unseen this long.
+    exit_s: float = 3.0
+    # After this long unseen, a track's points may lie on the occluder, and are discarded.
+    max_coasting_s: float = 5.0
+    # Somebody who has left a zone counts as being on their way out for this long.
+    zone_exit_s: float = 10.0
+    # A camera that swings for longer than this has not been knocked but is being turned.
+    knock_s: float = 0.75
+    # A track that has gone is still listed for this long, in case a message is lost.
+    gone_listed_s: float = 5.0
 
 
 class Tracker:
+    """Holds all tracklets, and takes each through its life cycle.
+
+    `ids` yields the public ids. At most `max_subjects` tracks are confirmed at once, and as many
+    hidden ones are remembered.
+    """
+
     def __init__(
-        self, ids: Iterator[int], most: int, limits: TrackerThresholds | None = None
+        self, ids: Iterator[int], max_subjects: int, thresholds: TrackerThresholds | None = None
     ) -> None:
-        """It follows at `most` so many people in view, and remembers as many hidden ones."""
-        self.ids, self.most, self._limits = ids, most, limits or TrackerThresholds()
+        self.ids, self.max_subjects = ids, max_subjects
+        self._thresholds = thresholds or TrackerThresholds()
         self.tracklets: list[Tracklet] = []
         self._keys = count(time.time_ns())
 
     @property
     def known(self) -> list[Tracklet]:
-        return [one for one in self.tracklets if one.is_somebody]
+        """The tracklets that are known to be people: the confirmed and the hidden ones."""
+        return [tracklet for tracklet in self.tracklets if tracklet.is_somebody]
 
     @property
     def has_room(self) -> bool:
-        return sum(one.state is TrackState.CONFIRMED for one in self.known) < self.most
+        """Whether another track may be confirmed."""
+        confirmed = sum(tracklet.state is TrackState.CONFIRMED for tracklet in self.known)
+        return confirmed < self.max_subjects
 
     def add(self, kind: TrackKind, regions: Detection, stamp: float) -> Tracklet:
+        """Starts a tentative track."""
         self.tracklets.append(tracklet := Tracklet(next(self._keys), kind, regions, stamp))
         return tracklet
 
     def resume(self, track: Track, picture: Picture, scene: SceneMemory) -> Tracklet:
-        """Goes on with an earlier tracker's track. What the body looked like is not known."""
-        is_zone = track.kind is TrackKind.WATCHED
-        boxes = (track.extent, track.face, track.nose, track.extent if is_zone else track.chest)
-        one = self.add(track.kind, Detection(1.0, *boxes), picture.stamp)
-        one.key, one.id, one.role, one.place = track.key, track.id, track.role, track.place
-        one.state, one.ambiguity, one.own_since = track.state, track.ambiguity, track.own_since
-        one.is_listed, one.verdict = True, FaceVerification.BACKED
-        one.signs, one.has_stopped = (
-            self._limits.signs_to_keep * track.is_somebody,
-            track.has_stopped,
-        )
+        """Continues a track of an earlier tracker, whose templates have been lost."""
+        chest = track.extent if track.kind is TrackKind.WATCHED else track.chest
+        regions = Detection(1.0, track.extent, track.face, track.nose, chest)
+        tracklet = self.add(track.kind, regions, picture.stamp)
+        tracklet.key, tracklet.id, tracklet.role = track.key, track.id, track.role
+        tracklet.state, tracklet.place = track.state, track.place
+        tracklet.ambiguity, tracklet.own_since = track.ambiguity, track.own_since
+        tracklet.has_stopped = track.has_stopped
+        tracklet.is_published, tracklet.face_verification = True, FaceVerification.VERIFIED
+        tracklet.hits = self._thresholds.hits_to_keep if track.is_somebody else 0
+        # No detector finds a track without a face again, so it needs a template at once.
         if track.state is TrackState.CONFIRMED and not track.face:
-            one.breathes(track.extent, picture, scene.snapshot)
-        return one
+            tracklet.add_breath(track.extent, picture, scene.snapshot)
+        return tracklet
 
-    def see_body(
-        self, one: Tracklet | None, body: Detection, picture: Picture, scene: SceneMemory
+    def confirm_body(
+        self, tracklet: Tracklet | None, body: Detection, picture: Picture, scene: SceneMemory
     ) -> None:
-        """The second opinion is sure of somebody without a face, who may be known already."""
-        if one is None:
-            one = self.add(TrackKind.BODY, body, picture.stamp)
-            one.backgrounds = scene.without(body.chest)
-        one.take_body(body, picture, scene.snapshot)
-        one.signs = max(one.signs, self._limits.signs_to_keep)
-        one.state, one.id, one.is_listed = TrackState.CONFIRMED, one.id or next(self.ids), True
+        """Confirms a person without a face, of whom the second opinion is sure.
 
-    def let_go(self, tracklet: Tracklet, stamp: float) -> None:
+        `tracklet` is their track, or None if they have none yet.
+        """
+        if tracklet is None:
+            tracklet = self.add(TrackKind.BODY, body, picture.stamp)
+            tracklet.backgrounds = scene.without(body.chest)
+        tracklet.set_body(body, picture, scene.snapshot)
+        tracklet.hits = max(tracklet.hits, self._thresholds.hits_to_keep)
+        tracklet.state, tracklet.is_published = TrackState.CONFIRMED, True
+        tracklet.id = tracklet.id or next(self.ids)
+
+    def mark_gone(self, tracklet: Tracklet, stamp: float) -> None:
         tracklet.state, tracklet.seen_at = TrackState.GONE, stamp
 
-    def turn_away(self, stamp: float, *, is_turning: bool) -> None:
-        """A camera without zones shows another scene. If it is a robot's, they have gone.
+    def end_tracks_left_behind(self, stamp: float, *, is_turning: bool) -> None:
+        """Ends the tracks that a robot's camera has turned away from.
 
-        It is a robot's if it `is_turning`, if they were seen to slide out, or if it has found them
-        since an earlier move.
+        This is called when a camera without zones shows another scene. A fixed camera that has
+        been knocked must keep its people, so a track ends only on evidence that the camera moves
+        on purpose: the camera `is_turning` steadily, the person was seen to slide out of the
+        picture, or the person was found after an earlier move.
         """
-        has_moved_before = any(one.ambiguity is Ambiguity.DISPLACED for one in self.known)
-        for one in self.known:
-            has_slid = one.points.moving_s(stamp - self._limits.leaving_s) > self._limits.knock_s
-            if has_slid or (
-                is_turning if one.ambiguity is Ambiguity.DISPLACED else has_moved_before
-            ):
-                self.let_go(one, stamp)
+        thresholds = self._thresholds
+        has_moved_before = any(tracklet.ambiguity is Ambiguity.DISPLACED for tracklet in self.known)
+        for tracklet in self.known:
+            sliding_s = tracklet.points.motion_duration_s(stamp - thresholds.exit_s)
+            is_displaced = tracklet.ambiguity is Ambiguity.DISPLACED
+            if sliding_s > thresholds.knock_s or (is_turning if is_displaced else has_moved_before):
+                self.mark_gone(tracklet, stamp)
 
-    def lose_view(self, view: View, stamp: float, *, lasts: bool) -> None:
-        """Nobody is seen. If the loss `lasts`, its cause may be what seemed to move them."""
+    def hide_all(self, view: View, stamp: float, *, is_lasting: bool) -> None:
+        """Takes the place of `update` in a cycle whose view is not good.
+
+        If the loss `is_lasting`, whatever caused it may also have dragged the tracks' points
+        along. Each track then returns to where it was last seen, and becomes ambiguous.
+        """
         ambiguity = Ambiguity.DISPLACED if view is View.MOVED else Ambiguity.INTRUDER
-        for one in self.known:
-            one.state = TrackState.HIDDEN
-            if lasts:
-                one.go_back()
-                one.ambiguity, one.ambiguous_since = (
-                    max(one.ambiguity, ambiguity),
-                    min(one.ambiguous_since, stamp),
-                )
+        for tracklet in self.known:
+            tracklet.state = TrackState.HIDDEN
+            if is_lasting:
+                tracklet.restore_position()
+                tracklet.ambiguity = max(tracklet.ambiguity, ambiguity)
+                tracklet.ambiguous_since = min(tracklet.ambiguous_since, stamp)
         self._prune(stamp)
 
     def update(
@@ -140,240 +179,286 @@ class Tracker:
         detections: Sequence[Detection],
         findings: Sequence[Finding],
     ) -> None:
-        """One look at a picture that shows the scene. Each tracklet has been compared with it."""
+        """Runs one detection cycle on a picture that shows the scene.
+
+        The caller must have called `match_templates` of every tracklet with this picture.
+        """
         stamp = picture.stamp
-        entered = {one for one in self.known if self._is_entered(one, scene)}
-        detected = self._associate(detections, entered, picture, scene)
-        faces = [one.regions.face for one in detected if one.is_somebody]
-        for one in self.known:
-            shared = max(map(one.regions.face.iou, faces), default=0)
-            if one not in detected and shared > SAME_PERSON_IOU:
-                one.motion = NO_MOTION  # what its templates have found is somebody else
-            if one.changed_at < inf or not (one in detected or one.is_recognised):
-                one.reappears(picture)
-            self._weigh_doubt(one, stamp, is_entered=one in entered, is_detected=one in detected)
-            one.intrusion.update(scene, one.snapshot, one.regions.body, one.length)
+        approached = {tracklet for tracklet in self.known if _is_approached(tracklet, scene)}
+        detected = self._associate(detections, approached, picture, scene)
+        faces = [tracklet.regions.face for tracklet in detected if tracklet.is_somebody]
+        for tracklet in self.known:
+            is_detected = tracklet in detected
+            face_iou = max(map(tracklet.regions.face.iou, faces), default=0)
+            if not is_detected and face_iou > SAME_PERSON_IOU:
+                tracklet.motion = NO_MATCH  # Its templates have matched somebody else.
+            if tracklet.changed_at < inf or not (is_detected or tracklet.is_recognised):
+                tracklet.reidentify(picture)
+            self._update_ambiguity(
+                tracklet, stamp, is_approached=tracklet in approached, is_detected=is_detected
+            )
+            tracklet.intrusion.update(
+                scene, tracklet.reference_snapshot, tracklet.regions.body, tracklet.full_body
+            )
         for finding in findings:
-            self._hear(finding, picture, scene)
-        # A watched zone comes first, so that a place or a face in it is found to be the same body.
-        for one in sorted(
+            if finding.from_search:
+                self._add_search_finding(finding, picture, scene)
+            else:
+                self._add_track_finding(finding, picture, scene)
+        # Watched zones are confirmed first, so that a place or a face in one merges into it.
+        for tracklet in sorted(
             self.tracklets,
             key=lambda one: (one.kind is not TrackKind.WATCHED, -one.regions.chest.area),
         ):
-            if one.state is TrackState.TENTATIVE and self._has_enough_signs(one, stamp):
-                self._confirm(one, entered, picture, scene)
-        for one in self.known:
-            self._advance(one, picture, scene)
+            if tracklet.state is TrackState.TENTATIVE and self._has_enough_hits(tracklet, stamp):
+                self._confirm(tracklet, picture, scene)
+        for tracklet in self.known:
+            self._update_state(tracklet, picture, scene)
         self._prune(stamp)
-
-    def _is_entered(self, one: Tracklet, scene: SceneMemory) -> bool:
-        """Whether the body looks different, and something has come to it from outside."""
-        if not one.has_changed:
-            return False
-        if one.snapshot is None:
-            return one.ambiguity is not Ambiguity.NONE
-        return scene.is_entered(one.regions.body, one.snapshot, one.length)
 
     def _associate(
         self,
         detections: Sequence[Detection],
-        entered: set[Tracklet],
+        approached: set[Tracklet],
         picture: Picture,
         scene: SceneMemory,
     ) -> set[Tracklet]:
-        """Returns those who were detected."""
-        matches = match_detections(self.tracklets, detections, entered)
+        """Gives each detection to a track, new if need be, and returns the tracks that got one."""
+        matches = match_detections(self.tracklets, detections, approached)
         for index in sorted(set(range(len(detections))) - set(matches.values())):
             matches[self.add(TrackKind.PERSON, detections[index], picture.stamp)] = index
-        for one, index in matches.items():
+        for tracklet, index in matches.items():
             detection = detections[index]
-            if detection.checked or (one.is_somebody and detection.plausible):
-                one.signs, one.shown_at = one.signs + 1, picture.stamp
-            elif not one.is_somebody:
-                one.signs = max(min(one.signs - 1, 0), -self._limits.failures_remembered)
-            one.detected(detection, picture, scene.snapshot)
+            if detection.checked or (tracklet.is_somebody and detection.plausible):
+                tracklet.hits, tracklet.last_hit_at = tracklet.hits + 1, picture.stamp
+            elif not tracklet.is_somebody:
+                # A failed check cancels all earlier hits, and further failures run up a debt.
+                tracklet.hits = max(min(tracklet.hits - 1, 0), -self._thresholds.max_failed_checks)
+            tracklet.add_detection(detection, picture, scene.snapshot)
         return set(matches)
 
-    def _weigh_doubt(
-        self, one: Tracklet, stamp: float, *, is_entered: bool, is_detected: bool
+    def _update_ambiguity(
+        self, tracklet: Tracklet, stamp: float, *, is_approached: bool, is_detected: bool
     ) -> None:
-        if one.ambiguity is Ambiguity.DISPLACED and not (is_detected or one.is_recognised):
+        """Decides whether a breath at this track's place may be somebody else's."""
+        is_found = is_detected or tracklet.is_recognised
+        if tracklet.ambiguity is Ambiguity.DISPLACED and not is_found:
             return
-        chest = one.regions.chest or one.regions.body
-        is_behind = any(
-            share_within(chest, other.regions.body) > self._limits.covered_share
+        chest = tracklet.regions.chest or tracklet.regions.body
+        is_occluded = any(
+            share_within(chest, other.regions.body) > self._thresholds.occluded_share
             for other in self.known
-            if other is not one and other.state is TrackState.CONFIRMED
+            if other is not tracklet and other.state is TrackState.CONFIRMED
         )
-        is_suspect = one.has_changed and (
-            is_behind
-            or (is_entered and (one.has_stopped or not is_detected))
-            # Whatever came to somebody who had stopped may have stayed, and may breathe.
-            or (one.has_stopped and one.ambiguity is Ambiguity.INTRUDER and not is_detected)
+        # Whatever came to somebody who had stopped breathing may have stayed, and may breathe.
+        intruder_may_remain = (
+            tracklet.has_stopped and tracklet.ambiguity is Ambiguity.INTRUDER and not is_detected
         )
-        if not is_suspect:
-            if one.ambiguity and stamp - one.ambiguous_since >= PASSING_S:
-                one.own_since = stamp
-            one.ambiguity, one.ambiguous_since = Ambiguity.NONE, inf
+        may_be_covered = tracklet.has_changed and (
+            is_occluded
+            or (is_approached and (tracklet.has_stopped or not is_detected))
+            or intruder_may_remain
+        )
+        if not may_be_covered:
+            if tracklet.ambiguity and stamp - tracklet.ambiguous_since >= BRIEF_OCCLUSION_S:
+                tracklet.own_since = stamp
+            tracklet.ambiguity, tracklet.ambiguous_since = Ambiguity.NONE, inf
             return
-        one.ambiguous_since = min(one.ambiguous_since, stamp)
-        is_bedding = stamp - one.ambiguous_since > self._limits.bedding_s
-        one.ambiguity = Ambiguity(not is_bedding or is_behind or one.has_stopped)
+        tracklet.ambiguous_since = min(tracklet.ambiguous_since, stamp)
+        has_stayed = stamp - tracklet.ambiguous_since > self._thresholds.bedding_s
+        is_bedding = has_stayed and not is_occluded and not tracklet.has_stopped
+        tracklet.ambiguity = Ambiguity.NONE if is_bedding else Ambiguity.INTRUDER
 
-    def _hear(self, finding: Finding, picture: Picture, scene: SceneMemory) -> None:
-        stamp = picture.stamp
-        if finding.from_search:
-            found = Detection(1.0, finding.region, chest=finding.region)
-            places = (one for one in self.tracklets if one.kind is TrackKind.PLACE)
-            earlier = (
-                one
-                for one in places
-                if one.state is TrackState.TENTATIVE
-                and one.regions.body.intersection(finding.region)
-            )
-            one = next(earlier, None) or self.add(TrackKind.PLACE, found, stamp)
-            one.settle_at(finding.region, by_search=True)
-            one.shares_breaths_with, one.seen_at = finding.key, stamp
-            # The breaths of somebody who has just left are still in the network's window.
-            is_fresh = scene.has_rested(finding.region, SUSTAINED_S) or any(
-                other.record(picture.intensity.shape).is_in_plain_view_at(finding.region)
-                for other in self.known
-            )
-            one.signs = (
-                one.signs + 1 if finding.level is BreathingLevel.SUSTAINED and is_fresh else 0
-            )
+    def _add_search_finding(self, finding: Finding, picture: Picture, scene: SceneMemory) -> None:
+        """Counts breathing that was found in the whole picture towards a tentative place."""
+        overlapping = (
+            tracklet
+            for tracklet in self.tracklets
+            if tracklet.kind is TrackKind.PLACE
+            and tracklet.state is TrackState.TENTATIVE
+            and tracklet.regions.body.intersection(finding.region)
+        )
+        regions = Detection(1.0, finding.region, chest=finding.region)
+        place = next(overlapping, None) or self.add(TrackKind.PLACE, regions, picture.stamp)
+        place.set_breathing_place(finding.region, from_search=True)
+        place.shares_breaths_with, place.seen_at = finding.key, picture.stamp
+        # The breaths of somebody who has just left are still in the network's window.
+        is_current = scene.has_rested(finding.region, SUSTAINED_S) or any(
+            other.to_track(picture.intensity.shape).is_in_plain_view_at(finding.region)
+            for other in self.known
+        )
+        is_hit = finding.level is BreathingLevel.SUSTAINED and is_current
+        place.hits = place.hits + 1 if is_hit else 0
+
+    def _add_track_finding(self, finding: Finding, picture: Picture, scene: SceneMemory) -> None:
+        """Applies the network's reading at one track, unless it may be of somebody else."""
+        stamp, thresholds = picture.stamp, self._thresholds
+        tracklet = next((one for one in self.tracklets if one.key == finding.key), None)
+        if (
+            tracklet is None
+            or tracklet.ambiguity
+            or tracklet.state is TrackState.GONE
+            or tracklet.is_outside(picture.intensity.shape)
+        ):
             return
-        if (own := next((one for one in self.tracklets if one.key == finding.key), None)) is None:
-            return
-        if own.ambiguity or own.state is TrackState.GONE or own.is_outside(picture.intensity.shape):
-            return
-        # The stillness of something that has come to lie on them is not theirs.
-        if finding.level is BreathingLevel.STILL and own.own_since < own.changed_at:
-            own.has_stopped = True
-        if own.state is TrackState.TENTATIVE:
-            needed = (
-                BreathingLevel.BREATHING
-                if own.kind is TrackKind.WATCHED
-                else BreathingLevel.SUSTAINED
-            )
-            own.breaths = own.breaths + 1 if finding.level >= needed else 0
-            if own.breaths < self._limits.signs_to_confirm:
+        # If something has come to lie on the person, the stillness is that thing's and not theirs.
+        if finding.level is BreathingLevel.STILL and tracklet.own_since < tracklet.changed_at:
+            tracklet.has_stopped = True
+        is_watched = tracklet.kind is TrackKind.WATCHED
+        is_tentative = tracklet.state is TrackState.TENTATIVE
+        if is_tentative:
+            needed = BreathingLevel.BREATHING if is_watched else BreathingLevel.SUSTAINED
+            tracklet.breath_streak = tracklet.breath_streak + 1 if finding.level >= needed else 0
+            if tracklet.breath_streak < thresholds.hits_to_confirm:
                 return
-            own.signs = self._limits.signs_to_confirm
+            tracklet.hits = thresholds.hits_to_confirm
         elif (
             finding.level < BreathingLevel.BREATHING
-            or 0 <= stamp - own.changed_at < self._limits.network_lag_s
+            or 0 <= stamp - tracklet.changed_at < thresholds.network_lag_s
         ):
             return
-        if own.kind is TrackKind.WATCHED and (own.state is TrackState.TENTATIVE or own.has_changed):
-            own.settle_at(finding.region, by_search=False)
-        own.signs, own.shown_at = own.signs + 1, stamp
-        own.breathes(finding.region, picture, scene.snapshot)
+        if is_watched and (is_tentative or tracklet.has_changed):
+            tracklet.set_breathing_place(finding.region, from_search=False)
+        tracklet.hits, tracklet.last_hit_at = tracklet.hits + 1, stamp
+        tracklet.add_breath(finding.region, picture, scene.snapshot)
 
-    def _has_enough_signs(self, new: Tracklet, stamp: float) -> bool:
-        limits = self._limits
-        if (
-            new.verdict in (FaceVerification.AWAITED, FaceVerification.REFUTED)
-            and not new.has_breathed
-        ):
+    def _has_enough_hits(self, new: Tracklet, stamp: float) -> bool:
+        thresholds = self._thresholds
+        is_held_back = new.face_verification in (FaceVerification.PENDING, FaceVerification.REFUTED)
+        if is_held_back and not new.has_breathed:
             return False
         if new.kind is not TrackKind.PLACE:
-            return new.signs >= limits.signs_to_confirm
-        near = any(one.length.scaled(1.5).intersection(new.place) for one in self.known)
-        is_second = near and not any(breathes_at(one, new) for one in self.known)
-        needed = limits.signs_in_company if is_second else limits.signs_to_confirm
-        return new.signs >= needed and new.seen_at == stamp
+            return new.hits >= thresholds.hits_to_confirm
+        is_near = any(other.full_body.scaled(1.5).intersection(new.place) for other in self.known)
+        is_neighbour = is_near and not any(owns_breath(other, new) for other in self.known)
+        needed = (
+            thresholds.hits_to_confirm_near_others if is_neighbour else thresholds.hits_to_confirm
+        )
+        return new.hits >= needed and new.seen_at == stamp
 
-    def _confirm(
-        self, new: Tracklet, entered: set[Tracklet], picture: Picture, scene: SceneMemory
-    ) -> None:
-        """A tentative track becomes somebody, or turns out to be somebody who is known."""
-        stamp, others = picture.stamp, [one for one in self.tracklets if one is not new]
-        if new.kind is TrackKind.WATCHED:
-            same = None
-        elif new.kind is TrackKind.PLACE:
-            same = next((one for one in others if breathes_at(one, new)), None)
-        else:
-            same = next((one for one in self.known if has_face(one, new, scene)), None)
-        if same is None and new.kind is TrackKind.PERSON and shares_trunk(new, self.known):
-            new.signs = -self._limits.failures_remembered
+    def _confirm(self, new: Tracklet, picture: Picture, scene: SceneMemory) -> None:
+        """Confirms a tentative track, or merges it into an existing track of the same body."""
+        existing = self._track_of_same_body(new, scene)
+        if existing is None and new.kind is TrackKind.PERSON and shares_trunk(new, self.known):
+            new.hits = -self._thresholds.max_failed_checks
             return
-        if same is None and new.kind is not TrackKind.WATCHED and not self.has_room:
+        if existing is None and new.kind is not TrackKind.WATCHED and not self.has_room:
             return
-        one = same or new
-        if same:
+        tracklet = existing or new
+        if existing:
             self.tracklets.remove(new)
         if new.kind is TrackKind.PLACE:
-            if one.ambiguity:
+            if tracklet.ambiguity:
                 return
-            one.settle_at(new.place, by_search=True)
-            one.breathes(new.place, picture, scene.snapshot)
-            one.signs = max(one.signs, self._limits.signs_to_keep)
-        elif same:
-            same.take_face(new)
-            entered.discard(same)
-        if not one.is_somebody:
-            one.backgrounds = scene.without(one.regions.body)
-        one.state, one.id = TrackState.CONFIRMED, one.id or next(self.ids)
-        one.seen_at = one.shown_at = stamp
+            tracklet.set_breathing_place(new.place, from_search=True)
+            tracklet.add_breath(new.place, picture, scene.snapshot)
+            tracklet.hits = max(tracklet.hits, self._thresholds.hits_to_keep)
+        elif existing:
+            existing.merge_face(new)
+        if not tracklet.is_somebody:
+            tracklet.backgrounds = scene.without(tracklet.regions.body)
+        tracklet.state, tracklet.id = TrackState.CONFIRMED, tracklet.id or next(self.ids)
+        tracklet.seen_at = tracklet.last_hit_at = picture.stamp
 
-    def _advance(self, one: Tracklet, picture: Picture, scene: SceneMemory) -> None:
-        stamp, limits = picture.stamp, self._limits
-        if one.is_recognised:
-            one.seen_at = stamp
-        if one.seen_at == stamp:
-            one.state = TrackState.CONFIRMED
-            is_mistake = one.signs < limits.signs_to_keep and one.is_recognised
-            if is_mistake and stamp - one.shown_at > limits.tentative_s * one.signs:
-                self.let_go(one, stamp)
+    def _track_of_same_body(self, new: Tracklet, scene: SceneMemory) -> Tracklet | None:
+        if new.kind is TrackKind.WATCHED:
+            return None
+        if new.kind is TrackKind.PLACE:
+            others = (other for other in self.tracklets if other is not new)
+            return next((other for other in others if owns_breath(other, new)), None)
+        return next((other for other in self.known if owns_face(other, new, scene)), None)
+
+    def _update_state(self, tracklet: Tracklet, picture: Picture, scene: SceneMemory) -> None:
+        """Makes a known track confirmed if this cycle has seen it, and else hidden or gone."""
+        stamp, thresholds = picture.stamp, self._thresholds
+        if tracklet.is_recognised:
+            tracklet.seen_at = stamp
+        if tracklet.seen_at != stamp:
+            tracklet.state = TrackState.HIDDEN
+            self._check_for_exit(tracklet, picture, scene)
             return
-        one.state = TrackState.HIDDEN
-        others = [
-            reach(other.regions)
+        tracklet.state = TrackState.CONFIRMED
+        is_false_positive = (
+            tracklet.hits < thresholds.hits_to_keep
+            and tracklet.is_recognised
+            and stamp - tracklet.last_hit_at > thresholds.tentative_s * tracklet.hits
+        )
+        if is_false_positive:
+            self.mark_gone(tracklet, stamp)
+
+    def _check_for_exit(self, tracklet: Tracklet, picture: Picture, scene: SceneMemory) -> None:
+        """Ends a hidden track if there is evidence that the person has left."""
+        stamp, thresholds = picture.stamp, self._thresholds
+        # Only a visitor, whose arrival was seen, has backgrounds. The others may have moved since.
+        residents = [
+            breathing_region(other.regions)
             for other in self.known
             if other.state is TrackState.CONFIRMED and not other.backgrounds
         ]
-        if one.backgrounds and scene.is_vacated(one.regions.body, one.backgrounds, others):
-            self.let_go(one, stamp)
-            return
-        has_left_zone = not one.zone and stamp - one.zoned_at < limits.crossing_s
-        if stamp - one.seen_at < limits.leaving_s or one.ambiguity is Ambiguity.DISPLACED:
-            return
-        if one.points.moved_at > one.seen_at - limits.leaving_s and (
-            one.is_outside(picture.intensity.shape) or (has_left_zone and not one.points.has_hold)
+        if tracklet.backgrounds and scene.is_vacated(
+            tracklet.regions.body, tracklet.backgrounds, residents
         ):
-            if not self._may_be_behind_a_visitor(one, scene, stamp):
-                self.let_go(one, stamp)
-        elif stamp - one.seen_at > limits.followed_s:
-            one.points = PointFollower()
+            self.mark_gone(tracklet, stamp)
+            return
+        unseen_s = stamp - tracklet.seen_at
+        if unseen_s < thresholds.exit_s or tracklet.ambiguity is Ambiguity.DISPLACED:
+            return
+        was_moving = tracklet.points.moved_at > tracklet.seen_at - thresholds.exit_s
+        has_left_zone = not tracklet.zone and stamp - tracklet.in_zone_at < thresholds.zone_exit_s
+        if was_moving and (
+            tracklet.is_outside(picture.intensity.shape)
+            or (has_left_zone and not tracklet.points.is_locked_on)
+        ):
+            if not self._may_be_behind_a_visitor(tracklet, scene, stamp):
+                self.mark_gone(tracklet, stamp)
+        elif unseen_s > thresholds.max_coasting_s:
+            tracklet.points = PointFollower()
 
-    def _may_be_behind_a_visitor(self, one: Tracklet, scene: SceneMemory, stamp: float) -> bool:
-        """A visitor's sleeve can take a sleeper's points away, and leave the sleeper there.
+    def _may_be_behind_a_visitor(
+        self, tracklet: Tracklet, scene: SceneMemory, stamp: float
+    ) -> bool:
+        """Whether a track that seems to have left may still be in its old place.
 
-        Those who might not be found again are therefore kept until their place is clear.
+        A visitor's sleeve can drag a sleeper's points out of the picture. Somebody who has no face
+        or has stopped breathing might never be found again, so their track is kept for as long as
+        a change leads from their old place to the picture's edge, up to `bedding_s`.
         """
-        then, is_easily_found = one.before_change, one.regions.face and not one.has_stopped
-        if then is None or is_easily_found or stamp - one.seen_at > self._limits.bedding_s:
+        reference = tracklet.reference_appearance
+        is_easily_found = tracklet.regions.face and not tracklet.has_stopped
+        is_overdue = stamp - tracklet.seen_at > self._thresholds.bedding_s
+        if reference is None or is_easily_found or is_overdue:
             return False
-        return scene.is_entered(then.regions.body, then.snapshot, head_to_foot(then.regions))
+        return scene.is_entered(
+            reference.regions.body, reference.snapshot, full_body_box(reference.regions)
+        )
 
     def _prune(self, stamp: float) -> None:
-        limits = self._limits
+        """Deletes the tracks that have expired, and the weakest where there are too many."""
+        thresholds = self._thresholds
 
-        def latest(state: TrackState, most: int, seconds: float = np.inf) -> list[Tracklet]:
-            some = [
-                one
-                for one in self.tracklets
-                if one.state is state and stamp - one.seen_at < seconds
+        def best(state: TrackState, limit: int, max_unseen_s: float = inf) -> list[Tracklet]:
+            candidates = [
+                tracklet
+                for tracklet in self.tracklets
+                if tracklet.state is state and stamp - tracklet.seen_at < max_unseen_s
             ]
-            return sorted(some, key=lambda one: (one.role, -one.signs, -one.seen_at))[:most]
+            return sorted(candidates, key=lambda one: (one.role, -one.hits, -one.seen_at))[:limit]
 
+        max_tentative = max(thresholds.max_tentative, self.max_subjects)
         kept = {
-            *(one for one in self.tracklets if one.state is TrackState.CONFIRMED or one.is_vacant),
-            *latest(
-                TrackState.TENTATIVE, max(limits.most_tentative, self.most), limits.tentative_s
-            ),
-            *latest(TrackState.HIDDEN, self.most),
-            *latest(TrackState.GONE, len(self.tracklets), limits.listed_gone_s),
+            *(one for one in self.tracklets if one.state is TrackState.CONFIRMED),
+            *(one for one in self.tracklets if one.is_vacant_zone),
+            *best(TrackState.TENTATIVE, max_tentative, thresholds.tentative_s),
+            *best(TrackState.HIDDEN, self.max_subjects),
+            *best(TrackState.GONE, len(self.tracklets), thresholds.gone_listed_s),
         }
-        self.tracklets = [one for one in self.tracklets if one in kept]
+        self.tracklets = [tracklet for tracklet in self.tracklets if tracklet in kept]
+
+
+def _is_approached(tracklet: Tracklet, scene: SceneMemory) -> bool:
+    """Whether the body looks different, and something has come to it from the picture's edge."""
+    if not tracklet.has_changed:
+        return False
+    if tracklet.reference_snapshot is None:
+        return tracklet.ambiguity is not Ambiguity.NONE
+    return scene.is_entered(tracklet.regions.body, tracklet.reference_snapshot, tracklet.full_body)
