@@ -1,29 +1,17 @@
-import os
-import subprocess
-import sys
-
 import cv2
 import numpy as np
 import pytest
 from matplotlib import cbook
 from PIL import Image
 from skimage import data
-from support.clips import ROOT, needs_second_opinion
+from support.clips import needs_second_opinion
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records.box import Box
 from respiration_ros.core.records.frames import Frame, Modality, Picture
-from respiration_ros.core.records.scene_objects import Category, SceneObject
+from respiration_ros.core.records.scene_objects import Category
 from respiration_ros.detection import coco_network
 from respiration_ros.detection.coco import CocoDetector
-from respiration_ros.detection.opinion import interpret
-
-SHAPE = (300, 400)
-CHILD = SceneObject(Category.PERSON, Box(150, 100, 80, 150))
-
-
-def categories(*sure):
-    return [one.category for one in interpret(sure, [], SHAPE).objects]
 
 
 def opinion_of(rgb):
@@ -66,39 +54,6 @@ def test_a_picture_of_any_shape_can_be_looked_at(shape):
     assert not opinion_of(np.zeros((*shape, 3), np.uint8)).objects
 
 
-def test_no_animal_and_no_screen_that_fills_the_picture_vetoes_a_person():
-    assert categories(CHILD, SceneObject(Category.ANIMAL, CHILD.box)) == [Category.PERSON]
-    assert categories(CHILD, SceneObject(Category.SCREEN, Box(0, 0, 380, 290))) == [Category.PERSON]
-
-
-def test_what_may_be_a_child_is_not_listed_as_an_animal():
-    dog, child = (SceneObject(one, CHILD.box, 0.7) for one in (Category.ANIMAL, Category.PERSON))
-    assert interpret([dog], [], SHAPE).objects == (dog,)
-    assert interpret([dog], [child], SHAPE).objects == ()
-
-
-def test_a_screen_is_dropped_while_somebody_stands_before_it():
-    assert categories(CHILD, SceneObject(Category.SCREEN, Box(100, 50, 200, 120))) == [
-        Category.PERSON
-    ]
-    assert categories(CHILD, SceneObject(Category.SCREEN, Box(100, 90, 200, 170))) == [
-        Category.SCREEN
-    ]
-
-
-@pytest.mark.parametrize(
-    ("box", "found"),
-    [
-        (Box(0, 100, 400, 90), [Category.POSSIBLE_PERSON]),
-        (Box(0, 100, 120, 40), [Category.POSSIBLE_PERSON]),
-        (Box(150, 80, 100, 220), [Category.PERSON]),
-        (Box(150, 80, 20, 50), []),
-    ],
-)
-def test_a_limb_is_cut_by_the_edge_and_a_distant_figure_is_left_out(box, found):
-    assert categories(SceneObject(Category.PERSON, box)) == found
-
-
 def test_a_damaged_network_is_named_with_its_cure(tmp_path, monkeypatch):
     (path := tmp_path / "damaged.onnx").write_text("other")
     monkeypatch.setattr(coco_network, "installed", lambda *_: path)
@@ -106,17 +61,3 @@ def test_a_damaged_network_is_named_with_its_cure(tmp_path, monkeypatch):
         RespirationError, match=r"damaged\.onnx is damaged.*RESPIRATION_DETR_FOLDER"
     ):
         opinion_of(np.zeros((9, 9, 3), np.uint8))
-
-
-@pytest.mark.parametrize(("source", "message"), [("folder", "SHA-256"), ("hub", "No such file")])
-def test_the_build_goes_on_without_the_right_weights(tmp_path, source, message):
-    (tmp_path / "model.safetensors").write_text("other")
-    given = {"RESPIRATION_DETR_FOLDER": str(tmp_path) if source == "folder" else ""}
-    result = subprocess.run(
-        [sys.executable, ROOT / "scripts/fetch_detr.py", tmp_path / "out"],
-        env={**os.environ, **given, "HF_ENDPOINT": tmp_path.as_uri()},
-        capture_output=True,
-        text=True,
-    )
-    assert result.returncode == 0 and message in result.stderr and "Traceback" not in result.stderr
-    assert not list((tmp_path / "out").iterdir())

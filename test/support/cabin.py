@@ -1,4 +1,4 @@
-"""A monitor that is told who is there and how they breathe, with no pictures."""
+"""Drives the monitor with scripted tracks and vital signs, without any pictures."""
 
 from respiration_ros.core.records.box import Box
 from respiration_ros.core.records.reasons import View
@@ -16,40 +16,51 @@ NOBODY = track_of(Subject(0))
 
 
 class Cabin:
+    """A monitor and its clock. `run` leaves a summary of the last status in attributes."""
+
     def __init__(self, **settings):
         self.monitor, self.stamp = MonitorStage(Settings(**settings)), 1000.0
         self.objects = ()
 
     def run(self, seconds, *people):
-        """Each is a track and a state, a reason or a rate. A state or view alone is of nobody."""
-        about = [one if isinstance(one, tuple) else (NOBODY, one) for one in people]
-        view = next((said for _, said in about if isinstance(said, View)), View.GOOD)
+        """Repeats the same input for this many seconds.
+
+        Each of `people` is a pair of a track and its reading, which is a `State`, a reason or a
+        rate. A `State` or a `View` without a track applies to the picture as a whole.
+        """
+        pairs = [entry if isinstance(entry, tuple) else (NOBODY, entry) for entry in people]
+        view = next((reading for _, reading in pairs if isinstance(reading, View)), View.GOOD)
         is_searched = view is View.GOOD and people != (State.WARMING_UP,)
-        searched = frozenset(["", "left", "rear"] * is_searched)
+        searched = frozenset(["", "left", "rear"] if is_searched else [])
         for _ in range(seconds):
             self.stamp += 1
-            if not any(said is State.NO_IMAGE for _, said in about):
-                tracks = tuple(one for one, _ in about if one.id)
+            if not any(reading is State.NO_IMAGE for _, reading in pairs):
+                tracks = tuple(track for track, _ in pairs if track.id)
                 shape = (100, 200) if self.objects else (0, 0)
                 self.monitor.set_tracks(
                     Tracks(self.stamp, tracks, view, searched, shape, objects=self.objects)
                 )
-            for subject, said in about:
-                if subject.id and not subject.is_monitored:
+            for track, reading in pairs:
+                if track.id and not track.is_monitored:
                     continue
-                said = said.value if isinstance(said, View) else said
-                fields = (
-                    {"state": said}
-                    if isinstance(said, State)
-                    else {"state": State.UNRELIABLE, "reason": said}
-                    if isinstance(said, str)
-                    else {"state": State.BREATHING, "rate_bpm": said}
-                )
+                fields = _vitals_fields(reading)
                 self.monitor.add_vitals(
-                    Vitals(stamp=self.stamp, subject_id=subject.id, zone=subject.zone, **fields)
+                    Vitals(stamp=self.stamp, subject_id=track.id, zone=track.zone, **fields)
                 )
             status = self.monitor.status()
-        self.alerts = [(one.kind.value, one.subject_id, one.active) for one in status.alerts]
-        self.acknowledged = [one.acknowledged for one in status.alerts]
-        self.occupancy = [one.occupancy.value for one in status.zones]
+        self.alerts = [
+            (alert.kind.value, alert.subject_id, alert.active) for alert in status.alerts
+        ]
+        self.acknowledged = [alert.acknowledged for alert in status.alerts]
+        self.occupancy = [zone.occupancy.value for zone in status.zones]
         return self
+
+
+def _vitals_fields(reading):
+    if isinstance(reading, View):
+        reading = reading.value
+    if isinstance(reading, State):
+        return {"state": reading}
+    if isinstance(reading, str):
+        return {"state": State.UNRELIABLE, "reason": reading}
+    return {"state": State.BREATHING, "rate_bpm": reading}

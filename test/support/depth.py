@@ -1,14 +1,14 @@
-"""What a depth camera beside the simulated one would give."""
+"""Simulates a depth camera that is aligned with the simulated camera."""
 
 import numpy as np
 
 from respiration_ros.imaging.lens import Lens
 
-HEAD_M = 0.23
+HEAD_M = 0.23  # The true size of a head sets the scale of the scene.
 
 
 def true_chest(renderer, scene, index=0, degrees=57, head_m=HEAD_M):
-    """In metres, at the start."""
+    """Returns a person's chest (x, y, z) in metres at time 0. `degrees` is the field of view."""
     camera = scene.camera
     lens = Lens.from_field_of_view((camera.width, camera.height), degrees)
     z = lens.focal[0] * head_m / (scene.people[index].head * camera.height)
@@ -16,7 +16,7 @@ def true_chest(renderer, scene, index=0, degrees=57, head_m=HEAD_M):
 
 
 def depth_image(renderer, scene, head_m=HEAD_M):
-    """Millimetres: round trunks before a wall, with a stereo camera's noise and holes."""
+    """Returns rounded trunks before a wall in millimetres, with stereo noise and holes."""
     random, (height, width) = scene.random(99), (scene.camera.height, scene.camera.width)
     distances = [true_chest(renderer, scene, n, head_m=head_m)[2] for n in range(len(scene.people))]
     metres = np.full((height, width), max(distances) + 1.0)

@@ -1,12 +1,7 @@
 import pytest
-from support.tracks import ToldDetector
-
-from respiration_ros.detection.catalogue import DETECTORS, SECOND_OPINIONS
+from support.tracks import use_scripted_detector
 
 
 @pytest.fixture
 def detector(monkeypatch):
-    told = ToldDetector()
-    monkeypatch.setitem(DETECTORS, "auto", lambda _: told)
-    monkeypatch.delitem(SECOND_OPINIONS, "auto")
-    return told
+    return use_scripted_detector(monkeypatch)

@@ -26,7 +26,7 @@ def test_classes_and_scores(class_id, score, category):
     assert (found and found.category) == category
 
 
-def looks(objects, seconds=40):
+def run_stage(objects, seconds=40):
     stage = TrackingStage(Settings(), external=(theirs := ExternalOpinion()))
     for stamp in range(seconds):
         if objects is not None:
@@ -36,9 +36,9 @@ def looks(objects, seconds=40):
 
 
 def test_their_box_is_one_subject():
-    tracks, problem = looks([scene_object("person", 0.9, BODY)], 5)
+    tracks, problem = run_stage([scene_object("person", 0.9, BODY)], 5)
     assert ([one.id for one in tracks.subjects.subjects], problem) == ([1], "")
 
 
 def test_a_silent_detector_is_reported():
-    assert "Nothing comes on detections_topic" in looks(None, 9)[1]
+    assert "Nothing comes on detections_topic" in run_stage(None, 9)[1]

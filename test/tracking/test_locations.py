@@ -43,15 +43,15 @@ def test_somebody_hidden_has_no_location():
 
 
 def errors_of(seed):
-    """Relative errors with and without depth, and that of the latter's range in its own spread."""
+    """Returns the relative errors with and without depth, and the latter in standard deviations."""
     random = np.random.default_rng(seed)
     head, head_m = random.uniform(0.14, 0.3), random.normal(0.23, 0.012)
     camera = Camera(kind=("thermal", "night", "colour")[seed % 3])
     person = Person(x=random.uniform(0.3, 0.7), head=head, dress="any")
     scene = Scene(seed=seed, camera=camera, people=(person,))
     renderer, pipeline = Renderer(scene), Pipeline()
-    steps = [pipeline.run_stages(frame) for frame in islice(renderer.frames(), 40)]
-    tracks = [one.tracks for one in steps if one.tracks][-1]
+    results = [pipeline.run_stages(frame) for frame in islice(renderer.frames(), 40)]
+    tracks = [result.tracks for result in results if result.tracks][-1]
     locator = Locator(Lens.from_field_of_view((320, 240), 57), tracks.shape)
     truth, depth = true_chest(renderer, scene, head_m=head_m), depth_image(renderer, scene, head_m)
     both = [*locator.locate_all(tracks, depth)[:1], *locator.locate_all(tracks)[:1]]

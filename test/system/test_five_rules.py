@@ -1,7 +1,7 @@
 """Random sequences of events through tracking, estimation and monitoring.
 
-docs/architecture.md has the rules. The pictures are textured boxes, the detector is told what to
-find, and the evidence is that of whoever is foremost at a track's chest.
+docs/architecture.md has the rules. The pictures are textured boxes, the detector is scripted,
+and the evidence is that of whoever is foremost at a track's chest.
 """
 
 from dataclasses import dataclass, field, replace
@@ -9,9 +9,10 @@ from itertools import count
 from math import inf
 
 import numpy as np
+import pytest
 from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
-from support.tracks import person, picture
+from support.tracks import person, picture, use_scripted_detector
 
 from respiration_ros.core.records.evidence import Evidence, Probabilities
 from respiration_ros.core.records.reasons import View, Visibility
@@ -45,6 +46,11 @@ EVENTS = st.one_of(
 )
 
 
+@pytest.fixture
+def detector(monkeypatch):
+    return use_scripted_detector(monkeypatch)
+
+
 @dataclass
 class Sleeper:
     x: int
@@ -57,6 +63,8 @@ class Sleeper:
 
 @dataclass
 class World:
+    """Two sleepers, a carer who may visit them, and the stages that watch them."""
+
     detector: object
     settings: Settings
     sleepers: list = field(default_factory=lambda: [Sleeper(x) for x in PLACES])
@@ -117,7 +125,7 @@ class World:
         return replace(shown, intensity=black, frozen=self.view == "frozen")
 
     def foremost(self, x):
-        """The carer is True."""
+        """Returns whom the picture shows at `x`: a sleeper, True for the carer, or None."""
         if self.view in ("black", "knocked"):
             return None
         if self.carer is not None and abs(self.carer - x) < 25:
@@ -125,9 +133,9 @@ class World:
         return next((one for one in self.sleepers if abs(one.x - x) < 25 and not one.covered), None)
 
     def second(self, carer_path=()):
-        for step, self.carer in enumerate(carer_path, 1):
-            if step < 10:
-                self.tracking.update(self.picture(self.now - 1 + step / 10))
+        for frame, self.carer in enumerate(carer_path, 1):
+            if frame < 10:
+                self.tracking.update(self.picture(self.now - 1 + frame / 10))
         shown = [one.x for one in self.sleepers if self.foremost(one.x) is one and not one.missed]
         if self.carer is not None and 0 <= self.carer <= 200 and self.foremost(self.carer):
             shown.append(self.carer)
@@ -150,11 +158,11 @@ class World:
         who = self.foremost(track.chest.x) if track.face else None
         breathes = who is True or bool(who and (self.now < who.stopped_at or self.view == "frozen"))
         time = self.now + np.arange(10) / 10
-        is_seen = not track.ambiguity and self.tracks.view is View.GOOD
+        is_visible = not track.ambiguity and self.tracks.view is View.GOOD
         new = [np.sin(np.pi * time) * breathes, np.full(10, breathes), np.full(10, not breathes)]
         trace = self.traces.get(track.key, np.empty((3, 0)))
-        self.traces[track.key] = trace = np.c_[trace, np.multiply(new, is_seen)][:, -200:]
-        sure = Probabilities(trace[1], trace[2], 1 - trace[1] - trace[2])
+        self.traces[track.key] = trace = np.c_[trace, np.multiply(new, is_visible)][:, -200:]
+        probabilities = Probabilities(trace[1], trace[2], 1 - trace[1] - trace[2])
         visibility = track.visibility
         if visibility is Visibility.CLEAR and track.changed_at < inf and not breathes:
             visibility = Visibility.COVERED
@@ -163,8 +171,8 @@ class World:
             subject_id=track.id,
             method="fused",
             wave=trace[0],
-            probabilities=sure,
-            quality=sure.quality,
+            probabilities=probabilities,
+            quality=probabilities.quality,
             noise=0.01,
             view=self.tracks.view,
             visibility=visibility,

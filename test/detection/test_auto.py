@@ -13,7 +13,7 @@ ROOM = np.random.default_rng(0).integers(0, 255, (12, 16), np.uint8).repeat(20, 
 
 @pytest.fixture
 def calls(monkeypatch):
-    """The seconds at which the networks search, and at which they only follow."""
+    """Records the seconds at which the networks search, and at which they only follow."""
     made = {"detect": [], "follow": []}
 
     def recording(name):
@@ -28,17 +28,17 @@ def calls(monkeypatch):
     return made
 
 
-def look(detector, second, *moving):
+def detect_at(detector, second, *moving):
     image = ROOM.copy()
     for box in moving:
         box.crop(image)[:] = 128 + 60 * (-1) ** second
     detector.detect(Picture(second, image, Modality.GREY), [BODY])
 
 
-def test_a_tracked_person_who_moves_is_followed_and_the_search_rests_ever_longer(calls):
+def test_a_tracked_person_who_moves_is_followed_and_the_search_pauses_ever_longer(calls):
     detector = AutoDetector()
     for second in range(100):
-        look(detector, second, Box(140, 80, 40, 40))
+        detect_at(detector, second, Box(140, 80, 40, 40))
     assert sorted(calls["detect"] + calls["follow"]) == list(range(100))
     assert len(calls["detect"]) < 16 and np.diff(calls["detect"]).max() == 30
 
@@ -46,5 +46,5 @@ def test_a_tracked_person_who_moves_is_followed_and_the_search_rests_ever_longer
 def test_a_change_beside_them_wakes_the_search_at_once(calls):
     detector = AutoDetector()
     for second in range(60):
-        look(detector, second, *[Box(10, 10, 40, 40)] * (second == 55))
+        detect_at(detector, second, *([Box(10, 10, 40, 40)] if second == 55 else []))
     assert calls["follow"] == [] and calls["detect"][-4:] == [55, 56, 57, 58]
