@@ -98,7 +98,7 @@ class _Process:
     """The nodes of this process, with their context and their executor."""
 
     def __init__(self, make_nodes: NodeFactory, args: list[str] | None) -> None:
-        self._make_nodes, self._args = make_nodes, args
+        self._node_factory, self._args = make_nodes, args
         self._nodes: Sequence[StageNode] = ()
         self._context = self._new_context()
         self._retired: deque[tuple[Context, Node]] = deque()
@@ -156,7 +156,7 @@ class _Process:
             node.resume_from(predecessor, state)
 
     def _create_nodes(self) -> None:
-        self._nodes = self._make_nodes(context=self._context, watchdog=self.watchdog)
+        self._nodes = self._node_factory(context=self._context, watchdog=self.watchdog)
         self._executor = PollingExecutor(self._context)
         for node in self._nodes:
             self._executor.add_node(node)
