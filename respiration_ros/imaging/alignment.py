@@ -1,4 +1,4 @@
-"""Holds a face still in a clip, as cropping it anew in every frame would without jitter."""
+"""Stabilises a clip of a face, as a crop that followed the face without jitter would."""
 
 from contextlib import suppress
 
@@ -10,9 +10,10 @@ _ECC_BLUR_PX = 3
 
 
 def aligned(clip: np.ndarray) -> np.ndarray:
-    """frames x height x width, each warped onto the middle one by an affine fit of the image.
+    """Warps each frame of a clip onto the middle one with an affine transform.
 
-    The fit is the enhanced correlation coefficient's (ECC), which ignores gain and offset.
+    Takes frames x height x width, and returns that shape as float32, less the clip's mean. The fit
+    maximises the enhanced correlation coefficient (ECC), which ignores gain and offset.
     """
     frames = clip.astype(np.float32)
     frames -= frames.mean()

@@ -12,14 +12,19 @@ from respiration_ros.imaging.palettes import find_palette, looks_like_palette
 
 @dataclass(frozen=True)
 class ModalityGuess:
+    """What kind of camera an image seems to come from."""
+
     modality: Modality
     description: str
-    palette: str | None = None
-    coloured: bool = False  # the colours are the scene's own
+    palette: str | None = None  # The name of the false-colour palette, if it is a known one.
+    coloured: bool = False  # The image has true colours, and not a palette's.
 
 
 def classify(image: np.ndarray, wanted: str) -> ModalityGuess:
-    """`wanted` is the `modality` parameter."""
+    """Guesses the modality of an image from `standard_image`.
+
+    `wanted` is the `modality` parameter, which overrides the guess unless it is "auto".
+    """
     forced = None if wanted == "auto" else Modality(wanted)
     if image.ndim == 2 and image.dtype != np.uint8:
         return ModalityGuess(forced or Modality.THERMAL, "more than 8 bits a pixel")
@@ -38,30 +43,35 @@ def classify(image: np.ndarray, wanted: str) -> ModalityGuess:
 
 
 def heat_polarity(intensity: np.ndarray, face: Box) -> int:
-    """For a grey picture with a face: 1 if white-hot, -1 if black-hot, 0 if lit by light.
+    """Returns 1 if a grey picture is white-hot, -1 if it is black-hot, and 0 if it is not thermal.
 
-    A face is about the warmest thing in view, far from most of the scene, and smooth. Under light
-    it is not so extreme, and its eyes, brows and mouth stand out.
+    `intensity` is height x width, and `face` is a face in it. In a thermal picture a face is about
+    the warmest thing, far from the level of most of the scene, and smooth. In reflected light it is
+    less extreme, and its eyes, brows and mouth stand out.
     """
     skin = face.scaled(0.7).crop(intensity).astype(np.float32)
     if skin.size < 16:
         return 0
-    step = max(1, min(intensity.shape) // 60)
-    scene, level = intensity[::step, ::step], float(np.median(skin))
+    stride = max(1, min(intensity.shape) // 60)
+    scene, skin_level = intensity[::stride, ::stride], float(np.median(skin))
     low, middle, high = np.percentile(scene, [1, 50, 99])
-    polarity = 1 if level > middle else -1
-    # Measured from the cold end only: something hotter than a face may be in view.
-    span = max(level - low if polarity > 0 else high - level, 1.0)
+    polarity = 1 if skin_level > middle else -1
+    # The span starts at the cold end and stops at the skin, since something hotter may be in view.
+    span = max(skin_level - low if polarity > 0 else high - skin_level, 1.0)
     detail = cv2.resize(skin, (16, 16), interpolation=cv2.INTER_AREA)
     roughness = np.median(np.abs(detail - cv2.GaussianBlur(detail, (0, 0), 1.5))) / span
-    hotter = (polarity * (scene - level) > 0).mean()
-    return (
-        polarity if abs(level - middle) > 0.58 * span and roughness < 0.1 and hotter < 0.25 else 0
-    )
+    hotter_share = (polarity * (scene - skin_level) > 0).mean()
+    is_extreme = abs(skin_level - middle) > 0.58 * span
+    return polarity if is_extreme and roughness < 0.1 and hotter_share < 0.25 else 0
 
 
 def is_among_brightest(intensity: np.ndarray, face: Box) -> bool:
-    """As white-hot faces are, even where they fill the picture or something hotter is in view."""
+    """Whether a face is among the brightest parts of a height x width picture.
+
+    A white-hot face is, even if it fills the picture or something hotter is in view.
+    """
     skin = face.scaled(0.7).crop(intensity)
-    step = max(1, min(intensity.shape) // 60)
-    return bool(skin.size and (intensity[::step, ::step] > np.percentile(skin, 75)).mean() < 0.35)
+    stride = max(1, min(intensity.shape) // 60)
+    return bool(
+        skin.size and (intensity[::stride, ::stride] > np.percentile(skin, 75)).mean() < 0.35
+    )

@@ -7,7 +7,10 @@ from respiration_ros.core.records.box import Box
 
 
 def upright_crop(image: np.ndarray, box: Box, side: int, turns: int = 0) -> np.ndarray:
-    """The box as a square of `side` pixels, turned counter-clockwise by quarters."""
+    """Crops a box, resizes it to `side` x `side` float32, and gives it quarter `turns`.
+
+    The turns are counter-clockwise, as `quarter_turns` counts them.
+    """
     square = cv2.resize(
         box.crop(image).astype(np.float32),
         (side, side),
@@ -17,7 +20,7 @@ def upright_crop(image: np.ndarray, box: Box, side: int, turns: int = 0) -> np.n
 
 
 def quarter_turns(face: Box, chest: Box) -> int:
-    """How many stand this person upright."""
+    """Returns how many counter-clockwise quarter turns, 0 to 3, put the face above the chest."""
     if not (face and chest):
         return 0
     x, y = face.centre - chest.centre
@@ -25,7 +28,10 @@ def quarter_turns(face: Box, chest: Box) -> int:
 
 
 def standardised_pair(pair: np.ndarray) -> np.ndarray:
-    """2 x height x width, to 2 x 3 x height x width with the same scale for both frames."""
+    """Normalises the contrast of two frames, with the same scale for both.
+
+    Takes 2 x height x width, and returns 2 x 3 x height x width with three equal planes.
+    """
     # Contrast is evened out locally: a shirt's folds are faint beside a face or a background.
     pair = (pair - pair.mean()) / (pair.std() + 1e-6)
     detail = np.array(
@@ -36,20 +42,24 @@ def standardised_pair(pair: np.ndarray) -> np.ndarray:
 
 
 def standardised_clip(clip: np.ndarray) -> np.ndarray:
-    """frames x height x width, to two channels: what changes, and what stays.
+    """Splits a clip into what changes and its mean frame.
 
+    Takes frames x height x width, and returns 2 x frames x height x width, with the change first.
     Breath is a hundredth of a face's contrast, so the change gets a scale of its own.
     """
     clip = clip - clip.mean(axis=(1, 2), keepdims=True)
     clip /= clip.std(axis=(1, 2), keepdims=True) + 1e-6
-    still = clip.mean(axis=0)
-    change = clip - still
+    mean_frame = clip.mean(axis=0)
+    change = clip - mean_frame
     change = np.tanh(change / (4 * change.std() + 1e-6)) * 4
-    return np.stack([change, np.broadcast_to(still, clip.shape)])
+    return np.stack([change, np.broadcast_to(mean_frame, clip.shape)])
 
 
 def letterboxed(grey: np.ndarray, width: int, height: int) -> tuple[np.ndarray, float]:
-    """Fitted into the top left of a black image; also returns the scale."""
+    """Fits a grey image into the top left of a black one of `height` x `width`.
+
+    Returns that image, and the factor by which the grey image was scaled.
+    """
     scale = min(width / grey.shape[1], height / grey.shape[0])
     size = max(1, round(grey.shape[1] * scale)), max(1, round(grey.shape[0] * scale))
     fitted = cv2.resize(grey, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR)

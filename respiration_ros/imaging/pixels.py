@@ -1,4 +1,4 @@
-"""Brings any array of pixels to the few forms that the stages take."""
+"""Converts any array of pixels to one of the few forms that the stages take."""
 
 import cv2
 import numpy as np
@@ -10,7 +10,11 @@ _MIN_SIDE = 16
 
 
 def standard_image(image: np.ndarray) -> np.ndarray:
-    """The image as 8-bit RGB, or as one plane of uint8, uint16 or float32."""
+    """Returns the image as height x width x 3 uint8 RGB, or as a plane of uint8, uint16 or float32.
+
+    Takes numbers as height x width, alone or with 1, 3 or 4 channels. Raises RespirationError for
+    anything else, and for a size outside the limits.
+    """
     if image.ndim == 3 and image.shape[2] == 1:
         image = image[..., 0]
     has_colour = image.ndim == 3 and image.shape[2] in (3, 4)
@@ -24,11 +28,12 @@ def standard_image(image: np.ndarray) -> np.ndarray:
         image = image[..., 0]
     elif has_colour:
         return _as_rgb8(image[..., :3])
-    known = image.dtype in (np.dtype(np.uint8), np.dtype(np.uint16))
-    return np.ascontiguousarray(image, None if known else np.float32)
+    keeps_type = image.dtype in (np.dtype(np.uint8), np.dtype(np.uint16))
+    return np.ascontiguousarray(image, None if keeps_type else np.float32)
 
 
 def checked_size(image: np.ndarray) -> np.ndarray:
+    """Returns the same image, or raises RespirationError if it is too small or too large."""
     height, width = image.shape[:2]
     check_frame_size(width, height)
     if min(width, height) < _MIN_SIDE:
@@ -41,7 +46,7 @@ def checked_size(image: np.ndarray) -> np.ndarray:
 def _as_rgb8(image: np.ndarray) -> np.ndarray:
     if image.dtype != np.uint8:
         image = np.nan_to_num(image.astype(np.float32), posinf=0, neginf=0)
-        if image[::4, ::4].min() < -300:  # signed 16 bits
+        if image[::4, ::4].min() < -300:  # The values are signed 16-bit numbers.
             image += 32768
         # The range is not stated. A wrong guess is only a change of gain, which is cancelled.
         top = float(np.percentile(image[::4, ::4], 99))
@@ -51,13 +56,13 @@ def _as_rgb8(image: np.ndarray) -> np.ndarray:
 
 
 def without_holes(image: np.ndarray) -> np.ndarray:
-    """Fills dead pixels from their neighbours. Empty if there is too little to fill from."""
+    """Fills NaN and infinite pixels from their neighbours. Returns no rows if most are such."""
     known = np.isfinite(image)
     if known.all():
         return image
     if known.mean() < 0.5:
         return image[:0]
     values = np.where(known, image, np.float32(0))
-    count = cv2.blur(known.astype(np.float32), (3, 3))
-    nearby = cv2.blur(values, (3, 3)) / np.maximum(count, 0.05)
-    return np.where(known, image, np.where(count > 0.05, nearby, np.median(image[known])))
+    known_share = cv2.blur(known.astype(np.float32), (3, 3))
+    nearby = cv2.blur(values, (3, 3)) / np.maximum(known_share, 0.05)
+    return np.where(known, image, np.where(known_share > 0.05, nearby, np.median(image[known])))

@@ -1,4 +1,7 @@
-"""What each supported camera puts in its frames."""
+"""Camera profiles, which say what each supported camera puts in its frames.
+
+The docstring of this package lists what must change with a new profile.
+"""
 
 from dataclasses import dataclass
 
@@ -6,28 +9,31 @@ import numpy as np
 
 from respiration_ros.core.config.settings import Settings
 
-# Image heights of the Lepton and Boson sensors; a few rows more are telemetry.
-_SENSOR_ROWS = {80: 60, 160: 120, 320: 256, 640: 512}
+# These are the Lepton and Boson sensors. A frame that is a few rows higher carries telemetry.
+_SENSOR_HEIGHT_BY_WIDTH = {80: 60, 160: 120, 320: 256, 640: 512}
 _MAX_TELEMETRY_ROWS = 4
 
 
 @dataclass(frozen=True)
 class CameraProfile:
-    thermal: bool = False  # and so delivers 16 bits when asked
-    to_celsius: tuple[float, float] | None = None  # scale and offset of its whole-number values
-    telemetry: bool = False
-    stacked: bool = False  # a preview above the temperatures, both labelled as YUYV
+    """The meaning of the values and rows of one camera model's frames."""
+
+    thermal: bool = False  # The camera is thermal, and delivers 16 bits when asked.
+    to_celsius: tuple[float, float] | None = None  # Celsius = value * scale + offset.
+    telemetry: bool = False  # The first or last rows may hold telemetry.
+    stacked: bool = False  # A preview lies above the temperatures, and both are labelled as YUYV.
 
     def image_rows(self, image: np.ndarray) -> slice:
-        """The rows that hold the scene."""
+        """Returns the rows of the image that hold the scene."""
         height, width = image.shape[:2]
         if self.stacked and height > width:
             has_temperatures = image.dtype == np.uint16
             return slice(height // 2, None) if has_temperatures else slice(height // 2)
-        extra = height - _SENSOR_ROWS.get(width, height)
+        extra = height - _SENSOR_HEIGHT_BY_WIDTH.get(width, height)
         if not (self.telemetry and 0 < extra <= _MAX_TELEMETRY_ROWS):
             return slice(None)
-        # Both cameras can be set to put telemetry first or last; it is the end unlike the scene.
+        # The cameras can put telemetry first or last. It is at the end that differs more from the
+        # neighbouring row of the scene.
         rows = image.astype(np.float32)
         first = np.abs(rows[:extra] - rows[extra]).mean()
         last = np.abs(rows[-extra:] - rows[-extra - 1]).mean()
@@ -46,6 +52,7 @@ _PROFILES = {
 
 
 def camera_profile(settings: Settings) -> CameraProfile:
+    """Returns the profile that the settings name, or one made from their temperature scale."""
     if settings.temperature_scale and settings.camera_profile in ("generic", "custom"):
         scale = (settings.temperature_scale, settings.temperature_offset)
         return CameraProfile(thermal=True, to_celsius=scale, telemetry=True)

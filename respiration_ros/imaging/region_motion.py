@@ -8,10 +8,12 @@ import numpy as np
 from respiration_ros.core.records.box import Box
 from respiration_ros.imaging.template import Template
 
-SAME_THING = 0.6  # the correlation from which a template has been found again
+SAME_THING = 0.6  # A template has been found again if its correlation is at least this.
 
 
 class HasRegions(Protocol):
+    """A record with a person's four boxes, such as a `Subject`."""
+
     @property
     def body(self) -> Box: ...
     @property
@@ -27,7 +29,10 @@ Regions = TypeVar("Regions", bound=HasRegions)
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """Shifts are in pixels, and matches are correlations."""
+    """How a person's head and trunk have moved between two pictures.
+
+    A shift is (x, y) in pixels. A match is the template's normalised correlation, at most 1.
+    """
 
     head_shift: np.ndarray
     head_match: float
@@ -35,7 +40,7 @@ class Motion:
     trunk_match: float
 
     def applied(self, regions: Regions) -> Regions:
-        """`regions` is a dataclass. They may come to reach beyond the picture."""
+        """Returns a shifted copy of the dataclass `regions`, whose boxes may leave the picture."""
         if not (self.head_shift.any() or self.trunk_shift.any()):
             return regions
         face, nose = regions.face.shifted(self.head_shift), regions.nose.shifted(self.head_shift)
@@ -46,14 +51,18 @@ class Motion:
 
 
 class RegionMotion:
-    """The head and the trunk are each matched by themselves."""
+    """Templates of a person's head and trunk from one picture, which are matched separately."""
 
     def __init__(self, intensity: np.ndarray, regions: HasRegions) -> None:
         self._head = Template(intensity, regions.face.scaled(1.15))
         self._trunk = Template(intensity, regions.chest or regions.body)
 
     def until(self, intensity: np.ndarray, expected: np.ndarray | None = None) -> Motion:
-        """A part that is not found again has the `expected` shift, or none."""
+        """Returns the motion from the templates' picture to this one, of height x width.
+
+        The search is centred on the `expected` shift, (x, y) in pixels and zero by default. A part
+        that is not found again is given that shift.
+        """
         expected = np.zeros(2) if expected is None else expected
         head, head_match = self._head.find(intensity, expected)
         trunk, trunk_match = self._trunk.find(intensity, expected)

@@ -5,42 +5,48 @@ import numpy as np
 
 from respiration_ros.core.records.box import Box
 
-_SIDE_PX = 24  # that the part is shrunk to
-_SHADING_PX = 4.0  # anything smoother is lighting
-_SEARCHED = 0.6  # how far around the part, in its own sizes
+_SIDE_PX = 24  # A larger part is shrunk to this size.
+_SHADING_PX = 4.0  # Anything smoother than a Gaussian of this width is taken for lighting.
+_SEARCH_MARGIN = 0.6  # The search reaches this far around the part, as a share of its size.
 
 
 class Template:
+    """A small band-passed copy of a box of a picture, matched by normalised cross-correlation."""
+
     def __init__(self, intensity: np.ndarray, box: Box) -> None:
         self._box = box = box.clipped(intensity.shape)
         self._scale = max(box.size / _SIDE_PX, 1.0)
         self._size = np.maximum(np.array([box.width, box.height]) // self._scale, 1).astype(int)
-        self._margin = round(_SEARCHED * box.size / self._scale)
+        self._margin = round(_SEARCH_MARGIN * box.size / self._scale)
         self._patch = self._inner(self._surroundings(intensity, np.zeros(2))) if box else None
 
     def find(self, intensity: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray, float]:
-        """The shift in pixels, sought around the `expected` one, and the correlation there."""
+        """Returns the part's shift, (x, y) in pixels, and the correlation there.
+
+        The search is centred on the `expected` shift. If the part cannot be sought, or lies beyond
+        the search, the result is `expected` with a correlation of 0.
+        """
         in_picture = self._box.shifted(expected).clipped(intensity.shape)
         if self._patch is None or not self._patch.any() or not in_picture:
             return expected, 0.0
         around = self._surroundings(intensity, expected)
         match = cv2.matchTemplate(around, self._patch, cv2.TM_CCOEFF_NORMED)
         _, best, _, (x, y) = cv2.minMaxLoc(match)
-        # Along an edge or a stripe every place matches, and then nothing has moved.
+        # Along an edge or a stripe every place matches, so the expected one wins a near tie.
         if (unmoved := float(match[self._margin, self._margin])) > best - 0.02:
             return expected, unmoved
         if not (0 < x < match.shape[1] - 1 and 0 < y < match.shape[0] - 1):
-            return expected, 0.0  # it has gone farther than was searched
-        place = np.array([_peak(match[y], x), _peak(match[:, x], y)])
+            return expected, 0.0  # The part has moved farther than the search reaches.
+        place = np.array([_parabolic_peak(match[y], x), _parabolic_peak(match[:, x], y)])
         return expected + (place - self._margin) * self._scale, float(best)
 
     def _surroundings(self, intensity: np.ndarray, shift: np.ndarray) -> np.ndarray:
-        """The part with its margin, shrunk and without shading."""
+        """Returns the part with its margin, shrunk and without shading."""
         size = self._size + 2 * self._margin
-        step = self._scale / 2
-        x, y = np.add(shift, (self._box.x, self._box.y)) + (0.5 - 2 * self._margin) * step - 0.5
-        # Two samples each way are averaged into a pixel, which costs the same at any resolution.
-        matrix = np.array([[step, 0, x], [0, step, y]])
+        spacing = self._scale / 2
+        x, y = np.add(shift, (self._box.x, self._box.y)) + (0.5 - 2 * self._margin) * spacing - 0.5
+        # Each pixel is the mean of 2 x 2 points, which costs the same at any resolution.
+        matrix = np.array([[spacing, 0, x], [0, spacing, y]])
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         fine = cv2.warpAffine(
             intensity, matrix, tuple(2 * size), flags=flags, borderMode=cv2.BORDER_REPLICATE
@@ -52,7 +58,7 @@ class Template:
         return Box(self._margin, self._margin, *self._size.tolist()).crop(surroundings)
 
 
-def _peak(values: np.ndarray, at: int) -> float:
-    """The top of the parabola through the highest value and its two neighbours."""
+def _parabolic_peak(values: np.ndarray, at: int) -> float:
+    """Returns the position of the top of the parabola through `values[at]` and its neighbours."""
     before, top, after = values[at - 1 : at + 2].tolist()
     return float(at + (after - before) / (2 * (2 * top - before - after) + 1e-9))

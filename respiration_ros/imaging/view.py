@@ -1,4 +1,4 @@
-"""The one verdict on whether a picture is evidence of anything."""
+"""Decides whether a picture can be trusted as evidence of anything."""
 
 import cv2
 import numpy as np
@@ -8,17 +8,24 @@ from respiration_ros.core.records.reasons import View
 from respiration_ros.imaging.eight_bit import shrunk
 from respiration_ros.imaging.scene import SceneMemory
 
-_BLACK, _WHITE = 22, 230  # of 8 bits; video's own black is 16, and its white 235
+_BLACK, _WHITE = 22, 230  # These are 8-bit levels. Video's own black is 16, and its white 235.
 _BLOCKS, _BLOCK_PX = (32, 24), 4
-# Detail must be this many times what noise leaves in a block, and on 8 bits this many levels.
-_ABOVE_NOISE, _LEAST_LEVELS = 4.0, 1.5
-# A projector's dots make a picture as rough as noise of so many levels. They fill this share of
-# nearly every tile, and have no dark counterparts as noise and woven cloth have.
-_ROUGH_LEVELS, _DOT_SHARE, _DOTTED_TILES = 4.0, 0.02, 0.9
+_MIN_DETAIL_TO_NOISE = 4.0  # Detail must be this many times the noise that is left in a block.
+_MIN_DETAIL_LEVELS = 1.5  # In an 8-bit picture it must also span this many levels.
+# The dots of a depth camera's projector make a picture as rough as noise of this many levels.
+_MIN_DOTTED_NOISE_LEVELS = 4.0
+# The dots fill this share of nearly every tile. Unlike the bright spots of noise and of woven
+# cloth, they have no dark counterparts.
+_DOT_SHARE = 0.02
+_DOTTED_TILE_SHARE = 0.9
 
 
 def view_of(picture: Picture, scene: SceneMemory, *, shows_somebody: bool) -> View:
-    """A picture that `shows_somebody` where they were has features, and is of the same scene."""
+    """Returns the verdict on a picture, with which `scene` must already have been updated.
+
+    `shows_somebody` says that a person is seen where they were before. The picture then cannot be
+    featureless, dotted or of another scene.
+    """
     blank = _blankness(picture.intensity)
     if blank is View.GOOD and scene.is_blurred:
         blank = View.FEATURELESS
@@ -31,26 +38,28 @@ def view_of(picture: Picture, scene: SceneMemory, *, shows_somebody: bool) -> Vi
 
 
 def _blankness(intensity: np.ndarray) -> View:
+    """Returns GOOD if the picture has usable detail, or else the way in which it is blank."""
     size = np.minimum(np.multiply(_BLOCKS, _BLOCK_PX), intensity.shape[::-1])
     pixels = cv2.resize(intensity, size.tolist(), interpolation=cv2.INTER_NEAREST).astype("f4")
     blocks = cv2.resize(pixels, (size // _BLOCK_PX).tolist(), interpolation=cv2.INTER_AREA)
-    # Percentiles, so that a burnt-in clock or a dead pixel is not taken for a view.
+    # Percentiles keep a burnt-in clock or a dead pixel from counting as contrast.
     low, high = (np.percentile(blocks.ravel(), share) for share in (3, 97))
     is_8_bit = intensity.dtype == np.uint8
     if is_8_bit and high - low < 12 and (high < _BLACK or low > _WHITE):
         return View.BLACK if high < _BLACK else View.WHITE
-    # A second difference leaves out the shading of a cover and the lens's own.
+    # The Laplacian leaves out the shading of a cover and of the lens. Its gain on noise is the root
+    # of 20, and the median of a normal variable's magnitude is 0.6745 standard deviations.
     detail = np.abs(cv2.Laplacian(blocks, -1)[1:-1, 1:-1]) / np.sqrt(20)
-    noise = (
-        np.median(np.abs(cv2.Laplacian(pixels, -1)[::3]).ravel()) / np.sqrt(20) / 0.6745 / _BLOCK_PX
-    )
-    if is_8_bit and noise * _BLOCK_PX > _ROUGH_LEVELS and _is_dotted(intensity):
+    roughness = np.median(np.abs(cv2.Laplacian(pixels, -1)[::3]).ravel())
+    block_noise = roughness / np.sqrt(20) / 0.6745 / _BLOCK_PX
+    if is_8_bit and block_noise * _BLOCK_PX > _MIN_DOTTED_NOISE_LEVELS and _is_dotted(intensity):
         return View.DOTTED
-    least = max(_ABOVE_NOISE * noise, _LEAST_LEVELS / np.sqrt(20) * is_8_bit)
-    if np.percentile(detail.ravel(), 97) > least:
+    rounding_floor = _MIN_DETAIL_LEVELS / np.sqrt(20) if is_8_bit else 0.0
+    if np.percentile(detail.ravel(), 97) > max(_MIN_DETAIL_TO_NOISE * block_noise, rounding_floor):
         return View.GOOD
-    is_full = intensity.dtype == np.uint16 and low == 65535
-    return View.WHITE if is_full else View.BLACK if high == 0 else View.FEATURELESS
+    if intensity.dtype == np.uint16 and low == 65535:
+        return View.WHITE
+    return View.BLACK if high == 0 else View.FEATURELESS
 
 
 def _is_dotted(intensity: np.ndarray) -> bool:
@@ -61,4 +70,4 @@ def _is_dotted(intensity: np.ndarray) -> bool:
         cv2.resize(spots.astype(np.float32), (8, 6), interpolation=cv2.INTER_AREA)
         for spots in (contrast > 0.4, contrast < -0.4)
     )
-    return bool((bright > _DOT_SHARE + 3 * dark).mean() > _DOTTED_TILES)
+    return bool((bright > _DOT_SHARE + 3 * dark).mean() > _DOTTED_TILE_SHARE)

@@ -1,7 +1,7 @@
-"""Serialised messages from one storage file of a bag.
+"""Reads serialised messages from one storage file of a bag.
 
-Neither the bag's metadata nor its message definitions are read: the first is often missing or
-wrong, and the second may be of types that are not ours to parse.
+Neither the bag's metadata nor its message definitions are read. The metadata is often missing or
+wrong, and the definitions may be of unrelated types that cannot be parsed.
 """
 
 import sqlite3
@@ -23,24 +23,27 @@ _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 @dataclass(frozen=True)
 class Topic:
-    kind: str  # such as sensor_msgs/msg/Image
+    """The type of a topic's messages, and whether they are serialised as in ROS 1."""
+
+    kind: str  # An example is sensor_msgs/msg/Image.
     is_ros1: bool = False
 
 
 class BagFile(Protocol):
-    """Damage raises whatever the format's library raises."""
+    """One storage file. If it is damaged, the methods raise whatever its library raises."""
 
     def topics(self) -> dict[str, Topic]:
-        """Those that have messages, as far as that is known."""
+        """Returns the topics by name, without those that are known to have no messages."""
         ...
 
     def messages(self, *topics: str) -> Iterator[tuple[str, int, bytes]]:
-        """In the order of writing, each after its topic and its time of recording in ns."""
+        """Yields (topic, time of recording in ns, serialised message) in the order of writing."""
         ...
 
 
 @contextmanager
 def open_bag_file(path: Path) -> Iterator[BagFile]:
+    """Opens an MCAP, SQLite or ROS 1 file, through a temporary copy if zstd has compressed it."""
     if path.suffix.lower() not in (".zstd", ".zst"):
         yield _FORMATS[path.suffix.lower()](path)
         return
@@ -54,7 +57,7 @@ def open_bag_file(path: Path) -> Iterator[BagFile]:
 
 
 def unpacked(data: bytes) -> bytes:
-    """A bag may have each message compressed by itself."""
+    """Decompresses a message if the bag compressed it by itself, and otherwise returns it."""
     if data[:4] != _ZSTD_MAGIC:
         return data
     return bytes(zstandard.ZstdDecompressor().decompressobj().decompress(data))
@@ -65,7 +68,8 @@ class _Mcap:
     path: Path
 
     def topics(self) -> dict[str, Topic]:
-        with self.path.open("rb") as file, suppress(Exception):  # a cut file has no summary
+        # A file that is cut short has no summary, so its topics are collected from its records.
+        with self.path.open("rb") as file, suppress(Exception):
             summary = SeekingReader(file).get_summary()
             if summary and summary.statistics and summary.channels:
                 counts = summary.statistics.channel_message_counts
@@ -103,6 +107,7 @@ class _Mcap:
 def _topic(channel: Channel, schema: Schema | None) -> Topic:
     if schema is None or channel.message_encoding not in ("cdr", "ros1"):
         return Topic(channel.message_encoding)
+    # ROS 1 names a type package/Name, and ROS 2 package/msg/Name.
     package, *_, name = ("/" + schema.name).split("/")[-3 if "/msg/" in schema.name else -2 :]
     return Topic(f"{package}/msg/{name}", channel.message_encoding == "ros1")
 
@@ -134,7 +139,7 @@ class _Sqlite:
         has_log = self.path.with_name(self.path.name + "-wal").exists()
         uri = self.path.absolute().as_uri() + ("?mode=ro" if has_log else "?immutable=1")
         database = sqlite3.connect(uri, uri=True, check_same_thread=False)
-        database.execute("PRAGMA writable_schema = ON")  # lets a file that is cut short be opened
+        database.execute("PRAGMA writable_schema = ON")  # This lets a truncated file be opened.
         return database
 
 
@@ -144,13 +149,20 @@ class _Ros1:
 
     def topics(self) -> dict[str, Topic]:
         with Ros1Reader(self.path) as reader:
-            return {one.topic: Topic(one.msgtype, is_ros1=True) for one in reader.connections}
+            return {
+                connection.topic: Topic(connection.msgtype, is_ros1=True)
+                for connection in reader.connections
+            }
 
     def messages(self, *topics: str) -> Iterator[tuple[str, int, bytes]]:
         with Ros1Reader(self.path) as reader:
-            connections = [one for one in reader.connections if one.topic in topics]
-            for one, recorded_ns, data in reader.messages(connections) if connections else ():
-                yield one.topic, recorded_ns, data
+            connections = [
+                connection for connection in reader.connections if connection.topic in topics
+            ]
+            for connection, recorded_ns, data in (
+                reader.messages(connections) if connections else ()
+            ):
+                yield connection.topic, recorded_ns, data
 
 
 _FORMATS: dict[str, Callable[[Path], BagFile]] = {

@@ -1,4 +1,4 @@
-"""Images from rosbag2 folders, .mcap and .db3 files, and ROS 1 bags."""
+"""Reads images from rosbag2 folders, .mcap and .db3 files, and ROS 1 bags."""
 
 import logging
 import re
@@ -21,33 +21,37 @@ from respiration_ros.sources.timing import by_better_clock
 
 logger = logging.getLogger(__name__)
 
-_STORAGE = re.compile(r"([^.].*\.(?:mcap|db3|bag))(?:\.zstd?|\.active)?", re.IGNORECASE)
+_STORAGE_NAME = re.compile(r"([^.].*\.(?:mcap|db3|bag))(?:\.zstd?|\.active)?", re.IGNORECASE)
 REPAIR = "If its recording was interrupted, try `mcap recover`, or for ROS 1 `rosbag reindex`."
 
 
 def storage_files(path: Path) -> list[Path]:
-    """In the order of their numbers; none if this is no bag."""
+    """Returns a bag's storage files in the order of their numbers, or [] if this is no bag."""
     files: dict[str, Path] = {}
-    # Where compressing was interrupted, a file is there in both forms, and the plain one is whole.
-    for one in sorted(path.iterdir()) if path.is_dir() else [path]:
-        if one.is_file() and (match := _STORAGE.fullmatch(one.name)):
-            files.setdefault(match[1], one)
+    # If compression was interrupted, a file exists in both forms. The plain one, which sorts first,
+    # is the whole one.
+    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+        if file.is_file() and (match := _STORAGE_NAME.fullmatch(file.name)):
+            files.setdefault(match[1], file)
     in_order = sorted(files, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
     return [files[name] for name in in_order]
 
 
 def open_bag(path: Path, settings: Settings) -> Source:
+    """Opens the bag's only image topic, or the one that `settings.topic` names."""
     files = one_recording(storage_files(path), path)
-    topic, kind = _choose_topic(files, path, settings.topic)
+    topic, topic_type = _choose_topic(files, path, settings.topic)
 
     def frames() -> Iterator[Frame]:
-        decoder, good, bad, fault = MessageDecoder(camera_profile(settings)), 0, 0, ""
-        messages = _messages(files, topic, kind)
-        for stamp, message in (
-            ((index / settings.fps, one[2]) for index, one in enumerate(messages))
+        decoder = MessageDecoder(camera_profile(settings))
+        good, bad, fault = 0, 0, ""
+        messages = _messages(files, topic, topic_type)
+        stamped = (
+            ((index / settings.fps, message) for index, (_, _, message) in enumerate(messages))
             if settings.fps
             else by_better_clock(messages)
-        ):
+        )
+        for stamp, message in stamped:
             try:
                 decoded = decoder.decode(stamp, message)
             except RespirationError as error:
@@ -55,8 +59,9 @@ def open_bag(path: Path, settings: Settings) -> Source:
                 continue
             good += len(decoded)
             yield from decoded
-        yield from (last := decoder.flush())
-        if not (good or last):
+        flushed = decoder.flush()
+        yield from flushed
+        if not (good or flushed):
             fault = fault or "It is damaged, or is video without a key frame."
             raise RespirationError(f"No image on {topic} in {path} can be used. {fault}")
         if bad:
@@ -66,13 +71,17 @@ def open_bag(path: Path, settings: Settings) -> Source:
 
 
 def one_recording(files: list[Path], path: Path) -> list[Path]:
-    """A repair leaves a copy beside the splits, which alone differ only in their numbers."""
+    """Returns the storage files of the largest recording in the bag at `path`.
+
+    The splits of one recording have names that differ only in their numbers. A repair leaves a copy
+    under another name beside them, which must not be read as a further split.
+    """
     groups = defaultdict(list)
     for file in files:
         groups[re.sub(r"\d+|\.zstd?$|\.active$", "", file.name)].append(file)
     if len(groups) == 1:
         return files
-    chosen = max(groups.values(), key=lambda some: sum(file.stat().st_size for file in some))
+    chosen = max(groups.values(), key=lambda group: sum(file.stat().st_size for file in group))
     other = next(file for file in files if file not in chosen)
     logger.warning(f"{path} holds several recordings. Left out {other.name}; name it to read it.")
     return chosen
@@ -86,7 +95,10 @@ def _stated_duration(path: Path) -> float | None:
 
 
 def _choose_topic(files: list[Path], path: Path, wanted: str) -> tuple[str, Any]:
-    """From the first file that has one, since opening a compressed file is slow."""
+    """Returns the image topic's name and `Topic`.
+
+    The search ends at the first file that has the topic, since opening a compressed file is slow.
+    """
     from respiration_ros.sources.bag_files import open_bag_file  # slow to import
 
     found: dict[str, Any] = {}
@@ -95,7 +107,7 @@ def _choose_topic(files: list[Path], path: Path, wanted: str) -> tuple[str, Any]
         try:
             with open_bag_file(file) as opened:
                 found |= {name: t for name, t in opened.topics().items() if t.kind in IMAGE_TYPES}
-        except Exception as error:  # each storage format fails with errors of its own
+        except Exception as error:  # Each storage format fails with errors of its own.
             faults.append(str(error) or "it ends too early")
         chosen = [name for name in sorted(found) if wanted.lstrip("/") in ("", name.lstrip("/"))]
         if len(chosen) > 1:
@@ -114,8 +126,8 @@ def _choose_topic(files: list[Path], path: Path, wanted: str) -> tuple[str, Any]
     )
 
 
-def _messages(files: list[Path], topic: str, kind: Any) -> Iterator[tuple[float, float, Any]]:
-    """Each after its own stamp and its time of recording."""
+def _messages(files: list[Path], topic: str, topic_type: Any) -> Iterator[tuple[float, float, Any]]:
+    """Yields (header stamp, time of recording, message), with both times in seconds."""
     from respiration_ros.sources.bag_files import open_bag_file, unpacked
 
     for file in files:
@@ -124,8 +136,10 @@ def _messages(files: list[Path], topic: str, kind: Any) -> Iterator[tuple[float,
             with open_bag_file(file) as opened:
                 for _, recorded_ns, data in opened.messages(topic):
                     try:
-                        message = deserialize(unpacked(data), kind.kind, is_ros1=kind.is_ros1)
-                    except Exception:  # as in _choose_topic
+                        message = deserialize(
+                            unpacked(data), topic_type.kind, is_ros1=topic_type.is_ros1
+                        )
+                    except Exception:  # zstd and the deserialiser each have errors of their own.
                         malformed += 1
                         continue
                     yield stamp_of(message), recorded_ns / 1e9, message

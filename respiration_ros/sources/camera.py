@@ -1,4 +1,4 @@
-"""V4L2 cameras."""
+"""Reads V4L2 cameras through OpenCV."""
 
 import fcntl
 import logging
@@ -28,12 +28,15 @@ _VIDIOC_G_FMT = 0xC0005604 | (_FORMAT_OFFSET + 200) << 16
 
 
 class Mode(NamedTuple):
+    """A camera's frame size and pixel format. The defaults mean that they are unknown."""
+
     width: int = 0
     height: int = 0
     fourcc: str = ""
 
 
 def open_camera(device: str, settings: Settings) -> Source:
+    """Opens a device such as /dev/video0. Its frames are stamped on the monotonic clock."""
     profile = camera_profile(settings)
 
     def frames() -> Iterator[Frame]:
@@ -41,7 +44,7 @@ def open_camera(device: str, settings: Settings) -> Source:
             raise RespirationError(
                 f"There is no camera at {device}. Plug it in; `ls /dev/video*` lists cameras."
             )
-        default = current_mode(device)  # before OpenCV sets 640x480
+        default = current_mode(device)  # This comes first, since OpenCV sets 640x480 on opening.
         capture = cv2.VideoCapture(device, cv2.CAP_V4L2)
         try:
             if not capture.isOpened():
@@ -61,7 +64,7 @@ def open_camera(device: str, settings: Settings) -> Source:
 
 
 def current_mode(device: str) -> Mode:
-    """The one that the camera starts in, or that it was last set to. Empty if it does not say."""
+    """Returns the mode that the camera starts in or was last set to, or Mode() if unknown."""
     request = bytearray(_FORMAT_OFFSET + 200)
     struct.pack_into("I", request, 0, _VIDEO_CAPTURE)
     try:
@@ -77,7 +80,7 @@ def current_mode(device: str) -> Mode:
 
 
 def unpack(data: np.ndarray, width: int, profile: CameraProfile) -> np.ndarray:
-    """What OpenCV returned, as a Frame's image."""
+    """Converts the array that OpenCV returned to a Frame's image."""
     if data.ndim == 3 and data.shape[2] == 3:
         return cv2.cvtColor(data, cv2.COLOR_BGR2RGB)
     # Unconverted frames come as byte pairs, and from some builds as one flat row.
@@ -89,7 +92,7 @@ def unpack(data: np.ndarray, width: int, profile: CameraProfile) -> np.ndarray:
 def _request_format(
     capture: Any, profile: CameraProfile, settings: Settings, default: Mode
 ) -> None:
-    """The pixel format comes first, since each has its own sizes."""
+    """Asks for a pixel format, a size and a rate, in that order: each format has its own sizes."""
     width, height = (256, 384) if profile.stacked else (0, 0)
     size = (settings.width or width, settings.height or height)
     if profile.thermal:
@@ -103,7 +106,7 @@ def _request_format(
                 "`v4l2-ctl --list-formats-ext` lists its formats."
             )
     elif default.fourcc == "MJPG" and not any(size):
-        # Uncompressed, a size that is meant for MJPEG comes at a few frames a second.
+        # A size that is meant for MJPEG gives only a few frames a second when uncompressed.
         _request_fourcc(capture, default.fourcc)
     if any(size):
         _request_size(capture, *size)
@@ -120,7 +123,10 @@ def _request_fourcc(capture: Any, fourcc: str) -> bool:
 
 
 def _request_size(capture: Any, width: int, height: int) -> None:
-    """OpenCV acts only once it has both sides, so a missing one is tried in the usual shapes."""
+    """Asks for a size. If one side is 0, the usual aspect ratios are tried for it.
+
+    OpenCV changes the size only once it has been given both sides.
+    """
     keys = (cv2.CAP_PROP_FRAME_WIDTH, cv2.CAP_PROP_FRAME_HEIGHT)
     given = [int(capture.get(key)) for key in keys]
     for aspect in (max(given[0], 1) / max(given[1], 1), *_ASPECTS):
@@ -138,6 +144,6 @@ def _request_size(capture: Any, width: int, height: int) -> None:
 
 
 def _capture_time(capture: Any) -> float:
-    """The kernel's stamp where it is on the monotonic clock, as with UVC cameras; else now."""
+    """Returns the kernel's stamp if it is on the monotonic clock, as with UVC, or else the time."""
     now, stamp = time.monotonic(), capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
     return float(stamp) if 0 <= now - stamp < 1 else now

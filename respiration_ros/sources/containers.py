@@ -1,4 +1,4 @@
-"""What video files and streams say of themselves."""
+"""Reads the metadata of video files and streams: their tracks, timing and duration."""
 
 import logging
 from contextlib import suppress
@@ -14,20 +14,24 @@ logger = logging.getLogger(__name__)
 LENIENT_TAGS = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
 # FFmpeg would show these kinds of text file as a video of a terminal.
 _TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}
-# Files of these are joined end to end, and their length is only guessed from the last stamp.
+# Files in these formats can be joined end to end, so their duration is only a guess from the last
+# stamp.
 JOINABLE_FORMATS = ("mpegts", "mpeg")
 
 
-def choose_track(container: Any, wanted: int, name: str, *, tell: bool = True) -> Any:
-    """`wanted` counts from 1; 0 takes the first, and names the others."""
+def choose_track(container: Any, wanted: int, name: str, *, warn: bool = True) -> Any:
+    """Returns PyAV's video stream number `wanted`, counted from 1.
+
+    With 0 it returns the first, and lists the others if `warn` is set. `name` is for messages.
+    """
     cover = av.stream.Disposition.attached_pic
-    tracks = [one for one in container.streams.video if not one.disposition & cover]
+    tracks = [track for track in container.streams.video if not track.disposition & cover]
     if not tracks or container.format.name in _TEXT_FORMATS:
         raise RespirationError(f"{name} holds no video. Give a recording such as an .mp4 file.")
-    listed = ", ".join(_described(number, one) for number, one in enumerate(tracks, 1))
+    listed = ", ".join(_described(number, track) for number, track in enumerate(tracks, 1))
     if wanted > len(tracks):
         raise RespirationError(f"{name} has no video track {wanted}. It has: {listed}.")
-    if tell and len(tracks) > 1 and not wanted:
+    if warn and len(tracks) > 1 and not wanted:
         logger.warning(
             f"{name} has several video tracks: {listed}. Reading the first; choose another with "
             "--track 2 (in ROS, the parameter track)."
@@ -41,37 +45,37 @@ def choose_track(container: Any, wanted: int, name: str, *, tell: bool = True) -
 
 
 def has_timestamps(container: Any) -> bool:
-    """FFmpeg makes up 25 fps for bare streams of frames."""
+    """Whether the container's times are real. FFmpeg invents 25 fps for a bare stream of frames."""
     name = container.format.name
     return not (name in ("h264", "hevc", "mjpeg", "mpjpeg", "image2") or name.endswith("_pipe"))
 
 
 def declared_duration(container: Any, track: Any) -> float | None:
+    """Returns the track's duration in seconds, or None if the file does not state it reliably."""
     if container.format.name in JOINABLE_FORMATS:
         return None
     if container.format.name == "avi" and track.frames:
         return float(track.frames * track.time_base)
     if track.duration:
         return float(track.duration * track.time_base)
-    alone = len(container.streams) == 1
-    return container.duration / av.time_base if container.duration and alone else None
+    is_only_track = len(container.streams) == 1
+    return container.duration / av.time_base if container.duration and is_only_track else None
 
 
 def slowed_by(container: Any, track: Any) -> float:
-    """How many times slower than life the file plays. Android tags the rate of capture."""
+    """Returns how many times slower than life the file plays, by Android's tag of capture rate."""
     tags = {key.lower(): value for key, value in (container.metadata | track.metadata).items()}
     with suppress(KeyError, ValueError, TypeError, ZeroDivisionError):
         factor = float(tags["com.android.capture.fps"]) / float(track.average_rate)
         # Frames lost in dim light lower the average rate, but leave the stamps true.
         nominal = float(tags["com.android.capture.fps"]) / float(track.base_rate or 1)
         if 0 < factor < 1e4 and not (0.8 < factor < 1.5 or 0.8 < nominal < 1.25):
-            return (
-                float(round(factor)) if abs(factor / max(round(factor), 1) - 1) < 0.02 else factor
-            )
+            is_nearly_whole = abs(factor / max(round(factor), 1) - 1) < 0.02
+            return float(round(factor)) if is_nearly_whole else factor
     return 1.0
 
 
 def _described(number: int, track: Any) -> str:
     size = f"{track.width}x{track.height}" if track.codec_context else "unknown codec"
     title = track.metadata.get("title", "")
-    return f"{number} ({size}{', ' * bool(title)}{title})"
+    return f"{number} ({size}, {title})" if title else f"{number} ({size})"

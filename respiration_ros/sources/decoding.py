@@ -1,4 +1,4 @@
-"""From FFmpeg's packets to our frames."""
+"""Decodes FFmpeg's packets, and converts its frames to ours."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -13,7 +13,7 @@ from respiration_ros.core.records.frames import Frame, VideoFrame
 from respiration_ros.sources.containers import JOINABLE_FORMATS
 
 _PLANAR_8_BIT = {f"yuv{full}{chroma}p" for full in ("", "j") for chroma in (420, 422, 444)}
-_RUN_FRAMES, _RUN_PIXELS = 20, 8_000_000
+_MAX_BATCH_FRAMES, _MAX_BATCH_PIXELS = 20, 8_000_000
 # From PyAV 17 on, each conversion would start and end a thread for every core.
 _ONE_THREAD = {"threads": 1} if int(av.__version__.split(".")[0]) >= 17 else {}
 
@@ -21,12 +21,15 @@ _ONE_THREAD = {"threads": 1} if int(av.__version__.split(".")[0]) >= 17 else {}
 def decode_file(
     container: Any, track: Any, damage: list[str]
 ) -> Iterator[tuple[float | None, Any]]:
-    """Every frame that decodes, with its time. What goes wrong on the way is put in `damage`."""
-    return _timed(_in_runs(_decode(container, track, damage)), container, track)
+    """Yields (time in seconds or None, PyAV frame) for every frame that can be decoded.
+
+    The latest decoding error, if there is one, is left in the list `damage`.
+    """
+    return _timed(_in_batches(_decode(container, track, damage)), container, track)
 
 
 def _decode(container: Any, track: Any, damage: list[str]) -> Iterator[Any]:
-    # Where two files were joined, a sound packet is marked as corrupt.
+    # Where two files were joined, FFmpeg marks an intact packet as corrupt.
     joinable = container.format.name in JOINABLE_FORMATS
     try:
         for packet in _packets(container, track, damage):
@@ -51,25 +54,25 @@ def _timed(
         return
     # AVI stores no times to show frames at, and FFmpeg's guesses are shuffled where there are
     # B-frames. The times of decoding are in order, but the last few frames have none.
-    tick, step, time_base = 0, 1, track.time_base
+    tick, interval, time_base = 0, 1, track.time_base
     for index, decoded in enumerate(decoded_frames):
         if decoded.dts is not None:
-            step = decoded.dts - tick if index else step
+            interval = decoded.dts - tick if index else interval
             tick = decoded.dts
         else:
-            tick += step
+            tick += interval
         yield float(tick * time_base), decoded
 
 
-def _in_runs(decoded_frames: Iterator[Any]) -> Iterator[Any]:
-    """Decodes a few frames ahead. Taking turns frame by frame empties the processor's caches."""
+def _in_batches(decoded_frames: Iterator[Any]) -> Iterator[Any]:
+    """Decodes a few frames ahead. Alternating with the analysis empties the processor's caches."""
     for first in decoded_frames:
-        ahead = min(_RUN_PIXELS // (first.width * first.height), _RUN_FRAMES)
+        ahead = min(_MAX_BATCH_PIXELS // (first.width * first.height), _MAX_BATCH_FRAMES)
         yield from [first, *islice(decoded_frames, ahead)]
 
 
 def _packets(container: Any, track: Any, damage: list[str]) -> Iterator[Any]:
-    """Matroska and WebM tell of an early end only in FFmpeg's log."""
+    """Yields the track's packets. Matroska and WebM report an early end only in FFmpeg's log."""
     packets = container.demux(track)
     if "matroska" not in container.format.name:
         yield from packets
@@ -90,6 +93,7 @@ def _packets(container: Any, track: Any, damage: list[str]) -> Iterator[Any]:
 
 
 def to_frame(stamp: float, decoded: Any) -> Frame:
+    """Converts a PyAV frame to an upright Frame, putting off the conversion of colour if it can."""
     if decoded.rotation or decoded.format.name not in _PLANAR_8_BIT:
         return Frame(stamp, _pixels(decoded))
     plane = decoded.planes[0]
@@ -99,7 +103,9 @@ def to_frame(stamp: float, decoded: Any) -> Frame:
 
 def _pixels(decoded: Any) -> np.ndarray:
     name = decoded.format.name
-    target = "gray" if name == "gray" else "gray16le" if name.startswith("gray") else "rgb24"
+    target = "rgb24"
+    if name.startswith("gray"):
+        target = "gray" if name == "gray" else "gray16le"
     image = decoded.to_ndarray(format=target, **_ONE_THREAD)
     # The tag is counter-clockwise, as rot90 is.
     return np.rot90(image, round(decoded.rotation / 90))

@@ -1,6 +1,7 @@
-"""FLIR's SEQ and CSQ recordings. Each frame is a file in the FFF format, with its own calibration.
+"""Reads FLIR's SEQ and CSQ recordings.
 
-The layout of the records is as ExifTool documents it.
+Each frame is a file in the FFF format, with its own calibration. The layout of the records is as
+ExifTool documents it.
 """
 
 import mmap
@@ -21,12 +22,12 @@ from respiration_ros.sources.source import Source, require_fps, warn_cut_short
 
 FLIR_SUFFIXES = (".seq", ".csq", ".fff")
 _MAGIC = b"FFF\0"
-_HEADER_BYTES, _ENTRY_BYTES, _MOST_RECORDS = 64, 32, 256
+_HEADER_BYTES, _ENTRY_BYTES, _MAX_RECORDS = 64, 32, 256
 _RAW_DATA, _CAMERA_INFO = 0x01, 0x20
-_PADDING = 8  # of a record; that of the last one may be missing
-_PIXELS_AT = 32  # in the raw data
-_TIME_AT, _FRAME_RATE_AT = 0x384, 0x464  # in the camera info
-_DAMAGE = (struct.error, ValueError, IndexError, KeyError, av.FFmpegError, RespirationError)
+_PADDING = 8  # The file's last record may lack up to this many bytes of padding.
+_PIXELS_AT = 32  # This is a byte offset in the raw data record.
+_TIME_AT, _FRAME_RATE_AT = 0x384, 0x464  # These are byte offsets in the camera info record.
+_DAMAGE_ERRORS = (struct.error, ValueError, IndexError, KeyError, av.FFmpegError, RespirationError)
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,10 @@ class _Records:
 
 
 def open_flir(path: Path, fps: float) -> Source:
-    """Its frames are in Celsius, or in the sensor's counts if they have no calibration."""
+    """Opens a recording whose frames are in Celsius, or in raw counts if it has no calibration.
+
+    A non-zero `fps` overrides the frames' own times.
+    """
     first = next(filter(None, _each_frame(path)), None)
     if not first:
         raise RespirationError(
@@ -64,7 +68,7 @@ def open_flir(path: Path, fps: float) -> Source:
 
 
 def _each_frame(path: Path) -> Iterator[_Records | None]:
-    """None for a damaged frame, after which the next one is searched for."""
+    """Yields each frame's records, or None for a damaged frame, and then searches for the next."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
         start = data.find(_MAGIC, 0)
         while start >= 0:
@@ -72,18 +76,18 @@ def _each_frame(path: Path) -> Iterator[_Records | None]:
                 spans = _directory(data, start)
                 records = _Records(data[spans[_RAW_DATA]], data[spans[_CAMERA_INFO]])
                 end = max(span.stop for span in spans.values())
-            except _DAMAGE:
+            except _DAMAGE_ERRORS:
                 records, end = None, start + len(_MAGIC)
             yield records
             start = data.find(_MAGIC, end)
 
 
 def _directory(data: mmap.mmap, start: int) -> dict[int, slice]:
-    """Where each type of record lies in the file."""
+    """Returns where each type of record of the frame at `start` lies in the file."""
     header = data[start : start + _HEADER_BYTES]
     order = "<" if 100 <= struct.unpack_from("<I", header, 20)[0] < 200 else ">"
     version, offset, count = struct.unpack_from(f"{order}III", header, 20)
-    entries = data[start + offset : start + offset + min(count, _MOST_RECORDS) * _ENTRY_BYTES]
+    entries = data[start + offset : start + offset + min(count, _MAX_RECORDS) * _ENTRY_BYTES]
     spans = {
         kind: slice(start + at, start + at + length)
         for kind, at, length in struct.iter_unpack(f"{order}H10xII12x", entries)
@@ -95,11 +99,11 @@ def _directory(data: mmap.mmap, start: int) -> dict[int, slice]:
 
 
 def _field(record: bytes, layout: str, offset: int) -> tuple[float, ...]:
-    """Each record begins with the number 2, in its own byte order."""
-    return struct.unpack_from(_order(record) + layout, record, offset)
+    return struct.unpack_from(_byte_order(record) + layout, record, offset)
 
 
-def _order(record: bytes) -> str:
+def _byte_order(record: bytes) -> str:
+    """Each record begins with the number 2, which shows its byte order."""
     return "<" if record[:1] == b"\2" else ">"
 
 
@@ -111,7 +115,7 @@ def _time(info: bytes) -> float:
 def _image(records: _Records) -> np.ndarray | None:
     try:
         counts, calibration = _counts(records.raw_data), _calibration(records.camera_info)
-    except _DAMAGE:
+    except _DAMAGE_ERRORS:
         return None
     return calibration.to_celsius(counts) if calibration.is_valid else counts
 
@@ -124,11 +128,11 @@ def _counts(record: bytes) -> np.ndarray:
         decoder = av.CodecContext.create("jpegls", "r")
         counts = [*decoder.decode(av.Packet(pixels)), *decoder.decode(None)][0].to_ndarray()
     elif pixels.startswith(b"\x89PNG"):
-        # FLIR writes the two bytes of a sample in the order that PNG does not use.
+        # FLIR writes the pixels little-endian, although PNG is big-endian.
         decoded = cv2.imdecode(np.frombuffer(pixels, np.uint8), cv2.IMREAD_ANYDEPTH)
         counts = np.asarray(decoded).byteswap()
     else:
-        counts = np.frombuffer(pixels, f"{_order(record)}u2", width * height)
+        counts = np.frombuffer(pixels, f"{_byte_order(record)}u2", width * height)
     return np.asarray(counts.reshape(height, width), np.uint16)
 
 

@@ -1,4 +1,4 @@
-"""Folders of images, and single image files."""
+"""Reads folders of images, and single image files."""
 
 import logging
 from collections.abc import Iterator
@@ -20,6 +20,7 @@ IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".pgm", ".pp
 
 
 def read_image(path: Path) -> np.ndarray:
+    """Returns height x width, or height x width x 3 in RGB order, with the file's bit depth."""
     try:
         return decode_compressed(path.read_bytes())
     except (OSError, RespirationError):
@@ -27,6 +28,7 @@ def read_image(path: Path) -> np.ndarray:
 
 
 def open_images(paths: list[Path], fps: float) -> Source:
+    """Opens the largest numbered series among these files of one folder. `fps` is 0 if unknown."""
     folder, timed = paths[0].parent, _timed(series(paths, "images"), fps)
 
     def frames() -> Iterator[Frame]:
@@ -52,6 +54,10 @@ def open_image_file(path: Path) -> Source:
 
 
 def _timed(paths: list[Path], fps: float) -> list[tuple[float, Path]]:
+    """Gives each file its time in seconds, from its name or from `fps`.
+
+    Clock times in the names are preferred, unless `fps` is given and contradicts them.
+    """
     names = [path.stem for path in paths]
     times = clock_times(names)
     if times is None:
@@ -63,13 +69,13 @@ def _timed(paths: list[Path], fps: float) -> list[tuple[float, Path]]:
             )
     if times is not None:
         timed = list(evened(unwrapped(zip((times - times[0]).tolist(), paths, strict=True))))
-        steps = np.diff([time for time, _ in timed])
+        intervals = np.diff([time for time, _ in timed])
         # A camera slows down in dim light, so its nominal rate need only show now and then.
-        if not fps or np.mean(np.abs(steps * fps - 1) < 0.3) > 0.1:
+        if not fps or np.mean(np.abs(intervals * fps - 1) < 0.3) > 0.1:
             return timed
         logger.warning(
-            f"The names hold times, {len(steps) / np.ptp(times):.3g} a second, but fps overrides "
-            "them. Leave it out to use them."
+            f"The names hold times, {len(intervals) / np.ptp(times):.3g} a second, but fps "
+            "overrides them. Leave it out to use them."
         )
     require_fps(fps, paths[0].parent)
     return [(at / fps, path) for at, path in zip(positions(paths), paths, strict=True)]

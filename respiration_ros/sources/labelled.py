@@ -1,4 +1,4 @@
-"""Folders in YOLO format: images/, labels/ and classes.txt."""
+"""Reads labelled folders in YOLO format: images/, labels/ and classes.txt."""
 
 import re
 from collections.abc import Iterator
@@ -12,12 +12,12 @@ from respiration_ros.sources.images import IMAGE_SUFFIXES, read_image
 
 
 def person_of(path: Path) -> str:
-    """A file's name starts with its person, up to the first underscore, hyphen or space."""
+    """Returns whom a file shows: its name in lower case, up to an underscore, hyphen or space."""
     return re.split(r"[_\- ]", path.stem)[0].lower()
 
 
 def read_classes(folder: Path) -> list[str]:
-    """In lower case; `face` is our `head`."""
+    """Returns the class names in lower case. `face` becomes `head`, unless there are both."""
     names = [
         line.strip().lower()
         for line in read_text(folder / "classes.txt").splitlines()
@@ -27,6 +27,7 @@ def read_classes(folder: Path) -> list[str]:
 
 
 def read_labelled(folder: Path) -> Iterator[Labelled]:
+    """Yields each image with its boxes in pixels. An image without a label file has no boxes."""
     classes = read_classes(folder)
     paths = sorted(
         path

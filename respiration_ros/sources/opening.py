@@ -21,10 +21,16 @@ from respiration_ros.sources.streams import open_stream
 from respiration_ros.sources.tiff import is_stack, open_stacks, open_tiff
 from respiration_ros.sources.video import VIDEO_SUFFIXES, open_segments, open_video
 
-_STILLS_A_VIDEO = 10  # with no more images than this for each video or bag, they are thumbnails
+# A folder's images are taken for thumbnails if there are at most this many per video or bag.
+_MAX_THUMBNAILS_PER_VIDEO = 10
 
 
 def open_source(settings: Settings) -> Source:
+    """Opens `settings.source`, which is a camera, a URL, a path or `sim:NAME`.
+
+    Raises RespirationError if it cannot be read. For a camera or a stream, that happens only when
+    the frames are asked for.
+    """
     source = _open(settings)
     return replace(source, frames=lambda: at_one_size(source.frames()))
 
@@ -32,7 +38,7 @@ def open_source(settings: Settings) -> Source:
 def _open(settings: Settings) -> Source:
     name = settings.source.removeprefix("file://")
     if name.startswith("sim:"):
-        from respiration_ros.sources.simulated import open_scene  # a robot never needs it
+        from respiration_ros.sources.simulated import open_scene  # A robot never needs it.
 
         return open_scene(name.removeprefix("sim:"))
     if re.fullmatch(r"[0-9]+", name):
@@ -82,7 +88,7 @@ def _open_folder(folder: Path, settings: Settings) -> Source:
     images, videos = files_in(folder, IMAGE_SUFFIXES), files_in(folder, VIDEO_SUFFIXES)
     bags = storage_files(folder)
     is_rosbag2 = bags and (folder / "metadata.yaml").exists()
-    if len(images) > _STILLS_A_VIDEO * len(videos + bags) and not is_rosbag2:
+    if len(images) > _MAX_THUMBNAILS_PER_VIDEO * len(videos + bags) and not is_rosbag2:
         if is_stack(min(images)):
             return open_stacks(series(images, "images"), settings.fps)
         return open_images(images, settings.fps)

@@ -1,4 +1,4 @@
-"""From a FLIR sensor's counts to the temperature of what it looks at."""
+"""Converts a FLIR sensor's raw counts to the temperature of the scene."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,8 @@ _SATURATION = (6.8455e-7, -2.7816e-4, 6.939e-2, 1.5587)
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
+    """A camera's Planck constants, and the conditions of the recording. `_k` means kelvin."""
+
     planck: tuple[float, float, float, float, float]  # R1, R2, B, F and O
     emissivity: float
     reflected_k: float
@@ -27,7 +29,10 @@ class Calibration:
         return min(*factors, self.reflected_k, self.air_k, self.window_k) > 0
 
     def to_celsius(self, counts: np.ndarray) -> np.ndarray:
-        """Takes out what the window, the air and reflections add. NaN beyond the calibration."""
+        """Converts counts to float32 Celsius, with NaN for counts beyond the calibration.
+
+        The radiation that the window, the air and reflections add is taken out.
+        """
         r1, r2, b, f, o = self.planck
         with np.errstate(all="ignore"):
             radiance = counts.astype(np.float32) + o

@@ -18,6 +18,7 @@ _NUMBER = re.compile(r"[0-9]+")
 
 
 def files_in(folder: Path, suffixes: Collection[str]) -> list[Path]:
+    """Returns the files with one of these lower-case suffixes, except hidden ones, in any order."""
     return [
         path
         for path in folder.iterdir()
@@ -26,7 +27,11 @@ def files_in(folder: Path, suffixes: Collection[str]) -> list[Path]:
 
 
 def series(paths: list[Path], kind: str) -> list[Path]:
-    """The largest set of files whose names differ only in their numbers, in number order."""
+    """Returns the largest set of files whose names differ only in their numbers, in number order.
+
+    Raises RespirationError if there is a second series of similar size or from another camera.
+    `kind`, such as "images", is for messages.
+    """
     groups = defaultdict(list)
     for path in paths:
         # The first of `rec`, `rec_1` and `rec (2)` has no number.
@@ -44,29 +49,39 @@ def series(paths: list[Path], kind: str) -> list[Path]:
 
 
 def _of_another_camera(paths: list[Path]) -> Path | None:
-    """Cameras show as a small last number that takes turns, or a first whose times overlap."""
-    rows = [numbers(path) for path in paths]
-    if len(paths) < 4 or min(map(len, rows)) < 2:
+    """Returns a file from a second camera, if the names suggest that there is one.
+
+    A camera's number is small. It either comes last and alternates from file to file, or comes
+    first, and then the times in the names go back where it changes.
+    """
+    numbered = [numbers(path) for path in paths]
+    if len(paths) < 4 or min(map(len, numbered)) < 2:
         return None
-    last = {row[-1] for row in rows}
-    if 2 * len(last) <= len(rows) and len(last) <= 4 and max(last) < 10 and len(last) > 1:
-        return paths[1] if rows[0][:-1] == rows[1][:-1] else None
-    second = next((at for at, row in enumerate(rows) if row[0] != rows[0][0]), 0)
-    times = clock_times([path.stem for path in paths]) if second and rows[second][0] < 10 else None
-    return paths[second] if times is not None and times[second] < times[second - 1] else None
+    last = {of_file[-1] for of_file in numbered}
+    if 2 * len(last) <= len(numbered) and 1 < len(last) <= 4 and max(last) < 10:
+        return paths[1] if numbered[0][:-1] == numbered[1][:-1] else None
+    first = [of_file[0] for of_file in numbered]
+    change = next((index for index, number in enumerate(first) if number != first[0]), 0)
+    if not change or first[change] >= 10:
+        return None
+    times = clock_times([path.stem for path in paths])
+    return paths[change] if times is not None and times[change] < times[change - 1] else None
 
 
 def positions(paths: list[Path]) -> list[int]:
-    """Where files count up by one, a missing number is a lost file and keeps its place."""
+    """Returns each file's index in the recording, from 0.
+
+    If the files mostly count up by one, a missing number is a lost file and keeps its place.
+    """
     counters = [(numbers(path) or [Decimal()])[-1] for path in paths]
-    steps = [later - earlier for earlier, later in pairwise(counters)]
-    if steps and min(steps) == 1 and sum(steps) < 3 * len(steps):
+    increments = [later - earlier for earlier, later in pairwise(counters)]
+    if increments and min(increments) == 1 and sum(increments) < 3 * len(increments):
         return [int(counter - counters[0]) for counter in counters]
     return list(range(len(paths)))
 
 
 def numbers(path: Path) -> list[Decimal]:
-    """A single dot between digits is a decimal point, as in a name made of a time."""
+    """Returns the numbers in a file's name. A single dot between digits is a decimal point."""
     pattern = _DECIMAL if len(re.findall(r"[0-9]\.(?=[0-9])", path.stem)) == 1 else _NUMBER
     return [Decimal(number) for number in pattern.findall(path.stem)]
 

@@ -1,4 +1,4 @@
-"""A scene of the simulator as a source. Imported only when one is asked for."""
+"""Opens a scene of the simulator as a source. It is imported only when one is asked for."""
 
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scenes.catalogue import named_scene

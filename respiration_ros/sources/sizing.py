@@ -12,31 +12,35 @@ from respiration_ros.imaging.pixels import standard_image
 
 logger = logging.getLogger(__name__)
 
-_SAME_ASPECT = 0.04  # encoders round each side to 8 or 16 pixels
-_MOST_SHRUNK = 4.0  # a picture that grows by more is worth starting over for
-_FRAMES_TO_BELIEVE = 3  # a damaged frame can claim any size
+_ASPECT_TOLERANCE = 0.04  # Encoders round each side to 8 or 16 pixels.
+_MAX_SHRINK_FACTOR = 4.0  # A picture that grows by more than this is worth starting over for.
+_FRAMES_TO_BELIEVE = 3  # A damaged frame can claim any size.
 
 
 def at_one_size(frames: Iterator[Frame]) -> Iterator[Frame]:
-    """That of the first, for as long as the picture keeps its proportions."""
-    size, odd, told = (0, 0), 0, False
+    """Scales frames to the size of the first, for as long as they keep its proportions.
+
+    Frames of other proportions are dropped until several have come in a row. Theirs is then the new
+    size.
+    """
+    size, misfits, warned = (0, 0), 0, False
     for frame in frames:
         height, width = (frame.luma if isinstance(frame, VideoFrame) else frame.image).shape[:2]
         if size in ((0, 0), (width, height)):
-            size, odd = (width, height), 0
+            size, misfits = (width, height), 0
             yield frame
         elif (
-            abs(width * size[1] / (height * size[0]) - 1) < _SAME_ASPECT
-            and width <= _MOST_SHRUNK * size[0]
+            abs(width * size[1] / (height * size[0]) - 1) < _ASPECT_TOLERANCE
+            and width <= _MAX_SHRINK_FACTOR * size[0]
         ):
-            if not told:
+            if not warned:
                 logger.warning(
                     f"The picture changes from {size[0]}x{size[1]} to {width}x{height}; scaling it "
                     "to the first size."
                 )
-            odd, told = 0, True
+            misfits, warned = 0, True
             yield _resized(frame, size)
-        elif (odd := odd + 1) >= _FRAMES_TO_BELIEVE:
+        elif (misfits := misfits + 1) >= _FRAMES_TO_BELIEVE:
             size = (width, height)
             yield frame
 
@@ -52,5 +56,5 @@ def _colours(frame: Frame, size: tuple[int, int]) -> np.ndarray:
 
 
 def _scaled(image: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    how = cv2.INTER_AREA if image.shape[1] > size[0] else cv2.INTER_CUBIC
-    return np.asarray(cv2.resize(image, size, interpolation=how))
+    interpolation = cv2.INTER_AREA if image.shape[1] > size[0] else cv2.INTER_CUBIC
+    return np.asarray(cv2.resize(image, size, interpolation=interpolation))

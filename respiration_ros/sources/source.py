@@ -1,4 +1,4 @@
-"""What every source offers."""
+"""The record that every reader returns, and the messages that readers share."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -13,9 +13,11 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Source:
-    frames: Callable[[], Iterator[Frame]]  # each call starts over
+    """An opened camera, stream or recording."""
+
+    frames: Callable[[], Iterator[Frame]]  # Each call starts from the beginning.
     duration_s: float | None = None
-    live: bool = False  # frames come at the camera's pace, and a break is worth retrying
+    live: bool = False  # Frames come at the camera's pace, and a break is worth retrying.
 
 
 def warn_cut_short(path: Path, until_s: float) -> None:

@@ -1,4 +1,4 @@
-"""Network streams."""
+"""Reads network streams, such as RTSP and MJPEG over HTTP."""
 
 import logging
 import time
@@ -18,9 +18,9 @@ from respiration_ros.sources.source import Source
 logger = logging.getLogger(__name__)
 
 _TIMEOUT_S = 5.0
-_MOST_DAMAGED = 300  # packets in a row
+_MAX_DAMAGED_IN_A_ROW = 300
 _RTSP_OPTIONS = {
-    # A firewall or a container often drops UDP without a word. A camera that refuses TCP gets UDP.
+    # A firewall or a container often drops UDP silently. A camera that refuses TCP gets UDP.
     "rtsp_flags": "prefer_tcp",
     # Frames pile up while FFmpeg probes, and every later stamp would lead the clock by that time.
     "fpsprobesize": "0",
@@ -30,19 +30,23 @@ _RTSP_OPTIONS = {
 
 
 def open_stream(url: str, settings: Settings) -> Source:
+    """Opens a URL. Stamps start at the monotonic clock's time, and follow the stream's own times.
+
+    `settings.fps` overrides those times. With neither, a frame is stamped when it arrives.
+    """
     options = _RTSP_OPTIONS if url.lower().startswith("rtsp") else {}
 
     def frames() -> Iterator[Frame]:
         try:
             with av.open(url, options=options, timeout=_TIMEOUT_S, **LENIENT_TAGS) as container:
                 track = choose_track(container, settings.track, f"The stream {redacted(url)}")
-                timed, offset = has_timestamps(container), None
+                is_timed, offset = has_timestamps(container), None
                 for index, decoded in _decoded(container, track):
                     stamp = time.monotonic()
-                    own = index / settings.fps if settings.fps else decoded.time
-                    if (timed or settings.fps) and own is not None:
-                        offset = stamp - own if offset is None else offset
-                        stamp = own + offset
+                    stream_time = index / settings.fps if settings.fps else decoded.time
+                    if (is_timed or settings.fps) and stream_time is not None:
+                        offset = stamp - stream_time if offset is None else offset
+                        stamp = stream_time + offset
                     yield to_frame(stamp, decoded)
         except av.FFmpegError as error:
             # The exception's own text holds the whole URL, password included.
@@ -54,18 +58,18 @@ def open_stream(url: str, settings: Settings) -> Source:
 
 
 def _decoded(container: Any, track: Any) -> Iterator[tuple[int, Any]]:
-    """Each frame after its number, in which damaged ones count too."""
-    index, damaged, told = 0, 0, False
+    """Yields (index, PyAV frame). A damaged frame is left out, but still takes up an index."""
+    index, damaged, warned = 0, 0, False
     for packet in container.demux(track):
         try:
             pictures, damaged = packet.decode(), 0
         except av.FFmpegError:
             pictures, damaged, index = [], damaged + 1, index + 1
-            if damaged > _MOST_DAMAGED:
+            if damaged > _MAX_DAMAGED_IN_A_ROW:
                 raise
-            if not told:
+            if not warned:
                 logger.warning("The stream has damaged frames, which are left out.")
-                told = True
+                warned = True
         for picture in pictures:
             yield index, picture
             index += 1

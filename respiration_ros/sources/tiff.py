@@ -1,4 +1,4 @@
-"""TIFF stacks, a few pages at a time."""
+"""Reads TIFF stacks, a few pages at a time."""
 
 import struct
 from collections.abc import Iterator
@@ -15,24 +15,25 @@ _BYTES_AT_ONCE = 32_000_000
 
 
 def open_tiff(path: Path, fps: float) -> Source:
+    """Opens a TIFF file. `fps` may be 0 only if the file has a single page."""
     count, is_whole = _count_pages(path)
     if not (first := _pages(path, 0, 1)):
         raise RespirationError(f"{path} is not an image that can be read. Check it.")
     if count > 1:
         require_fps(fps, path)
-    # OpenCV walks from the first page each time, so one page at a time would take for ever.
-    at_once, step_s = max(1, _BYTES_AT_ONCE // first[0].nbytes), 1 / (fps or 1)
+    # OpenCV walks from the first page on each call, so reading single pages would be very slow.
+    at_once, interval_s = max(1, _BYTES_AT_ONCE // first[0].nbytes), 1 / (fps or 1)
 
     def frames() -> Iterator[Frame]:
         done = 0
         while done < count and (pages := _pages(path, done, min(at_once, count - done))):
             for page in pages:
-                yield Frame(done * step_s, from_opencv(page))
+                yield Frame(done * interval_s, from_opencv(page))
                 done += 1
         if done < count or not is_whole:
-            warn_cut_short(path, done * step_s)
+            warn_cut_short(path, done * interval_s)
 
-    return Source(frames, count * step_s)
+    return Source(frames, count * interval_s)
 
 
 def is_stack(path: Path) -> bool:
@@ -40,7 +41,7 @@ def is_stack(path: Path) -> bool:
 
 
 def open_stacks(paths: list[Path], fps: float) -> Source:
-    """One recording in several stacks."""
+    """Opens several stacks, in this order, as one recording."""
     require_fps(fps, paths[0].parent)
 
     def frames() -> Iterator[Frame]:
@@ -53,12 +54,12 @@ def open_stacks(paths: list[Path], fps: float) -> Source:
 def _pages(path: Path, start: int, count: int) -> list[cv2.typing.MatLike]:
     try:
         return list(cv2.imreadmulti(str(path), start, count, flags=cv2.IMREAD_UNCHANGED)[1])
-    except cv2.error:  # one page is damaged, and those before it may be good
+    except cv2.error:  # One page is damaged, and those before it may be good.
         return _pages(path, start, count // 2) if count > 1 else []
 
 
 def _count_pages(path: Path) -> tuple[int, bool]:
-    """And whether their chain ends as it should, which OpenCV does not tell."""
+    """Returns the number of pages, and whether their chain is intact, which OpenCV does not say."""
     seen: set[int] = set()
     with path.open("rb") as file:
         order = "<" if file.read(2) == b"II" else ">"
@@ -67,9 +68,9 @@ def _count_pages(path: Path) -> tuple[int, bool]:
             return int(struct.unpack(order + kind, file.read(struct.calcsize(kind)))[0])
 
         try:
-            is_big = read("H") == 43
-            pointer, length, entry_bytes = ("Q", "Q", 20) if is_big else ("I", "H", 12)
-            file.seek(8 if is_big else 4)
+            is_big_tiff = read("H") == 43
+            pointer, length, entry_bytes = ("Q", "Q", 20) if is_big_tiff else ("I", "H", 12)
+            file.seek(8 if is_big_tiff else 4)
             while (offset := read(pointer)) and offset not in seen:
                 file.seek(offset)
                 file.seek(read(length) * entry_bytes, 1)

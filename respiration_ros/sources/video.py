@@ -1,4 +1,4 @@
-"""Video files, alone or as the segments of one recording, with their own timestamps."""
+"""Reads video files, alone or as the segments of one recording, with their own timestamps."""
 
 import logging
 from collections.abc import Iterator
@@ -31,44 +31,38 @@ logger = logging.getLogger(__name__)
 
 VIDEO_SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".flv", ".3gp", ".nut", ".asf", ".wmv"),
-    *(
-        ".ts",
-        ".mts",
-        ".m2ts",
-        ".mpg",
-        ".mpeg",
-        ".h264",
-        ".264",
-        ".h265",
-        ".hevc",
-        ".mjpeg",
-        ".mjpg",
-    ),
+    *(".ts", ".mts", ".m2ts", ".mpg", ".mpeg"),
+    *(".h264", ".264", ".h265", ".hevc", ".mjpeg", ".mjpg"),
 )
-_NAMED_GAP_S = 2.5  # the times in segments' names are whole seconds, and a little late
+# A shorter gap is ignored, since the times in segments' names are whole seconds and a little late.
+_NAMED_GAP_S = 2.5
 
 
-def open_video(path: Path, settings: Settings, *, tell: bool = True) -> Source:
-    """Unless `tell`, what is unusual about the file has been said of an earlier segment."""
+def open_video(path: Path, settings: Settings, *, warn: bool = True) -> Source:
+    """Opens a file that FFmpeg can read. Its stamps start at 0.
+
+    `warn` is False for a later segment, whose oddities have been reported for the first one.
+    """
     fps, stacked = settings.fps, camera_profile(settings).stacked
     with _open_file(path) as container:
-        track = choose_track(container, settings.track, str(path), tell=tell)
+        track = choose_track(container, settings.track, str(path), warn=warn)
         check_frame_size(track.codec_context.width or 1, track.codec_context.height or 1)
         if not has_timestamps(container):
             require_fps(fps, path)
         slowed = 1.0 if fps else slowed_by(container, track)
         declared_s = declared_duration(container, track)
-        duration_s = (track.frames / fps or None) if fps else declared_s and declared_s / slowed
+        real_time_s = declared_s and declared_s / slowed
+        duration_s = (track.frames / fps or None) if fps else real_time_s
         is_raw = holds_temperatures(track)
-    if tell and slowed != 1:
+    if warn and slowed != 1:
         logger.warning(f"{path} is tagged as playing at {1 / slowed:.3g} times life; undoing that.")
-    if tell and is_raw and not stacked:
+    if warn and is_raw and not stacked:
         logger.warning(f"{path} looks like a raw TC001 or P2 Pro stream. Give --camera-profile.")
 
     def frames() -> Iterator[Frame]:
         count, first, last, damage = 0, None, 0.0, list[str]()
         with _open_file(path) as container:
-            track = choose_track(container, settings.track, str(path), tell=False)
+            track = choose_track(container, settings.track, str(path), warn=False)
             decoded = decode_file(container, track, damage)
             timed = (
                 ((time or 0.0, picture) for time, picture in decoded)
@@ -86,38 +80,53 @@ def open_video(path: Path, settings: Settings, *, tell: bool = True) -> Source:
                     yield to_frame(stamp, picture)
         if count == 0:
             raise RespirationError(f"No frame of {path} could be decoded. Copy or export it again.")
-        if damage or (declared_s and last + 2 * last / count + 0.5 < declared_s):
+        ends_early = declared_s and last + 2 * last / count + 0.5 < declared_s
+        if damage or ends_early:
             warn_cut_short(path, stamp)
 
     return Source(frames, duration_s)
 
 
 def open_segments(paths: list[Path], settings: Settings) -> Source:
-    """Each follows on from the one before, unless the times in their names say otherwise."""
-    paths = series(paths, "videos")
-    named = clock_times([path.stem for path in paths])
+    """Opens a folder's videos as one recording.
 
-    apart_s = np.diff(named, prepend=named[0]) if named is not None else np.zeros(len(paths))
-    places_on = np.diff(positions(paths) if named is None else range(len(paths)), prepend=0)
+    Each segment follows on from the one before, unless the times in their names say otherwise.
+    """
+    paths = series(paths, "videos")
+    name_times = clock_times([path.stem for path in paths])
+
+    since_previous_s = (
+        np.diff(name_times, prepend=name_times[0])
+        if name_times is not None
+        else np.zeros(len(paths))
+    )
+    position_increments = np.diff(
+        positions(paths) if name_times is None else range(len(paths)), prepend=0
+    )
 
     def frames() -> Iterator[Frame]:
         last = -np.inf
-        start, length_s, step_s, faults = 0.0, 0.0, 0.1, list[RespirationError]()
-        for at, path in enumerate(paths):
+        start, length_s, interval_s, faults = 0.0, 0.0, 0.1, list[RespirationError]()
+        for index, path in enumerate(paths):
             # A dashcam repeats the last second or two at the start of each file.
-            overlap_s = length_s - max(apart_s[at], np.median(apart_s[1:] if at else 0))
-            by_name = apart_s[at] > length_s + _NAMED_GAP_S or 0.9 < overlap_s < length_s / 2
-            start += float(apart_s[at] if by_name else length_s * places_on[at])
+            usual_s = np.median(since_previous_s[1:] if index else 0)
+            overlap_s = length_s - max(since_previous_s[index], usual_s)
+            has_gap = since_previous_s[index] > length_s + _NAMED_GAP_S
+            if has_gap or 0.9 < overlap_s < length_s / 2:
+                start += float(since_previous_s[index])
+            else:
+                start += float(length_s * position_increments[index])
             try:
-                # One that cannot be read is taken to be as long as the one before.
-                segment = open_video(path, settings, tell=not at)
+                # A segment that cannot be read is taken to be as long as the one before.
+                segment = open_video(path, settings, warn=not index)
                 for count, frame in enumerate(segment.frames()):
-                    step_s = frame.stamp / count if count else step_s
-                    length_s = frame.stamp + step_s
-                    if start + frame.stamp > last + step_s / 4:
+                    interval_s = frame.stamp / count if count else interval_s
+                    length_s = frame.stamp + interval_s
+                    if start + frame.stamp > last + interval_s / 4:
                         last = start + frame.stamp
                         yield restamped(frame, last)
-                if segment.duration_s and segment.duration_s > length_s + 0.5:  # it was cut short
+                # A segment that was cut short still takes up its declared duration.
+                if segment.duration_s and segment.duration_s > length_s + 0.5:
                     length_s = segment.duration_s
             except RespirationError as error:
                 faults.append(error)
@@ -131,7 +140,7 @@ def open_segments(paths: list[Path], settings: Settings) -> Source:
 
 def _open_file(path: Path) -> Any:
     try:
-        # An absolute path, so that a name with a colon is not taken for a protocol.
+        # The path is absolute, so that a name with a colon is not taken for a protocol.
         return av.open(str(path.absolute()), **LENIENT_TAGS)
     except av.FFmpegError as error:
         raise RespirationError(

@@ -1,4 +1,4 @@
-"""Decodes video that arrives a packet to a message."""
+"""Decodes video that arrives as one packet in each message."""
 
 from typing import Any
 
@@ -7,27 +7,30 @@ import av
 from respiration_ros.core.records.frames import Frame
 from respiration_ros.sources.decoding import to_frame
 
-_MOST_PENDING = 32  # packets; no codec reorders more
+_MAX_PENDING = 32  # No codec reorders more packets than this.
 
 
 class PacketDecoder:
-    """Gives nothing until a key frame, and may give its frames late."""
+    """A video decoder, with the stamps of the packets whose frames have yet to come out.
+
+    It gives nothing until a key frame, and may give a frame some packets late.
+    """
 
     def __init__(self, codec: str) -> None:
         self.codec = codec
         self._codec = av.CodecContext.create(codec, "r")
         self._codec.thread_count = 1
-        self._pending: dict[int, float] = {}  # stamps, by the packet's number
-        self._packets = 0
+        self._pending: dict[int, float] = {}  # This maps a packet's number to its stamp.
+        self._packet_count = 0
         self._has_begun = False
 
     def decode(self, stamp: float, data: bytes) -> list[Frame]:
-        if not data:  # an empty packet would end the stream
+        if not data:  # An empty packet would end the stream.
             return []
         packet = av.Packet(data)
-        packet.pts = self._packets = self._packets + 1
-        self._pending[self._packets] = stamp
-        self._pending.pop(self._packets - _MOST_PENDING, None)
+        packet.pts = self._packet_count = self._packet_count + 1
+        self._pending[self._packet_count] = stamp
+        self._pending.pop(self._packet_count - _MAX_PENDING, None)
         return self._frames(packet)
 
     def flush(self) -> list[Frame]:
@@ -36,10 +39,11 @@ class PacketDecoder:
     def _frames(self, packet: Any) -> list[Frame]:
         try:
             pictures = self._codec.decode(packet)
-        except av.FFmpegError:  # it lacks its key frame, or holds only the stream's parameters
+        except av.FFmpegError:  # The packet lacks its key frame, or holds only stream parameters.
             return []
         frames = []
         for picture in pictures:
+            # Earlier packets will give no frame, unless B-frames have put them out of order.
             if not (self._has_begun and self._codec.has_b_frames):
                 self._pending = {n: t for n, t in self._pending.items() if n >= (picture.pts or 0)}
             self._has_begun = True
