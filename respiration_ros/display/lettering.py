@@ -1,4 +1,4 @@
-"""Text on pictures. OpenCV's own fonts have no accents, so Pillow draws it."""
+"""Draws text on pictures. OpenCV's own fonts have no accents, so Pillow renders it."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -18,24 +18,29 @@ def write(
     y: int,
     size: int,
     colour: Colour,
-    room: int,
+    max_width: int,
     bold: bool = False,
 ) -> None:
-    """From the top left corner, shortened to fit in `room` pixels."""
-    ink = _ink(text, size, room, bold)
-    area = Box(x, y, ink.shape[1], ink.shape[0]).crop(canvas)
-    share = ink[: area.shape[0], : area.shape[1]]
-    area[:] = area + share * (np.array(colour, np.float32) - area)
+    """Draws text on an RGB canvas, with its top left corner at (x, y).
+
+    `size` is the font's size in pixels. The text is shortened to fit in `max_width` pixels.
+    """
+    opacity = _opacity(text, size, max_width, bold)
+    area = Box(x, y, opacity.shape[1], opacity.shape[0]).crop(canvas)
+    alpha = opacity[: area.shape[0], : area.shape[1]]
+    area[:] = area + alpha * (np.array(colour, np.float32) - area)
 
 
-def width_of(text: str, size: int, room: int, bold: bool = False) -> int:
-    return int(_ink(text, size, room, bold).shape[1])
+def width_of(text: str, size: int, max_width: int, bold: bool = False) -> int:
+    """Returns the width in pixels that `write` gives this text."""
+    return int(_opacity(text, size, max_width, bold).shape[1])
 
 
 @lru_cache(maxsize=256)
-def _ink(text: str, size: int, room: int, bold: bool) -> np.ndarray:
+def _opacity(text: str, size: int, max_width: int, bold: bool) -> np.ndarray:
+    """Renders the text as height x width x 1, from 0 to 1."""
     font, text = _font(size, bold), text[:200]
-    while font.getlength(text) > room and len(text) > 1:
+    while font.getlength(text) > max_width and len(text) > 1:
         text = text[:-2] + "…"
     image = Image.new("L", (int(font.getlength(text)) + 1, round(1.25 * size)))
     ImageDraw.Draw(image).text((0, 0), text, 255, font)

@@ -1,4 +1,4 @@
-"""The picture with each person's regions, beside the panel."""
+"""Draws the picture with each person's regions, beside the panel."""
 
 from dataclasses import replace
 
@@ -17,49 +17,62 @@ from respiration_ros.display.panel import Panel
 from respiration_ros.display.status_layer import draw_status
 from respiration_ros.imaging.palettes import palette_colours
 
-_HEIGHTS, _WIDEST = (480, 720), 1280
-_PALETTE_MEMORY_S = 8.0
-_WHITE, _BLACK, _CELL = (255, 255, 255), (0, 0, 0), (120, 220, 255)
+_MIN_HEIGHT, _MAX_HEIGHT, _MAX_WIDTH = 480, 720, 1280
+_RANGE_TIME_CONSTANT_S = 8.0
+_WHITE, _BLACK, _CELL_COLOUR = (255, 255, 255), (0, 0, 0), (120, 220, 255)
+_MAX_SUBJECTS_AGE_S = 2.5  # Older subjects do not say where the faces are.
 
 
 class Overlay:
+    """Draws one camera's pictures, and follows their people and range of values over time.
+
+    With `anonymize`, faces are blurred.
+    """
+
     def __init__(self, anonymize: bool = False) -> None:
         self._anonymize = anonymize
         self._panel, self._following = Panel(), Following()
         self._range: tuple[float, np.ndarray] | None = None
 
     def draw(self, picture: Picture, board: Board, stamp: float) -> np.ndarray:
-        """In RGB, with even sides. `stamp` is now: later than the picture if the camera stops."""
-        view, entries = self.view(picture, board, stamp)
-        view = np.pad(view, ((0, max(_HEIGHTS[0] - len(view), 0)), (0, 0), (0, 0)))
-        return np.hstack([view, self._panel.draw(entries, board.about_nobody, stamp, len(view))])
+        """Returns the annotated picture beside the panel, as uint8 RGB with even sides.
+
+        `stamp` is the present time in seconds, which is later than the picture if the camera stops.
+        """
+        canvas, entries = self.view(picture, board, stamp)
+        canvas = np.pad(canvas, ((0, max(_MIN_HEIGHT - len(canvas), 0)), (0, 0), (0, 0)))
+        return np.hstack(
+            [canvas, self._panel.draw(entries, board.about_nobody, stamp, len(canvas))]
+        )
 
     def view(self, picture: Picture, board: Board, stamp: float) -> tuple[np.ndarray, list[Entry]]:
-        """Without the panel, and with whom it shows."""
+        """Returns the annotated picture without the panel, and the entries that it shows."""
         rows, columns = picture.intensity.shape
-        scale = min(float(np.clip(rows, *_HEIGHTS)) / rows, _WIDEST / columns)
+        scale = min(float(np.clip(rows, _MIN_HEIGHT, _MAX_HEIGHT)) / rows, _MAX_WIDTH / columns)
         size = (round(columns * scale / 2) * 2, round(rows * scale / 2) * 2)
-        view = cv2.resize(
+        canvas = cv2.resize(
             self._coloured(picture),
             size,
             interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC,
         )
         subjects = self._following.in_picture(picture, board.subjects)
         if self._anonymize:
-            _blur_faces(view, subjects, picture.stamp, scale)
-        placed = {one.id: one for one in subjects.subjects} if subjects else {}
-        entries = [replace(one, subject=placed[one.subject.id]) for one in board.entries(stamp)]
-        attendants = [one for one in placed.values() if one.role is Role.ATTENDANT]
+            _blur_faces(canvas, subjects, picture.stamp, scale)
+        placed = {subject.id: subject for subject in subjects.subjects} if subjects else {}
+        entries = [
+            replace(entry, subject=placed[entry.subject.id]) for entry in board.entries(stamp)
+        ]
+        attendants = [subject for subject in placed.values() if subject.role is Role.ATTENDANT]
         for entry in entries:
-            _draw_regions(view, entry, scale)
+            _draw_regions(canvas, entry, scale)
         for attendant in attendants:
-            _outline(view, attendant.body, scale, _WHITE, 1)
-        _draw_tags(view, entries, attendants, scale)
+            _outline(canvas, attendant.body, scale, _WHITE, 1)
+        _draw_tags(canvas, entries, attendants, scale)
         if board.status:
-            draw_status(view, board.status, board.zones)
+            draw_status(canvas, board.status, board.zones)
         if board.simulated:
-            _draw_simulated(view)
-        return view, entries
+            _draw_simulated(canvas)
+        return canvas, entries
 
     def _coloured(self, picture: Picture) -> np.ndarray:
         if picture.colour is not None:
@@ -69,90 +82,85 @@ class Overlay:
             # The range follows slowly, so that the picture does not flicker or pump.
             limits = np.percentile(values[::4, ::4], [1, 99.7])
             if self._range and not picture.restarted:
-                pace = min(abs(picture.stamp - self._range[0]) / _PALETTE_MEMORY_S, 1)
-                limits = self._range[1] + pace * (limits - self._range[1])
+                smoothing = min(abs(picture.stamp - self._range[0]) / _RANGE_TIME_CONSTANT_S, 1)
+                limits = self._range[1] + smoothing * (limits - self._range[1])
             self._range = picture.stamp, limits
-            values = (
-                ((values - limits[0]) * (235 / max(np.ptp(limits), 1e-6)))
-                .clip(0, 255)
-                .astype(np.uint8)
-            )
-        return (
-            palette_colours("inferno").take(values, axis=0)
-            if thermal
-            else cv2.cvtColor(values, cv2.COLOR_GRAY2RGB)
-        )
+            scaled = (values - limits[0]) * (235 / max(np.ptp(limits), 1e-6))
+            values = scaled.clip(0, 255).astype(np.uint8)
+        if thermal:
+            return palette_colours("inferno").take(values, axis=0)
+        return cv2.cvtColor(values, cv2.COLOR_GRAY2RGB)
 
 
 def _outline(
-    view: np.ndarray, box: Box, scale: float, colour: style.Colour, thickness: int
+    canvas: np.ndarray, box: Box, scale: float, colour: style.Colour, thickness: int
 ) -> None:
     if box := box.resized(scale):
-        cv2.rectangle(view, (box.x, box.y), (box.right - 1, box.bottom - 1), colour, thickness)
+        cv2.rectangle(canvas, (box.x, box.y), (box.right - 1, box.bottom - 1), colour, thickness)
 
 
-def _draw_regions(view: np.ndarray, entry: Entry, scale: float) -> None:
+def _draw_regions(canvas: np.ndarray, entry: Entry, scale: float) -> None:
     state, subject = style.state_of(entry.vitals), entry.subject
     for cell in entry.cells:
-        area = cell.resized(scale).crop(view)[1:-1, 1:-1]
-        area[:] = 0.82 * area + 0.18 * np.array(_CELL)
+        area = cell.resized(scale).crop(canvas)[1:-1, 1:-1]
+        area[:] = 0.82 * area + 0.18 * np.array(_CELL_COLOUR)
     if state is State.APNEA:
-        _outline(view, subject.body, scale, _WHITE, 9)
-        _outline(view, subject.body, scale, style.COLOURS[state], 5)
+        _outline(canvas, subject.body, scale, _WHITE, 9)
+        _outline(canvas, subject.body, scale, style.COLOURS[state], 5)
     for box, thickness in ((subject.chest, 2), (subject.face, 2), (subject.nose, 1)):
-        _outline(view, box, scale, style.COLOURS[state], thickness)
+        _outline(canvas, box, scale, style.COLOURS[state], thickness)
 
 
 def _draw_tags(
-    view: np.ndarray, entries: list[Entry], attendants: list[Subject], scale: float
+    canvas: np.ndarray, entries: list[Entry], attendants: list[Subject], scale: float
 ) -> None:
-    """Above each body, or lower down where another tag is in the way."""
-    tags = [
-        (
-            e.subject,
-            f"{e.subject.id}" + " APNEA" * (style.state_of(e.vitals) is State.APNEA),
-            style.COLOURS[style.state_of(e.vitals)],
-        )
-        for e in entries
-    ]
+    """Draws a tag above each body, or lower down if another tag is in the way."""
+    tags = []
+    for entry in entries:
+        subject, state = entry.subject, style.state_of(entry.vitals)
+        text = f"{subject.id} APNEA" if state is State.APNEA else f"{subject.id}"
+        tags.append((subject, text, style.COLOURS[state]))
+    tags += [(attendant, "attendant", _WHITE) for attendant in attendants]
     placed: list[Box] = []
-    for subject, text, colour in tags + [(one, "attendant", _WHITE) for one in attendants]:
+    for subject, text, colour in tags:
         body, width = subject.body.resized(scale), width_of(text, 16, 200, True) + 10
         left = subject.face.resized(scale).centre[0] - width / 2 if subject.face else body.x
-        tag = Box(int(np.clip(left, 0, view.shape[1] - width)), max(0, body.y - 24), width, 22)
+        tag = Box(int(np.clip(left, 0, canvas.shape[1] - width)), max(0, body.y - 24), width, 22)
         while any(tag.intersection(other) for other in placed):
             tag = Box(tag.x, tag.bottom + 2, width, tag.height)
         placed.append(tag)
-        tag.crop(view)[:] = colour
+        tag.crop(canvas)[:] = colour
         write(
-            view, text, tag.x + 5, tag.y + 1, 16, _WHITE if "APNEA" in text else _BLACK, 200, True
+            canvas, text, tag.x + 5, tag.y + 1, 16, _WHITE if "APNEA" in text else _BLACK, 200, True
         )
 
 
-def _draw_simulated(view: np.ndarray) -> None:
-    area = view[-26:, : width_of("SIMULATED", 18, 200, True) + 12]
+def _draw_simulated(canvas: np.ndarray) -> None:
+    area = canvas[-26:, : width_of("SIMULATED", 18, 200, True) + 12]
     area[:] = _WHITE
     write(area, "SIMULATED", 6, 2, 18, _BLACK, 200, True)
 
 
-def _blur_faces(view: np.ndarray, subjects: Subjects | None, stamp: float, scale: float) -> None:
-    """Where nobody knows where the faces are, everything is blurred."""
-    everything = [Box(0, 0, *view.shape[1::-1])]
-    if (
-        subjects is None
-        or abs(stamp - subjects.stamp) > 2.5
-        or any(
-            one.confidence == 0 or one.kind in (TrackKind.PLACE, TrackKind.BODY)
-            for one in subjects.subjects
-        )
-        or all(one.kind is TrackKind.WATCHED for one in subjects.subjects)
-    ):
-        boxes = everything
-    else:
-        boxes = [(one.face.scaled(1.7) or one.body).resized(scale) for one in subjects.subjects]
-    for box in boxes:
-        if (area := box.crop(view)).size:
-            coarse = cv2.resize(
-                area, (16, 12) if boxes is everything else (5, 5), interpolation=cv2.INTER_AREA
-            )
-            area[:] = cv2.resize(coarse, area.shape[1::-1])
+def _blur_faces(canvas: np.ndarray, subjects: Subjects | None, stamp: float, scale: float) -> None:
+    """Blurs each face, or the whole picture if a face could be anywhere."""
+    if subjects is None or not _are_faces_located(subjects, stamp):
+        _blur(canvas, (16, 12))
+        return
+    for subject in subjects.subjects:
+        _blur((subject.face.scaled(1.7) or subject.body).resized(scale).crop(canvas), (5, 5))
+
+
+def _are_faces_located(subjects: Subjects, stamp: float) -> bool:
+    is_stale = abs(stamp - subjects.stamp) > _MAX_SUBJECTS_AGE_S
+    has_unseen_face = any(
+        subject.confidence == 0 or subject.kind in (TrackKind.PLACE, TrackKind.BODY)
+        for subject in subjects.subjects
+    )
+    has_nobody = all(subject.kind is TrackKind.WATCHED for subject in subjects.subjects)
+    return not (is_stale or has_unseen_face or has_nobody)
+
+
+def _blur(area: np.ndarray, coarse_size: tuple[int, int]) -> None:
+    if area.size:
+        coarse = cv2.resize(area, coarse_size, interpolation=cv2.INTER_AREA)
+        area[:] = cv2.resize(coarse, area.shape[1::-1])

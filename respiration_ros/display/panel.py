@@ -1,4 +1,4 @@
-"""The column beside the picture: a card for each person."""
+"""Draws the column beside the picture, with a card for each person."""
 
 from collections.abc import Sequence
 
@@ -12,42 +12,45 @@ from respiration_ros.display.lettering import width_of, write
 
 WIDTH = 340
 _PAD, _FOOTER, _TEXT_HEIGHT = 8, 22, 46
-_TALLEST, _SHORTEST = 150, 54
+_MAX_CARD_HEIGHT, _MIN_CARD_HEIGHT = 150, 54
 _SHOWN_S = 20.0
-_BACK, _CARD, _WHITE, _GREY = (18, 20, 24), (38, 42, 50), (255, 255, 255), (185, 190, 200)
+_BACKGROUND, _CARD, _WHITE, _GREY = (18, 20, 24), (38, 42, 50), (255, 255, 255), (185, 190, 200)
 
 
 class Panel:
+    """Draws the cards, and caches each subject's waveform until a new result comes."""
+
     def __init__(self) -> None:
         self._waves: dict[int, tuple[object, np.ndarray, np.ndarray, list[float]]] = {}
 
     def draw(
         self, entries: Sequence[Entry], about_nobody: Vitals | None, stamp: float, height: int
     ) -> np.ndarray:
+        """Returns the panel as `height` x `WIDTH` x 3 uint8 RGB. `stamp` is the present time."""
         canvas = np.empty((height, WIDTH, 3), np.uint8)
-        cv2.rectangle(canvas, (0, 0), (WIDTH, height), _BACK, -1)
-        room = height - _FOOTER
-        fitting = room // _SHORTEST
-        # Whoever does not fit must not be the one in trouble.
-        shown = sorted(entries, key=lambda entry: style.state_of(entry.vitals) is not State.APNEA)[
-            :fitting
-        ]
-        self._waves = {
-            id_: wave
-            for id_, wave in self._waves.items()
-            if any(e.subject.id == id_ for e in shown)
-        }
+        cv2.rectangle(canvas, (0, 0), (WIDTH, height), _BACKGROUND, -1)
+        cards_height = height - _FOOTER
+        max_cards = cards_height // _MIN_CARD_HEIGHT
+        # Apneas come first, so that they are shown even if there is no room for every card.
+        by_urgency = sorted(
+            entries, key=lambda entry: style.state_of(entry.vitals) is not State.APNEA
+        )
+        shown = by_urgency[:max_cards]
+        shown_ids = {entry.subject.id for entry in shown}
+        self._waves = {id_: wave for id_, wave in self._waves.items() if id_ in shown_ids}
         for row, entry in enumerate(sorted(shown, key=lambda entry: entry.subject.id)):
-            step = min(_TALLEST, room // len(shown))
-            self._card(canvas[row * step + 4 : (row + 1) * step, 4:-4], entry, stamp)
+            card_height = min(_MAX_CARD_HEIGHT, cards_height // len(shown))
+            self._draw_card(
+                canvas[row * card_height + 4 : (row + 1) * card_height, 4:-4], entry, stamp
+            )
         if not entries:
             write(canvas, style.headline(about_nobody), _PAD, _PAD, 20, _GREY, WIDTH)
             write(canvas, style.detail(about_nobody), _PAD, 36, 14, _GREY, WIDTH)
-        more = f"{len(entries) - fitting} more not shown. " if len(entries) > fitting else ""
-        write(canvas, more + "Not a medical device.", _PAD, room + 3, 12, _GREY, WIDTH)
+        more = f"{len(entries) - max_cards} more not shown. " if len(entries) > max_cards else ""
+        write(canvas, more + "Not a medical device.", _PAD, cards_height + 3, 12, _GREY, WIDTH)
         return canvas
 
-    def _card(self, card: np.ndarray, entry: Entry, stamp: float) -> None:
+    def _draw_card(self, card: np.ndarray, entry: Entry, stamp: float) -> None:
         state, (height, width) = style.state_of(entry.vitals), card.shape[:2]
         alarm = state is State.APNEA
         colour = _WHITE if alarm else style.COLOURS[state]
@@ -55,9 +58,18 @@ class Panel:
         if alarm:
             cv2.rectangle(card, (1, 1), (width - 2, height - 2), _WHITE, 3)
         headline = style.headline(entry.vitals)
-        taken = width_of(headline, 20, width, True)
-        write(card, headline, width - _PAD - taken, 4, 20, colour, width, True)
-        write(card, style.name(entry.subject), _PAD, 7, 16, _WHITE, width - taken - 3 * _PAD, True)
+        headline_width = width_of(headline, 20, width, True)
+        write(card, headline, width - _PAD - headline_width, 4, 20, colour, width, True)
+        write(
+            card,
+            style.name(entry.subject),
+            _PAD,
+            7,
+            16,
+            _WHITE,
+            width - headline_width - 3 * _PAD,
+            True,
+        )
         write(
             card,
             style.detail(entry.vitals),
@@ -68,9 +80,13 @@ class Panel:
             width - 2 * _PAD,
         )
         if height > _TEXT_HEIGHT + 24:
-            self._wave(card[_TEXT_HEIGHT:-4, _PAD:-_PAD], entry, stamp - PLAYBACK_DELAY_S, colour)
+            self._draw_wave(
+                card[_TEXT_HEIGHT:-4, _PAD:-_PAD], entry, stamp - PLAYBACK_DELAY_S, colour
+            )
 
-    def _wave(self, area: np.ndarray, entry: Entry, until: float, colour: style.Colour) -> None:
+    def _draw_wave(
+        self, area: np.ndarray, entry: Entry, until: float, colour: style.Colour
+    ) -> None:
         key = (entry.signal, entry.vitals is not None and entry.vitals.stamp)
         if self._waves.get(entry.subject.id, (None,))[0] != key:
             self._waves[entry.subject.id] = (key, *entry.wave(_SHOWN_S + 2), entry.breath_stamps())
@@ -81,6 +97,7 @@ class Panel:
         ]
         known = np.isfinite(values)
         breaks = np.flatnonzero(np.diff(np.flatnonzero(known)) > 1) + 1
+        # The last argument of polylines gives the coordinates four fractional bits.
         lines = [
             (16 * part).astype(np.int32)
             for part in np.split(points[known], breaks)

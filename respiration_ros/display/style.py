@@ -7,7 +7,7 @@ from respiration_ros.core.records.subjects import Subject
 from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.output.text import printable
 
-Colour = tuple[int, int, int]
+Colour = tuple[int, int, int]  # Red, green and blue run from 0 to 255.
 
 COLOURS: dict[State, Colour] = {
     State.WARMING_UP: (150, 175, 200),
@@ -28,24 +28,25 @@ OCCUPANCY_COLOURS: dict[Occupancy, Colour] = {
 
 
 def state_of(vitals: Vitals | None) -> State:
+    """Returns the state to show. A subject without vital signs is warming up."""
     return vitals.state if vitals else State.WARMING_UP
 
 
 def name(subject: Subject) -> str:
+    """Returns a subject's id and zone, as a label."""
     return f"{subject.id} {printable(subject.zone)}".strip()
 
 
 def headline(vitals: Vitals | None) -> str:
+    """Returns the rate while the subject is breathing, and otherwise the state in words."""
     if vitals and vitals.state is State.BREATHING:
         return f"{vitals.rate_bpm:.1f} /min"
-    return (
-        "!! APNEA !!"
-        if state_of(vitals) is State.APNEA
-        else state_of(vitals).value.replace("_", " ")
-    )
+    state = state_of(vitals)
+    return "!! APNEA !!" if state is State.APNEA else state.value.replace("_", " ")
 
 
 def detail(vitals: Vitals | None) -> str:
+    """Returns the line under the headline: an apnea's length, a reason, or confidence and depth."""
     if vitals is None:
         return ""
     if vitals.state is State.APNEA and not isnan(vitals.seconds_since_breath):

@@ -11,10 +11,11 @@ from respiration_ros.display.board import Board, Entry
 
 _BARS = "▁▂▃▄▅▆▇█"
 _WAVE_S, _WAVE_WIDTH = 12, 26
-_MOST_ALERTS = 4
+_MAX_ALERTS = 4
 
 
 def vitals_table(board: Board, time_s: float) -> Table:
+    """Returns a row for each subject and for the latest alerts, with `time_s` as the caption."""
     table = Table(
         box=box.SIMPLE_HEAD, pad_edge=False, caption=f"{time_s:.0f} s", caption_justify="left"
     )
@@ -28,9 +29,8 @@ def vitals_table(board: Board, time_s: float) -> Table:
     for entry in (entries := board.entries()):
         state = style.state_of(entry.vitals)
         colour = "rgb({},{},{})".format(*style.COLOURS[state])
-        headline = Text(
-            style.headline(entry.vitals), f"bold {colour}" + " reverse" * (state is State.APNEA)
-        )
+        emphasis = f"bold {colour} reverse" if state is State.APNEA else f"bold {colour}"
+        headline = Text(style.headline(entry.vitals), emphasis)
         table.add_row(
             Text(style.name(entry.subject)),
             headline,
@@ -44,12 +44,12 @@ def vitals_table(board: Board, time_s: float) -> Table:
             Text(style.detail(board.about_nobody)),
             "",
         )
-    for alert in board.status.alerts[-_MOST_ALERTS:] if board.status else ():
-        look = "bold red reverse" if alert.active else "dim"
+    for alert in board.status.alerts[-_MAX_ALERTS:] if board.status else ():
+        emphasis = "bold red reverse" if alert.active else "dim"
         words = "ALERT" if alert.active else "ended"
-        kind = Text(alert.kind.value, look)
+        kind = Text(alert.kind.value, emphasis)
         table.add_row(
-            Text(str(alert.subject_id or "-")), kind, Text(words, look), Text(alert.detail)
+            Text(str(alert.subject_id or "-")), kind, Text(words, emphasis), Text(alert.detail)
         )
     return table
 

@@ -15,30 +15,32 @@ from respiration_ros.pipeline import FrameResult
 
 @contextmanager
 def overlay_sink(path: Path, settings: Settings) -> Iterator[Sink]:
+    """Yields a sink that draws the overlay on each picture and writes it to a video."""
     board, overlay = Board(), Overlay(settings.anonymize)
     board.simulated, board.zones = settings.is_simulated, settings.zones
     last_s = skipped_s = 0.0
     with video_writer(path, 30, crf=22) as write:
 
-        def draw(step: FrameResult, time_s: float) -> None:
+        def draw(result: FrameResult, time_s: float) -> None:
             nonlocal last_s, skipped_s
-            post(board, step)
-            # Nobody would watch one frame for three days, and MP4 cannot hold it.
-            skipped_s += time_s - last_s - 1 if time_s - last_s > RESTART_GAP_S else 0
+            _update_board(board, result)
+            # A long gap is cut to one second. It could last for days, which MP4 cannot hold.
+            if time_s - last_s > RESTART_GAP_S:
+                skipped_s += time_s - last_s - 1
             last_s = time_s
-            if step.picture:
-                write(overlay.draw(step.picture, board, step.picture.stamp), time_s - skipped_s)
+            if result.picture:
+                write(overlay.draw(result.picture, board, result.picture.stamp), time_s - skipped_s)
 
         yield draw
 
 
-def post(board: Board, step: FrameResult) -> None:
-    if step.subjects:
-        board.set_subjects(step.subjects)
-    for signal in step.signals:
+def _update_board(board: Board, result: FrameResult) -> None:
+    if result.subjects:
+        board.set_subjects(result.subjects)
+    for signal in result.signals:
         board.add_signal(signal)
         board.add_cells(signal.subject_id, signal.cells)
-    for vitals in step.vitals:
+    for vitals in result.vitals:
         board.add_vitals(vitals)
-    if step.status:
-        board.add_status(step.status)
+    if result.status:
+        board.add_status(result.status)

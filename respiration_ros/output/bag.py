@@ -1,4 +1,4 @@
-"""Results as a rosbag2 in MCAP, on the graph's own topics."""
+"""Writes results as a rosbag2 in MCAP, on the topics that the nodes use."""
 
 import shutil
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ _FOR_EVER = QosTime(9223372036, 854775807)  # RMW_DURATION_INFINITE
 
 
 def typestore() -> Any:
-    """Jazzy's types and ours."""
+    """Returns a rosbags type store with the messages of ROS 2 Jazzy and of this package."""
     installed = Path(__file__).with_name("definitions")
     folder = installed if installed.is_dir() else Path(__file__).parents[2] / "msg"
     store = get_typestore(Stores.ROS2_JAZZY)
@@ -45,10 +45,14 @@ def typestore() -> Any:
 
 @contextmanager
 def bag_sink(path: Path, frame_id: str) -> Iterator[Sink]:
-    """A name ending in .mcap gives that one file; any other gives a rosbag2 folder."""
-    # The storage file is named after its folder, so that has the final name inside another one.
+    """Yields a sink that writes a bag, with `frame_id` in the messages' headers.
+
+    A path that ends in .mcap gives that one file, and any other gives a rosbag2 folder.
+    """
+    # The writer names the storage file after its folder. So the folder has its final name from the
+    # start, inside a temporary folder.
     folder = path.with_name(f"{path.name}.d") / path.stem.removesuffix(".partial")
-    shutil.rmtree(folder, ignore_errors=True)  # what a killed run has left
+    shutil.rmtree(folder, ignore_errors=True)  # A run that was killed may have left it.
     folder.parent.mkdir(exist_ok=True)
     try:
         with _writing(folder, frame_id) as sink:
@@ -63,7 +67,7 @@ def bag_sink(path: Path, frame_id: str) -> Iterator[Sink]:
 
 
 def _qos(*, is_status: bool) -> Qos:
-    """As the nodes offer it. A player offers the same, so that the same subscribers match."""
+    """Returns the QoS that the nodes offer, so that their subscribers also match a bag player."""
     deadline = QosTime(*divmod(round(STATUS_DEADLINE_S * 1e9), 10**9))
     return Qos(
         history=QosHistory.KEEP_LAST,
@@ -97,16 +101,20 @@ def _writing(folder: Path, frame_id: str) -> Iterator[Sink]:
     }
     start_s: float | None = None
 
-    def write(step: FrameResult, time_s: float) -> None:
+    def write(result: FrameResult, time_s: float) -> None:
         nonlocal start_s
-        if step.picture is None:
+        if result.picture is None:
             return
-        start_s = max(step.picture.stamp - time_s, 0) if start_s is None else start_s
-        messages = [("subjects", build.subjects(step.subjects, frame_id))] if step.subjects else []
-        messages += [("signal", build.signal(signal, frame_id)) for signal in step.signals]
-        messages += [("vital_signs", build.vitals(vitals, frame_id)) for vitals in step.vitals]
-        messages += [("breaths", build.breath(breath, frame_id)) for breath in step.breaths]
-        messages += [("status", build.status(step.status, frame_id))] if step.status else []
+        start_s = max(result.picture.stamp - time_s, 0) if start_s is None else start_s
+        messages = []
+        if result.subjects:
+            messages.append(("subjects", build.subjects(result.subjects, frame_id)))
+        messages += [("signal", build.signal(signal, frame_id)) for signal in result.signals]
+        messages += [("vital_signs", build.vitals(vitals, frame_id)) for vitals in result.vitals]
+        messages += [("breaths", build.breath(breath, frame_id)) for breath in result.breaths]
+        if result.status:
+            messages.append(("status", build.status(result.status, frame_id)))
+        # Each message is a nanosecond after the one before, so that a player keeps their order.
         for order, (topic, message) in enumerate(messages):
             connection = connections[topic]
             data = store.serialize_cdr(message, connection.msgtype)

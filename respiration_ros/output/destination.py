@@ -7,10 +7,13 @@ from pathlib import Path
 
 from respiration_ros.core.errors import RespirationError
 
+_RESULT_SUFFIXES = (".csv", ".jsonl", ".json", ".html", ".edf")
+
 
 def check_destination(path: Path, inputs: Iterable[str | Path | None]) -> None:
+    """Raises RespirationError if `path` is no place for a file, or would overwrite an input."""
     for given in (Path(name).expanduser() for name in inputs if name):
-        for target in (path, _partial(path)):
+        for target in (path, _partial_path(path)):
             if given.exists() and target.exists() and _overlaps(target.resolve(), given.resolve()):
                 raise RespirationError(f"{target} is an input. Choose another name for the output.")
     if not path.parent.is_dir():
@@ -22,7 +25,8 @@ def check_destination(path: Path, inputs: Iterable[str | Path | None]) -> None:
 
 
 def check_distinct(paths: Sequence[Path]) -> None:
-    names = [name.resolve() for path in paths for name in (path, _partial(path))]
+    """Raises RespirationError if two outputs, or their temporary files, have the same path."""
+    names = [name.resolve() for path in paths for name in (path, _partial_path(path))]
     for path in paths:
         if names.count(path.resolve()) > 1:
             raise RespirationError(f"{path} is named twice. Give each output a name of its own.")
@@ -30,8 +34,11 @@ def check_distinct(paths: Sequence[Path]) -> None:
 
 @contextmanager
 def completing(path: Path) -> Iterator[Path]:
-    """Yields the name to write to. If writing fails, what there is stays under that name."""
-    partial = _partial(path)
+    """Yields a temporary path to write to, and renames it to `path` when the block ends.
+
+    If writing fails, whatever was written stays under the temporary name.
+    """
+    partial = _partial_path(path)
     try:
         if (partial / "metadata.yaml").exists():
             shutil.rmtree(partial)
@@ -44,17 +51,14 @@ def completing(path: Path) -> Iterator[Path]:
 
 
 def _overlaps(target: Path, given: Path) -> bool:
-    """Results may lie in a recording's folder, but must not replace a part of the recording."""
-    part_of_it = given in target.parents and target.suffix.lower() not in (
-        ".csv",
-        ".jsonl",
-        ".json",
-        ".html",
-        ".edf",
-    )
-    return target.samefile(given) or target in given.parents or part_of_it
+    """Whether writing `target` could damage the input `given`.
+
+    Tables and reports may lie in a recording's folder. Any other file there may be a part of it.
+    """
+    is_part_of_input = given in target.parents and target.suffix.lower() not in _RESULT_SUFFIXES
+    return target.samefile(given) or target in given.parents or is_part_of_input
 
 
-def _partial(path: Path) -> Path:
-    """Keeps the suffix, by which writers pick their format."""
+def _partial_path(path: Path) -> Path:
+    """Returns the temporary name. It keeps the suffix, by which writers pick their format."""
     return path.parent / f"{path.stem}.partial{path.suffix}"

@@ -1,4 +1,7 @@
-"""Our messages as records, from rclpy's classes and from a bag reader's alike."""
+"""Converts this package's messages to records. They may come from rclpy or from a bag reader.
+
+Each `to_NAME` takes one message, and returns the record of that name with its times in seconds.
+"""
 
 from dataclasses import fields, replace
 from math import isnan
@@ -19,14 +22,13 @@ def to_box(region: Any) -> Box:
 
 def to_subject(entry: Any) -> Subject:
     body, face, nose, chest = map(to_box, (entry.body, entry.face, entry.nose, entry.chest))
-    # The released message has no kind, but shows it in these two ways.
-    kind = (
-        TrackKind.PERSON
-        if face
-        else TrackKind.WATCHED
-        if isnan(entry.confidence)
-        else TrackKind.PLACE
-    )
+    # The public message has no field for the kind, so that is inferred from two other fields.
+    if face:
+        kind = TrackKind.PERSON
+    elif isnan(entry.confidence):
+        kind = TrackKind.WATCHED
+    else:
+        kind = TrackKind.PLACE
     role = Role(bool(entry.role))
     return Subject(entry.id, entry.zone, role, entry.confidence, body, face, nose, chest, kind)
 
@@ -48,21 +50,24 @@ def to_breath(message: Any) -> Breath:
 
 
 def to_status(message: Any) -> Status:
-    zones = (
-        ZoneStatus(one.name, Occupancy(one.occupancy), tuple(one.subject_ids), seconds(one.since))
-        for one in message.zones
-    )
-    alerts = (
-        replace(Alert(**_fields(Alert, one)), kind=AlertKind(one.kind), onset=seconds(one.onset))
-        for one in message.alerts
-    )
     subjects = tuple(map(to_vitals, message.subjects))
-    return _record(Status, message, subjects=subjects, zones=tuple(zones), alerts=tuple(alerts))
+    zones, alerts = tuple(map(_to_zone, message.zones)), tuple(map(_to_alert, message.alerts))
+    return _record(Status, message, subjects=subjects, zones=zones, alerts=alerts)
+
+
+def _to_zone(entry: Any) -> ZoneStatus:
+    occupancy = Occupancy(entry.occupancy)
+    return ZoneStatus(entry.name, occupancy, tuple(entry.subject_ids), seconds(entry.since))
+
+
+def _to_alert(entry: Any) -> Alert:
+    alert = Alert(**_fields(Alert, entry))
+    return replace(alert, kind=AlertKind(entry.kind), onset=seconds(entry.onset))
 
 
 def _fields(kind: Any, message: Any) -> dict[str, Any]:
     return {f.name: getattr(message, f.name) for f in fields(kind) if hasattr(message, f.name)}
 
 
-def _record(kind: Any, message: Any, **special: Any) -> Any:
-    return kind(**{**_fields(kind, message), "stamp": stamp_of(message), **special})
+def _record(kind: Any, message: Any, **overrides: Any) -> Any:
+    return kind(**{**_fields(kind, message), "stamp": stamp_of(message), **overrides})

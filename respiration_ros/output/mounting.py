@@ -1,4 +1,4 @@
-"""Whether a camera is mounted well enough for one person, in words."""
+"""Says in words whether a camera is mounted well enough to measure one person."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,12 +7,14 @@ from respiration_ros.core.records.cures import CURES, cure_for
 from respiration_ros.core.records.reasons import Rhythm, Visibility
 from respiration_ros.core.records.vitals import State, Vitals
 
-SHORTEST_S = 15  # in which somebody who breathes slowly gets a rate
-_LATEST_S, _RATED_SHARE = 8, 0.75
-_NEARER = CURES[Visibility.UNCLEAR]
+# Vital signs are reported once a second. Somebody who breathes slowly gets a rate within this many.
+_MIN_REPORTS = 15
+_JUDGED_REPORTS = 8  # The verdict is based on this many of the latest reports.
+_MIN_BREATHING_SHARE = 0.75
+_CURE_FOR_UNCLEAR = CURES[Visibility.UNCLEAR]
 _KEEP_STILL = "Have them keep still and quiet, and try again."
-# Somebody who is mounting a camera can try again.
-_WHILE_MOUNTING = {
+# These replace the usual cures, because somebody who is mounting a camera can try again.
+_MOUNTING_CURES = {
     Visibility.MOVEMENT.value: _KEEP_STILL,
     Rhythm.PAUSE.value: _KEEP_STILL,
     Rhythm.TOO_FEW.value: "Look for longer, with --seconds.",
@@ -20,15 +22,16 @@ _WHILE_MOUNTING = {
 }
 
 
-def mounting_verdict(seconds: Sequence[Vitals]) -> str:
-    """From the person's vital signs, in order."""
-    latest = seconds[-_LATEST_S:]
-    rates = [one.rate_bpm for one in latest if one.state is State.BREATHING]
-    if rates and len(rates) >= _RATED_SHARE * len(latest):
+def mounting_verdict(reports: Sequence[Vitals]) -> str:
+    """Returns a verdict with advice, from one person's vital signs of each second, oldest first."""
+    latest = reports[-_JUDGED_REPORTS:]
+    rates = [vitals.rate_bpm for vitals in latest if vitals.state is State.BREATHING]
+    if rates and len(rates) >= _MIN_BREATHING_SHARE * len(latest):
         return f"good enough: breathing at {rates[-1]:.0f} /min."
-    if reasons := Counter(one.reason for one in latest if one.reason):
+    if reasons := Counter(vitals.reason for vitals in latest if vitals.reason):
         reason = reasons.most_common(1)[0][0]
-        return f"not good enough: {reason}. {_WHILE_MOUNTING.get(reason) or cure_for(reason)}"
-    if rates or len(seconds) < SHORTEST_S:
-        return f"cannot tell after {len(seconds)} s. Look for longer, with --seconds."
-    return f"not good enough: no breath was seen. If they are breathing: {_NEARER.lower()}"
+        return f"not good enough: {reason}. {_MOUNTING_CURES.get(reason) or cure_for(reason)}"
+    if rates or len(reports) < _MIN_REPORTS:
+        return f"cannot tell after {len(reports)} s. Look for longer, with --seconds."
+    cure = _CURE_FOR_UNCLEAR.lower()
+    return f"not good enough: no breath was seen. If they are breathing: {cure}"

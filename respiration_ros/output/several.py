@@ -12,16 +12,21 @@ from respiration_ros.pipeline import FrameResult
 
 
 class Outputs:
+    """A context manager that holds the open sinks, and the errors of those that have failed."""
+
     def __init__(
         self, makers: Mapping[Path, Callable[[Path], AbstractContextManager[Sink]]]
     ) -> None:
-        """The maker of each output's sink gets the name to write to until it is complete."""
+        """`makers` maps each output's path to a function that opens its sink.
+
+        That function is given a temporary path, which is renamed once the output is complete.
+        """
         self._makers = makers
         self._open: dict[Path, tuple[ExitStack, Sink]] = {}
         self.failures: dict[Path, str] = {}
 
     def __enter__(self) -> "Outputs":
-        # Before any work is done, a failure costs nothing, and so stops everything.
+        # A failure to open stops all outputs, since no work has been done that could be lost.
         with ExitStack() as opening:
             for path, make in self._makers.items():
                 stack = opening.enter_context(ExitStack())
@@ -30,11 +35,12 @@ class Outputs:
             opening.pop_all()
         return self
 
-    def write(self, step: FrameResult, time_s: float) -> None:
+    def write(self, result: FrameResult, time_s: float) -> None:
+        """Passes a result to every sink. A sink that raises is closed, and the others go on."""
         for path, (stack, sink) in list(self._open.items()):
             try:
-                sink(step, time_s)
-            except Exception as error:  # each format's library has errors of its own
+                sink(result, time_s)
+            except Exception as error:  # Each format's library has errors of its own.
                 del self._open[path]
                 with self._noting_failure(path), stack:
                     raise error
@@ -44,12 +50,12 @@ class Outputs:
             with self._noting_failure(path):
                 stack.__exit__(*raised)
 
-    def finish(self, last_words: str) -> None:
-        """Says what was written, and then raises RespirationError if anything was not."""
+    def finish(self, closing_line: str) -> None:
+        """Prints what was written, and then raises RespirationError if anything was not."""
         for path in self._makers:
             if path not in self.failures:
                 print(f"wrote {path}")
-        print(last_words)
+        print(closing_line)
         if self.failures:
             raise RespirationError(" ".join(self.failures.values()))
 

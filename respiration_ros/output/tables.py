@@ -1,4 +1,4 @@
-"""Vital signs as CSV and JSON Lines."""
+"""Writes vital signs as CSV and JSON Lines."""
 
 import csv
 import json
@@ -14,7 +14,7 @@ from typing import Any
 from respiration_ros.core.records.vitals import Vitals
 from respiration_ros.pipeline import FrameResult
 
-# Takes one frame's results and the seconds since the first frame.
+# A sink is a function that takes one frame's result and the seconds since the first frame.
 Sink = Callable[[FrameResult, float], None]
 
 COLUMNS = ("time_s", *(field.name for field in fields(Vitals) if field.name != "stamp"))
@@ -22,19 +22,21 @@ COLUMNS = ("time_s", *(field.name for field in fields(Vitals) if field.name != "
 
 @contextmanager
 def csv_sink(path: Path) -> Iterator[Sink]:
+    """Yields a sink that writes a row of `COLUMNS` for each Vitals."""
     with path.open("w", newline="", encoding="utf-8") as file:
         file.write(csv_line(COLUMNS))
-        yield lambda step, time_s: file.writelines(
-            csv_line(_row(vitals, time_s)) for vitals in step.vitals
+        yield lambda result, time_s: file.writelines(
+            csv_line(_row(vitals, time_s)) for vitals in result.vitals
         )
 
 
 @contextmanager
 def json_lines_sink(path: Path) -> Iterator[Sink]:
+    """Yields a sink that writes an object with the keys `COLUMNS` for each Vitals."""
     with path.open("w", encoding="utf-8") as file:
-        yield lambda step, time_s: file.writelines(
+        yield lambda result, time_s: file.writelines(
             json.dumps(dict(zip(COLUMNS, _row(vitals, time_s), strict=True))) + "\n"
-            for vitals in step.vitals
+            for vitals in result.vitals
         )
 
 
@@ -51,12 +53,13 @@ def _plain(value: Any) -> Any:
 
 
 def csv_line(values: Iterable[Any]) -> str:
+    """Returns one line of CSV with its newline. Text that looks like a formula is escaped."""
     # The writer quotes only the line breaks that are in its terminator, so it is given both.
-    csv.writer(line := StringIO(), lineterminator="\r\n").writerow(map(_cell, values))
+    csv.writer(line := StringIO(), lineterminator="\r\n").writerow(map(_csv_field, values))
     return line.getvalue().removesuffix("\r\n") + "\n"
 
 
-def _cell(value: Any) -> Any:
+def _csv_field(value: Any) -> Any:
     if isinstance(value, bool):
         return str(value).lower()
     # A spreadsheet would run such a zone name as a formula.

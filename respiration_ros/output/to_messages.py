@@ -1,4 +1,4 @@
-"""Records as ROS messages, for rclpy's classes and for a bag writer's alike."""
+"""Converts records to ROS messages, for rclpy and for a bag writer alike."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
@@ -11,12 +11,19 @@ from respiration_ros.core.records.status import Status
 from respiration_ros.core.records.subjects import Subject, Subjects
 from respiration_ros.core.records.vitals import Breath, Signal, Vitals
 
-_PLAIN: dict[Any, Callable[[Any], Any]] = {int: int, float: float, str: str, bool: bool}
+_PLAIN_TYPES: dict[Any, Callable[[Any], Any]] = {int: int, float: float, str: str, bool: bool}
 
 
 @dataclass(frozen=True)
 class MessageBuilder:
-    class_named: Callable[[str], Any]  # such as "std_msgs/msg/Header"
+    """Builds messages with the classes and array types of one library.
+
+    `class_named` returns the class of a type such as "std_msgs/msg/Header". `float_array` and
+    `id_array` convert values for float32[] and uint32[] fields. Each method takes the record that
+    it is named after and returns its message, with `frame_id` in the header if there is one.
+    """
+
+    class_named: Callable[[str], Any]
     float_array: Callable[[np.ndarray], Any]
     id_array: Callable[[Sequence[int]], Any]
 
@@ -48,18 +55,18 @@ class MessageBuilder:
         zones = [
             self._build(
                 "ZoneStatus",
-                one,
-                occupancy=one.occupancy.value,
-                subject_ids=self.id_array(one.subject_ids),
-                since=self._time(one.since),
+                zone,
+                occupancy=zone.occupancy.value,
+                subject_ids=self.id_array(zone.subject_ids),
+                since=self._time(zone.since),
             )
-            for one in record.zones
+            for zone in record.zones
         ]
         alerts = [
-            self._build("Alert", one, kind=one.kind.value, onset=self._time(one.onset))
-            for one in record.alerts
+            self._build("Alert", alert, kind=alert.kind.value, onset=self._time(alert.onset))
+            for alert in record.alerts
         ]
-        subjects = [self.vitals(one, frame_id) for one in record.subjects]
+        subjects = [self.vitals(vitals, frame_id) for vitals in record.subjects]
         return self._stamped(
             "Status", record, frame_id, subjects=subjects, zones=zones, alerts=alerts
         )
@@ -77,20 +84,21 @@ class MessageBuilder:
         )
 
     def region(self, box: Box) -> Any:
-        """Its offsets are unsigned, so what lies above or left of the picture is cut off."""
+        """Cuts off what lies above or left of the picture, since the offsets are unsigned."""
         if box.x < 0 or box.y < 0:
             box = box.clipped((box.bottom, box.right))
         return self.class_named("sensor_msgs/msg/RegionOfInterest")(
             x_offset=box.x, y_offset=box.y, height=box.height, width=box.width, do_rectify=False
         )
 
-    def _stamped(self, name: str, record: Any, frame_id: str, **special: Any) -> Any:
-        return self._build(name, record, header=self.header(record.stamp, frame_id), **special)
+    def _stamped(self, name: str, record: Any, frame_id: str, **overrides: Any) -> Any:
+        return self._build(name, record, header=self.header(record.stamp, frame_id), **overrides)
 
-    def _build(self, name: str, record: Any, **special: Any) -> Any:
+    def _build(self, name: str, record: Any, **overrides: Any) -> Any:
+        """Copies the record's numbers, strings and flags by name. `overrides` gives the rest."""
         plain = {
-            field.name: _PLAIN[field.type](getattr(record, field.name))
+            field.name: _PLAIN_TYPES[field.type](getattr(record, field.name))
             for field in fields(record)
-            if field.type in _PLAIN and field.name != "stamp"
+            if field.type in _PLAIN_TYPES and field.name != "stamp"
         }
-        return self.class_named(f"respiration_ros/msg/{name}")(**plain | special)
+        return self.class_named(f"respiration_ros/msg/{name}")(**plain | overrides)

@@ -16,7 +16,11 @@ _TICK = Fraction(1, 1000)
 def video_writer(
     path: Path, fps: float, crf: int = 18
 ) -> Iterator[Callable[[np.ndarray, float], None]]:
-    """Yields a function of an 8-bit grey or RGB image and its time. The first sets the size."""
+    """Yields a function that writes a uint8 grey or RGB image at a time in seconds.
+
+    The first image sets the video's size. `fps` is only the nominal rate. `crf` is x264's constant
+    rate factor, where lower is better.
+    """
     with av.open(str(path.absolute()), "w") as container:
         options = {"crf": str(crf), "preset": "veryfast"}
         stream = container.add_stream(
