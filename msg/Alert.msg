@@ -10,14 +10,14 @@ string RATE_LOW=rate_low
 string RATE_HIGH=rate_high
 # Somebody has given no sign of life for too long, or the camera or a node is down
 string UNMONITORED=unmonitored
-# Armed, and somebody is in the zone
+# Somebody is in the zone while the monitor is armed
 string LEFT_BEHIND=left_behind
 
 uint32 id  # From 1, never reused while the monitor runs
 string kind  # One of the names above
-uint32 subject_id  # The latest Subject.id of whom it is about; 0 when it is about nobody
+uint32 subject_id  # The latest Subject.id of the person concerned; 0 if there is none
 string zone  # Name of the zone; empty if none
 builtin_interfaces/Time onset  # When it was raised
 bool active  # False once there is evidence against it
-bool acknowledged  # By the service `acknowledge`
+bool acknowledged  # Set by the services `acknowledge` and `acknowledge_alert`
 string detail  # For people to read; its wording may change

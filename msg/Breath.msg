@@ -1,4 +1,4 @@
-# One breath, published once, when the next has begun or none has come. Not a medical device.
+# One breath. It is published once, when the next breath or a pause has begun. Not a medical device.
 
 std_msgs/Header header  # Stamp of the start of inhalation
 uint32 subject_id  # Subject.id

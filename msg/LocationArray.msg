@@ -1,4 +1,4 @@
-# Everybody who is in sight, at each look of the detector.
+# The location of everybody who is in sight. Sent at each detection cycle, about once a second.
 
-std_msgs/Header header  # That of the picture; its frame is the camera's optical frame
+std_msgs/Header header  # The picture's header, whose frame is the camera's optical frame
 Location[] locations

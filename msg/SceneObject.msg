@@ -1,7 +1,8 @@
-# Private: something that the second opinion has seen, and that is no subject. It may change in any release.
+# Private: something that the second opinion has seen, and that is not a subject.
+# It may change in any release.
 
-uint8 PERSON=0  # Has no track yet
-uint8 POSSIBLE_PERSON=1  # A limb at the edge of the picture, or a doubtful figure
+uint8 PERSON=0  # A person who has no track yet
+uint8 POSSIBLE_PERSON=1  # A limb at the edge of the picture, or an uncertain figure
 uint8 ANIMAL=2
 uint8 SCREEN=3
 

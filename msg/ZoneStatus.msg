@@ -6,7 +6,7 @@ string EMPTY=empty
 string OCCUPIED=occupied
 # Everybody there breathes, or moves by themselves
 string ALIVE=alive
-# Cannot tell; never take this for empty
+# It is not known whether anybody is there. Never take this for empty
 string UNKNOWN=unknown
 
 string name  # Empty for the whole picture, when there are no zones

@@ -43,9 +43,10 @@ __all__ = [
 
 
 class FrameResult:
-    """Everything that one frame gave rise to. Most frames give only a picture.
+    """Everything that the stages made of one frame. Most frames give only a picture.
 
-    A step that is read from a bag of results has no picture, and its messages are assigned.
+    A result that is read from a bag of results has no picture, and the reader assigns its other
+    attributes from the recorded messages.
     """
 
     def __init__(self, picture: Picture | None) -> None:
@@ -67,7 +68,11 @@ class FrameResult:
 
 
 class Pipeline:
-    """Give it frames in order; once a second it returns each subject's vital signs."""
+    """Runs every stage on the frames of one camera, which must be given in order.
+
+    `status` is the latest Status, or None before the first. `simulated` only marks each Status as
+    coming from the simulator.
+    """
 
     def __init__(self, settings: Settings | None = None, *, simulated: bool = False) -> None:
         settings = settings or Settings()
@@ -77,28 +82,29 @@ class Pipeline:
         self._estimation = estimation_stage(settings)
         self._monitor = MonitorStage(settings)
         self._monitor.simulated = simulated
-        self.status: Status | None = None  # the latest
+        self.status: Status | None = None
 
     @property
     def modality(self) -> str:
-        """In words, what kind of camera the frames are taken to come from."""
+        """The kind of camera that the frames are taken to come from, in words."""
         return self._waveform.describe(self._preparer.description)
 
     def process(self, frame: Frame) -> list[Vitals]:
+        """Takes the next frame. Returns each subject's Vitals once a second, else an empty list."""
         return self.run_stages(frame).vitals
 
     def arm(self, armed: bool = True) -> None:
-        """From now on, anybody who is there has been left behind."""
+        """Arms or disarms the monitor. While it is armed, anybody present raises `left_behind`."""
         self._monitor.armed = armed
         self.status = self.status and self._monitor.status()
 
     def acknowledge(self, alert_id: int | None = None) -> None:
-        """One alert, or every alert so far. Those that have ended leave the list."""
+        """Acknowledges one alert, or by default all. Those that have ended leave the list."""
         self._monitor.alerts.acknowledge(alert_id)
         self.status = self.status and self._monitor.status()
 
     def run_stages(self, frame: Frame) -> FrameResult:
-        """For the package's own displays and writers; not public."""
+        """Like `process`, but returns every stage's output. It is not part of the public API."""
         result = FrameResult(picture := self._preparer.prepare(frame))
         if picture is None:
             return result
@@ -123,12 +129,12 @@ class Pipeline:
 
 
 def analyze(source: str | PathLike[str], settings: Settings | None = None) -> Iterator[Vitals]:
-    """The vital signs of a SOURCE, as fast as they can be worked out."""
+    """Yields the vital signs of a SOURCE, such as a video's path, as fast as they can be found."""
     return (vitals for result in _results(source, settings) for vitals in result.vitals)
 
 
 def monitor(source: str | PathLike[str], settings: Settings | None = None) -> Iterator[Status]:
-    """The status of a SOURCE, about once for each of its seconds."""
+    """Yields the Status of a SOURCE, about once for each of its seconds."""
     return (result.status for result in _results(source, settings) if result.status)
 
 

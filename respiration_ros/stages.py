@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 
 def waveform_stage(settings: Settings) -> "WaveformStage":
-    # Imported late, so that the estimator's process does not load OpenCV.
+    """Returns the stage that turns pictures and tracks into Evidence by `settings.method`."""
+    # The imports are inside the function, so that the estimator's process does not load OpenCV.
     if settings.method == DEFAULT_METHOD:
         from respiration_ros.waveform.stage import WaveformStage
 
@@ -23,6 +24,7 @@ def waveform_stage(settings: Settings) -> "WaveformStage":
 
 
 def estimation_stage(settings: Settings) -> EstimationStage:
+    """Returns the stage that turns Evidence into Vitals, by the rule of the evidence's method."""
     return EstimationStage(settings, _estimator_for)
 
 

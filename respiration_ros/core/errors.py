@@ -9,6 +9,10 @@ class RespirationError(Exception):
 
 
 def unknown_name(kind: str, name: object, valid: Iterable[str]) -> RespirationError:
+    """Returns an error that lists the `valid` names and suggests the one nearest to `name`.
+
+    `kind` says what is being named, such as "parameter".
+    """
     choices = list(valid)
     nearest = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.0)
     hint = f" Did you mean '{nearest[0]}'? Valid: {', '.join(choices)}." if nearest else ""

@@ -1,4 +1,4 @@
-"""Reads a ROS parameter file, or the same keys with nothing around them."""
+"""Reads and writes configuration: a ROS parameter file, or plain YAML with the same keys."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,43 +15,50 @@ from respiration_ros.core.config.zones import Zone
 from respiration_ros.core.errors import RespirationError, unknown_name
 
 _SECTION = "ros__parameters"
-_OF_THE_DASHBOARD = ("anonymize", "dashboard_address", "dashboard_port")
+_DASHBOARD_PARAMETERS = ("anonymize", "dashboard_address", "dashboard_port")
 _OWNED_BY_ROS = ("use_sim_time", "qos_overrides", "start_type_description_service")
 
 
 @dataclass(frozen=True)
-class _Repeated:
-    """Stands for the value of a key that is given twice, which other nodes' keys may be."""
+class _DuplicateKey:
+    """Stands in for the value of a key that is given twice.
+
+    The error is put off until the key is known to be ours, because the sections of a robot's other
+    nodes may repeat keys.
+    """
 
     key: str
     line: int
 
 
 class _TextLoader(yaml.BaseLoader):
-    """Keeps scalars as text, so that a zone named `no` or `01` stays so."""
+    """Keeps scalars as text, so that a zone named `no` or `01` keeps its name."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         mapping, seen = super().construct_mapping(node, deep), set()
         for key, _ in node.value:
             if key.value in seen:
-                mapping[key.value] = _Repeated(key.value, key.start_mark.line + 1)
+                mapping[key.value] = _DuplicateKey(key.value, key.start_mark.line + 1)
             seen.add(key.value)
         return mapping
 
 
 def load_settings(path: str | Path) -> Settings:
-    """The settings in a configuration file; those it leaves out keep their defaults."""
+    """Reads Settings from a YAML file, or from a shipped one by name, such as `cabin`.
+
+    Parameters that the file leaves out keep their defaults. A bad file raises RespirationError.
+    """
     ours, _ = read_parameters(find_config(path))
     return Settings().updated(ours)
 
 
 def find_config(given: str | Path) -> Path:
-    """A file of the user's, or else the shipped one of that name, such as `cabin`."""
+    """Returns the path of the user's file, or else of the shipped file of that name."""
     if (path := Path(given).expanduser()).exists() and not path.is_dir():
         return path
     installed = Path(__file__).with_name("presets")
     folder = installed if installed.is_dir() else Path(__file__).parents[3] / "config"
-    presets = {one.stem: one for one in sorted(folder.glob("*.yaml"))}
+    presets = {preset.stem: preset for preset in sorted(folder.glob("*.yaml"))}
     if found := presets.get(str(given).removeprefix("config/").removesuffix(".yaml")):
         return found
     raise RespirationError(
@@ -62,13 +69,14 @@ def find_config(given: str | Path) -> Path:
 def read_parameters(
     path: Path, *, namespace: str | None = None
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The file's checked parameters: ours, and those that belong to ROS itself.
+    """Reads and checks a file. Returns our parameters and those of ROS itself, each by name.
 
-    Given our nodes' `namespace`, the file may be a whole robot's, with no section for them.
+    Only the parameters that the file gives are returned. If our nodes' `namespace` is given, the
+    file may be that of a whole robot, and need not have a section for them.
     """
     text = read_text(path)
     try:
-        values, ros = split_parameters(_merged(_parsed(text), namespace))
+        values, ros = split_parameters(_merge_sections(_parse_yaml(text), namespace))
         settings = Settings().updated(values)
     except RespirationError as error:
         raise RespirationError(f"{path}: {error}") from None
@@ -76,7 +84,10 @@ def read_parameters(
 
 
 def split_parameters(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Ours, with ROS's dotted zone names nested again, and those that belong to ROS itself."""
+    """Splits parameters into ours and those of ROS itself.
+
+    ROS flattens the zones into names such as `zones.bed.region`; these are nested again.
+    """
     ours: dict[str, Any] = {}
     ros: dict[str, Any] = {}
     zones: dict[str, Any] = {}
@@ -95,16 +106,17 @@ def split_parameters(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str
 
 
 def is_owned_by_ros(name: str) -> bool:
+    """Whether ROS itself declares this parameter, as it does `use_sim_time`."""
     return name.startswith(_OWNED_BY_ROS)
 
 
 def is_foreign(name: str) -> bool:
-    """Whether a parameter is for other nodes: it is not ours, not ROS's and no typing error."""
+    """Whether a parameter is meant for other nodes: not ours, not ROS's and not a typing error."""
     return not (is_owned_by_ros(name) or near_miss(name.split(".")[0], [*PARAMETERS, "zones"]))
 
 
 def flat_parameters(settings: Settings) -> dict[str, Any]:
-    """Every setting as a ROS parameter."""
+    """Returns every setting by its ROS name, with the zones as `zones.NAME.KEY`."""
     values = {name: getattr(settings, name) for name in PARAMETERS}
     for zone in settings.zones:
         values[f"zones.{zone.name}.region"] = ",".join(map(str, zone.region))
@@ -115,6 +127,7 @@ def flat_parameters(settings: Settings) -> dict[str, Any]:
 
 
 def parameter_file_text(values: Mapping[str, Any], zones: Sequence[Zone]) -> str:
+    """Returns the YAML of a ROS parameter file that gives these values and zones to every node."""
     entries = {
         zone.name: {"region": ",".join(map(str, zone.region)), "watch": zone.watch}
         | {key: limit for key in ("rate_low_bpm", "rate_high_bpm") if (limit := getattr(zone, key))}
@@ -124,7 +137,7 @@ def parameter_file_text(values: Mapping[str, Any], zones: Sequence[Zone]) -> str
     return yaml.safe_dump({"/**": {_SECTION: section}}, sort_keys=False, allow_unicode=True)
 
 
-def _parsed(text: str) -> dict[str, Any]:
+def _parse_yaml(text: str) -> dict[str, Any]:
     try:
         document = yaml.load(text, _TextLoader) or {}
     except yaml.YAMLError as error:
@@ -137,33 +150,45 @@ def _parsed(text: str) -> dict[str, Any]:
     return document
 
 
-def _merged(document: dict[str, Any], namespace: str | None) -> dict[str, Any]:
+def _our_sections(
+    document: dict[str, Any], namespace: str | None
+) -> list[tuple[str, dict[str, Any]]]:
+    """Returns the node path and the entries of each section that applies to our nodes."""
     is_for_ros = _has_section(document)
     sections = list(_sections(document, "")) if is_for_ros else [("", document)]
-    ours = [(path, entries) for path, entries in sections if _is_ours(path)]
-    # A robot may have a dashboard of its own, with parameters such as `width`.
+    ours = [(path, entries) for path, entries in sections if _is_our_section(path)]
+    # A robot may have a node called `dashboard` of its own, with parameters such as `width`. So
+    # only the parameters that are particular to our dashboard are taken from such a section.
     ours += [
         (path, own)
         for path, entries in sections
         if _node_name(path) == "dashboard"
-        if (own := {key: value for key, value in entries.items() if key in _OF_THE_DASHBOARD})
+        if (own := {key: value for key, value in entries.items() if key in _DASHBOARD_PARAMETERS})
     ]
     if namespace is not None and is_for_ros:
-        here = [(path, entries) for path, entries in ours if _reaches(path, namespace)]
-        # A file that is ours alone may have been written for another namespace.
-        is_shared = len(ours) < len(sections) or any(is_foreign(k) for _, v in ours for k in v)
-        ours = here if is_shared else ours
+        # A file that is ours alone may have been written for another namespace, and still applies.
+        is_shared = len(ours) < len(sections) or any(
+            is_foreign(key) for _, entries in ours for key in entries
+        )
+        if is_shared:
+            ours = [section for section in ours if _matches_namespace(section[0], namespace)]
     if not ours and namespace is None:
         raise unknown_name("node", _node_name(sections[0][0]), ("/**", *NODE_NAMES))
+    return ours
+
+
+def _merge_sections(document: dict[str, Any], namespace: str | None) -> dict[str, Any]:
+    """Returns one set of parameters. A section that names a node overrides a wildcard's."""
+    is_for_ros = _has_section(document)
     shared: dict[str, Any] = {}
     named: dict[str, Any] = {}
-    for path, entries in ours:
+    for path, entries in _our_sections(document, namespace):
         values = named if _node_name(path) in (*NODE_NAMES, "dashboard") else shared
         for key, value in entries.items():
             name = key if "." in key else key.strip().lower()
             if is_for_ros and is_foreign(name):
                 continue
-            _refuse_repeated(value)
+            _refuse_duplicates(value)
             if values.setdefault(name, value) != value:
                 raise RespirationError(
                     f"{name} has two values. The nodes share one set of parameters; give each "
@@ -174,17 +199,17 @@ def _merged(document: dict[str, Any], namespace: str | None) -> dict[str, Any]:
     }
 
 
-def _reaches(path: str, namespace: str) -> bool:
-    """Whether a section's path, which may have wildcards, names nodes of this namespace."""
+def _matches_namespace(path: str, namespace: str) -> bool:
+    """Whether a section's path, which may have wildcards, names this namespace or the default."""
     *folders, node = path.strip("/").split("/")
-    pattern = "/".join(["", *folders, "*" * (node == "**")]).replace("**/", "*")
+    pattern = "/".join(["", *folders, "*" if node == "**" else ""]).replace("**/", "*")
     return not folders or any(
-        fnmatch(f"{one.rstrip('/')}/", pattern) for one in (namespace, "/respiration")
+        fnmatch(f"{name.rstrip('/')}/", pattern) for name in (namespace, "/respiration")
     )
 
 
-def _is_ours(path: str) -> bool:
-    """A robot's parameter file may also hold sections for its other nodes."""
+def _is_our_section(path: str) -> bool:
+    """Whether a section is for our nodes, and not for a robot's others. Refuses a misspelt one."""
     node = _node_name(path)
     if not node or any(fnmatch(name, node) for name in NODE_NAMES):
         return True
@@ -197,13 +222,13 @@ def _node_name(key: str) -> str:
     return key.rsplit("/", 1)[-1].lower()
 
 
-def _refuse_repeated(value: Any) -> None:
-    if isinstance(value, _Repeated):
+def _refuse_duplicates(value: Any) -> None:
+    if isinstance(value, _DuplicateKey):
         raise RespirationError(
             f"line {value.line}: the key {value.key!r} is given twice. Keep one."
         )
     for inner in value.values() if isinstance(value, dict) else ():
-        _refuse_repeated(inner)
+        _refuse_duplicates(inner)
 
 
 def _has_section(tree: Any) -> bool:
@@ -213,10 +238,11 @@ def _has_section(tree: Any) -> bool:
 
 
 def _sections(tree: dict[str, Any], path: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yields the node path and the entries of each `ros__parameters` section."""
     for key, value in tree.items():
-        if isinstance(value, _Repeated):
-            if _is_ours(path if key.lower() == _SECTION else key):
-                _refuse_repeated(value)
+        if isinstance(value, _DuplicateKey):
+            if _is_our_section(path if key.lower() == _SECTION else key):
+                _refuse_duplicates(value)
         elif key.lower() == _SECTION:
             if value and not isinstance(value, dict):
                 raise RespirationError(f"{_SECTION} must hold lines of `name: value`.")

@@ -1,4 +1,4 @@
-"""The secret that guards the live page. It is no parameter, since anybody can read those."""
+"""The secret that guards the live page. It is not a ROS parameter, since anybody can read those."""
 
 import os
 import re
@@ -8,12 +8,12 @@ from functools import cache
 from respiration_ros.core.errors import RespirationError
 
 TOKEN_VARIABLE = "RESPIRATION_DASHBOARD_TOKEN"
-# The launch file hands on the token that it has drawn, so that it outlasts a restart of the node.
+# The launch file passes its random token in this variable, so that it outlasts a node's restart.
 DRAWN_VARIABLE = "RESPIRATION_DRAWN_TOKEN"
 
 
 def given_token() -> str:
-    """The user's own, or empty."""
+    """Returns the token that the user has set in the environment, or an empty string."""
     token = os.environ.get(TOKEN_VARIABLE, "")
     if token and not re.fullmatch(r"[A-Za-z0-9_-]{16,}", token):
         raise RespirationError(f"{TOKEN_VARIABLE} must be 16 or more letters, digits, - or _.")
@@ -22,4 +22,5 @@ def given_token() -> str:
 
 @cache
 def drawn_token() -> str:
+    """Returns the launch file's random token, or else one that is made once for this process."""
     return os.environ.get(DRAWN_VARIABLE) or secrets.token_urlsafe(16)

@@ -1,4 +1,4 @@
-"""The largest input we take. Beyond these, input is refused before any work is done."""
+"""The limits on the size of the input. Anything larger is refused before any work is done."""
 
 from respiration_ros.core.errors import RespirationError
 
@@ -8,6 +8,7 @@ MAX_ZONES = 32
 
 
 def check_frame_size(width: int, height: int) -> None:
+    """Raises RespirationError if an image of this size, in pixels, is empty or too large."""
     if not (0 < width <= MAX_FRAME_SIDE and 0 < height <= MAX_FRAME_SIDE):
         raise RespirationError(
             f"The image is {width}x{height}; each side must be 1 to {MAX_FRAME_SIDE} pixels. "

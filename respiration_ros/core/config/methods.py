@@ -1,4 +1,4 @@
-"""What the stages need to know of each method. papers/catalogue.py builds them."""
+"""What the stages need to know about each method. papers/catalogue.py builds the methods."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ DEFAULT_METHOD = "fused"
 
 @dataclass(frozen=True)
 class SpectralPeak:
-    """The rate is the strongest frequency of the newest `window_s`."""
+    """The rate is the strongest frequency within `band_hz` in the newest `window_s` seconds."""
 
     window_s: float
     band_hz: tuple[float, float]
@@ -15,12 +15,14 @@ class SpectralPeak:
 
 @dataclass(frozen=True)
 class AutocorrelationPeak:
+    """The rate comes from the lag at which the autocorrelation peaks, within `band_hz`."""
+
     band_hz: tuple[float, float]
 
 
 @dataclass(frozen=True)
 class PeakToPeak:
-    """The rate is from the median time between peaks in the newest `window_s`."""
+    """The rate comes from the median time between peaks in the newest `window_s` seconds."""
 
     window_s: float
 
@@ -30,9 +32,11 @@ RateRule = SpectralPeak | AutocorrelationPeak | PeakToPeak
 
 @dataclass(frozen=True)
 class MethodTraits:
-    rule: RateRule | None = None  # a paper's; without one, the breaths are counted
+    """How a method's waveform is turned into a rate and a depth, and whether it is learned."""
+
+    rule: RateRule | None = None  # the paper's rule; without one, the breaths are counted
     has_weights: bool = False
-    depth_of_exhalations: bool = False  # as well as of inhalations
+    depth_of_exhalations: bool = False  # whether exhalations give a depth, as inhalations do
 
 
 TAKAHASHI_RULE = SpectralPeak(15, (0.1, 2.0))
@@ -54,5 +58,5 @@ METHOD_TRAITS = {
 
 
 def traits_of(method: str) -> MethodTraits:
-    """A signal from elsewhere, such as a belt's, has its breaths counted."""
+    """Returns a method's traits. An unknown method, such as a belt, has its breaths counted."""
     return METHOD_TRAITS.get(method, MethodTraits())

@@ -8,7 +8,10 @@ from respiration_ros.core.config.config_file import load_settings
 from respiration_ros.core.config.parameter import Parameter
 from respiration_ros.core.config.settings import PARAMETERS, Settings
 
-MONITOR_ONLY = tuple(name for name, one in PARAMETERS.items() if one.nodes == ("monitor",))
+MONITOR_ONLY = tuple(
+    name for name, definition in PARAMETERS.items() if definition.nodes == ("monitor",)
+)
+# These get no option, because they apply only to the ROS nodes or the command takes them otherwise.
 _GRAPH_ONLY = (
     *("source", "loop", "frame_id", "autostart", "image_transport", "field_of_view_deg"),
     *("depth_topic", "detections_topic", "state_file", "remind_s"),
@@ -17,7 +20,10 @@ _GRAPH_ONLY = (
 
 
 def add_options(parser: ArgumentParser, options: Mapping[str, Parameter]) -> None:
-    """A command's own numbers and choices. Their values stay text, for `Parameter.checked`."""
+    """Adds a command's own numeric and choice options.
+
+    Their values are left as text, for `Parameter.checked` to convert.
+    """
     for name, option in options.items():
         parser.add_argument(
             _flag(name), metavar="|".join(option.choices) or "N", help=option.description
@@ -25,6 +31,7 @@ def add_options(parser: ArgumentParser, options: Mapping[str, Parameter]) -> Non
 
 
 def add_settings_options(parser: ArgumentParser, without: Iterable[str] = ()) -> None:
+    """Adds `--config`, and an option for each parameter except those named in `without`."""
     group = parser.add_argument_group("settings")
     group.add_argument(
         "--config",
@@ -45,6 +52,7 @@ def add_settings_options(parser: ArgumentParser, without: Iterable[str] = ()) ->
 
 
 def settings_from(arguments: Namespace) -> Settings:
+    """Returns the Settings of `--config`, overridden by the options that were given."""
     settings = load_settings(arguments.config) if arguments.config else Settings()
     given = {name: getattr(arguments, name, None) for name in PARAMETERS}
     return settings.updated({name: value for name, value in given.items() if value is not None})

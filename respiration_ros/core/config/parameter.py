@@ -1,4 +1,4 @@
-"""The one definition of a parameter, from which ROS, the command line and the docs follow."""
+"""The definition of a parameter, from which its ROS declaration, option and manual entry follow."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,14 +9,16 @@ from respiration_ros.core.errors import RespirationError, unknown_name
 
 @dataclass(frozen=True)
 class Parameter:
+    """One parameter's default, description and valid values. Its type is that of the default."""
+
     default: bool | int | float | str
     description: str
-    nodes: tuple[str, ...]
-    limits: tuple[float, float] | None = None
+    nodes: tuple[str, ...]  # the nodes that read it
+    limits: tuple[float, float] | None = None  # the minimum and the maximum, both allowed
     choices: tuple[Any, ...] = ()
 
     def checked(self, name: str, value: object) -> Any:
-        """Returns the value in the parameter's type, or says what is wrong with it."""
+        """Returns the value in the parameter's type. Raises RespirationError if it is not valid."""
         result = self._converted(name, value)
         if self.choices and result not in self.choices:
             raise unknown_name(name, value, map(str, self.choices))

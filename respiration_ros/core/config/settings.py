@@ -8,7 +8,7 @@ from respiration_ros.core.config.limits import MAX_FRAME_SIDE, MAX_SUBJECTS
 from respiration_ros.core.config.methods import DEFAULT_METHOD, METHOD_TRAITS
 from respiration_ros.core.config.parameter import Parameter
 from respiration_ros.core.config.zones import (
-    FASTEST_LIMIT_BPM,
+    MAX_RATE_LIMIT_BPM,
     Zone,
     check_rate_limits,
     parse_region,
@@ -24,7 +24,7 @@ _MONITOR = ("monitor",)
 _VISUALIZER = ("visualizer",)
 _DASHBOARD = ("dashboard",)
 _IMAGE_READERS = _DETECTOR + _EXTRACTOR + _VISUALIZER + _DASHBOARD
-# The dashboard is started only on request.
+# The dashboard is left out, because it is started only on request.
 NODE_NAMES = _DRIVER + _DETECTOR + _EXTRACTOR + _VISUALIZER + _ESTIMATOR + _MONITOR
 ZONE_NODES = _DETECTOR + _MONITOR + _VISUALIZER + _DASHBOARD
 
@@ -36,7 +36,11 @@ def _parameter(default: Any, description: str, nodes: tuple[str, ...], **bounds:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Checked on construction: a bad value raises RespirationError."""
+    """The value of every parameter, and the zones.
+
+    Values may be given as text. They are converted and checked on construction, and a bad one
+    raises RespirationError.
+    """
 
     source: str = _parameter(
         "sim:passengers", "Camera, stream URL, video, folder, array, bag or sim:NAME", _DRIVER
@@ -132,10 +136,10 @@ class Settings:
     )
     armed: bool = _parameter(False, "Nobody should be there: anybody is left behind", _MONITOR)
     rate_low_bpm: float = _parameter(
-        0.0, "Alert below this rate; 0 for none", _MONITOR, limits=(0, FASTEST_LIMIT_BPM)
+        0.0, "Alert below this rate; 0 for none", _MONITOR, limits=(0, MAX_RATE_LIMIT_BPM)
     )
     rate_high_bpm: float = _parameter(
-        0.0, "Alert above this rate; 0 for none", _MONITOR, limits=(0, FASTEST_LIMIT_BPM)
+        0.0, "Alert above this rate; 0 for none", _MONITOR, limits=(0, MAX_RATE_LIMIT_BPM)
     )
     unmonitored_s: float = _parameter(
         60.0, "Seconds without a sign of life that make an alert", _MONITOR, limits=(5, 3600)
@@ -182,12 +186,14 @@ class Settings:
             )
 
     def updated(self, values: Mapping[str, Any]) -> "Settings":
+        """Returns a copy with these values changed. An unknown name raises RespirationError."""
         valid = [*PARAMETERS, "zones"]
         for name in values.keys() - valid:
             raise unknown_name("parameter", name, valid)
         return replace(self, **values)
 
     def differences(self, other: "Settings") -> set[str]:
+        """Returns the names of the parameters whose values differ in `other`."""
         names = [*PARAMETERS, "zones"]
         return {name for name in names if getattr(self, name) != getattr(other, name)}
 
@@ -199,7 +205,7 @@ class Settings:
 PARAMETERS: dict[str, Parameter] = {
     entry.name: entry.metadata["definition"] for entry in fields(Settings) if entry.metadata
 }
-# Those that say how a frame becomes a picture.
+# These parameters say how a frame becomes a picture, so every node that reads images has them.
 IMAGE_PARAMETERS = {
-    name for name, one in PARAMETERS.items() if set(_IMAGE_READERS) <= set(one.nodes)
+    name for name, definition in PARAMETERS.items() if set(_IMAGE_READERS) <= set(definition.nodes)
 } - {"autostart"}

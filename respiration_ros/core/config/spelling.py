@@ -1,21 +1,26 @@
-"""Tells a typing error from somebody else's name."""
+"""Tells a misspelling of one of our names from a name that belongs to other software."""
 
 from collections.abc import Iterable
 from difflib import SequenceMatcher
 
-# Ratios of likeness. One wrong letter in four gives the second; `rate` against `rotate` gives 0.8.
-_ALIKE, _ALIKE_AT_EQUAL_LENGTH = 0.82, 0.75
-_LENGTHS_APART = 2  # more is a prefix or a suffix, as in `use_namespace`
+# Similarity is difflib's ratio. The limit lies above the 0.8 that `rate` has with `rotate`.
+_MIN_SIMILARITY = 0.82
+# Short names of equal length have a lower limit, because one wrong letter in four gives 0.75.
+_MIN_SHORT_SIMILARITY = 0.75
+_MAX_SHORT_LENGTH = 6
+# A larger difference is a prefix or a suffix, as in `use_namespace`, and so another name.
+_MAX_LENGTH_DIFFERENCE = 2
 
 
 def near_miss(name: str, valid: Iterable[str]) -> str:
-    """The valid name that was probably meant; empty if there is none."""
+    """Returns the valid name that `name` is, or was probably meant to be; else an empty string."""
     typed = name.strip().lower().replace("-", "_")
-    likeness = {
-        one: SequenceMatcher(None, typed, one).ratio()
-        for one in valid
-        if abs(len(one) - len(typed)) <= _LENGTHS_APART
+    similarity = {
+        candidate: SequenceMatcher(None, typed, candidate).ratio()
+        for candidate in valid
+        if abs(len(candidate) - len(typed)) <= _MAX_LENGTH_DIFFERENCE
     }
-    best = max(likeness, key=likeness.__getitem__, default="")
-    least = _ALIKE_AT_EQUAL_LENGTH if len(best) == len(typed) <= 6 else _ALIKE
-    return best if best and likeness[best] >= least else ""
+    best = max(similarity, key=similarity.__getitem__, default="")
+    is_short = len(best) == len(typed) <= _MAX_SHORT_LENGTH
+    threshold = _MIN_SHORT_SIMILARITY if is_short else _MIN_SIMILARITY
+    return best if best and similarity[best] >= threshold else ""

@@ -1,4 +1,4 @@
-"""Reads the text files that people save, whatever their editor did."""
+"""Reads text files in whichever Unicode encoding and line ending an editor has saved them."""
 
 import codecs
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from respiration_ros.core.errors import RespirationError
 
 # UTF-32's marks come first because its little-endian one begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -15,6 +15,7 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
+    """Returns a file's text with Unix line endings, or raises RespirationError."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -29,9 +30,10 @@ def read_text(path: Path) -> str:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
+    # Without a mark, UTF-16 shows by the zero byte in its first character.
     if data[1:2] == b"\0":
         return "utf-16-le"
     return "utf-16-be" if data[:1] == b"\0" else "utf-8-sig"

@@ -1,4 +1,7 @@
-"""Reads single values as people type them."""
+"""Converts single values as people type them.
+
+Each function raises RespirationError for a bad value, and calls it `name` in the message.
+"""
 
 from math import isfinite
 

@@ -11,18 +11,22 @@ from respiration_ros.core.records.box import Box
 
 Region = tuple[float, float, float, float]
 ZONE_KEYS = ("region", "watch", "rate_low_bpm", "rate_high_bpm")
-FASTEST_LIMIT_BPM = 200
+MAX_RATE_LIMIT_BPM = 200
 
 
 @dataclass(frozen=True)
 class Zone:
+    """A named region of the image, with its own occupancy and, if wanted, its own rate limits."""
+
     name: str
     region: Region  # x, y, width and height, in shares of the image
-    watch: bool = False  # measure it even when no person is detected in it
-    rate_low_bpm: float = 0.0  # 0 takes the parameter of the same name
+    watch: bool = False  # whether it is measured even when no person is detected in it
+    # A limit of 0 falls back on the parameter of the same name.
+    rate_low_bpm: float = 0.0
     rate_high_bpm: float = 0.0
 
     def box(self, shape: tuple[int, ...]) -> Box:
+        """Returns the region in pixels, for an image whose `shape` starts with rows and columns."""
         x, y, width, height = self.region
         rows, columns = shape[:2]
         corners = (x * columns, y * rows, (x + width) * columns, (y + height) * rows)
@@ -30,6 +34,7 @@ class Zone:
 
 
 def parse_region(name: str, value: Any) -> Region:
+    """Reads X,Y,W,H from text or a sequence. `name` is what an error calls the value."""
     try:
         parts = value.strip("[]() ").split(",") if isinstance(value, str) else list(value)
         x, y, width, height = (float(part) for part in parts)
@@ -44,12 +49,12 @@ def parse_region(name: str, value: Any) -> Region:
 
 
 def zones_of(roi: str, zones: tuple[Zone, ...]) -> tuple[Zone, ...]:
-    """A `roi` is a watched zone without a name, in place of all others."""
+    """Returns the zones in force. A `roi` replaces them all with one unnamed, watched zone."""
     return (Zone("", parse_region("roi", roi), watch=True),) if roi else zones
 
 
 def parse_zones(value: Any) -> tuple[Zone, ...]:
-    """Takes Zone objects, or the YAML form {name: {region: ..., watch: ...}}."""
+    """Returns checked zones, from Zone objects or the YAML form {name: {region: ..., ...}}."""
     if isinstance(value, Sequence) and all(isinstance(zone, Zone) for zone in value):
         value = {zone.name: {key: getattr(zone, key) for key in ZONE_KEYS} for zone in value}
     if not isinstance(value, Mapping):
@@ -59,11 +64,12 @@ def parse_zones(value: Any) -> tuple[Zone, ...]:
     return tuple(_parse_zone(str(name), entry) for name, entry in value.items())
 
 
-def check_rate_limits(low: float, high: float, whose: str = "") -> None:
-    if not (0 <= low < (high or FASTEST_LIMIT_BPM) <= FASTEST_LIMIT_BPM):
+def check_rate_limits(low: float, high: float, of_zone: str = "") -> None:
+    """Raises RespirationError unless both limits are in range and in order. 0 means no limit."""
+    if not (0 <= low < (high or MAX_RATE_LIMIT_BPM) <= MAX_RATE_LIMIT_BPM):
         raise RespirationError(
-            f"rate_low_bpm{whose} is {low:g} and rate_high_bpm {high:g}. The first must be the "
-            f"lower, and each from 0, for none, to {FASTEST_LIMIT_BPM}."
+            f"rate_low_bpm{of_zone} is {low:g} and rate_high_bpm {high:g}. The first must be the "
+            f"lower, and each from 0, for none, to {MAX_RATE_LIMIT_BPM}."
         )
 
 

@@ -1,4 +1,4 @@
-"""What to do about each reason."""
+"""The advice that is shown to the user for each reason why there is no verdict."""
 
 from respiration_ros.core.records.reasons import Reason, Rhythm, View, Visibility
 
@@ -31,5 +31,5 @@ _BY_WORDS = {reason.value: cure for reason, cure in CURES.items()}
 
 
 def cure_for(reason: str) -> str:
-    """For display, from the words of a message. It is empty for words that are not ours."""
+    """Returns the advice for the `reason` of a message; an empty string if it is not ours."""
     return _BY_WORDS.get(reason, "")

@@ -11,48 +11,59 @@ from respiration_ros.core.records.reasons import View, Visibility
 from respiration_ros.core.records.vitals import Signal
 
 SAMPLE_RATE_HZ = 10.0
-WINDOW_S = 45.0  # three breaths at the slowest rate, and some to spare
-RECENT_SAMPLES = 30  # a movement or a shutter this short is bridged
-MIN_P_VISIBLE = 0.35  # the probability from which a step's waveform is used
-MAX_P_OBSCURED = 0.5  # the probability below which a step's stillness counts as measured
-SURE = 0.8  # the probability, or the quality, from which a case counts as settled
-# The costs of giving a rate when breathing is absent and when it is hidden, where a right rate
-# gains 1. Counting rejects most poor waveforms anyway.
-_ABSENT_COST, _HIDDEN_COST = 3.0, 0.35
+WINDOW_S = 45.0  # holds three breaths at the slowest rate, with some time to spare
+RECENT_SAMPLES = 30  # a movement or a camera's shutter that is shorter than this is bridged
+MIN_P_VISIBLE = 0.35  # above this probability of `visible`, a sample's waveform is used
+MAX_P_OBSCURED = 0.5  # below this probability of `obscured`, a still sample counts as measured
+SURE = 0.8  # a probability or a quality above this is taken as certain
+# These are the costs of giving a rate when breathing is absent and when it is obscured, where a
+# right rate gains 1. The second is low because counting rejects most poor waveforms anyway.
+_ABSENT_COST = 3.0
+_OBSCURED_COST = 0.35
 
 
 @dataclass(frozen=True, eq=False)
 class Probabilities:
-    """For each step, oldest first. The three add up to 1."""
+    """The network's three probabilities, which add up to 1 at each sample.
 
-    visible: np.ndarray  # there is breathing, and the waveform follows it
-    absent: np.ndarray  # there is none
-    obscured: np.ndarray  # there is, but the waveform does not show it
+    Each has the shape (samples,), oldest first.
+    """
+
+    visible: np.ndarray  # there is breathing, and the waveform shows it
+    absent: np.ndarray  # there is no breathing
+    obscured: np.ndarray  # there is breathing, but the waveform does not show it
 
     @property
     def belief(self) -> np.ndarray:
-        """For each step: `visible`, against the other two cases weighted by their costs."""
-        doubt = _ABSENT_COST * self.absent + _HIDDEN_COST * self.obscured
-        return np.asarray(self.visible / (self.visible + doubt))
+        """The cost-weighted probability of `visible` at each sample, from 0 to 1.
+
+        It is above 0.5 where the expected gain of giving a rate exceeds the expected cost.
+        """
+        expected_cost = _ABSENT_COST * self.absent + _OBSCURED_COST * self.obscured
+        return np.asarray(self.visible / (self.visible + expected_cost))
 
     @property
     def quality(self) -> float:
-        """That breathing has been seen in the last few seconds, and has not stopped since."""
+        """A score from 0 to 1 that breathing was visible in the last 3 s and has not stopped."""
         return float(min(self.belief[-RECENT_SAMPLES:].max(), 1 - self.absent[-1]))
 
     @property
     def is_still(self) -> bool:
-        """Surely, in the last few seconds."""
+        """Whether breathing was almost certainly absent throughout the last 3 s."""
         return bool(self.absent[-RECENT_SAMPLES:].min() > SURE)
 
     def measured(self, max_obscured: float = MAX_P_OBSCURED) -> np.ndarray:
-        """For each step: it shows breathing, or it would have."""
+        """Returns a mask of the samples that show breathing, or would have if there were any."""
         return np.asarray((self.visible > MIN_P_VISIBLE) | (self.obscured < max_obscured))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evidence:
-    """See msg/Evidence.msg."""
+    """One subject's trailing window of waveform, with all that says how far to rely on it.
+
+    The extractor gives one each second. `wave` has the shape (samples,), oldest first, with
+    inhalation upward, and ends at `stamp`. msg/Evidence.msg describes the fields.
+    """
 
     stamp: float
     subject_id: int
@@ -60,7 +71,7 @@ class Evidence:
     wave: np.ndarray
     fused_wave: np.ndarray = field(default_factory=lambda: np.empty(0))
     sample_rate_hz: float = SAMPLE_RATE_HZ
-    probabilities: Probabilities | None = None  # None where nothing has judged each step
+    probabilities: Probabilities | None = None  # None if no network has judged the samples
     quality: float = 0.0
     noise: float = nan
     view: View = View.GOOD
@@ -68,12 +79,13 @@ class Evidence:
     obstacle: Visibility = Visibility.CLEAR
     skin_temperature_c: float = nan
     ambient_temperature_c: float = nan
-    cells: tuple[Box, ...] = ()  # those in use; for display, and not part of the message
-    foreign_reason: str = ""  # the words of somebody else's node; not part of the message
+    # The last two are not part of the message.
+    cells: tuple[Box, ...] = ()  # the cells that the waveform comes from, for display
+    foreign_reason: str = ""  # the `reason` of a signal from somebody else's node
 
     @staticmethod
     def from_signal(signal: Signal) -> "Evidence":
-        """Of a signal from somebody else's node or from a bag. Any reason rules out a verdict."""
+        """Converts a signal from somebody else's node or a bag. Any reason rules out a verdict."""
         return Evidence(
             stamp=signal.stamp,
             subject_id=signal.subject_id,
@@ -90,18 +102,18 @@ class Evidence:
 
     @property
     def blocked_by(self) -> View | Visibility | None:
-        """What rules out any verdict."""
+        """The problem with the view or the subject that rules out any verdict, or None."""
         if self.view is not View.GOOD:
             return self.view
         return None if self.visibility is Visibility.CLEAR else self.visibility
 
     @property
     def signal(self) -> Signal:
-        """What is published: the waveform where it was measured."""
+        """The public form of this evidence, in which samples that were not measured are NaN."""
         samples, reason = self.wave, self.blocked_by
         if self.probabilities:
             measured = self.probabilities.measured()
-            # The probabilities are of the waveform of `fused`. Another method's is left whole.
+            # The probabilities describe the waveform of `fused`, so another method's is left whole.
             samples = (
                 np.where(measured, samples, np.nan) if self.method == DEFAULT_METHOD else samples
             )

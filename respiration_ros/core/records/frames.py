@@ -17,7 +17,7 @@ class Frame:
 
 
 class VideoFrame(Frame):
-    """A Frame whose colour is worked out only when asked for. Most need only brightness."""
+    """A Frame that is converted to RGB only on request, since most stages need only `luma`."""
 
     luma: np.ndarray
     _to_rgb: Callable[[], np.ndarray]
@@ -31,15 +31,18 @@ class VideoFrame(Frame):
 
 
 def restamped(frame: Frame, stamp: float) -> Frame:
+    """Returns the same image with another stamp, without converting a VideoFrame to RGB."""
     if isinstance(frame, VideoFrame):
         return VideoFrame(stamp, frame.luma, lambda: frame.image)
     return Frame(stamp, frame.image)
 
 
 class Modality(Enum):
+    """The kind of camera that a picture comes from."""
+
     THERMAL = "thermal"
     VISIBLE = "visible"
-    GREY = "grey"  # 8 bits of either kind; only a face in it can tell which
+    GREY = "grey"  # 8-bit grey, which may be either; only a face in it can tell which
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +50,15 @@ class Picture:
     """A frame made ready to measure: cropped, upright and with one plane of intensity."""
 
     stamp: float
-    intensity: np.ndarray
+    intensity: np.ndarray  # height x width
     modality: Modality
-    in_colour: Frame | None = None  # where the colours are the scene's own
+    in_colour: Frame | None = None  # given only if the colours are real, and not a palette's
     to_celsius: tuple[float, float] | None = None  # scale and offset, on radiometric input
-    restarted: bool = False  # time or format broke here, so earlier pictures do not compare
-    repeated: bool = False  # it shows nothing new
+    restarted: bool = False  # the time or the format jumped, so earlier pictures do not compare
+    repeated: bool = False  # it repeats the picture before it
     frozen: bool = False  # the feed is held, or loops
 
     @property
     def colour(self) -> np.ndarray | None:
+        """The picture as height x width x 3 in RGB order, or None if it has no real colours."""
         return self.in_colour.image if self.in_colour else None

@@ -1,14 +1,16 @@
-"""What the monitor says. Stamps are in seconds."""
+"""The monitor's output: occupancy and alerts. Stamps are in seconds."""
 
 from dataclasses import dataclass, replace
 from enum import Enum
 
 from respiration_ros.core.records.vitals import Vitals
 
-STATUS_DEADLINE_S = 1.5  # of the topic's QoS
+STATUS_DEADLINE_S = 1.5  # the deadline in the QoS of the topic `status`
 
 
 class Occupancy(str, Enum):
+    """Whether anybody is in a zone. msg/ZoneStatus.msg defines each value."""
+
     EMPTY = "empty"
     OCCUPIED = "occupied"
     ALIVE = "alive"
@@ -16,6 +18,11 @@ class Occupancy(str, Enum):
 
 
 class AlertKind(str, Enum):
+    """What an alert is about. msg/Alert.msg defines each value.
+
+    monitoring/__init__.py lists what must change to add one.
+    """
+
     APNEA = "apnea"
     NO_BREATH_FOUND = "no_breath_found"
     RATE_LOW = "rate_low"
@@ -26,7 +33,7 @@ class AlertKind(str, Enum):
 
 @dataclass(frozen=True, kw_only=True)
 class Alert:
-    """See msg/Alert.msg."""
+    """Something to act on, listed until it has ended and been acknowledged. See msg/Alert.msg."""
 
     id: int
     kind: AlertKind
@@ -40,7 +47,7 @@ class Alert:
 
 @dataclass(frozen=True)
 class ZoneStatus:
-    """See msg/ZoneStatus.msg."""
+    """The occupancy of one zone, and who is in it. See msg/ZoneStatus.msg."""
 
     name: str
     occupancy: Occupancy
@@ -50,7 +57,7 @@ class ZoneStatus:
 
 @dataclass(frozen=True)
 class Status:
-    """See msg/Status.msg."""
+    """Everybody's vital signs, the zones and the alerts at one moment. See msg/Status.msg."""
 
     stamp: float
     subjects: tuple[Vitals, ...] = ()
@@ -64,11 +71,11 @@ class Status:
         return [alert for alert in self.alerts if alert.active]
 
     def changed_alerts(self, before: "Status | None") -> list[Alert]:
-        """Those that have begun or ended since."""
+        """Returns the alerts that have begun or ended since the status `before`."""
         known = {alert.id: alert for alert in before.alerts} if before else {}
         listed = {alert.id for alert in self.alerts}
-        # One that had been acknowledged leaves the list as it ends.
-        gone = [replace(one, active=False) for one in known.values() if one.id not in listed]
+        # An acknowledged alert leaves the list as soon as it ends, so a missing one has ended.
+        gone = [replace(alert, active=False) for alert in known.values() if alert.id not in listed]
         return [
             alert
             for alert in (*self.alerts, *gone)

@@ -8,12 +8,16 @@ from respiration_ros.core.records.box import Box
 
 
 class Role(IntEnum):
+    """Whether somebody's breathing is measured. An attendant is outside every zone, and is not."""
+
     MONITORED = 0
     ATTENDANT = 1
 
 
 class TrackKind(IntEnum):
-    PERSON = 0  # has shown a face
+    """The evidence on which a track rests."""
+
+    PERSON = 0  # somebody who has shown a face
     PLACE = 1  # somebody who is known by their breathing alone
     WATCHED = 2  # a watched zone, and whoever breathes in it unseen
     BODY = 3  # somebody whom the second opinion has seen, and who has shown no face
@@ -21,7 +25,7 @@ class TrackKind(IntEnum):
 
 @dataclass(frozen=True)
 class Subject:
-    """See msg/Subject.msg."""
+    """One person or watched zone, with the boxes of their body's parts. See msg/Subject.msg."""
 
     id: int
     zone: str = ""
@@ -31,12 +35,12 @@ class Subject:
     face: Box = field(default_factory=Box)
     nose: Box = field(default_factory=Box)
     chest: Box = field(default_factory=Box)
-    kind: TrackKind = TrackKind.PERSON  # the message shows it by `confidence` and `face`
+    kind: TrackKind = TrackKind.PERSON  # the message implies it by `confidence` and `face`
 
 
 @dataclass(frozen=True)
 class Subjects:
-    """See msg/SubjectArray.msg."""
+    """All the subjects in one picture, in order of id. See msg/SubjectArray.msg."""
 
     stamp: float
     subjects: tuple[Subject, ...] = ()
@@ -48,7 +52,7 @@ class Subjects:
 
 @dataclass(frozen=True)
 class Location:
-    """See msg/Location.msg."""
+    """Where one person's chest is, in metres from the camera. See msg/Location.msg."""
 
     subject_id: int
     position: tuple[float, ...]

@@ -9,12 +9,16 @@ from respiration_ros.core.records.reasons import View, Visibility
 from respiration_ros.core.records.scene_objects import SceneObject
 from respiration_ros.core.records.subjects import Role, Subject, Subjects
 
-SUSTAINED_S = 10.0  # of breathing, to make somebody of a place or a doubtful detection
-FIRST_SEARCH_S = 12.0  # from the start, until anybody who breathes in a good view has been found
+# A place or an uncertain detection counts as a person once it has breathed for this long.
+SUSTAINED_S = 10.0
+# The search needs this long from its start to find anybody who breathes in a good view.
+FIRST_SEARCH_S = 12.0
 
 
 class TrackState(IntEnum):
-    TENTATIVE = 0  # may be somebody: a doubtful detection, or a watched zone that shows no breath
+    """The stage of a track's life cycle. tracking/tracker.py has the transitions."""
+
+    TENTATIVE = 0  # may be somebody: an uncertain detection, or a watched zone without breath
     CONFIRMED = 1
     HIDDEN = 2  # was there, is not seen now, and was not seen to go
     GONE = 3
@@ -24,13 +28,16 @@ class Ambiguity(IntEnum):
     """Why a breath at a track's place may be somebody else's."""
 
     NONE = 0
-    INTRUDER = 1  # something has come before them
+    INTRUDER = 1  # something has come between them and the camera
     DISPLACED = 2  # the camera points elsewhere
 
 
 @dataclass(frozen=True, kw_only=True)
 class Track(Subject):
-    """See msg/Track.msg. A track whose `id` is 0 is measured, but is no subject."""
+    """A Subject with all else that the tracker knows of it. msg/Track.msg describes the fields.
+
+    A track whose `id` is 0 is measured, but is not published as a subject.
+    """
 
     key: int
     state: TrackState = TrackState.CONFIRMED
@@ -45,11 +52,15 @@ class Track(Subject):
 
     @property
     def is_somebody(self) -> bool:
+        """Whether the track stands for a person who is there, in sight or not."""
         return self.state in (TrackState.CONFIRMED, TrackState.HIDDEN)
 
     @property
     def visibility(self) -> Visibility:
-        """As far as the tracker can tell. A changed body is left to the extractor to judge."""
+        """What the tracker knows to be in the way of measuring this track.
+
+        A hidden body whose appearance has changed counts as clear, so that the extractor judges it.
+        """
         if self.ambiguity and self.extent:
             return Visibility.COVERED
         if self.state is TrackState.HIDDEN and (self.changed_at == inf or not self.chest):
@@ -57,7 +68,7 @@ class Track(Subject):
         return Visibility.CLEAR
 
     def is_in_plain_view_at(self, region: Box) -> bool:
-        """Then whatever moves there is this person, and no passer-by or cover."""
+        """Whether movement in `region` must be this person's, and not a passer-by's or cover's."""
         is_plain = (
             self.state is TrackState.CONFIRMED and self.changed_at == inf and not self.ambiguity
         )
@@ -66,25 +77,26 @@ class Track(Subject):
 
     @property
     def is_monitored(self) -> bool:
+        """Whether the track gets vital signs: it has an id, is no attendant and has not gone."""
         return bool(self.id) and self.role is Role.MONITORED and self.state is not TrackState.GONE
 
 
 @dataclass(frozen=True)
 class Tracks:
-    """See msg/TrackArray.msg."""
+    """The result of one detection cycle: every track, and the view. See msg/TrackArray.msg."""
 
     stamp: float
     tracks: tuple[Track, ...] = ()
     view: View = View.GOOD
     searched: frozenset[str] = frozenset()
-    shape: tuple[int, int] = (0, 0)  # of the picture: rows and columns
+    shape: tuple[int, int] = (0, 0)  # the picture's rows and columns
     extractor_silent: bool = False
-    objects: tuple[SceneObject, ...] = ()  # for which no track stands
+    objects: tuple[SceneObject, ...] = ()  # what the second opinion found that has no track
 
     @property
     def not_human(self) -> tuple[Box, ...]:
-        """Where a breath is nobody's."""
-        return tuple(one.box for one in self.objects if not one.is_human)
+        """The boxes of animals and screens, in which breathing is not a person's."""
+        return tuple(found.box for found in self.objects if not found.is_human)
 
     @property
     def monitored(self) -> list[Track]:
@@ -92,28 +104,28 @@ class Tracks:
 
     @property
     def subjects(self) -> Subjects:
-        """What is published: everybody who is monitored, and the attendants in view."""
+        """The public form of the tracks: everybody who is monitored, and attendants in sight."""
         shown = (
-            one
-            for one in self.tracks
-            if one.is_monitored or (one.id and one.state is TrackState.CONFIRMED)
+            track
+            for track in self.tracks
+            if track.is_monitored or (track.id and track.state is TrackState.CONFIRMED)
         )
-        return Subjects(self.stamp, tuple(sorted(shown, key=lambda one: one.id)))
+        return Subjects(self.stamp, tuple(sorted(shown, key=lambda track: track.id)))
 
 
 class BreathingLevel(IntEnum):
-    """What the network reads at one place."""
+    """How strong the network's evidence of breathing is at one place."""
 
     UNCLEAR = 0
     STILL = 1
-    LIKELY = 2  # may be breathing
-    BREATHING = 3  # in the newest seconds
-    SUSTAINED = 4  # for SUSTAINED_S
+    LIKELY = 2  # there may be breathing
+    BREATHING = 3  # there is breathing in the newest seconds
+    SUSTAINED = 4  # there has been breathing for SUSTAINED_S
 
 
 @dataclass(frozen=True)
 class Finding:
-    """See msg/Finding.msg."""
+    """The level of breathing at one track, or at a place that was searched. See msg/Finding.msg."""
 
     key: int
     level: BreathingLevel
@@ -123,7 +135,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Findings:
-    """See msg/FindingArray.msg."""
+    """What the extractor reports back to the tracker each second. See msg/FindingArray.msg."""
 
     stamp: float
     findings: tuple[Finding, ...] = ()

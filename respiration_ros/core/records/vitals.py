@@ -11,7 +11,10 @@ from respiration_ros.core.records.box import Box
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """See msg/RespiratorySignal.msg."""
+    """The trailing window of one subject's breathing waveform. See msg/RespiratorySignal.msg.
+
+    `samples` has the shape (samples,), oldest first, with inhalation upward, and ends at `stamp`.
+    """
 
     stamp: float
     subject_id: int
@@ -24,12 +27,12 @@ class Signal:
     reason: str = ""
     skin_temperature_c: float = nan
     ambient_temperature_c: float = nan
-    cells: tuple[Box, ...] = ()  # those in use; for display, and not part of the message
+    cells: tuple[Box, ...] = ()  # the cells that it comes from; for display, not in the message
 
 
 @dataclass(frozen=True)
 class Breath:
-    """See msg/Breath.msg."""
+    """One completed breath, stamped at the start of its inhalation. See msg/Breath.msg."""
 
     stamp: float
     subject_id: int
@@ -39,6 +42,8 @@ class Breath:
 
 
 class State(str, Enum):
+    """The verdict on a subject's breathing. msg/VitalSigns.msg defines each value."""
+
     WARMING_UP = "warming_up"
     BREATHING = "breathing"
     APNEA = "apnea"
@@ -49,6 +54,8 @@ class State(str, Enum):
 
 
 class Pattern(IntEnum):
+    """The depth of the latest breath, classed against the person's own baseline."""
+
     UNKNOWN = 0
     NORMAL = 1
     SHALLOW = 2
@@ -57,7 +64,7 @@ class Pattern(IntEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Vitals:
-    """See msg/VitalSigns.msg."""
+    """One subject's state, rate and depth at one second. See msg/VitalSigns.msg."""
 
     stamp: float
     subject_id: int = 0

@@ -12,6 +12,7 @@ FORMAT_VERSION = 1
 
 
 def weights_path(kind: str, given: str = "") -> Path:
+    """Returns the user's file if one is `given`, and otherwise the shipped weights of this kind."""
     return (
         Path(given).expanduser()
         if given
@@ -20,8 +21,12 @@ def weights_path(kind: str, given: str = "") -> Path:
 
 
 def open_session(model: str | bytes, *, keeps_buffers: bool = True) -> Any:
-    """Of a path or of a file's contents, on one thread. Raises ValueError if it is not ONNX."""
-    # Read on import. Without it, ONNX Runtime keeps a device id and uploads usage events.
+    """Opens an ONNX Runtime session on one thread, from a path or from a file's contents.
+
+    With `keeps_buffers`, its working memory is kept from one inference to the next. Raises
+    ValueError if the model is not ONNX.
+    """
+    # ONNX Runtime reads this on import. Without it, it keeps a device id and uploads usage events.
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     import onnxruntime  # slow to import
 
@@ -36,8 +41,16 @@ def open_session(model: str | bytes, *, keeps_buffers: bool = True) -> Any:
 
 
 class Network:
+    """One of our trained networks, loaded and checked against this release.
+
+    `description` holds the file's metadata, and `input_shape` the shape of its first input.
+    """
+
     def __init__(self, kind: str, given: str = "", inputs_version: int = 1) -> None:
-        """`given` is a user's file; without one, the weights that ship."""
+        """Loads the user's file if one is `given`, and otherwise the shipped weights.
+
+        Raises RespirationError unless the file's kind, format and version of the inputs all match.
+        """
         path = weights_path(kind, given)
         if not path.is_file():
             raise RespirationError(
@@ -60,16 +73,19 @@ class Network:
                 f"{path} has the format {version}, and this release reads {FORMAT_VERSION}. "
                 f"Upgrade respiration_ros, or make it again with `respiration train {kind}`."
             )
-        # Weights from before the inputs had a version are of the first.
+        # Weights that state no version of the inputs read version 1.
         if (version := self.description.get("inputs", "1")) != str(inputs_version):
             raise RespirationError(
                 f"{path} reads inputs of version {version}, and this release makes version "
                 f"{inputs_version}. Use the release that made it, or train it again with "
                 f"`respiration train {kind}`."
             )
-        self._names = [one.name for one in self._session.get_inputs()]
+        self._input_names = [argument.name for argument in self._session.get_inputs()]
         self.input_shape: list[int] = self._session.get_inputs()[0].shape
 
     def run(self, *inputs: np.ndarray) -> np.ndarray:
+        """Runs one inference on the inputs, in the model's order, and returns its first output."""
         arrays = (np.ascontiguousarray(values, np.float32) for values in inputs)
-        return np.asarray(self._session.run(None, dict(zip(self._names, arrays, strict=True)))[0])
+        return np.asarray(
+            self._session.run(None, dict(zip(self._input_names, arrays, strict=True)))[0]
+        )

@@ -2,7 +2,8 @@
 
 
 def silence_opencv() -> None:
-    """We report bad input ourselves. Newer releases have the switch in `utils.logging`."""
+    """Turns OpenCV's log off, because we report bad input ourselves."""
     import cv2
 
+    # Newer releases have the switch in `utils.logging`.
     getattr(cv2.utils, "logging", cv2).setLogLevel(0)

@@ -4,7 +4,10 @@ from threadpoolctl import threadpool_limits
 
 
 def use_one_thread(*, opencv: bool = True) -> None:
-    """Our arrays are small: thread pools would spend more CPU waiting than they save."""
+    """Limits BLAS and OpenMP, and OpenCV unless `opencv` is false, to one thread.
+
+    Our arrays are small, so thread pools would spend more CPU waiting than they save.
+    """
     if opencv:
         import cv2
 

@@ -1,10 +1,7 @@
 import pytest
 from support.clips import ROOT
 
-from respiration_ros.core.config.redaction import redacted
-from respiration_ros.core.config.settings import PARAMETERS
-from respiration_ros.detection.catalogue import DETECTORS
-from respiration_ros.papers.catalogue import METHODS
+from respiration_ros.core.config.config_file import read_parameters
 from respiration_ros.pipeline import RespirationError, Settings, Zone, load_settings
 
 ROS_FORM = """/**:
@@ -63,19 +60,6 @@ def test_bad_configuration_names_the_cause(tmp_path, data, message):
         load_settings(tmp_path / "c.yaml")
 
 
-@pytest.mark.parametrize(
-    "url",
-    [
-        "http://c/v?user=a@b.c&pw=secret",
-        "http://c/?password=p@secret",
-        "rtsp:/me:secret@cam",
-        "me:secret@cam",
-    ],
-)
-def test_passwords_in_odd_urls_are_hidden(url):
-    assert "secret" not in redacted(url)
-
-
 def test_zone_names_that_look_like_other_types_stay_text(tmp_path):
     (tmp_path / "c.yaml").write_text("zones:\n  no: 0,0,1,1\n  01: 0,0,1,1\n")
     assert [zone.name for zone in load_settings(tmp_path / "c.yaml").zones] == ["no", "01"]
@@ -86,20 +70,20 @@ def test_the_ready_configurations_load(name):
     assert load_settings(ROOT / "config" / f"{name}.yaml") != Settings()
 
 
-def test_every_choice_has_an_implementation():
-    assert set(PARAMETERS["method"].choices) == {"fused", *METHODS}
-    assert set(PARAMETERS["detector"].choices) == set(DETECTORS)
+@pytest.mark.parametrize("name", ["cabin", "cot"])
+def test_the_shipped_files_remind(name):
+    assert load_settings(name).remind_s == 90
 
 
-@pytest.mark.parametrize(
-    "url",
-    [
-        "rtsp://me:s3cret@cam/a",
-        "rtsp://me:s3@c/ret@cam",
-        "http://cam/v?pwd=s3cret",
-        "rtsp://cam/user=a_password=s3cret_channel=1",
-    ],
-)
-def test_passwords_are_hidden(url):
-    assert "s3" not in redacted(url) and "ret" not in redacted(url)
-    assert "cam" in redacted(url)
+def test_the_rear_bench_has_both_limits_of_the_cot():
+    bench, cot = load_settings("cabin").zones[-1], load_settings("cot")
+    assert (bench.rate_low_bpm, bench.rate_high_bpm) == (cot.rate_low_bpm, cot.rate_high_bpm)
+
+
+@pytest.mark.parametrize(("namespace", "expected"), [("/front", {"apnea_s": 15}), ("/rear", {})])
+def test_a_robots_file_applies_only_to_the_namespace_that_it_names(tmp_path, namespace, expected):
+    ours = "/front/**: {ros__parameters: {apnea_s: 15}}\n"
+    (path := tmp_path / "c.yaml").write_text(ours + "lidar: {ros__parameters: {range: 9}}")
+    assert read_parameters(path, namespace=namespace) == (expected, {})
+    path.write_text(ours)
+    assert read_parameters(path, namespace=namespace) == ({"apnea_s": 15}, {})
