@@ -1,1 +1,13 @@
-"""Finds breaths, rate, depth and apnea: evidence in, vital signs out."""
+"""Finds breaths, rate, depth and apnea: Evidence and Tracks go in, Vitals and Breaths come out.
+
+`stage.py` is the entry point, and keeps one `Estimator` for each subject. Start reading at
+`estimator.py`. Each second it finds the breaths in the waveform (`breaths.py`), counts them
+(`rate.py`), and without a rate measures how still the waveform is (`stillness.py`). The table in
+`states.py` then gives the state.
+
+The thresholds of an apnea are in two places, and `Estimator._has_stopped` applies them:
+
+- How long breathing must have stopped is the parameter `apnea_s`, in core/config/settings.py.
+- How small the movement must be, and what ends an apnea, are in `StateThresholds` in `states.py`:
+  see `apnea_share`, `resumed_share` and `max_still_quality`.
+"""

@@ -9,29 +9,36 @@ from scipy.special import expit
 
 from respiration_ros.estimation.scale_space import select_scale
 
-# A peak is as likely a breath as not if its prominence is this share of the usual depth and this
-# many times the ripple. Its log-odds rise by _DEPTH_SLOPE for each factor of e beyond that.
-_EVEN_ODDS_DEPTH, _EVEN_ODDS_RIPPLE, _DEPTH_SLOPE = 0.12, 3.0, 5.0
-# An even rhythm adds up to this much to the log-odds of a peak in step with it, and takes as much
-# from one that splits a breath. Where neighbouring intervals differ by 15%, that is halved.
-_RHYTHM_LOG_ODDS, _UNEVEN = 9.0, 0.15
-_CLEAR_DEPTH = 0.5  # of the usual depth, and of their neighbours; such breaths set the rhythm
-_WHOLE = 0.9  # of its exhalation: an inhalation that the window has not cut
-_NEGLIGIBLE = 0.05  # a probability
-_EDGE_SHARE = 0.1  # of its depth: where an inhalation is taken to start, and an exhalation to end
+# A peak has even odds of being a breath if its prominence is this share of the usual depth plus
+# this multiple of the ripple.
+_EVEN_ODDS_DEPTH = 0.12
+_EVEN_ODDS_RIPPLE = 3.0
+_LOG_ODDS_SLOPE = 5.0  # the log-odds rise by this much for each factor of e in prominence
+# A regular rhythm adds up to this much to the log-odds of a peak that is in time with it, and takes
+# as much from a peak that splits a breath.
+_RHYTHM_LOG_ODDS = 9.0
+_HALF_WEIGHT_JITTER = 0.15  # that effect is halved where neighbouring intervals differ by 15%
+# Only clear breaths set the rhythm. They reach this share of the usual depth and of their
+# neighbours' prominence.
+_CLEAR_DEPTH_SHARE = 0.5
+# The first inhalation counts as cut by the window if it is less than this share of its exhalation.
+_MIN_WHOLE_SHARE = 0.9
+_MIN_PROBABILITY = 0.05  # less likely peaks are dropped
+# An inhalation starts, and an exhalation ends, this share of the depth above the trough.
+_EDGE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
 class Peak:
-    """A rise and fall of the waveform. Times are seconds before the newest sample, so negative."""
+    """A rise and fall of the waveform. Times are in seconds from the newest sample, so negative."""
 
-    start: float
-    middle: float  # when the inhalation was half done, which is far sharper than either end
-    top: float  # 0 while the inhalation goes on
-    end: float  # of the exhalation so far; or of the inhalation, if the breath is being held
-    rise: float
-    fall: float
-    probability: float  # that it is a breath
+    start: float  # when the inhalation began
+    middle: float  # when the inhalation was half done, which is timed far better than either end
+    top: float  # when the inhalation ended; 0 while it goes on
+    end: float  # when the exhalation so far ended; or the inhalation, if the breath is being held
+    rise: float  # the size of the inhalation, in the waveform's unit
+    fall: float  # the size of the exhalation so far
+    probability: float  # the probability that this peak is a breath
 
     @property
     def is_breath(self) -> bool:
@@ -39,48 +46,57 @@ class Peak:
 
 
 def filled(samples: np.ndarray) -> np.ndarray:
+    """Returns the samples with their gaps interpolated linearly. At least one must be finite."""
     known = np.flatnonzero(np.isfinite(samples))
     return np.interp(np.arange(len(samples)), known, samples[known])
 
 
-def find_breaths(samples: np.ndarray, sample_rate_hz: float, least: float = 0.0) -> list[Peak]:
-    """Oldest first, with the doubtful ones. Inhalation is upward, and gaps are NaN.
+def find_breaths(samples: np.ndarray, sample_rate_hz: float, min_swing: float = 0.0) -> list[Peak]:
+    """Returns a waveform's peaks, oldest first, each with its probability of being a breath.
 
-    A swing below `least` is no breath.
+    `samples` has the shape (samples,), with inhalation upward and NaN in gaps. A peak whose
+    prominence is below `min_swing`, in the same unit, is no breath. Unlikely peaks are returned
+    too; `Peak.is_breath` tells them apart.
     """
     scale = select_scale(filled(samples), sample_rate_hz)
     wave = scale.smooth
-    # With a drop after its end, an inhalation that is still going on is a peak too.
+    # A drop is appended, so that an inhalation that is still going on is found as a peak too.
     tops, found = find_peaks(np.r_[wave, wave.min() - 1], prominence=0.05 * scale.depth.min())
     prominences = found["prominences"]
     even_odds = (_EVEN_ODDS_DEPTH * scale.depth + _EVEN_ODDS_RIPPLE * scale.ripple)[tops]
-    log_odds = _DEPTH_SLOPE * np.log(prominences / np.maximum(even_odds, least) + 1e-9)
-    around = np.maximum(scale.depth[tops], maximum_filter1d(prominences, 3))
-    clear = tops[(log_odds > 0) & (prominences > _CLEAR_DEPTH * around) & (tops < len(wave) - 1)]
+    log_odds = _LOG_ODDS_SLOPE * np.log(prominences / np.maximum(even_odds, min_swing) + 1e-9)
+    local_depth = np.maximum(scale.depth[tops], maximum_filter1d(prominences, 3))
+    is_deep = prominences > _CLEAR_DEPTH_SHARE * local_depth
+    has_peaked = tops < len(wave) - 1
+    clear = tops[(log_odds > 0) & is_deep & has_peaked]
     log_odds += _RHYTHM_LOG_ODDS * _rhythm_fit(tops, clear)
-    probabilities = expit(log_odds) * (prominences > least)
+    probabilities = expit(log_odds) * (prominences > min_swing)
 
-    # A doubtful peak splits no breath, but the breaths on either side bound it.
-    kept = probabilities > _NEGLIGIBLE
+    # Each peak is measured between the breaths on either side, so an unlikely one splits no breath.
+    kept = probabilities > _MIN_PROBABILITY
     tops, probabilities = tops[kept], probabilities[kept]
     befores, afters = _neighbours(tops, tops[probabilities > 0.5], 0, len(wave))
     peaks = [
-        _measured(wave, before, top, after, sample_rate_hz, float(probability))
+        _measure_peak(wave, before, top, after, sample_rate_hz, float(probability))
         for before, top, after, probability in zip(
             befores, tops, afters, probabilities, strict=True
         )
     ]
-    return _with_whole_ends(peaks, begins_rising=bool(peaks) and wave[: tops[0]].argmin() == 0)
+    return _complete_cut_inhalations(
+        peaks, begins_rising=bool(peaks) and wave[: tops[0]].argmin() == 0
+    )
 
 
-def _with_whole_ends(peaks: list[Peak], *, begins_rising: bool) -> list[Peak]:
-    """An inhalation that the window cuts is taken to be like its neighbour."""
-    if begins_rising and peaks[0].rise < _WHOLE * peaks[0].fall:
+def _complete_cut_inhalations(peaks: list[Peak], *, begins_rising: bool) -> list[Peak]:
+    """Estimates the inhalations that the window's ends cut off, from the breaths beside them."""
+    if begins_rising and peaks[0].rise < _MIN_WHOLE_SHARE * peaks[0].fall:
         cut = peaks.pop(0)
-        for whole in [peak for peak in peaks if peak.is_breath and peak.top < 0][:1]:
-            start, middle = (cut.top - whole.top + at for at in (whole.start, whole.middle))
+        if whole := next((peak for peak in peaks if peak.is_breath and peak.top < 0), None):
+            shift_s = cut.top - whole.top
+            start, middle = shift_s + whole.start, shift_s + whole.middle
             peaks.insert(0, replace(cut, start=start, middle=middle, rise=cut.fall))
     if len(peaks) > 1 and (cut := peaks[-1]).top == 0:
+        # The rise that is still to come, as a multiple of the rise so far, delays the middle.
         missing = min(max(peaks[-2].rise / cut.rise - 1, 0), 3)
         peaks[-1] = replace(cut, middle=cut.middle * (1 - missing))
     return peaks
@@ -89,34 +105,40 @@ def _with_whole_ends(peaks: list[Peak], *, begins_rising: bool) -> list[Peak]:
 def _neighbours(
     tops: np.ndarray, among: np.ndarray, first: float, last: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each top, the nearest other one before it and after it; or else `first` and `last`."""
+    """Returns the nearest of `among` before and after each top, or else `first` and `last`."""
     bounds = np.concatenate([[first], among, [last]])
     return bounds[among.searchsorted(tops)], bounds[among.searchsorted(tops, "right") + 1]
 
 
 def _rhythm_fit(tops: np.ndarray, clear: np.ndarray) -> np.ndarray:
-    """From -1, for a peak that splits a usual interval of the `clear` ones, to 1 if in step."""
+    """Scores each top against the rhythm of the `clear` tops. Both are indices of samples.
+
+    The score runs from -1, for a top that splits a usual interval, to 1, for one that is in time.
+    It shrinks toward 0 as the rhythm gets irregular.
+    """
     if len(clear) < 3:
         return np.zeros(len(tops))
-    logs = np.log(np.diff(clear))
-    usual = median_filter(logs, 7, mode="mirror")
-    regularity = 1 / (1 + (np.median(np.abs(np.diff(logs))) / _UNEVEN) ** 2)
-    usual = np.exp(np.interp(tops, (clear[1:] + clear[:-1]) / 2, usual))
+    log_intervals = np.log(np.diff(clear))
+    usual_logs = median_filter(log_intervals, 7, mode="mirror")
+    jitter = np.median(np.abs(np.diff(log_intervals)))
+    regularity = 1 / (1 + (jitter / _HALF_WEIGHT_JITTER) ** 2)
+    usual_interval = np.exp(np.interp(tops, (clear[1:] + clear[:-1]) / 2, usual_logs))
     before, after = _neighbours(tops, clear, -np.inf, np.inf)
     nearest = np.minimum(tops - before, after - tops)
-    return np.asarray(regularity * np.interp(nearest / usual, (0.5, 0.85), (-1, 1)))
+    return np.asarray(regularity * np.interp(nearest / usual_interval, (0.5, 0.85), (-1, 1)))
 
 
-def _measured(
+def _measure_peak(
     wave: np.ndarray, before: int, top: int, after: int, sample_rate_hz: float, probability: float
 ) -> Peak:
-    """The peak at sample `top`, between those at `before` and `after`."""
-    # How far the wave has dropped from the top at most, going back and going forward.
+    """Times and sizes the peak at sample `top`, between the samples `before` and `after`."""
+    # These are the largest drops from the top so far, going backward and going forward in time.
     back = np.maximum.accumulate(wave[top] - wave[before : top + 1][::-1])
     ahead = np.maximum.accumulate(wave[top] - wave[top : after + 1])
     rise, fall = float(back[-1]), float(ahead[-1])
     is_held = fall < _EDGE_SHARE * rise
-    samples = (
+    # The start, the middle, the top and the end, in samples from the top.
+    offsets = (
         -_crossing(back, (1 - _EDGE_SHARE) * rise),
         -_crossing(back, rise / 2),
         0.0,
@@ -124,12 +146,12 @@ def _measured(
         if is_held
         else _crossing(ahead, (1 - _EDGE_SHARE) * fall),
     )
-    start, middle, peak, end = ((int(top) + 1 - len(wave) + at) / sample_rate_hz for at in samples)
+    start, middle, peak, end = ((int(top) + 1 - len(wave) + at) / sample_rate_hz for at in offsets)
     return Peak(start, middle, peak, end, rise, fall, probability)
 
 
 def _crossing(rising: np.ndarray, level: float) -> float:
-    """Where these values reach the level, between two samples."""
+    """Returns the fractional index at which the `rising` values reach `level`."""
     if not (at := int(rising.searchsorted(level))):
         return 0.0
     below, above = rising[at - 1 : at + 1].tolist()

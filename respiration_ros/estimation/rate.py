@@ -1,4 +1,4 @@
-"""The rate, and how far to trust it, from a list of breaths."""
+"""Counts a list of breaths into a rate, with a confidence."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,121 +11,160 @@ from scipy.special import expit
 
 from respiration_ros.estimation.breaths import Peak
 
-_RATES_BPM = (4.5, 85.0)
-_HORIZON_S = 30.0
-_SLOW_S = 4.5  # of an interval; waiting for two such would delay the first rate
-_LONGEST_REST_S = 9.0  # anything longer is a hold, after which the count starts anew
-_GAP_SHARE = 0.4  # of the usual interval; a longer gap in the waveform may hide a breath
-# A change of pace is as likely as not at these t-scores, and is at least this large in the
-# intervals' logarithm. One that has not lasted yet must be a leap.
-_DRIFT_T_SCORE, _LEAST_DRIFT, _LASTED_S = 3.2, 0.2, 12.0
-_LEAP_T_SCORE, _LEAST_LEAP = 5.0, 0.55
-_REACH = 0.8  # of the tolerance
-_LEAST_SCATTER = 0.03  # of the intervals' logarithms
-_PRIOR_INTERVALS = 5  # the scatter of the whole span counts as that of so many more intervals
-# The variance of the count: for a breath at even odds, and for intervals that vary by 100%.
-_DOUBT_VARIANCE, _EDGE_VARIANCE = 0.5, 4.0
-_TOLERANCE_BPM, _TOLERANCE_SHARE = 2.0, 0.1  # within which the scoreboard calls a rate right
-_SETTLED_S = 15.0  # a rhythm that has lasted for less may yet be something else
+_MIN_RATE_BPM = 4.5
+_MAX_RATE_BPM = 85.0
+_HORIZON_S = 30.0  # the breaths of this many seconds are counted
+# One interval longer than this gives a rate, since waiting for two would delay the first rate.
+_SLOW_INTERVAL_S = 4.5
+_MAX_REST_S = 9.0  # a longer rest is a breath hold, after which the count starts anew
+# A gap in the waveform that is longer than this share of the usual interval may hide a breath.
+_MAX_GAP_SHARE = 0.4
+
+# A change of pace has even odds at a certain t-score, and must have a minimum size in the logarithm
+# of the intervals. Until it has lasted for _LASTING_S, the stricter limits for a recent one apply.
+_LASTING_S = 12.0
+_LASTING_T_SCORE = 3.2
+_MIN_LASTING_CHANGE = 0.2
+_RECENT_T_SCORE = 5.0
+_MIN_RECENT_CHANGE = 0.55
+# The scatter of the whole span is a prior for that after a change, worth this many intervals.
+_PRIOR_INTERVALS = 5
+_MIN_SCATTER = 0.03  # the floor under the standard deviation of the intervals' logarithms
+
+# The rate stays within this share of the tolerance of the likelier pace.
+_MAX_BLEND_SHARE = 0.8
+# These add to the variance of the number of breaths: the first for each breath at even odds, and
+# the second for the two ends of the span, if the intervals vary by 100%.
+_UNCERTAIN_BREATH_VARIANCE = 0.5
+_EDGE_VARIANCE = 4.0
+# The scoreboard calls a rate right if it is within the larger of these two.
+_TOLERANCE_BPM = 2.0
+_TOLERANCE_SHARE = 0.1
+# A rhythm that has lasted for less than this may yet be something else, and gets less confidence.
+_SETTLED_S = 15.0
 
 
 @dataclass(frozen=True)
 class Rate:
+    """A rate in breaths a minute, and the confidence in it."""
+
     bpm: float
-    confidence: float  # the probability that it is within the tolerance
+    confidence: float  # the probability that `bpm` is within `tolerance_bpm` of the truth
 
 
 def count_rate(peaks: Sequence[Peak], unmeasured: np.ndarray, sample_rate_hz: float) -> Rate | None:
-    """60 over the mean interval of the last 30 s, or since the pace changed; None with too few.
+    """Returns 60 over the mean interval of the last 30 s, or of the time since the pace changed.
 
-    `unmeasured` marks the gaps in the waveform, and ends with it.
+    `peaks` are from `find_breaths`. `unmeasured` has the waveform's shape, and is true in its gaps.
+    The result is None if there are too few breaths, or if the rate is out of range.
     """
     starts, intervals = _intervals(peaks, unmeasured, sample_rate_hz)
-    if not len(intervals) or (len(intervals) == 1 and not _is_enough(intervals[0], peaks)):
+    if not len(intervals):
+        return None
+    if len(intervals) == 1 and not _is_one_interval_enough(intervals[0], peaks):
         return None
     split, p_change = _change_of_pace(np.log(intervals))
     first = split if p_change > 0.5 else 0
     counted = intervals[first:]
-    # The expected rate, over the whole span or since the change, and near the likelier of them.
+    # There are two hypotheses: one pace throughout, or a new pace since the split. The rate is the
+    # expectation over both, but is kept near that of the likelier one.
     rates = 60 / np.array([intervals.mean(), intervals[split:].mean()])
-    chances, likelier = np.array([1 - p_change, p_change]), 60 / counted.mean()
-    reach = _REACH * tolerance_bpm(likelier)
-    bpm = float(np.clip(rates @ chances, likelier - reach, likelier + reach))
-    if not _RATES_BPM[0] <= bpm <= _RATES_BPM[1]:
+    chances = np.array([1 - p_change, p_change])
+    likelier_bpm = 60 / counted.mean()
+    margin_bpm = _MAX_BLEND_SHARE * tolerance_bpm(likelier_bpm)
+    bpm = float(np.clip(rates @ chances, likelier_bpm - margin_bpm, likelier_bpm + margin_bpm))
+    if not _MIN_RATE_BPM <= bpm <= _MAX_RATE_BPM:
         return None
 
-    # Each doubtful breath may be one too many or one too few, and so may each end of the span.
-    doubt = sum(4 * p.probability * (1 - p.probability) for p in peaks if p.middle > starts[first])
-    unevenness = float(counted.var() / counted.mean() ** 2) + _LEAST_SCATTER**2
-    error_bpm = bpm * sqrt(_DOUBT_VARIANCE * doubt + _EDGE_VARIANCE * unevenness) / len(counted)
-    confidence = erf(tolerance_bpm(bpm) / error_bpm / sqrt(2))
-    confidence *= float((np.abs(rates - bpm) < tolerance_bpm(bpm)) @ chances) ** 2
-    return Rate(bpm, confidence * min(1.0, 0.5 + 0.5 * float(counted.sum()) / _SETTLED_S))
+    # Each uncertain breath may be one too many or one too few, and so may each end of the span.
+    uncertain_breaths = sum(
+        4 * peak.probability * (1 - peak.probability)
+        for peak in peaks
+        if peak.middle > starts[first]
+    )
+    unevenness = float(counted.var() / counted.mean() ** 2) + _MIN_SCATTER**2
+    count_variance = _UNCERTAIN_BREATH_VARIANCE * uncertain_breaths + _EDGE_VARIANCE * unevenness
+    error_bpm = bpm * sqrt(count_variance) / len(counted)
+    p_within_tolerance = erf(tolerance_bpm(bpm) / error_bpm / sqrt(2))
+    p_right_pace = float((np.abs(rates - bpm) < tolerance_bpm(bpm)) @ chances)
+    settled = min(1.0, 0.5 + 0.5 * float(counted.sum()) / _SETTLED_S)
+    return Rate(bpm, p_within_tolerance * p_right_pace**2 * settled)
 
 
-def since_hold(breaths: list[Peak]) -> list[Peak]:
+def since_last_hold(breaths: list[Peak]) -> list[Peak]:
+    """Returns the breaths after the latest breath hold, or all of them if there was none."""
     after_holds = [
         number
         for number, (earlier, later) in enumerate(pairwise(breaths), 1)
-        if later.start - earlier.end > _LONGEST_REST_S
+        if later.start - earlier.end > _MAX_REST_S
     ]
     return breaths[max(after_holds, default=0) :]
 
 
 def tolerance_bpm(bpm: float) -> float:
+    """Returns how far from `bpm` a rate may be and still count as right, in breaths a minute."""
     return max(_TOLERANCE_BPM, _TOLERANCE_SHARE * bpm)
 
 
-def _is_enough(interval_s: float, peaks: Sequence[Peak]) -> bool:
-    """One interval gives a rate if it is slow, or if it takes up the pace from before a hold."""
+def _is_one_interval_enough(interval_s: float, peaks: Sequence[Peak]) -> bool:
+    """One interval gives a rate only if it is slow, or resumes the pace from before a hold."""
     earlier = np.diff([peak.middle for peak in peaks if peak.is_breath][:-2]).tolist()
-    resumes = bool(earlier) and abs(np.log(interval_s / median(earlier))) < _LEAST_DRIFT
-    return peaks[-1].top < 0 and (resumes or interval_s > _SLOW_S)
+    resumes = bool(earlier) and abs(np.log(interval_s / median(earlier))) < _MIN_LASTING_CHANGE
+    return peaks[-1].top < 0 and (resumes or interval_s > _SLOW_INTERVAL_S)
 
 
 def _intervals(
     peaks: Sequence[Peak], unmeasured: np.ndarray, sample_rate_hz: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The start and the length of each interval between breaths that counts toward the rate."""
-    breaths = since_hold([peak for peak in peaks if peak.is_breath])
+    """Returns the start and the length, in seconds, of each interval that counts toward the rate.
+
+    An interval runs from the middle of one inhalation to the middle of the next.
+    """
+    breaths = since_last_hold([peak for peak in peaks if peak.is_breath])
     if len(breaths) > 3 and breaths[-1].top == 0:
         breaths.pop()  # its middle is only a guess so far
-    breaths = breaths[-max(sum(breath.middle > -_HORIZON_S for breath in breaths), 3) :]
+    within_horizon = sum(breath.middle > -_HORIZON_S for breath in breaths)
+    breaths = breaths[-max(within_horizon, 3) :]
     if len(breaths) < 2:
         return np.empty(0), np.empty(0)
-    times = np.array([(one.start, one.middle, one.top) for one in breaths]).T
-    at = (len(unmeasured) - 1 + times * sample_rate_hz).astype(int)
-    lost_s = np.cumsum(unmeasured).take(at, mode="clip") / sample_rate_hz
+    times = np.array([(breath.start, breath.middle, breath.top) for breath in breaths]).T
+    indices = (len(unmeasured) - 1 + times * sample_rate_hz).astype(int)
+    lost_by_start_s, _, lost_by_top_s = (
+        np.cumsum(unmeasured).take(indices, mode="clip") / sample_rate_hz
+    )
     middles, intervals = times[1], np.diff(times[1])
-    # From the start of one inhalation to the end of the next, since a gap there mistimes them.
-    counts = lost_s[2, 1:] - lost_s[0, :-1] < _GAP_SHARE * median(intervals)
+    # Gaps are summed from the start of one inhalation to the top of the next, because a gap
+    # anywhere in that time mistimes the interval.
+    is_usable = lost_by_top_s[1:] - lost_by_start_s[:-1] < _MAX_GAP_SHARE * median(intervals)
     # A middle that lies in a gap lengthens one interval by as much as it shortens the other, so
     # either both count or neither does.
-    paired = np.r_[False, counts] & np.r_[counts, False]
-    is_timed = paired | ~unmeasured.take(at[1], mode="clip")
-    counts &= is_timed[:-1] & is_timed[1:]
-    return middles[:-1][counts], intervals[counts]
+    are_both_usable = np.r_[False, is_usable] & np.r_[is_usable, False]
+    is_timed = are_both_usable | ~unmeasured.take(indices[1], mode="clip")
+    is_usable &= is_timed[:-1] & is_timed[1:]
+    return middles[:-1][is_usable], intervals[is_usable]
 
 
 def _change_of_pace(logs: np.ndarray) -> tuple[int, float]:
-    """The likeliest first interval of another pace, and the probability that it is one.
+    """Returns the index of the likeliest change point, and the probability that there is one.
 
-    A mean across a change of pace would be a rate that the person never had.
+    `logs` are the logarithms of the intervals. A change matters because a mean across it would be a
+    rate that the person never had.
     """
     values, jitter = logs.tolist(), median(np.abs(np.diff(logs)).tolist() or [0])
-    # Of the intervals from each one on.
+    # Element i of each of these arrays describes the intervals from i to the newest.
     counts = np.arange(len(logs), 0, -1)
     spans_s = np.cumsum(np.exp(logs)[::-1])[::-1]
     means = np.cumsum(logs[::-1])[::-1] / counts
     squares = np.cumsum(np.square(logs)[::-1])[::-1] - counts * means**2
     variances = (squares + _PRIOR_INTERVALS * jitter**2) / (counts - 1 + _PRIOR_INTERVALS)
-    best, first = -np.inf, 0
+    best_log_odds, best_split = -np.inf, 0
     for split in range(1, len(logs) - 1):
-        # A median, since a rest or a sigh is no other pace.
+        # The earlier pace is a median, so that one rest or sigh does not pass for another pace.
         change = abs(median(values[:split]) - means[split])
-        error = sqrt((variances[split] + _LEAST_SCATTER**2) * (1 / split + 1 / counts[split]))
-        has_lasted = spans_s[split] > _LASTED_S
-        log_odds = change / error - (_DRIFT_T_SCORE if has_lasted else _LEAP_T_SCORE)
-        if change > (_LEAST_DRIFT if has_lasted else _LEAST_LEAP) and log_odds > best:
-            best, first = log_odds, split
-    return first, float(expit(best))
+        error = sqrt((variances[split] + _MIN_SCATTER**2) * (1 / split + 1 / counts[split]))
+        has_lasted = spans_s[split] > _LASTING_S
+        log_odds = change / error - (_LASTING_T_SCORE if has_lasted else _RECENT_T_SCORE)
+        min_change = _MIN_LASTING_CHANGE if has_lasted else _MIN_RECENT_CHANGE
+        if change > min_change and log_odds > best_log_odds:
+            best_log_odds, best_split = log_odds, split
+    return best_split, float(expit(best_log_odds))

@@ -8,62 +8,79 @@ from respiration_ros.core.records.vitals import State
 
 @dataclass(frozen=True)
 class StateThresholds:
-    """Shares are of the person's usual breath, and qualities are those of the evidence."""
+    """The thresholds by which the Estimator arrives at its Conditions.
 
-    shortest_signal_s: float = 6.0
-    warm_up_s: float = 30.0  # two breaths at the slowest rate
-    excused_s: float = 15.0  # of the warm-up, in which an obstacle is not yet `unreliable`
-    rate_quality: float = 0.65  # below this there is no rate; after an apnea, below SURE
-    least_confidence: float = 0.4  # below this, the count is not given
-    # A rest after an exhalation ends the rate when it outlasts so many seconds and periods.
+    A share is a fraction of the person's usual depth of breath, and a quality is a value of
+    `Evidence.quality`. The duration of an apnea is not here: it is the parameter `apnea_s`.
+    """
+
+    min_signal_s: float = 6.0  # with less measured waveform than this, nothing is estimated
+    warm_up_s: float = 30.0  # long enough for two breaths at the slowest rate
+    # If nothing can be measured, the warm-up gives way to `unreliable` after only this long.
+    obstructed_warm_up_s: float = 15.0
+
+    min_rate_quality: float = 0.65  # a rate needs this quality; the first after an apnea needs SURE
+    min_confidence: float = 0.4  # a rate with less confidence is not reported
+    # A rest after an exhalation is a pause, which ends the rate, when it is longer than `rest_s`
+    # plus `rest_periods` periods of the breathing, or longer than `max_rest_s`.
     rest_s: float = 2.5
     rest_periods: float = 0.35
-    longest_rest_s: float = 7.0
-    longest_exhale_s: float = 10.0  # any longer fall of the waveform is drift
-    still_quality: float = 0.2  # above this, a flat waveform is not believed
-    # By itself, one window in some hundreds takes a toy or a shadow for a breath, and an empty seat
-    # gives a window every second for hours. So a first breath needs this belief for so many steps,
-    # in more windows in a row the longer there was none.
-    first_belief: float = 0.85
-    first_samples: int = 45
-    first_windows: tuple[int, int] = (2, 10)
-    # Until a breath has shown that this view can see one, stillness counts as measured only below
-    # this probability of hidden breathing.
-    obscured_before_breath: float = 0.07
-    # What the network takes for no breath counts for less: over these probabilities its weight
-    # falls to this. Breaths of the usual size that it has missed are still too large for an apnea.
+    max_rest_s: float = 7.0
+    max_exhale_s: float = 10.0  # any longer fall of the waveform is drift
+
+    # One window in some hundreds takes a toy or a shadow for a breath, and an empty seat gives a
+    # window every second for hours. So a first breath needs `Probabilities.belief` to exceed this
+    # probability, in this many samples of each of several windows in a row. The number of windows
+    # grows from the minimum to the maximum the longer the subject is still.
+    first_breath_probability: float = 0.85
+    first_breath_samples: int = 45
+    min_first_breath_windows: int = 2
+    max_first_breath_windows: int = 10
+    # Until a first breath has shown that breathing is visible from here, a still sample counts as
+    # measured only if its probability of `obscured` is below this.
+    max_obscured_before_breath: float = 0.07
+    # Movement counts for less where the network finds breathing absent. As the probability of
+    # `absent` crosses `absent_ramp`, the weight falls from 1 to `absent_weight`. That leaves
+    # breaths of the usual size that the network has missed too large for an apnea.
     absent_ramp: tuple[float, float] = (0.3, 0.8)
     absent_weight: float = 0.3
-    # An apnea is a swing below this share. Sleep medicine takes a tenth, but a real still chest
-    # can ripple by more, probably with the pulse. Keep it below `absent_weight`.
+
+    # An apnea begins when the swing has stayed below this share for `apnea_s`. Sleep medicine uses
+    # a tenth, but a real still chest can ripple by more, probably with the pulse. Keep it below
+    # `absent_weight`.
     apnea_share: float = 0.2
-    # A steady ripple of this size is panting, if its period is under this share of the usual one.
+    # A swing of this share ends an apnea. It is above `apnea_share`, to give hysteresis.
+    resumed_share: float = 0.25
+    # Above this quality there may be breathing, so a flat waveform neither begins an apnea nor
+    # gives `no_breath_found`.
+    max_still_quality: float = 0.2
+    # A steady ripple of at least `panting_share` is panting, if its period is below
+    # `panting_period_ratio` times the usual period.
     panting_share: float = 0.05
-    panting_pace: float = 0.7
-    resumed_share: float = 0.25  # ends an apnea; more than starts one, so that a flicker does not
-    flat_s: float = 20.0  # within the noise, for `no_breath_found`
+    panting_period_ratio: float = 0.7
+    flat_s: float = 20.0  # `no_breath_found` needs the waveform to stay within the noise this long
 
 
 @dataclass(frozen=True)
-class Facts:
-    """What the estimator has made of one second's evidence."""
+class Conditions:
+    """What the estimator has concluded from one second's evidence: the inputs of the table."""
 
-    blocked_by: Reason | None = None  # the view, or whose breath it is, rules out any verdict
+    blocked_by: Reason | None = None  # a problem with the view or subject that rules out a verdict
     has_rate: bool = False
-    has_stopped: bool = False  # breathed, and then was seen not to for `apnea_s`
-    is_flat: bool = False  # has never breathed, and a shallow breath would have shown
+    has_stopped: bool = False  # they breathed, and then were seen not to for `apnea_s`
+    is_flat: bool = False  # they have never breathed, and a shallow breath would have shown
     is_warming_up: bool = False
     why_no_rate: Reason | None = None
 
 
-def decide(facts: Facts) -> tuple[State, Reason | None]:
-    """The first row that holds."""
+def decide_state(conditions: Conditions) -> tuple[State, Reason | None]:
+    """Returns the state and the reason of the first row of the table whose condition holds."""
     table = (
-        (facts.blocked_by is not None, State.UNRELIABLE, facts.blocked_by),
-        (facts.has_rate, State.BREATHING, None),
-        (facts.has_stopped, State.APNEA, None),
-        (facts.is_warming_up, State.WARMING_UP, facts.why_no_rate),
-        (facts.is_flat, State.NO_BREATH_FOUND, None),
-        (True, State.UNRELIABLE, facts.why_no_rate),
+        (conditions.blocked_by is not None, State.UNRELIABLE, conditions.blocked_by),
+        (conditions.has_rate, State.BREATHING, None),
+        (conditions.has_stopped, State.APNEA, None),
+        (conditions.is_warming_up, State.WARMING_UP, conditions.why_no_rate),
+        (conditions.is_flat, State.NO_BREATH_FOUND, None),
+        (True, State.UNRELIABLE, conditions.why_no_rate),
     )
     return next((state, reason) for holds, state, reason in table if holds)
