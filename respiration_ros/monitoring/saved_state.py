@@ -1,4 +1,8 @@
-"""What the monitor must not lose when it starts again. Ages are in seconds, at `saved_at`."""
+"""What the monitor must not lose when it starts again.
+
+The names of these fields are the format of the state file, so they must not change. Fields that end
+in `_s` are ages: the seconds from the event to `SavedState.saved_at`.
+"""
 
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -11,6 +15,8 @@ from respiration_ros.core.records.tracks import Track, TrackState
 
 @dataclass(frozen=True)
 class SavedTrack:
+    """The fields of a Track by which its person can be recognised again."""
+
     key: int
     id: int
     zone: str
@@ -24,7 +30,7 @@ class SavedTrack:
 
     @staticmethod
     def of(track: Track) -> "SavedTrack":
-        return SavedTrack(*(getattr(track, one.name) for one in fields(SavedTrack)))
+        return SavedTrack(*(getattr(track, entry.name) for entry in fields(SavedTrack)))
 
     def restored(self, state: TrackState) -> Track:
         return Track(**vars(self), state=state, confidence=0.0)
@@ -32,6 +38,8 @@ class SavedTrack:
 
 @dataclass(frozen=True, kw_only=True)
 class SavedPerson:
+    """An Occupant, with the flags of its RegistryEntry."""
+
     track: SavedTrack
     has_breathed: bool
     is_dropped: bool
@@ -40,12 +48,14 @@ class SavedPerson:
     alert_ids: dict[AlertKind, int]
     raised_ids: tuple[int, ...]
     arrived_s: float
-    without_life_s: float
-    gone_s: float | None  # since they were seen to go
+    without_life_s: float  # the age of their latest sign of life
+    gone_s: float | None  # None unless they have gone
 
 
 @dataclass(frozen=True)
 class SavedAlert:
+    """A listed alert, with the age of its acknowledgement and whether its person is long gone."""
+
     alert: Alert
     acknowledged_s: float
     is_orphaned: bool
@@ -53,7 +63,7 @@ class SavedAlert:
 
 @dataclass(frozen=True)
 class SavedZone:
-    """One that has a `left_behind`."""
+    """The active `left_behind` alert of a zone. Zones without one are not saved."""
 
     alert_id: int
     is_for_animal: bool
@@ -65,26 +75,37 @@ class SavedValue:
 
     value: Any
     set_at_ns: int
-    configured: Any  # what it was at the start
+    configured: Any  # the value that the configuration gave it at the start
 
 
 @dataclass(frozen=True, kw_only=True)
 class SavedState:
+    """The whole contents of the state file. The defaults describe a monitor that starts afresh."""
+
     saved_at: float = 0.0  # seconds since 1970
     alerts: tuple[SavedAlert, ...] = ()
     last_alert_id: int = 0
     people: tuple[SavedPerson, ...] = ()
-    follows_tracks: bool = False
+    follows_tracks: bool = False  # whether the monitor received tracks, and not only vital signs
     zones: dict[str, SavedZone] = field(default_factory=dict)
-    input_alert_id: int | None = None
-    blind_s: float = 0.0
+    input_alert_id: int | None = None  # the active alert of the InputWatch
+    blind_s: float = 0.0  # the age of the latest good view
     values: dict[str, SavedValue] = field(default_factory=dict)
 
     def essentials(self) -> object:
-        """All but the ages and the regions, which change all the time."""
+        """Returns a value that compares equal unless something changed that must be saved at once.
+
+        It leaves out the ages and the regions, which change all the time.
+        """
         people = [
-            (one.track.key, one.track.zone, one.has_breathed, one.is_dropped, one.gone_s is None)
-            for one in self.people
+            (
+                person.track.key,
+                person.track.zone,
+                person.has_breathed,
+                person.is_dropped,
+                person.gone_s is None,
+            )
+            for person in self.people
         ]
-        alerts = [one.alert for one in self.alerts]
+        alerts = [saved.alert for saved in self.alerts]
         return replace(self, saved_at=0, blind_s=0, people=(), alerts=()), people, alerts

@@ -1,4 +1,4 @@
-"""Keeps the monitor's state on disk, whole at every moment. No fault of the file is raised."""
+"""Keeps the monitor's state in a file that is complete at every moment."""
 
 import os
 import time
@@ -12,11 +12,14 @@ import msgspec
 from respiration_ros.monitoring.saved_state import SavedState
 
 _FORMAT = 1
-_REFRESH_S = 5.0  # for ages and regions; more often would wear a memory card out
+# Ages and regions are saved only this often, because more writes would wear a memory card out.
+_REFRESH_S = 5.0
 
 
 @dataclass(frozen=True)
 class _Envelope:
+    """The file's outer JSON object. `state` stays encoded, so that its checksum can be verified."""
+
     format: int
     owner: str
     crc32: int
@@ -24,6 +27,11 @@ class _Envelope:
 
 
 class StateFile:
+    """Loads and saves one monitor's SavedState.
+
+    Monitoring must go on whatever happens to the file, so nothing is raised: see `problem`.
+    """
+
     def __init__(self, path: str, owner: str) -> None:
         """`owner` is the node's full name. With an empty `path`, nothing is kept."""
         self._path = Path(os.path.expanduser(path)) if path else None  # noqa: PTH111 (never raises)
@@ -34,20 +42,25 @@ class StateFile:
 
     @property
     def problem(self) -> str:
+        """What is wrong with the file, in words for the user; empty if nothing is."""
         return self._write_problem or self._read_problem
 
     def load(self) -> SavedState:
-        """Empty if there is no file, or none that can be used."""
+        """Returns the saved state, or an empty one if there is no file that can be used."""
         if (path := self._path) is None:
             return SavedState()
         try:
             if path.exists() and not path.is_file():
-                return self._give_up(f"state_file {path} is not an ordinary file. Name a file.")
+                return self._stop_using_file(
+                    f"state_file {path} is not an ordinary file. Name a file."
+                )
             envelope = msgspec.json.decode(path.read_bytes(), type=_Envelope)
             if envelope.format != _FORMAT:
-                return self._give_up(f"state_file {path} is of a later release. Name another.")
+                return self._stop_using_file(
+                    f"state_file {path} is of a later release. Name another."
+                )
             if envelope.owner != self._owner:
-                return self._give_up(
+                return self._stop_using_file(
                     f"state_file {path} belongs to {envelope.owner}. Give each monitor its own."
                 )
             if zlib.crc32(envelope.state) == envelope.crc32:
@@ -55,23 +68,28 @@ class StateFile:
         except (FileNotFoundError, NotADirectoryError):
             return SavedState()
         except OSError as error:
-            return self._give_up(f"Cannot read state_file {path}: {error.strerror}. Name another.")
+            return self._stop_using_file(
+                f"Cannot read state_file {path}: {error.strerror}. Name another."
+            )
         except (msgspec.DecodeError, ValueError, RecursionError):
             pass
         return self._set_aside(path)
 
     def save(self, state: SavedState) -> None:
-        """At once if anything essential has changed. Returns when it is on the disk."""
+        """Writes the state if anything essential has changed, or if its ages need a refresh.
+
+        A write is on the disk by the time this returns. One that fails is tried again later.
+        """
         is_due = time.monotonic() - self._tried_at >= _REFRESH_S
-        is_stale = bool(state.people or state.alerts or state.blind_s or self._saved.blind_s)
+        has_ages = bool(state.people or state.alerts or state.blind_s or self._saved.blind_s)
         is_new = state.essentials() != self._saved.essentials()
-        if self._path is None or not (is_new or (is_due and (is_stale or not self._is_written))):
+        if self._path is None or not (is_new or (is_due and (has_ages or not self._is_written))):
             return
         self._saved, self._tried_at, self._is_written = state, time.monotonic(), False
         try:
             content = msgspec.json.encode(replace(state, saved_at=time.time()))
             envelope = _Envelope(_FORMAT, self._owner, zlib.crc32(content), msgspec.Raw(content))
-            _replace(self._path.resolve(), msgspec.json.encode(envelope))
+            _write_atomically(self._path.resolve(), msgspec.json.encode(envelope))
             self._write_problem, self._is_written = "", True
         except (OSError, ValueError) as error:
             self._write_problem = (
@@ -80,25 +98,28 @@ class StateFile:
             )
 
     def _set_aside(self, path: Path) -> SavedState:
+        """Renames a damaged file, so that it can be examined and a new one can be written."""
         aside = path.with_name(f"{path.name}.damaged-{time.strftime('%Y%m%d-%H%M%S')}")
         try:
             path.rename(aside)
         except OSError:
-            return self._give_up(f"state_file {path} is damaged. Delete it, and start again.")
+            return self._stop_using_file(
+                f"state_file {path} is damaged. Delete it, and start again."
+            )
         self._read_problem = (
             f"state_file {path} was damaged, and is now {aside.name}. What it held is not in "
             "force: look at everybody, and arm again if needed."
         )
         return SavedState()
 
-    def _give_up(self, problem: str) -> SavedState:
-        """The file may be somebody else's, so it is not overwritten."""
+    def _stop_using_file(self, problem: str) -> SavedState:
+        """Turns saving off. The file may be somebody else's, so it must not be overwritten."""
         self._path, self._read_problem = None, f"{problem} Meanwhile, no state is kept."
         return SavedState()
 
 
-def _replace(path: Path, content: bytes) -> None:
-    """A kill or a power cut leaves either the old file or the new one."""
+def _write_atomically(path: Path, content: bytes) -> None:
+    """Replaces the file so that a kill or a power cut leaves either the old one or the new one."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{path.name}.partial")
     with partial.open("wb") as file:

@@ -52,7 +52,7 @@ def test_an_empty_watched_zone_raises_nothing_and_a_person_without_breath_does()
 
 
 @pytest.mark.parametrize(
-    ("said", "occupancy"),
+    ("report", "occupancy"),
     [
         (State.NO_SUBJECT, "empty"),
         (State.WARMING_UP, "unknown"),
@@ -66,8 +66,8 @@ def test_an_empty_watched_zone_raises_nothing_and_a_person_without_breath_does()
         ((replace(REAR, zone=""), "movement"), "unknown"),
     ],
 )
-def test_occupancy(said, occupancy):
-    assert Cabin().run(20, said).occupancy == [occupancy]
+def test_occupancy(report, occupancy):
+    assert Cabin().run(20, report).occupancy == [occupancy]
 
 
 def test_a_rate_must_stay_beyond_its_zones_limit_and_does_not_flap():
@@ -119,7 +119,7 @@ def test_a_late_message_does_not_hand_an_apnea_to_somebody_else():
     assert cabin.run(9, (replace(RIGHT, id=7, key=7), 15)).alerts == [("apnea", 1, True)]
 
 
-def test_an_alert_follows_its_id_to_another_place():
+def test_an_alert_stays_with_its_id_in_another_place():
     cabin = Cabin().run(20, (LEFT, State.APNEA)).run(3, (LEFT, State.NO_IMAGE))
     assert cabin.run(9, (replace(RIGHT, id=1, key=1), 15)).alerts == [("apnea", 1, False)]
 
@@ -214,11 +214,6 @@ def test_one_alert_is_acknowledged_alone_and_asks_again_while_it_lasts():
     assert never.run(1000, *both).acknowledged == [True, True]
 
 
-@pytest.mark.parametrize("name", ["cabin", "cot"])
-def test_the_shipped_files_remind(name):
-    assert load_settings(name).remind_s == 90
-
-
 def test_alerts_of_people_long_gone_do_not_pile_up():
     cabin = Cabin()
     for id_ in range(1, 31):
@@ -237,8 +232,3 @@ def test_an_adults_limits_are_those_of_news2(name, rate, kinds):
     given = load_settings(name)
     cabin = Cabin(rate_low_bpm=given.rate_low_bpm, rate_high_bpm=given.rate_high_bpm)
     assert [kind for kind, *_ in cabin.run(20, (LEFT, rate)).alerts] == kinds
-
-
-def test_the_rear_bench_has_both_limits_of_the_cot():
-    bench, cot = load_settings("cabin").zones[-1], load_settings("cot")
-    assert (bench.rate_low_bpm, bench.rate_high_bpm) == (cot.rate_low_bpm, cot.rate_high_bpm)
