@@ -12,7 +12,7 @@ from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
 from respiration_ros.evaluation.reference_csv import read_references
 from respiration_ros.imaging.network_input import quarter_turns, upright_crop
 from respiration_ros.imaging.preparer import Preparer
-from respiration_ros.learning.clips.clip import LENGTH, RATE_HZ, Clip
+from respiration_ros.learning.clips.clip import CLIP_FRAMES, RATE_HZ, Clip
 from respiration_ros.sources.labelled import person_of
 from respiration_ros.sources.opening import open_source
 from respiration_ros.tracking.stage import TrackingStage
@@ -21,7 +21,10 @@ from respiration_ros.tracking.stage import TrackingStage
 def recorded_clips(
     part: str, reference_path: Path, side: int, settings: Settings
 ) -> Iterator[Clip]:
-    """From the recordings that a belt CSV names."""
+    """Yields clips of `side` x `side` pixels from the recordings that a belt's CSV names.
+
+    `part` is "face" or "chest". Clips that the belt does not cover are left out.
+    """
     for name, reference in read_references(reference_path).items():
         if not name or reference.waveform is None:
             raise RespirationError(f"{reference_path} must have the columns file, time_s and belt.")
@@ -31,35 +34,42 @@ def recorded_clips(
             replace(settings, source=str(reference_path.parent / name)), part, side
         ):
             if times[0] <= stamps[0] and stamps[-1] <= times[-1]:
-                yield Clip.of(crops, np.interp(stamps, times, belt), None, person_of(Path(name)))
+                yield Clip.from_crops(
+                    crops, np.interp(stamps, times, belt), None, person_of(Path(name))
+                )
 
 
 def _steady_runs(
     settings: Settings, part: str, side: int
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Runs of one clip's length over which the largest person's region stays put."""
-    preparer, detection, metronome = (
+    """Yields the times and the crops of each stretch in which the largest person's region is fixed.
+
+    A stretch is as long as a clip, and overlaps the next by half.
+    """
+    preparer, tracking, trigger = (
         Preparer(settings),
         TrackingStage(settings),
         PeriodicTrigger(1 / RATE_HZ),
     )
-    subject, first, run = None, None, list[tuple[float, np.ndarray]]()
+    subject, first_stamp, run = None, None, list[tuple[float, np.ndarray]]()
     for frame in open_source(settings).frames():
-        first = frame.stamp if first is None else first
+        first_stamp = frame.stamp if first_stamp is None else first_stamp
         if (picture := preparer.prepare(frame)) is None:
             continue
-        if tracks := detection.update(picture):
-            in_view = (one for one in tracks.monitored if one.confidence != 0)
-            found = max(in_view, key=lambda one: one.body.area, default=None)
-            if not (found and subject and getattr(found, part) == getattr(subject, part)):
+        if tracks := tracking.update(picture):
+            in_view = (track for track in tracks.monitored if track.confidence != 0)
+            largest = max(in_view, key=lambda track: track.body.area, default=None)
+            if not (largest and subject and getattr(largest, part) == getattr(subject, part)):
                 run = []
-            subject = found
-        if subject and metronome.due(frame.stamp):
+            subject = largest
+        if subject and trigger.due(frame.stamp):
             box, turns = (
                 getattr(subject, part) or subject.body,
                 quarter_turns(subject.face, subject.chest),
             )
-            run.append((frame.stamp - first, upright_crop(picture.intensity, box, side, turns)))
-        if len(run) == LENGTH:
+            run.append(
+                (frame.stamp - first_stamp, upright_crop(picture.intensity, box, side, turns))
+            )
+        if len(run) == CLIP_FRAMES:
             yield np.array([stamp for stamp, _ in run]), np.array([crop for _, crop in run])
-            run = run[LENGTH // 2 :]
+            run = run[CLIP_FRAMES // 2 :]

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from respiration_ros.imaging.network_input import upright_crop
-from respiration_ros.learning.clips.clip import LENGTH, RATE_HZ, Clip
+from respiration_ros.learning.clips.clip import CLIP_FRAMES, RATE_HZ, Clip
 from respiration_ros.simulation.motions import log_uniform
 from respiration_ros.simulation.people.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
@@ -16,8 +16,9 @@ from respiration_ros.simulation.scenes.troubles import RENDERED, with_troubles
 
 Random = np.random.Generator
 _MASK_SHRINK = 4
-# Each clip has one of these, or none. A fixed crop loses whoever shifts or is panned away from,
-# and a camera's bit rate a pixel would leave nothing of pictures this small.
+# Each clip has one of these troubles, or none. Shifting and panning are left out, because the crop
+# is fixed and would lose the person. The codec troubles are left out, because a camera's bits per
+# pixel would leave nothing of pictures this small.
 _TROUBLES = {
     "face": ("riding", "looking", "talking", "talking", "sun", "vibration", "sighs"),
     "chest": (*sorted(RENDERED.keys() - {"shifting", "panning", "h264", "h264_twice"}), "arms"),
@@ -26,13 +27,17 @@ _TROUBLED_SHARE = 0.5
 
 
 def simulated_clips(part: str, count: int, side: int, seed: int) -> Iterator[Clip]:
-    """`part` is face or chest. Every clip is of another person."""
+    """Yields `count` clips of `side` x `side` pixels, each of a different person.
+
+    `part` is "face" or "chest".
+    """
     for number in range(count):
         random = np.random.default_rng([seed, number])
         scene = _random_scene(part, random)
         renderer = Renderer(scene)
         actor, frames = renderer.actors[0], list(renderer.frames())
-        box = actor.regions(0)[part == "chest"].scaled(random.uniform(0.8, 1.25))
+        face, chest = actor.regions(0)
+        box = (chest if part == "chest" else face).scaled(random.uniform(0.8, 1.25))
         box = replace(
             box,
             x=box.x + round(random.normal(0, 0.06 * box.width)),
@@ -41,14 +46,14 @@ def simulated_clips(part: str, count: int, side: int, seed: int) -> Iterator[Cli
         breaths = true_breaths(scene, 0)
         masks = None
         if part == "chest":
-            is_crossed = scene.people[0].hands or scene.people[0].arms
-            times = [frame.stamp for frame in frames] if is_crossed else [0]
+            arms_cross_torso = scene.people[0].hands or scene.people[0].arms
+            times = [frame.stamp for frame in frames] if arms_cross_torso else [0]
             masks = np.array(
                 [upright_crop(actor.torso_mask(time), box, side // _MASK_SHRINK) for time in times],
                 np.float16,
             )
         crops = np.array([upright_crop(frame.image, box, side) for frame in frames])
-        yield Clip.of(
+        yield Clip.from_crops(
             crops,
             np.interp([frame.stamp for frame in frames], breaths.times, breaths.volume),
             masks,
@@ -57,28 +62,28 @@ def simulated_clips(part: str, count: int, side: int, seed: int) -> Iterator[Cli
 
 
 def _random_scene(part: str, random: Random) -> Scene:
-    spread, sometimes = partial(log_uniform, random), partial(_sometimes, random)
-    close, height = part == "face", 2 * int(random.uniform(24, 65))
+    sometimes = partial(_sometimes, random)
+    is_face, height = part == "face", 2 * int(random.uniform(24, 65))
     camera = Camera(
-        kind="thermal" if close or sometimes(0.3) else "night",
+        kind="thermal" if is_face or sometimes(0.3) else "night",
         width=height,
         height=height,
         fps=RATE_HZ,
-        noise=spread(0.3, 1.5 if close else 1.2),
-        light=spread(0.02, 0.2) * sometimes(0.3),
+        noise=log_uniform(random, 0.3, 1.5 if is_face else 1.2),
+        light=log_uniform(random, 0.02, 0.2) * sometimes(0.3),
         auto_gain=sometimes(0.5),
         jpeg_quality=int(random.uniform(60, 95)) * sometimes(0.15),
-        encodings=(Encoding(crf=int(random.integers(12, 24))),) * sometimes(0.25),
+        encodings=_random_encodings(random),
     )
     breathing = Breathing(
-        rate_bpm=spread(7, 42 if close else 70),
+        rate_bpm=log_uniform(random, 7, 42 if is_face else 70),
         unevenness=random.uniform(0.02, 0.12),
         pause=random.uniform(0, 0.25),
     )
-    person = replace((_face if close else _chest)(random), breathing=breathing)
+    person = replace((_face if is_face else _chest)(random), breathing=breathing)
     scene = Scene(
         seed=int(random.integers(1 << 31)),
-        duration_s=LENGTH / RATE_HZ,
+        duration_s=CLIP_FRAMES / RATE_HZ,
         camera=camera,
         people=(person,),
         setting=str(random.choice(["cabin", "room", "bare"])),
@@ -87,8 +92,13 @@ def _random_scene(part: str, random: Random) -> Scene:
     return with_troubles(scene, names, random)
 
 
+def _random_encodings(random: Random) -> tuple[Encoding, ...]:
+    encoding = Encoding(crf=int(random.integers(12, 24)))
+    return (encoding,) if _sometimes(random, 0.25) else ()
+
+
 def _face(random: Random) -> Person:
-    """The head mostly sways at a breath's pace but not with it, so only the warmth is a guide."""
+    """Most heads sway at the pace of a breath but independently of it, so only warmth helps."""
     sometimes = partial(_sometimes, random)
     return Person(
         y=0.45,

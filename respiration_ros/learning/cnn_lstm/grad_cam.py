@@ -1,4 +1,4 @@
-"""Shows where cnn_lstm looks."""
+"""Shows which parts of a face `cnn_lstm` relies on."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ _SIDE = 128
 
 
 def grad_cam_sheet(model: torch.nn.Module, clips: Sequence[Clip]) -> np.ndarray:
-    """Faces above, and below what the waveform rests on. In BGR order."""
+    """Returns a BGR image with a row of faces, and below each face its Grad-CAM map."""
     columns = []
     for clip in clips:
         face = cv2.cvtColor(
@@ -28,17 +28,18 @@ def grad_cam_sheet(model: torch.nn.Module, clips: Sequence[Clip]) -> np.ndarray:
 
 
 def grad_cam(model: torch.nn.Module, clip: Clip) -> np.ndarray:
-    """0 to 1, at the first encoder block: how much each place's change adds to the waveform.
+    """Returns a map, from 0 to 1, of how much the change at each place adds to the waveform.
 
-    Gradients are not averaged over the picture (the element-wise form of Grad-CAM), as so early a
-    block's average would light up whatever changes.
+    It is taken at the first encoder block. The gradients are not averaged over the picture (this is
+    the element-wise form of Grad-CAM), because at so early a block the average would light up
+    everything that changes.
     """
-    kept: list[torch.Tensor] = []
+    activations: list[torch.Tensor] = []
     with model.get_submodule("encoder.0.2").register_forward_hook(
-        lambda _, __, out: kept.append(out)
+        lambda _, __, out: activations.append(out)
     ):
         waveform = model(clip_input(clip))
-    (gradient,) = torch.autograd.grad(waveform.var(), kept[0])
-    change = kept[0] - kept[0].mean(dim=2, keepdim=True)
+    (gradient,) = torch.autograd.grad(waveform.var(), activations[0])
+    change = activations[0] - activations[0].mean(dim=2, keepdim=True)
     heat = (gradient * change).sum(dim=(1, 2))[0].relu().detach().numpy()
     return np.asarray(heat / (heat.max() + 1e-20))

@@ -5,8 +5,8 @@ import torch
 from respiration_ros.core.config.methods import MOZAFARI_RULE
 
 _BAND_HZ = MOZAFARI_RULE.band_hz
-_SATURATION_BPM = 3.0
-_SHARPNESS = 4.0  # the soft peak is the centre of the power raised to this
+_SATURATION_BPM = 3.0  # a larger error in the rate costs no more
+_SHARPNESS = 4.0  # the soft peak is the centroid of the power spectrum raised to this power
 
 
 def _band_spectrum(
@@ -20,22 +20,23 @@ def _band_spectrum(
 def negative_max_cross_correlation(
     predicted: torch.Tensor, target: torch.Tensor, rate_hz: float
 ) -> torch.Tensor:
-    """-1 for the same waveform at any lag."""
+    """Returns -1 if the waveforms are the same within the band, whatever the lag between them."""
     size = predicted.shape[1]
-    one, other = (_band_spectrum(waves, rate_hz, size)[0] for waves in (predicted, target))
-    lengths = [torch.fft.irfft(spectrum, size).norm(dim=1) + 1e-6 for spectrum in (one, other)]
+    first, second = (_band_spectrum(waves, rate_hz, size)[0] for waves in (predicted, target))
+    norms = [torch.fft.irfft(spectrum, size).norm(dim=1) + 1e-6 for spectrum in (first, second)]
     return -(
-        torch.fft.irfft(one * other.conj(), size).amax(dim=1) / (lengths[0] * lengths[1])
+        torch.fft.irfft(first * second.conj(), size).amax(dim=1) / (norms[0] * norms[1])
     ).mean()
 
 
 def peak_bpm(waves: torch.Tensor, rate_hz: float) -> torch.Tensor:
+    """Returns the rate at the highest peak of each waveform's spectrum."""
     spectrum, hertz = _band_spectrum(waves, rate_hz, 32 * waves.shape[1])
     return 60 * hertz[spectrum.abs().argmax(dim=1)]
 
 
 def soft_peak_bpm(waves: torch.Tensor, rate_hz: float) -> torch.Tensor:
-    """An arg-max has no gradient; this has, and nears it as the peak stands out."""
+    """Approximates `peak_bpm` with a gradient. The more the peak stands out, the closer it is."""
     # Without a taper, the peak of a few breaths shifts with their phase.
     waves = (waves - waves.mean(dim=1, keepdim=True)) * torch.hann_window(waves.shape[1], False)
     spectrum, hertz = _band_spectrum(waves, rate_hz, 8 * waves.shape[1])
@@ -46,6 +47,7 @@ def soft_peak_bpm(waves: torch.Tensor, rate_hz: float) -> torch.Tensor:
 def frequency_difference(
     predicted: torch.Tensor, target: torch.Tensor, rate_hz: float
 ) -> torch.Tensor:
+    """Returns the mean error in the rate, scaled and clipped to lie between 0 and 1."""
     difference = (soft_peak_bpm(predicted, rate_hz) - soft_peak_bpm(target, rate_hz)).abs()
     return (difference / _SATURATION_BPM).clamp(max=1).mean()
 
@@ -58,5 +60,6 @@ def paper_loss(predicted: torch.Tensor, target: torch.Tensor, rate_hz: float) ->
 
 
 def rmse_loss(predicted: torch.Tensor, target: torch.Tensor, rate_hz: float) -> torch.Tensor:
+    """Returns the root mean square error against the standardised target."""
     target = (target - target.mean(dim=1, keepdim=True)) / (target.std(dim=1, keepdim=True) + 1e-6)
     return torch.sqrt(((predicted - target) ** 2).mean() + 1e-12)

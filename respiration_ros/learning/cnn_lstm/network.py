@@ -7,7 +7,10 @@ from respiration_ros.learning.clips.blocks import conv_block, time_doubling_bloc
 
 
 class CnnLstm(nn.Module):
-    """batch x 2 x time x height x width, to batch x time. `lstm` is both, forward or none."""
+    """Maps clips (batch x 2 x time x height x width) to waveforms (batch x time).
+
+    `lstm` gives the directions of the LSTM: "both", "forward" or "none".
+    """
 
     def __init__(self, lstm: str = "both") -> None:
         super().__init__()
@@ -26,8 +29,8 @@ class CnnLstm(nn.Module):
         self.output = nn.Linear(96 if lstm == "both" else 48, 1)
 
     def forward(self, clips: torch.Tensor) -> torch.Tensor:
-        steps = (
+        sequence = (
             self.decoder(self.encoder(self.stem(clips))).float().mean(dim=(3, 4)).transpose(1, 2)
         )
         with torch.autocast("cpu", enabled=False):
-            return self.output(self.lstm(steps)[0] if self.lstm else steps)[..., 0]
+            return self.output(self.lstm(sequence)[0] if self.lstm else sequence)[..., 0]

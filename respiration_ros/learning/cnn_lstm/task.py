@@ -9,55 +9,60 @@ import torch
 from respiration_ros.imaging.network_input import standardised_clip
 from respiration_ros.learning.clips.clip import RATE_HZ, Clip
 from respiration_ros.learning.cnn_lstm import loss as losses
+from respiration_ros.learning.training.task import Task
 
-FRAMES = 10 * RATE_HZ
-_BATCH = 4
-_CLIPS_FOR_THE_CURVE = 48
-_LARGEST_ROLL = 1 / 16  # of the side
+_INPUT_FRAMES = 10 * RATE_HZ
+_BATCH_SIZE = 4
+_VALIDATION_CLIPS = 48
+_MAX_ROLL_SHARE = 1 / 16  # a training clip is shifted by up to this share of its side
 
 
-class FaceTask:
+class FaceTask(Task):
+    """`cnn_lstm` or a rival, with the aligned clips that it is trained and validated on."""
+
     learning_rate = 2e-3
 
     def __init__(
         self,
         model: torch.nn.Module,
-        notes: dict[str, str],
+        metadata: dict[str, str],
         trained: Sequence[Clip],
         held_out: Sequence[Clip],
     ) -> None:
-        """`notes` go into the weights; their `loss` is paper or rmse. The clips are aligned."""
+        """`metadata` is stored with the weights. Its `loss` is "paper" or "rmse"."""
         self.model = model
-        self.description = {"kind": "cnn_lstm", "aligned": "yes", **notes}
+        self.description = {"kind": "cnn_lstm", "aligned": "yes", **metadata}
         self._trained, self.held_out = trained, held_out
-        self._loss = losses.paper_loss if notes["loss"] == "paper" else losses.rmse_loss
+        self._loss = losses.paper_loss if metadata["loss"] == "paper" else losses.rmse_loss
 
     def loss(self, random: np.random.Generator) -> torch.Tensor:
         inputs, targets = [], []
-        for index in random.integers(len(self._trained), size=_BATCH):
+        for index in random.integers(len(self._trained), size=_BATCH_SIZE):
             clip = self._trained[index]
-            start = random.integers(len(clip.frames) - FRAMES + 1)
-            frames = torch.from_numpy(clip.frames[start : start + FRAMES]).float().numpy()
-            most = round(_LARGEST_ROLL * frames.shape[1])
+            start = random.integers(len(clip.frames) - _INPUT_FRAMES + 1)
+            frames = torch.from_numpy(clip.frames[start : start + _INPUT_FRAMES]).float().numpy()
+            max_roll = round(_MAX_ROLL_SHARE * frames.shape[1])
             frames = np.roll(
-                frames[:, :, :: random.choice([-1, 1])], random.integers(-most, most + 1, 2), (1, 2)
+                frames[:, :, :: random.choice([-1, 1])],
+                random.integers(-max_roll, max_roll + 1, 2),
+                (1, 2),
             )
             inputs.append(standardised_clip(frames))
-            targets.append(clip.breathing[start : start + FRAMES])
+            targets.append(clip.breathing[start : start + _INPUT_FRAMES])
         return self._loss(
             self.model(torch.from_numpy(np.array(inputs))), torch.tensor(np.array(targets)), RATE_HZ
         )
 
     def validate(self) -> dict[str, float]:
-        scores = _scores(self._predict, self.held_out[:_CLIPS_FOR_THE_CURVE])
+        scores = _scores(self._predict, self.held_out[:_VALIDATION_CLIPS])
         return {name: scores[name] for name in ("error_bpm", "max_cross_correlation")}
 
     def example(self) -> torch.Tensor:
         return clip_input(self.held_out[0])
 
     def table(self) -> dict[str, dict[str, float]]:
-        """The paper's Table 1 on every held-out clip, for the network and for its baseline."""
-        size = sum(one.numel() for one in self.model.parameters())
+        """Scores the network and the paper's baseline on all held-out clips, as in its Table 1."""
+        size = sum(parameter.numel() for parameter in self.model.parameters())
         with torch.no_grad():
             return {
                 "network": _scores(self._predict, self.held_out) | {"parameters": size},
@@ -69,18 +74,19 @@ class FaceTask:
 
 
 def clip_input(clip: Clip) -> torch.Tensor:
-    return torch.tensor(standardised_clip(clip.frames[:FRAMES].astype(np.float32)))[None]
+    """Returns the first 10 s of a clip as a batch of one: 1 x 2 x time x height x width."""
+    return torch.tensor(standardised_clip(clip.frames[:_INPUT_FRAMES].astype(np.float32)))[None]
 
 
 def _spatial_mean(clip: Clip) -> torch.Tensor:
-    return torch.tensor(clip.frames[None, :FRAMES].mean(axis=(2, 3), dtype=np.float32))
+    return torch.tensor(clip.frames[None, :_INPUT_FRAMES].mean(axis=(2, 3), dtype=np.float32))
 
 
 def _scores(predict: Callable[[Clip], torch.Tensor], clips: Sequence[Clip]) -> dict[str, float]:
     started = time.process_time()
     predicted = torch.cat([predict(clip) for clip in clips])
     seconds = time.process_time() - started
-    targets = torch.tensor(np.array([clip.breathing[:FRAMES] for clip in clips]))
+    targets = torch.tensor(np.array([clip.breathing[:_INPUT_FRAMES] for clip in clips]))
     errors = (losses.peak_bpm(predicted, RATE_HZ) - losses.peak_bpm(targets, RATE_HZ)).abs()
     correlation = -losses.negative_max_cross_correlation(predicted, targets, RATE_HZ)
     return {

@@ -9,7 +9,8 @@ from PIL import Image
 
 from respiration_ros.core.errors import RespirationError
 
-# Those in scikit-image's wheel that its documentation gives as CC0 or free of copyright.
+# These are the files in scikit-image's wheel that its documentation gives as CC0 or free of
+# copyright.
 _FILES = (
     "brick.png",
     "cell.png",
@@ -30,7 +31,7 @@ _SHORT_SIDE_PX = 220
 
 
 def photographs() -> list[np.ndarray]:
-    """In grey, and about twice the size of a detector's input."""
+    """Returns the photographs in 8-bit grey, at about twice the size of a detector's input."""
     package = find_spec("skimage")
     paths = (
         [Path(package.origin).parent / "data" / name for name in _FILES]

@@ -5,16 +5,20 @@ need hundreds of epochs.
 """
 
 import torch
-from scipy.optimize import linear_sum_assignment
 from torch import nn
 
-from respiration_ros.learning.detectors.boxes import Targets, cell_centres, overlaps
-from respiration_ros.learning.yolo.network import Backbone
+from respiration_ros.learning.detectors.backbone import Backbone
+from respiration_ros.learning.detectors.boxes import cell_centres
 
-_WIDTH, _HEADS, _QUERIES, _STRIDE = 96, 4, 10, 16
+_WIDTH = 96  # features of a token
+_HEADS = 4
+_QUERIES = 10  # the most faces that one image can give
+_STRIDE = 16  # pixels between tokens
 
 
 class _Attention(nn.Module):
+    """Multi-head attention with a residual connection. The keys also serve as the values."""
+
     def __init__(self) -> None:
         super().__init__()
         self.query, self.key, self.value, self.output = (
@@ -24,18 +28,22 @@ class _Attention(nn.Module):
 
     def forward(
         self,
-        asking: torch.Tensor,
-        asking_at: torch.Tensor,
-        asked: torch.Tensor,
-        asked_at: torch.Tensor,
+        queries: torch.Tensor,
+        query_positions: torch.Tensor,
+        keys: torch.Tensor,
+        key_positions: torch.Tensor,
     ) -> torch.Tensor:
-        parts = (self.query(asking + asking_at), self.key(asked + asked_at), self.value(asked))
+        parts = (
+            self.query(queries + query_positions),
+            self.key(keys + key_positions),
+            self.value(keys),
+        )
         query, key, value = (
             part.reshape(part.shape[0], -1, _HEADS, _WIDTH // _HEADS).transpose(1, 2)
             for part in parts
         )
         weights = torch.softmax(query @ key.transpose(2, 3) * (_WIDTH // _HEADS) ** -0.5, dim=-1)
-        return self.norm(asking + self.output((weights @ value).transpose(1, 2).flatten(2)))
+        return self.norm(queries + self.output((weights @ value).transpose(1, 2).flatten(2)))
 
 
 class _FeedForward(nn.Module):
@@ -51,11 +59,16 @@ class _FeedForward(nn.Module):
 
 
 class Detr(nn.Module):
-    """Gives batch x queries x 1 x 5: a score, and a box's corners in pixels."""
+    """Maps grey images (batch x 1 x height x width, from 0 to 1) to batch x queries x 1 x 5.
+
+    The five numbers are a score, and the left, top, right and bottom of a box in pixels.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self.backbone = Backbone()
+        # The names of the layers are fixed by the weights. `place` encodes positions. The attention
+        # layers are the encoder's, the decoder's self-attention and its cross-attention.
         self.place = nn.Sequential(nn.Linear(2, _WIDTH), nn.Tanh(), nn.Linear(_WIDTH, _WIDTH))
         self.encode, self.among, self.across = _Attention(), _Attention(), _Attention()
         self.encoded, self.decoded = _FeedForward(), _FeedForward()
@@ -65,55 +78,30 @@ class Detr(nn.Module):
             head.bias = nn.Parameter(torch.tensor([bias, 0, 0, 0, 0]))
 
     def forward(self, images: torch.Tensor) -> torch.Tensor:
-        logits, boxes = self._stages(images)[-1]
+        logits, boxes = self.stages(images)[-1]
         return torch.cat([logits.sigmoid()[..., None], boxes], dim=-1)[:, :, None]
 
-    def _stages(self, images: torch.Tensor) -> list[tuple[torch.Tensor, torch.Tensor]]:
+    def stages(self, images: torch.Tensor) -> list[tuple[torch.Tensor, torch.Tensor]]:
+        """Returns the logits and the boxes of two stages: the encoder's and the decoder's.
+
+        The encoder proposes a box for every token, and the decoder refines the best of them.
+        """
         features = self.backbone(images)[1]
         centres = cell_centres(features, _STRIDE)
-        places, tokens = self.place(centres / 32 - 2), features.flatten(2).transpose(1, 2)
-        memory = self.encoded(self.encode(tokens, places, tokens, places))
+        positions, tokens = self.place(centres / 32 - 2), features.flatten(2).transpose(1, 2)
+        memory = self.encoded(self.encode(tokens, positions, tokens, positions))
         proposed = self.propose(memory).float()
 
         best = proposed[..., 0].topk(_QUERIES, dim=1).indices
         queries = memory.gather(1, best[..., None].expand(-1, -1, _WIDTH))
-        queries = self.among(queries, places[best], queries, places[best])
-        queries = self.decoded(self.across(queries, places[best], memory, places))
+        queries = self.among(queries, positions[best], queries, positions[best])
+        queries = self.decoded(self.across(queries, positions[best], memory, positions))
         refined = (
             proposed.gather(1, best[..., None].expand(-1, -1, 5)) + self.refine(queries).float()
         )
         return [_as_boxes(proposed, centres), _as_boxes(refined, centres[best])]
 
-    def loss(self, images: torch.Tensor, targets: Targets) -> torch.Tensor:
-        stages = self._stages(images)
-        with torch.autocast("cpu", enabled=False):
-            return torch.stack(
-                [matched_loss(logits, boxes, targets) for logits, boxes in stages]
-            ).sum()
-
 
 def _as_boxes(raw: torch.Tensor, centres: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-    middles, half = centres + _STRIDE * raw[..., 1:3], 12 * raw[..., 3:].clamp(-3, 3).exp()
-    return raw[..., 0], torch.cat([middles - half, middles + half], dim=-1)
-
-
-def matched_loss(logits: torch.Tensor, boxes: torch.Tensor, targets: Targets) -> torch.Tensor:
-    """Hungarian matching gives each labelled face one prediction; the rest must say nothing."""
-    predicted = boxes[targets.images]
-    iou, generalised = overlaps(predicted, targets.boxes[:, None])
-    error = 2 * (1 - generalised) + (predicted - targets.boxes[:, None]).abs().sum(dim=-1) / 32
-    cost = (error - logits[targets.images].sigmoid()).detach()
-    chosen = torch.zeros_like(targets.images)
-    matched = torch.zeros(len(chosen), dtype=torch.bool)
-    for image in targets.images.unique():
-        rows = torch.nonzero(targets.images == image)[:, 0]
-        faces, queries = linear_sum_assignment(cost[rows].numpy())
-        chosen[rows[faces]], matched[rows[faces]] = torch.from_numpy(queries), True
-    pairs = torch.nonzero(matched)[:, 0], chosen[matched]
-    wanted = torch.zeros_like(logits).index_put(
-        (targets.images[matched], pairs[1]), 0.6 + 0.4 * iou[pairs].detach()
-    )
-    miss = nn.functional.binary_cross_entropy_with_logits(logits, wanted, reduction="none")
-    return (2 * (miss * (wanted - logits.sigmoid()) ** 2).sum() + error[pairs].sum()) / max(
-        len(chosen), 4
-    )
+    middles, half_sizes = centres + _STRIDE * raw[..., 1:3], 12 * raw[..., 3:].clamp(-3, 3).exp()
+    return raw[..., 0], torch.cat([middles - half_sizes, middles + half_sizes], dim=-1)

@@ -1,7 +1,8 @@
-"""The beamformer of `fused`: it finds the channels that share a breath, and weights them.
+"""The beamformer of `fused`. It finds the channels that share a breath, and weights them.
 
-A channel is a row of the inputs, and each of its views is a trace. As in a microphone array, the
-steering vector is a principal eigenvector of the traces' weighted covariance.
+Each channel comes in four variants, and in this module a trace is one variant of one channel. As in
+a microphone array, the steering vector is a principal eigenvector of the traces' weighted
+covariance, and a beam is a weighted sum of the traces.
 """
 
 from typing import NamedTuple
@@ -18,22 +19,27 @@ from respiration_ros.waveform.inputs import CHANNEL_FEATURES, FITS, VARIANTS
 from respiration_ros.waveform.regression import weighted_dct_matrix
 
 BEAMS = 5
-_CANDIDATES, _POWER_ITERATIONS = 5, 2
+_CANDIDATES = 5  # steering vectors, of which the one with the best score is used
+_POWER_ITERATIONS = 2
 _BANDS = 16
-_EXCLUDED = -30.0  # a logit
+_EXCLUDED_LOGIT = -30.0  # added to a logit, this takes its trace out of a softmax
 _RECENT_PATCHES = 12
 
 
 class Intermediates(NamedTuple):
-    """What the auxiliary losses hold to the truth. Spectra have a length of 1."""
+    """The inner values that the auxiliary losses compare with the truth. Spectra have norm 1."""
 
     spectra: Tensor  # batch x traces x frequencies
-    snrs: Tensor  # 2 x batch x traces: the logit of each trace's share of breath, early and late
+    # This is 2 x batch x traces: the logit of the share of each trace's power that is breath, as
+    # estimated before and after the candidates are known.
+    snrs: Tensor
     candidates: Tensor  # batch x candidates x frequencies
     candidate_snrs: Tensor  # batch x candidates
 
 
 class Beams(NamedTuple):
+    """The weights that form the beams, and what the beamformer found on the way to them."""
+
     weights: Tensor  # batch x BEAMS x traces
     steering: Tensor  # batch x 1 x traces: each trace's correlation with the best candidate
     embedding: Tensor  # batch x channels x WIDTH
@@ -41,6 +47,8 @@ class Beams(NamedTuple):
 
 
 class Beamformer(nn.Module):
+    """Computes the weights of BEAMS beams from the spectra of the masked traces."""
+
     dct: Tensor
     filter_bank: Tensor
 
@@ -59,48 +67,52 @@ class Beamformer(nn.Module):
         self.weights = nn.Linear(WIDTH, VARIANTS * BEAMS)
 
     def forward(self, masked: Tensor, features: Tensor, patches: Tensor) -> Beams:
-        """`masked` is batch x channels x views x steps."""
+        """`masked` is batch x channels x variants x samples, and `patches` come with the mask."""
         spectra = masked @ self.dct
         power = (spectra * spectra).sum(-1, keepdim=True) + 1e-3
         spectra = spectra * torch.rsqrt(power)
-        embedding = self._embedded(spectra.detach(), power.detach(), features, patches)
+        embedding = self._channel_embeddings(spectra.detach(), power.detach(), features, patches)
         spectra, power = spectra.flatten(1, 2), power.flatten(1)[:, None]
-        silent = _EXCLUDED * (power < 2e-3)
+        silent = _EXCLUDED_LOGIT * (power < 2e-3)
 
-        early = _by_trace(self.early_snr(embedding))
-        logits = 2 * (early + _by_trace(self.attention(embedding))) + silent
-        candidates, correlations, scores = self._candidates(spectra, logits, early, embedding)
+        early_snr = _by_trace(self.early_snr(embedding))
+        logits = 2 * (early_snr + _by_trace(self.attention(embedding))) + silent
+        candidates, correlations, scores = self._candidates(spectra, logits, early_snr, embedding)
         steering = functional.one_hot(scores.argmax(1), _CANDIDATES).float()[:, None] @ correlations
         agreement = torch.cat([correlations**2, steering, -0.5 * torch.log(1.02 - steering**2)], 1)
         embedding = self.with_candidates(embedding, 2 * _by_channel(agreement))
 
-        late, logits = _by_trace(self.late_snr(embedding)), _by_trace(self.weights(embedding))
-        # Two beams share no channel, so that their agreement is evidence. The last may subtract.
-        odd = torch.arange(logits.shape[-1]) // VARIANTS % 2
-        halves = _EXCLUDED * torch.stack([0 * odd, odd, 1 - odd, 0 * odd])
-        shares = torch.softmax(late + 2 * logits[:, :-1] + halves + silent, -1)
+        late_snr, logits = _by_trace(self.late_snr(embedding)), _by_trace(self.weights(embedding))
+        # The second beam uses only the even channels and the third only the odd ones, so their
+        # agreement is evidence of a real signal. The last beam skips the softmax, so it can
+        # subtract.
+        is_odd_channel = torch.arange(logits.shape[-1]) // VARIANTS % 2
+        halves = _EXCLUDED_LOGIT * torch.stack(
+            [0 * is_odd_channel, is_odd_channel, 1 - is_odd_channel, 0 * is_odd_channel]
+        )
+        shares = torch.softmax(late_snr + 2 * logits[:, :-1] + halves + silent, -1)
         weights = torch.cat([shares, 0.02 * logits[:, -1:]], 1) * steering
-        snrs = torch.stack([early[:, 0], late[:, 0]])
+        snrs = torch.stack([early_snr[:, 0], late_snr[:, 0]])
         intermediates = Intermediates(spectra, snrs, candidates, scores)
         return Beams(weights * torch.rsqrt(power / 300), steering, embedding, intermediates)
 
-    def _embedded(
+    def _channel_embeddings(
         self, spectra: Tensor, power: Tensor, features: Tensor, patches: Tensor
     ) -> Tensor:
-        """Each channel, from its own spectra and by a graph convolution over coherent channels."""
-        with_fits = spectra.flatten(1, 2) @ spectra[:, FITS, 0].transpose(1, 2)
+        """Embeds each channel from its spectra, and by graph convolution over coherent channels."""
+        fit_correlations = spectra.flatten(1, 2) @ spectra[:, FITS, 0].transpose(1, 2)
         spectral = [
-            self._described(spectra, power / 500),
-            2 * with_fits.abs().unflatten(1, (-1, VARIANTS)),
+            self._spectral_features(spectra, power / 500),
+            2 * fit_correlations.abs().unflatten(1, (-1, VARIANTS)),
         ]
         pooled = [patches.mean(2), patches[:, :, -_RECENT_PATCHES:].mean(2)]
         embedding = self.embed(
             torch.cat([features, *pooled, torch.cat(spectral, -1).flatten(2)], -1)
         )
         neighbours = []
-        for view in (0, 1):
+        for variant in (0, 1):
             adjacency = (
-                (spectra[:, :, view] @ spectra[:, :, view].transpose(1, 2)).square().square()
+                (spectra[:, :, variant] @ spectra[:, :, variant].transpose(1, 2)).square().square()
             )
             degree = adjacency.sum(-1, keepdim=True) + 0.1
             neighbours += [adjacency @ embedding / degree, torch.log(degree) / 2]
@@ -109,28 +121,30 @@ class Beamformer(nn.Module):
     def _candidates(
         self, spectra: Tensor, logits: Tensor, snr: Tensor, embedding: Tensor
     ) -> tuple[Tensor, Tensor, Tensor]:
-        """By power iteration, one for each head of attention over the traces.
+        """Finds one candidate for each head of attention over the traces, by power iteration.
 
-        Returns their spectra, each trace's correlation with them, and their scores.
+        It returns the candidates' spectra, each trace's correlation with them, and their scores.
         """
-        attention, across = torch.softmax(logits, -1), spectra.transpose(1, 2)
+        attention, transposed = torch.softmax(logits, -1), spectra.transpose(1, 2)
         candidates = functional.one_hot(logits.argmax(-1), logits.shape[-1]).float() @ spectra
         for _ in range(_POWER_ITERATIONS):
-            candidates = (attention * (candidates @ across)) @ spectra
+            candidates = (attention * (candidates @ transposed)) @ spectra
             candidates = candidates * torch.rsqrt(candidates.square().sum(-1, keepdim=True) + 1e-10)
-        correlations = candidates @ across
+        correlations = candidates @ transposed
         support = attention * correlations**2
         eigenvalue = support.sum(-1, keepdim=True) + 1e-6
         support = support / eigenvalue
-        expected = (support * torch.sigmoid(snr.detach())).sum(-1, keepdim=True)
+        expected_snr = (support * torch.sigmoid(snr.detach())).sum(-1, keepdim=True)
         breadth = (correlations**2).mean(-1, keepdim=True)
-        described = self._described(candidates, torch.cat([eigenvalue, breadth, expected], -1))
-        supporters = support.unflatten(-1, (-1, VARIANTS)).sum(-1) @ embedding
-        scores = self.candidate_snr(torch.cat([supporters, described], -1))[..., 0]
+        spectral = self._spectral_features(
+            candidates, torch.cat([eigenvalue, breadth, expected_snr], -1)
+        )
+        support_embedding = support.unflatten(-1, (-1, VARIANTS)).sum(-1) @ embedding
+        scores = self.candidate_snr(torch.cat([support_embedding, spectral], -1))[..., 0]
         return candidates, correlations, scores
 
-    def _described(self, spectra: Tensor, others: Tensor) -> Tensor:
-        """The logarithms of the band energies, of the spectrum's peakedness, and of `others`."""
+    def _spectral_features(self, spectra: Tensor, others: Tensor) -> Tensor:
+        """Returns the logarithms of the band energies, the spectrum's peakedness and `others`."""
         power = spectra * spectra
         peakedness = (power * power).sum(-1, keepdim=True)
         values = torch.cat([power @ self.filter_bank, peakedness, others], -1)
@@ -138,17 +152,17 @@ class Beamformer(nn.Module):
 
 
 def _triangular_filters(frequencies: int) -> Tensor:
-    """Frequencies x bands, which are narrower toward the slow end."""
-    places = np.sqrt(np.linspace(0.01, 1, frequencies))[:, None] * _BANDS - 0.5
-    gains = np.maximum(0, 1 - np.abs(places.clip(0, _BANDS - 1) - np.arange(_BANDS)))
+    """Returns a filter bank (frequencies x bands) whose bands are narrower at low frequencies."""
+    positions = np.sqrt(np.linspace(0.01, 1, frequencies))[:, None] * _BANDS - 0.5
+    gains = np.maximum(0, 1 - np.abs(positions.clip(0, _BANDS - 1) - np.arange(_BANDS)))
     return torch.tensor(gains, dtype=torch.float32)
 
 
 def _by_trace(values: Tensor) -> Tensor:
-    """Batch x channels x (views x n), as batch x n x traces."""
+    """Reshapes batch x channels x (variants x n) to batch x n x traces."""
     return values.unflatten(-1, (VARIANTS, -1)).flatten(1, 2).transpose(1, 2)
 
 
 def _by_channel(values: Tensor) -> Tensor:
-    """The inverse of `_by_trace`."""
+    """Reshapes batch x n x traces to batch x channels x (variants x n)."""
     return values.transpose(1, 2).unflatten(1, (-1, VARIANTS)).flatten(2)

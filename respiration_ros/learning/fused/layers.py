@@ -15,19 +15,19 @@ def mlp(inputs: int, outputs: int) -> nn.Module:
 
 
 def softsign(values: Tensor) -> Tensor:
-    """Linear near 0, and bounded by 4."""
+    """Compresses large values. The result is linear near 0, and lies between -4 and 4."""
     return values / (1 + 0.25 * values.abs())
 
 
 def gaussian_smoothing(sigma: float) -> Tensor:
-    """Steps x steps: the matrix that smooths a row of a window."""
-    steps = np.arange(WINDOW_SAMPLES)
-    weights = np.exp(-0.5 * ((steps[:, None] - steps) / sigma) ** 2)
+    """Returns the matrix (samples x samples) that smooths a window, as in `values @ matrix`."""
+    samples = np.arange(WINDOW_SAMPLES)
+    weights = np.exp(-0.5 * ((samples[:, None] - samples) / sigma) ** 2)
     return torch.tensor(weights / weights.sum(axis=0), dtype=torch.float32)
 
 
 class Convolution(nn.Module):
-    """One-dimensional, over batch x channels x steps."""
+    """A 1D convolution over batch x features x samples, whose kernel is stored as a matrix."""
 
     def __init__(
         self,
@@ -40,11 +40,11 @@ class Convolution(nn.Module):
     ) -> None:
         super().__init__()
         self.linear, self._shape = nn.Linear(inputs * size, outputs), (outputs, inputs, size)
-        self._settings = (stride, padding, dilation)
+        self._conv_options = (stride, padding, dilation)
 
     def forward(self, values: Tensor) -> Tensor:
         kernel = self.linear.weight.view(self._shape)
-        return functional.conv1d(values, kernel, self.linear.bias, *self._settings)
+        return functional.conv1d(values, kernel, self.linear.bias, *self._conv_options)
 
 
 class ResidualBlock(nn.Module):
@@ -58,9 +58,10 @@ class ResidualBlock(nn.Module):
 
 
 class TransformAverageConcatenate(nn.Module):
-    """Lets each channel learn of the others, whatever their order, through their mean and maximum.
+    """Shares information between channels, whatever their order, through their mean and maximum.
 
-    It takes batch x channels x WIDTH, and `extra` new features of each channel.
+    It takes an embedding (batch x channels x WIDTH) and `extra` further features of each channel,
+    and returns a new embedding.
     """
 
     def __init__(self, extra: int) -> None:

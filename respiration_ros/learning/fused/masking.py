@@ -1,4 +1,4 @@
-"""The mask estimator of `fused`: how far each step of each channel is to be used."""
+"""The mask estimator of `fused`, which decides how far each sample of each channel counts."""
 
 import torch
 from torch import Tensor, nn
@@ -6,12 +6,12 @@ from torch import Tensor, nn
 from respiration_ros.learning.fused.layers import Convolution, softsign
 from respiration_ros.waveform.inputs import CHANNEL_FEATURES, SCENE_FEATURES, VARIANTS
 
-PATCH = 8  # steps that are embedded as one
+PATCH = 8  # the number of samples that are embedded together
 PATCH_WIDTH = 24
 
 
 class MaskEstimator(nn.Module):
-    """It corrects the log-odds of the weight that the measurement has given to each step."""
+    """Learns a correction to the log-odds of the weight that the measurement gave each sample."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -22,12 +22,16 @@ class MaskEstimator(nn.Module):
         nn.init.zeros_(self.correction.weight)
         nn.init.zeros_(self.correction.bias)
 
-    def forward(self, rows: Tensor, features: Tensor, scene: Tensor) -> tuple[Tensor, Tensor]:
-        """The mask (batch x channels x steps), and the patches' embeddings."""
-        steps, weight, error = (
-            rows[:, :, at].unflatten(-1, (-1, PATCH)) for at in (0, VARIANTS, -1)
+    def forward(self, channels: Tensor, features: Tensor, scene: Tensor) -> tuple[Tensor, Tensor]:
+        """Returns the mask and the embeddings of the patches.
+
+        The mask is batch x channels x samples, from 0 to 1. The embeddings are batch x channels x
+        patches x PATCH_WIDTH.
+        """
+        increments, weight, error = (
+            channels[:, :, index].unflatten(-1, (-1, PATCH)) for index in (0, VARIANTS, -1)
         )
-        patches = self.patch(torch.cat([softsign(steps), weight, error], -1))
+        patches = self.patch(torch.cat([softsign(increments), weight, error], -1))
         context = self.channel(features)[:, :, None] + self.scene(scene).transpose(1, 2)[:, None]
         patches = torch.relu(patches + context)
         log_odds = torch.log((weight + 1e-9) / (1.02 - weight))

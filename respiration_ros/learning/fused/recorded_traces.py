@@ -13,7 +13,7 @@ from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ
 from respiration_ros.evaluation.reference import Reference
 from respiration_ros.evaluation.reference_csv import read_references
 from respiration_ros.imaging.preparer import Preparer
-from respiration_ros.learning.fused.measuring import TraceRecorder, step_times
+from respiration_ros.learning.fused.trace_recorder import TraceRecorder, sample_times
 from respiration_ros.learning.synthetic.labelled_traces import LabelledTraces
 from respiration_ros.motion.traces import Traces
 from respiration_ros.sources.labelled import person_of
@@ -21,11 +21,12 @@ from respiration_ros.sources.opening import open_source
 from respiration_ros.tracking.overlap import not_background
 from respiration_ros.tracking.stage import TrackingStage
 
-_EVERY_S, _SHORTEST_S = 15.0, 12.0
+_WINDOW_EVERY_S = 15.0
+_MIN_LABELLED_S = 12.0  # a window that the reference covers for less than this is dropped
 
 
 def recorded_traces(reference_path: Path, settings: Settings) -> Iterator[LabelledTraces]:
-    """From the recordings that a reference CSV names."""
+    """Yields labelled windows from the recordings that a reference CSV names."""
     for name, reference in read_references(reference_path).items():
         if not name or len(reference.breath_times) < 2:
             raise RespirationError(
@@ -33,12 +34,12 @@ def recorded_traces(reference_path: Path, settings: Settings) -> Iterator[Labell
                 "breath_s."
             )
         source = str(reference_path.parent / name)
-        own = replace(settings, source=source, roi=reference.roi or settings.roi)
-        for end_s, traces in _windows(own):
-            times = step_times(traces, end_s)
-            known = reference.waveform[0] if reference.waveform else reference.breath_times
-            first, last = np.searchsorted(times, known[[0, -1]])
-            if last - first >= _SHORTEST_S * SAMPLE_RATE_HZ:
+        file_settings = replace(settings, source=source, roi=reference.roi or settings.roi)
+        for end_s, traces in _windows(file_settings):
+            times = sample_times(traces, end_s)
+            labelled_times = reference.waveform[0] if reference.waveform else reference.breath_times
+            first, last = np.searchsorted(times, labelled_times[[0, -1]])
+            if last - first >= _MIN_LABELLED_S * SAMPLE_RATE_HZ:
                 example = _labelled(traces, times, reference, person_of(Path(name)))
                 yield example.part(slice(first, last))
 
@@ -50,31 +51,35 @@ def _labelled(
     if reference.waveform:
         volume = np.interp(times, *reference.waveform)
         volume = (volume - volume.mean()) / (3 * volume.std() + 1e-12)
-        other = np.gradient(volume) * bool(traces.heat.size)
+        quadrature = np.gradient(volume) * bool(traces.heat.size)
     else:
-        # A mark may be anywhere in the breath, so a waveform of any steady phase will do.
+        # A mark may lie anywhere in the breath. The loss accepts any mix of the two labels, so a
+        # cosine and a sine allow a waveform of any steady phase.
         marks = reference.breath_times
         phase = 2 * np.pi * np.interp(times, marks, np.arange(len(marks)))
-        volume, other = np.cos(phase) * breathing / 2, np.sin(phase) * breathing / 2
-    return LabelledTraces(traces, volume, other, breathing, person)
+        volume, quadrature = np.cos(phase) * breathing / 2, np.sin(phase) * breathing / 2
+    return LabelledTraces(traces, volume, quadrature, breathing, person)
 
 
 def _windows(settings: Settings) -> Iterator[tuple[float, Traces]]:
-    """Each with its end. They are of the largest subject, or else of the place that moves most."""
-    preparer, detection, measured = Preparer(settings), TrackingStage(settings), TraceRecorder()
-    metronome, subject, first = PeriodicTrigger(_EVERY_S), None, None
+    """Yields the time at which each window ends, in seconds from the first frame, and its traces.
+
+    They are of the largest subject, or else of the place that moves most.
+    """
+    preparer, tracking, recorder = Preparer(settings), TrackingStage(settings), TraceRecorder()
+    trigger, subject, first_stamp = PeriodicTrigger(_WINDOW_EVERY_S), None, None
     for frame in open_source(settings).frames():
-        first = frame.stamp if first is None else first
+        first_stamp = frame.stamp if first_stamp is None else first_stamp
         if (picture := preparer.prepare(frame)) is None:
             continue
         if picture.restarted:
-            measured = TraceRecorder()
-        if tracks := detection.update(picture):
-            in_view = (one for one in tracks.monitored if one.confidence != 0)
-            subject = max(in_view, key=lambda one: one.body.area, default=None)
-        measured.add(picture, subject, [not_background(subject)] if subject else [])
-        is_due = metronome.due(picture.stamp - first + 1) and picture.stamp > first
+            recorder = TraceRecorder()
+        if tracks := tracking.update(picture):
+            in_view = (track for track in tracks.monitored if track.confidence != 0)
+            subject = max(in_view, key=lambda track: track.body.area, default=None)
+        recorder.add(picture, subject, [not_background(subject)] if subject else [])
+        is_due = trigger.due(picture.stamp - first_stamp + 1) and picture.stamp > first_stamp
         if is_due:
-            places = map(measured.of_place, measured.moving_regions(1))
-            if traces := measured.of_subject() or next(places, None):
-                yield measured.stamp - first, traces
+            places = map(recorder.place_traces, recorder.moving_regions(1))
+            if traces := recorder.subject_traces() or next(places, None):
+                yield recorder.stamp - first_stamp, traces

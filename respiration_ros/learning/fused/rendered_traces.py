@@ -1,4 +1,4 @@
-"""Training traces for `fused`, measured on rendered and really compressed scenes."""
+"""Training traces for `fused`, measured on rendered scenes. Some pass through a real codec."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -12,7 +12,7 @@ from respiration_ros.core.records.box import Box
 from respiration_ros.core.records.subjects import Subject, TrackKind
 from respiration_ros.evaluation.plan import run_all
 from respiration_ros.imaging.preparer import Preparer
-from respiration_ros.learning.fused.measuring import TraceRecorder, step_times
+from respiration_ros.learning.fused.trace_recorder import TraceRecorder, sample_times
 from respiration_ros.learning.fused.training_scenes import training_scene
 from respiration_ros.learning.synthetic.labelled_traces import (
     LabelledTraces,
@@ -30,7 +30,10 @@ Random = np.random.Generator
 
 
 def cached_traces(count: int, seed: int, folder: Path, jobs: int = 1) -> Iterator[LabelledTraces]:
-    """Of `count` scenes. Each takes seconds to render, so a resumed training finds them saved."""
+    """Yields the traces of `count` scenes, rendering those that `folder` does not hold yet.
+
+    A scene takes seconds to render, so its traces are saved for when the training resumes.
+    """
     folder.mkdir(exist_ok=True)
     paths = [folder / f"{seed}_{number}.npz" for number in range(count)]
     missing = [(path, number) for number, path in enumerate(paths) if not path.exists()]
@@ -44,64 +47,68 @@ def _render_into(path: Path, seed: int, number: int) -> None:
 
 
 def rendered_traces(seed: int, number: int) -> Iterator[LabelledTraces]:
+    """Renders one training scene, and yields the traces of its subject and of some other places."""
     random = np.random.default_rng([seed, number, 12])
     scene = training_scene(random)
-    renderer, preparer, measured = Renderer(scene), Preparer(Settings()), TraceRecorder()
-    detector = _LooseDetector(renderer, random) if scene.people else _WatchedZone(random)
+    renderer, preparer, recorder = Renderer(scene), Preparer(Settings()), TraceRecorder()
+    detector = _NoisyDetector(renderer, random) if scene.people else _WatchedZone(random)
     # An infant that no detector finds counts as background.
-    left_out = not any(one.infant for one in scene.people) or random.random() < 0.7
-    looked_at = -1.0
+    is_foreground = not any(person.infant for person in scene.people) or random.random() < 0.7
+    detected_at = -1.0
     for frame in renderer.frames():
         if picture := preparer.prepare(frame):
-            if (stamp := picture.stamp) >= looked_at + 1:
-                subject, looked_at = detector.subject(stamp, picture.intensity.shape), stamp
-            measured.add(picture, subject, [not_background(subject)] * left_out)
-    for traces, breathes in _views(scene, renderer, measured):
+            if (stamp := picture.stamp) >= detected_at + 1:
+                subject, detected_at = detector.subject(stamp, picture.intensity.shape), stamp
+            recorder.add(picture, subject, [not_background(subject)] if is_foreground else [])
+    for traces, breathes in _regions(scene, renderer, recorder):
         if traces:
-            yield _labelled(scene, measured.stamp, str(number), traces, breathes=breathes)
+            yield _labelled(scene, recorder.stamp, str(number), traces, breathes=breathes)
 
 
-def _views(
-    scene: Scene, renderer: Renderer, measured: TraceRecorder
+def _regions(
+    scene: Scene, renderer: Renderer, recorder: TraceRecorder
 ) -> list[tuple[Traces | None, bool]]:
-    """The subject and some places, each with whether it shows the scene's breathing.
+    """Returns the traces of the subject and of some places, each with whether it shows breathing.
 
-    What the search for places picks where nothing breathes is the hardest negative there is.
+    The places that the search picks where nothing breathes are the hardest negative examples.
     """
-    alive = any(one.breathing.rate_bpm for one in scene.people)
-    views = [(measured.of_subject(), alive)]
+    alive = any(person.breathing.rate_bpm for person in scene.people)
+    regions = [(recorder.subject_traces(), alive)]
     if not alive:
-        views += [(measured.of_place(box), False) for box in measured.moving_regions(2)]
+        regions += [(recorder.place_traces(box), False) for box in recorder.moving_regions(2)]
     if scene.people:
-        face, chest = renderer.regions(0, measured.stamp)
+        face, chest = renderer.regions(0, recorder.stamp)
         if alive:
-            views.append((measured.of_place(chest), True))
+            regions.append((recorder.place_traces(chest), True))
         if not scene.people[0].infant:
             taken = [Box.holding(face, chest).scaled(1.7)]
-            beside = measured.moving_regions(1, taken)
-            views += [(measured.of_place(box, taken), False) for box in beside]
-    return views
+            beside = recorder.moving_regions(1, taken)
+            regions += [(recorder.place_traces(box, taken), False) for box in beside]
+    return regions
 
 
 def _labelled(
     scene: Scene, stamp: float, person: str, traces: Traces, *, breathes: bool
 ) -> LabelledTraces:
-    times = step_times(traces, stamp)
+    times = sample_times(traces, stamp)
     if not breathes:
         return LabelledTraces(traces, 0 * times, 0 * times, np.zeros(len(times), bool), person)
     breaths, breathing = true_breaths(scene, 0), np.ones(len(times), bool)
     for start, end in breaths.holds:
         breathing &= (times < start) | (times > end)
-    warm = scene.camera.kind == "thermal" and traces.heat.size > 0
+    shows_warmth = scene.camera.kind == "thermal" and traces.heat.size > 0
     volume = np.interp(times, breaths.times, breaths.volume)
-    warmth = warm * np.interp(times, breaths.times, breaths.nostril_warmth())
-    if kept := scene.camera.noise_filter:
-        # The camera delays the breath, and no network can know by how much.
-        volume, warmth = lfilter([1 - kept], [1, -kept], [volume, warmth])
+    warmth = shows_warmth * np.interp(times, breaths.times, breaths.nostril_warmth())
+    if feedback := scene.camera.noise_filter:
+        # The camera's filter delays the breath, and no network can know by how much. So the labels
+        # are delayed in the same way.
+        volume, warmth = lfilter([1 - feedback], [1, -feedback], [volume, warmth])
     return LabelledTraces(traces, volume, warmth, breathing, person)
 
 
 class _WatchedZone:
+    """Stands in for the detector in an empty scene, and reports one fixed, random zone."""
+
     def __init__(self, random: Random) -> None:
         self._size = random.uniform((0.3, 0.45), 1)
         self._corner = random.uniform(0, 1 - self._size)
@@ -112,26 +119,26 @@ class _WatchedZone:
         return Subject(1, body=zone, chest=zone, kind=TrackKind.WATCHED)
 
 
-class _LooseDetector:
-    """The true regions, misplaced as a detector would, or a watched zone around them."""
+class _NoisyDetector:
+    """Reports the true regions, misplaced as by a detector, or else a watched zone around them."""
 
     def __init__(self, renderer: Renderer, random: Random) -> None:
         self._renderer, self._watched = renderer, random.random() < 0.17
-        self._sizes, self._slips = random.uniform(0.85, 1.2, 2), random.normal(0, 0.05, (3, 2))
-        self._zone = log_uniform(random, 0.9, 4)
+        self._sizes, self._offsets = random.uniform(0.85, 1.2, 2), random.normal(0, 0.05, (3, 2))
+        self._zone_scale = log_uniform(random, 0.9, 4)
 
     def subject(self, time: float, shape: tuple[int, ...]) -> Subject:
         face, chest = self._renderer.regions(0, 0 if self._watched else time)
         if self._watched:
-            zone = chest.scaled(self._zone).clipped(shape)
+            zone = chest.scaled(self._zone_scale).clipped(shape)
             return Subject(1, body=zone, chest=zone, kind=TrackKind.WATCHED)
         down = chest.centre - face.centre
         nose = face.scaled(0.35).shifted(
-            face.size * (0.15 * down / np.hypot(*down) + self._slips[2])
+            face.size * (0.15 * down / np.hypot(*down) + self._offsets[2])
         )
         face, chest = (
-            box.scaled(size).shifted(slip * box.size).clipped(shape)
-            for box, size, slip in zip((face, chest), self._sizes, self._slips, strict=False)
+            box.scaled(size).shifted(offset * box.size).clipped(shape)
+            for box, size, offset in zip((face, chest), self._sizes, self._offsets, strict=False)
         )
         body = Box.holding(face.scaled(1.35), chest.scaled(1.2)).clipped(shape)
         return Subject(1, confidence=1, body=body, face=face, nose=nose, chest=chest)

@@ -1,4 +1,4 @@
-"""Trains the network of `fused`."""
+"""The training task of `fused`."""
 
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -14,40 +14,52 @@ from respiration_ros.learning.fused.windows import Batch, Windows, batch_of, ran
 from respiration_ros.learning.synthetic.breaths import RealWaveform
 from respiration_ros.learning.synthetic.labelled_traces import LabelledTraces
 from respiration_ros.learning.synthetic.traces import synthetic_traces
+from respiration_ros.learning.training.task import Task
 from respiration_ros.waveform.inputs import INPUTS_VERSION
 
-NETWORK = "beamformer"  # tells these weights from those of the network before it
-# Making a window costs more than learning from it, so each is used again after so many steps.
-_LAGS = (0, 170, 400)
-_VALIDATED_BATCHES, _VALIDATED_WINDOWS = 20, 32
+# This name is stored with the weights, to tell them from those of an earlier release's network.
+NETWORK = "beamformer"
+# Making a window costs more than learning from it. So a batch holds the newest block of windows,
+# and also the blocks that were new this many steps ago.
+_REUSE_LAGS = (0, 170, 400)
+_VALIDATION_BATCHES = 20
+_VALIDATION_WINDOWS = 32  # in each batch
+_VALIDATION_SAMPLE = -10  # one second before the end of a window
+_MIN_PROBABILITY = 0.8  # above this, validation counts the network as sure
+# This is the prefix of the synthetic windows' columns. Checkpoints and `curve.csv` store it, so a
+# training could not resume if it changed.
+_SYNTHETIC_COLUMNS = "made_up"
 
 
-class FusedTask:
+class FusedTask(Task):
+    """A `FusedNetwork` with its stream of training windows and a fixed set for validation."""
+
+    model: FusedNetwork
     learning_rate = 0.004
     uses_muon = True
-    needs_float32 = True  # it sums hundreds of small steps
+    needs_float32 = True  # the network sums hundreds of small increments
 
     def __init__(
         self,
         trained: Sequence[LabelledTraces],
         held_out: Sequence[LabelledTraces],
-        real: Sequence[RealWaveform],
+        real_waveforms: Sequence[RealWaveform],
         seed: int,
         workers: int,
     ) -> None:
-        """`workers` are processes that make the windows. They do not change the result."""
+        """`workers` is the number of processes that make windows. It does not change the result."""
         self.model = FusedNetwork()
         self.description = {"kind": "fused", "network": NETWORK, "inputs": str(INPUTS_VERSION)}
-        self._windows, self._workers = Windows(trained, real, seed), workers
+        self._windows, self._workers = Windows(trained, real_waveforms, seed), workers
         self.seek(0)
         random = np.random.default_rng(0)
-        size = min(_VALIDATED_WINDOWS, len(held_out))
-        batches = range(min(_VALIDATED_BATCHES, len(held_out)))
+        size = min(_VALIDATION_WINDOWS, len(held_out))
+        batches = range(min(_VALIDATION_BATCHES, len(held_out)))
         makers = {
-            "measured": lambda steps: augmented(
-                held_out[random.integers(len(held_out))], steps, random
+            "measured": lambda samples: augmented(
+                held_out[random.integers(len(held_out))], samples, random
             ),
-            "made_up": lambda steps: synthetic_traces(steps, real, random),
+            _SYNTHETIC_COLUMNS: lambda samples: synthetic_traces(samples, real_waveforms, random),
         }
         self._held_out = {
             name: [batch_of([make(random_length(random)) for _ in range(size)]) for _ in batches]
@@ -55,33 +67,37 @@ class FusedTask:
         }
 
     def seek(self, step: int) -> None:
-        """The next batch is the one that an unbroken run would have had at this step."""
         self._batches = self._batches_from(step)
 
     def loss(self, random: np.random.Generator) -> Tensor:
-        return self._judged(next(self._batches))[0]
+        return self._evaluate(next(self._batches))[0]
 
     def validate(self) -> dict[str, float]:
-        """Of the newest step: the shares of breathing seen, of holds and dummies called still, and
-        of all that is sure and wrong."""
+        """Returns four figures for the measured windows, and four for the synthetic ones.
+
+        `loss` is the loss. `seen` is the share of breathing that is called visible, and `still` is
+        the share of holds and dummies that is called absent. `wrong` is the share of all windows
+        in which the network is sure of the opposite of the truth.
+        """
         figures: dict[str, float] = {}
         for name, batches in self._held_out.items():
-            parts = [self._judged(batch) for batch in batches]
-            chances, truth = (torch.cat([part[at][..., -10] for part in parts]) for at in (1, 2))
-            seen, absent, still = chances[:, 0] > 0.8, chances[:, 1] > 0.8, truth[:, 1] > 0.5
+            losses, probabilities, targets = zip(*map(self._evaluate, batches), strict=True)
+            is_sure = torch.cat(probabilities)[..., _VALIDATION_SAMPLE] > _MIN_PROBABILITY
+            visible, absent = is_sure[:, 0], is_sure[:, 1]
+            is_still = torch.cat(targets)[:, 1, _VALIDATION_SAMPLE] > 0.5
             figures |= {
-                f"{name}_loss": float(np.mean([part[0].item() for part in parts])),
-                f"{name}_seen": float(seen[~still].float().mean()),
-                f"{name}_still": float(absent[still].float().mean()),
-                f"{name}_wrong": float(torch.where(still, seen, absent).float().mean()),
+                f"{name}_loss": float(np.mean([loss.item() for loss in losses])),
+                f"{name}_seen": float(visible[~is_still].float().mean()),
+                f"{name}_still": float(absent[is_still].float().mean()),
+                f"{name}_wrong": float(torch.where(is_still, visible, absent).float().mean()),
             }
         return figures
 
     def example(self) -> tuple[Tensor, ...]:
-        return tuple(one[:1].float() for one in self._held_out["measured"][0][:3])
+        return tuple(tensor[:1].float() for tensor in self._held_out["measured"][0][:3])
 
     def _batches_from(self, step: int) -> Iterator[Batch]:
-        first, blocks = max(step - _LAGS[-1], 0), dict[int, Batch]()
+        first, blocks = max(step - _REUSE_LAGS[-1], 0), dict[int, Batch]()
         loader = torch.utils.data.DataLoader(
             self._windows,
             batch_size=None,
@@ -90,14 +106,14 @@ class FusedTask:
             prefetch_factor=16 if self._workers else None,
         )
         for number, block in enumerate(loader, first):
-            # A copy, since each tensor from a worker keeps a file open.
-            blocks[number] = tuple(one.clone() for one in block)
+            # The tensors are copied, because each one that comes from a worker keeps a file open.
+            blocks[number] = tuple(tensor.clone() for tensor in block)
             if number >= step:
-                used = [blocks[number - lag] for lag in _LAGS if lag <= number]
+                used = [blocks[number - lag] for lag in _REUSE_LAGS if lag <= number]
                 yield tuple(torch.cat(part) for part in zip(*used, strict=True))
-            blocks.pop(number - _LAGS[-1], None)
+            blocks.pop(number - _REUSE_LAGS[-1], None)
 
-    def _judged(self, batch: Batch) -> tuple[Tensor, Tensor, Tensor]:
-        rows, features, scene, labels = batch
-        output, intermediates = self.model.with_intermediates(rows.float(), features, scene)
+    def _evaluate(self, batch: Batch) -> tuple[Tensor, Tensor, Tensor]:
+        channels, features, scene, labels = batch
+        output, intermediates = self.model.with_intermediates(channels.float(), features, scene)
         return fused_loss(output, intermediates, scene, labels)

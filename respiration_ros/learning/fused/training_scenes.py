@@ -1,4 +1,4 @@
-"""The scenes that `fused` is trained on: wider than the named ones, and with more of the hard."""
+"""The scenes that `fused` is trained on. They are more varied and harder than the named ones."""
 
 from dataclasses import replace
 
@@ -10,14 +10,15 @@ from respiration_ros.simulation.scene import Person, Scene
 from respiration_ros.simulation.scenes import locked_cars, random_scenes, troubles
 
 Random = np.random.Generator
-_SECONDS = 42.0
-# These are drawn twice as often.
+_DURATION_S = 42.0
+# A trouble gets one more chance of being drawn for each time that it is listed here.
 _HARDEST = ("riding", "arms", "h264", "hunting", "panning", "sighs", "speech", "speech", "close_up")
 _HARDEST_OF_THE_CABIN = ("swinging_toy", "panning", "sun", "hunting", "swaying_shade")
 _OF_ANY_AGE = (*troubles.OF_THE_CABIN, "riding", "shifting", "arms", "sighs", "h264_twice", "dots")
 
 
 def training_scene(random: Random) -> Scene:
+    """Draws a scene. Half have an adult, a quarter have an infant, and a quarter have nobody."""
     kinds = (_with_adult, _with_infant, _with_nobody)
     scene = kinds[random.choice(3, p=(0.5, 0.25, 0.25))](random)
     # Only brightness is measured, and one plane is three times as fast to draw.
@@ -29,25 +30,26 @@ def training_scene(random: Random) -> Scene:
     return replace(
         scene,
         seed=int(random.integers(1 << 31, 1 << 32)),
-        duration_s=_SECONDS,
+        duration_s=_DURATION_S,
         camera=camera,
-        people=tuple(_perhaps_still(person, random) for person in scene.people),
+        people=tuple(_with_random_stillness(person, random) for person in scene.people),
     )
 
 
-def _perhaps_still(person: Person, random: Random) -> Person:
-    """A quarter are dummies, and nearly half hold their breath."""
+def _with_random_stillness(person: Person, random: Random) -> Person:
+    """Turns a quarter of the people into dummies, and makes nearly half hold their breath."""
     hold = (random.uniform(8, 30), random.uniform(8, 30))
+    breathes, holds_breath = random.random() < 0.75, random.random() < 0.45
     breathing = replace(
         person.breathing,
-        rate_bpm=person.breathing.rate_bpm * (random.random() < 0.75),
-        holds=(hold,) * (random.random() < 0.45),
+        rate_bpm=person.breathing.rate_bpm * breathes,
+        holds=(hold,) if holds_breath else (),
     )
     return replace(person, breathing=breathing)
 
 
 def _with_adult(random: Random) -> Scene:
-    scene = _any_adult(random)
+    scene = _random_adult(random)
     count = random.choice([0, 1, 1, 1, 2, 2, 3])
     names = random.choice([*troubles.RENDERED, *_HARDEST], count).tolist()
     if random.random() < 0.3:
@@ -58,7 +60,7 @@ def _with_adult(random: Random) -> Scene:
 
 
 def _with_infant(random: Random) -> Scene:
-    """In a cot or a car, with breaths down to what a codec erases."""
+    """Draws an infant in a cot or a car. The smallest breaths are those that a codec erases."""
     kinds = {
         random_scenes.sleeping_infant: 0.5,
         random_scenes.periodic_infant: 0.1,
@@ -75,15 +77,15 @@ def _with_infant(random: Random) -> Scene:
 
 
 def _with_nobody(random: Random) -> Scene:
-    kinds = (locked_cars.parked, _any_adult, random_scenes.sleeping_infant)
+    kinds = (locked_cars.parked, _random_adult, random_scenes.sleeping_infant)
     scene = replace(kinds[random.choice(3, p=(0.4, 0.45, 0.15))](random), people=())
     count = random.choice([1, 1, 2, 3]) - bool(scene.camera.sun)
     names = random.choice([*troubles.OF_THE_CABIN, *_HARDEST_OF_THE_CABIN], count).tolist()
     return troubles.with_troubles(scene, names, random)
 
 
-def _any_adult(random: Random) -> Scene:
-    """Also near, far and lying, and with the troubles of the named scenes."""
+def _random_adult(random: Random) -> Scene:
+    """Draws an adult who may be near, far or lying, with the troubles of the named scenes."""
 
     def sometimes(chance: float) -> bool:
         return bool(random.random() < chance)

@@ -1,4 +1,4 @@
-"""Breathing waveforms for made-up traces, far more varied than the simulator's."""
+"""Breathing waveforms for synthetic traces. They are far more varied than the simulator's."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ Random = np.random.Generator
 
 @dataclass(frozen=True, eq=False)
 class RealWaveform:
-    """At SAMPLE_RATE_HZ, about 1 from trough to peak."""
+    """A recorded waveform, resampled to SAMPLE_RATE_HZ and about 1 from trough to peak."""
 
     volume: np.ndarray
     rate_bpm: float
@@ -27,28 +27,35 @@ class RealWaveform:
 
 @dataclass(frozen=True, eq=False)
 class SyntheticBreath:
+    """The breathing of one window, with a value for each sample."""
+
     volume: np.ndarray  # a normal breath is about 1
     breathing: np.ndarray  # False in a hold
     rate_bpm: float
 
     def warmth(self, lag_s: float, saturation: float) -> np.ndarray:
-        """Of the nostrils: a first-order lag behind the flow of air, about 1 peak to peak.
+        """Returns the warmth of the nostrils, about 1 from peak to peak.
 
-        Air is only as warm as the lungs and as cold as the room, however fast it flows.
+        It follows the flow of air with a first-order lag. The flow saturates, because air is only
+        as warm as the lungs and as cold as the room, however fast it flows.
         """
         flow = np.gradient(self.volume) / (np.pi * self.rate_bpm / 60 / SAMPLE_RATE_HZ)
-        keep = np.exp(-1 / (lag_s * SAMPLE_RATE_HZ))
-        warmth = lfilter([1], [1, -keep], -np.tanh(saturation * flow) / np.tanh(saturation))
+        feedback = np.exp(-1 / (lag_s * SAMPLE_RATE_HZ))
+        warmth = lfilter([1], [1, -feedback], -np.tanh(saturation * flow) / np.tanh(saturation))
         return np.asarray(warmth / (np.ptp(np.percentile(warmth, [3, 97])) + 0.05))
 
 
 def synthetic_breath(
-    steps: int, rate_bpm: float, manner: Manner, real: Sequence[RealWaveform], random: Random
+    samples: int,
+    rate_bpm: float,
+    manner: Manner,
+    real_waveforms: Sequence[RealWaveform],
+    random: Random,
 ) -> SyntheticBreath:
-    """With a hold in three of ten."""
-    length = steps + 200
+    """Draws `samples` of breathing. Three times in ten, a hold is added."""
+    length = samples + 200
     if manner is Manner.QUIET:
-        volume = _quiet_volume(length, rate_bpm, real, random)
+        volume = _quiet_volume(length, rate_bpm, real_waveforms, random)
     else:
         plan, times = Breathing(rate_bpm=rate_bpm, manner=manner), np.arange(2 * length)
         fine = uneven_breaths(plan, times / (2 * SAMPLE_RATE_HZ), random).volume
@@ -56,80 +63,91 @@ def synthetic_breath(
     breathing = np.ones(length, bool)
     if random.random() < 0.3:
         volume, breathing = _with_hold(volume, round(60 * SAMPLE_RATE_HZ / rate_bpm), random)
-    return SyntheticBreath(volume[-steps:], breathing[-steps:], rate_bpm)
+    return SyntheticBreath(volume[-samples:], breathing[-samples:], rate_bpm)
 
 
 def _quiet_volume(
-    length: int, rate_bpm: float, real: Sequence[RealWaveform], random: Random
+    length: int, rate_bpm: float, real_waveforms: Sequence[RealWaveform], random: Random
 ) -> np.ndarray:
-    # Breaths are counted by a clock that runs faster and slower.
-    pace = np.full(length, rate_bpm / 60 / SAMPLE_RATE_HZ)
+    # The rate and the depth may change along the way. The sum of the rate is the number of breaths
+    # taken so far, at which the waveform is then read.
+    breaths_per_sample = np.full(length, rate_bpm / 60 / SAMPLE_RATE_HZ)
     depth = np.ones(length)
     if random.random() < 0.15:
-        at = random.integers(length)
-        changed = np.clip(rate_bpm * log_uniform(random, 0.25, 4), 6, 80) / rate_bpm
-        pace[:at] *= changed
-        depth[:at] *= changed ** -random.random()
+        change_at = random.integers(length)
+        rate_ratio = np.clip(rate_bpm * log_uniform(random, 0.25, 4), 6, 80) / rate_bpm
+        breaths_per_sample[:change_at] *= rate_ratio
+        depth[:change_at] *= rate_ratio ** -random.random()
     if random.random() < 0.15:
         depth[random.integers(length) :] *= log_uniform(random, 0.2, 3)
-    if random.random() < 0.25:  # sleepers wax and wane
+    if random.random() < 0.25:  # a sleeper's breaths wax and wane
         depth *= np.exp(random.uniform(0, 8) * gaussian_filter1d(random.normal(0, 1, length), 40))
-    clock = np.cumsum(pace)
-    volume = _real(clock, real, random) if real and random.random() < 0.3 else _drawn(clock, random)
+    breath_count = np.cumsum(breaths_per_sample)
+    volume = (
+        _from_real_waveform(breath_count, real_waveforms, random)
+        if real_waveforms and random.random() < 0.3
+        else _modelled_volume(breath_count, random)
+    )
     return np.asarray(volume * gaussian_filter1d(depth, 8))
 
 
 def _with_hold(volume: np.ndarray, period: int, random: Random) -> tuple[np.ndarray, np.ndarray]:
-    """The volume, and for each step whether it is outside the hold."""
+    """Inserts a hold. Returns the new volume, and whether each sample is outside the hold."""
     length = len(volume)
-    at = random.integers(60, length - 20)
+    start = random.integers(60, length - 20)
     if random.random() < 0.85:  # most holds come after breathing out
-        at = max(at - period, 0) + int(volume[max(at - period, 0) : at].argmin())
+        start = max(start - period, 0) + int(volume[max(start - period, 0) : start].argmin())
     if random.random() < 0.3:  # infants often pause after a sigh
-        last = np.exp(-(((np.arange(length) - at) / period + 0.5) ** 4) * 12)
-        volume = volume + (volume - volume[at]) * last * log_uniform(random, 1, 6)
-    held = int(random.uniform(7, 35) * SAMPLE_RATE_HZ)
-    sag = random.uniform(0, 0.1) * np.linspace(0, 1, held)
-    resumed = (volume[at:] - volume[at]) * log_uniform(random, 0.7, 2.5) + volume[at] - sag[-1]
+        last_breath = np.exp(-(((np.arange(length) - start) / period + 0.5) ** 4) * 12)
+        volume = volume + (volume - volume[start]) * last_breath * log_uniform(random, 1, 6)
+    hold_samples = int(random.uniform(7, 35) * SAMPLE_RATE_HZ)
+    sag = random.uniform(0, 0.1) * np.linspace(0, 1, hold_samples)
+    resumed = (
+        (volume[start:] - volume[start]) * log_uniform(random, 0.7, 2.5) + volume[start] - sag[-1]
+    )
     breathing = np.ones(length, bool)
-    breathing[at : at + held] = False
-    return np.r_[volume[:at], volume[at] - sag, resumed][:length], breathing
+    breathing[start : start + hold_samples] = False
+    return np.r_[volume[:start], volume[start] - sag, resumed][:length], breathing
 
 
-def _real(clock: np.ndarray, real: Sequence[RealWaveform], random: Random) -> np.ndarray:
-    chosen = real[random.integers(len(real))]
-    at = clock * 60 * SAMPLE_RATE_HZ / chosen.rate_bpm
-    at += random.uniform(0, max(len(chosen.volume) - at[-1], 0))
-    return np.interp(at % len(chosen.volume), np.arange(len(chosen.volume)), chosen.volume)
+def _from_real_waveform(
+    breath_count: np.ndarray, real_waveforms: Sequence[RealWaveform], random: Random
+) -> np.ndarray:
+    """Plays a random part of a recorded waveform at the pace that `breath_count` sets."""
+    chosen = real_waveforms[random.integers(len(real_waveforms))]
+    positions = breath_count * 60 * SAMPLE_RATE_HZ / chosen.rate_bpm
+    positions += random.uniform(0, max(len(chosen.volume) - positions[-1], 0))
+    return np.interp(positions % len(chosen.volume), np.arange(len(chosen.volume)), chosen.volume)
 
 
-def _drawn(clock: np.ndarray, random: Random) -> np.ndarray:
-    count, unevenness = int(2 * clock[-1]) + 6, log_uniform(random, 0.01, 0.22)
+def _modelled_volume(breath_count: np.ndarray, random: Random) -> np.ndarray:
+    """Draws uneven breaths with sighs and rests, at the pace that `breath_count` sets."""
+    count, unevenness = int(2 * breath_count[-1]) + 6, log_uniform(random, 0.01, 0.22)
     wander = gaussian_filter1d(random.normal(0, 2 * unevenness, count), 2)
     lengths = np.exp(random.normal(0, unevenness, count) + wander)
     depths = np.exp(random.normal(0, unevenness * random.uniform(1, 2.5), count))
     sighs = random.random(count) < random.choice([0, 0, 0.03, 0.08])
     depths[sighs] *= np.exp(random.uniform(0.6, 2.3, sighs.sum()))
     lengths[sighs] *= 1.4
-    longest = 5 * SAMPLE_RATE_HZ * clock[-1] / len(clock)  # 5 s, in breaths
+    max_rest = 5 * SAMPLE_RATE_HZ * breath_count[-1] / len(breath_count)  # 5 s, in breaths
     rests = random.random(count) < random.choice([0, 0, 0.03, 0.08])
-    spans = lengths + rests * np.minimum(random.uniform(0.4, 2, count), longest)
+    spans = lengths + rests * np.minimum(random.uniform(0.4, 2, count), max_rest)
     starts = np.r_[0, np.cumsum(spans)]
 
-    number = (np.searchsorted(starts, clock + 1, "right") - 1).clip(0, count - 1)
-    phase = (clock + 1 - starts[number]) / lengths[number]
+    number = (np.searchsorted(starts, breath_count + 1, "right") - 1).clip(0, count - 1)
+    phase = (breath_count + 1 - starts[number]) / lengths[number]
     active = 1 - random.uniform(0, 0.6) ** 2 - random.uniform(0, 0.1)
     inhale = random.uniform(0.3, 0.55) * active
     rising = (phase / inhale).clip(0, 1) ** random.uniform(0.75, 1.2)
     falling = ((phase - inhale) / (active - inhale)).clip(0, 1) ** random.uniform(0.5, 1.1)
-    floor = np.interp(clock + 1, starts, random.normal(0, unevenness, count + 1))
+    baseline = np.interp(breath_count + 1, starts, random.normal(0, unevenness, count + 1))
     return np.asarray(
-        depths[number] * (np.cos(np.pi * falling) - np.cos(np.pi * rising)) / 2 + floor
+        depths[number] * (np.cos(np.pi * falling) - np.cos(np.pi * rising)) / 2 + baseline
     )
 
 
 def read_waveforms(folder: Path) -> list[RealWaveform]:
-    """Of the files that `respiration evaluate --waveforms` takes."""
+    """Reads a folder of the files that `respiration evaluate --waveforms` takes."""
     waveforms = []
     for path in waveform_files(folder):
         wave, rate_hz, marks = read_waveform(path)

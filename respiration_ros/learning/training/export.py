@@ -1,4 +1,4 @@
-"""To ONNX, and back for fine-tuning."""
+"""Exports a network to ONNX, and loads its parameters back for fine-tuning."""
 
 import warnings
 from collections.abc import Sequence
@@ -14,12 +14,17 @@ from respiration_ros.learning.training.task import Task
 
 
 def export(task: Task, path: Path) -> float:
-    """Returns the largest difference between torch and ONNX Runtime on a real input."""
+    """Writes the task's model and description to `path`, and checks that the file runs.
+
+    It returns the largest difference between the outputs of torch and ONNX Runtime on the task's
+    example, and raises `RespirationError` if that is more than rounding explains.
+    """
     model, example = task.model.eval(), task.example()
     inputs = example if isinstance(example, tuple) else (example,)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        # Unfolded, the file keeps every parameter under its own name, so it can be trained further.
+        # Without constant folding, the file keeps every parameter under its own name, so that it
+        # can be trained further.
         torch.onnx.export(
             model,
             inputs,
@@ -38,7 +43,7 @@ def export(task: Task, path: Path) -> float:
     with torch.no_grad():
         expected = model(*inputs).numpy()
     network = Network(task.description["kind"], str(path))
-    difference = float(np.abs(network.run(*(one.numpy() for one in inputs)) - expected).max())
+    difference = float(np.abs(network.run(*(tensor.numpy() for tensor in inputs)) - expected).max())
     if not difference < 1e-3 * max(1.0, float(np.abs(expected).max())):
         raise RespirationError(
             f"The exported network differs from the trained one by {difference:g}. Train with "
@@ -48,21 +53,26 @@ def export(task: Task, path: Path) -> float:
 
 
 def load_parameters(model: torch.nn.Module, path: Path, classes: Sequence[str] = ()) -> None:
-    """Takes what fits. Of `yolo`'s last layer, that is the part for each of `classes` it knows."""
+    """Loads every tensor of an ONNX file whose name and shape match one of the model's.
+
+    The last layer of `yolo` has a part for each class. Each of `classes` that the file also has
+    gets its stored part, and the others stay untrained. Patients and clinicians start as `person`.
+    """
     file = onnx.load(path)
     stored = {
-        one.name: torch.tensor(onnx.numpy_helper.to_array(one)) for one in file.graph.initializer
+        tensor.name: torch.tensor(onnx.numpy_helper.to_array(tensor))
+        for tensor in file.graph.initializer
     }
     own = model.state_dict()
-    notes = {note.key: note.value for note in file.metadata_props}
-    if classes and notes.get("kind") == "yolo":
-        known = notes["classes"].split("\n")
+    metadata = {entry.key: entry.value for entry in file.metadata_props}
+    if classes and metadata.get("kind") == "yolo":
+        stored_classes = metadata["classes"].split("\n")
         for name in ("output.weight", "output.bias"):
-            parts = dict(zip(known, stored[name].chunk(len(known)), strict=True))
+            parts = dict(zip(stored_classes, stored[name].chunk(len(stored_classes)), strict=True))
             if "person" in parts:
                 parts = dict.fromkeys(("patient", "clinician"), parts["person"]) | parts
-            fresh = zip(classes, own[name].chunk(len(classes)), strict=True)
-            stored[name] = torch.cat([parts.get(label, part) for label, part in fresh])
+            untrained = zip(classes, own[name].chunk(len(classes)), strict=True)
+            stored[name] = torch.cat([parts.get(label, part) for label, part in untrained])
     model.load_state_dict(
         {
             name: value

@@ -1,7 +1,7 @@
 """The optimiser Muon (Jordan et al. 2024), in single precision.
 
-PyTorch's own works in bfloat16. On a processor without that, a step of it costs half as much as
-the whole backward pass.
+PyTorch's own Muon works in bfloat16. On a processor without bfloat16, one of its steps costs half
+as much as the whole backward pass.
 """
 
 from collections.abc import Iterable
@@ -10,11 +10,15 @@ import torch
 from torch import Tensor
 
 _MOMENTUM = 0.95
-_NEWTON_SCHULZ, _ITERATIONS = (3.4445, -4.775, 2.0315), 5
-_ADAMW_RMS = 0.2  # updates get this size, so that both optimisers can share a learning rate
+_NEWTON_SCHULZ = (3.4445, -4.775, 2.0315)  # the coefficients of the iteration's polynomial
+_ITERATIONS = 5
+# Updates are scaled to this size, so that Muon and AdamW can share a learning rate.
+_ADAMW_RMS = 0.2
 
 
 class Muon(torch.optim.Optimizer):
+    """Gradient descent with Nesterov momentum, in which each matrix's update is orthogonalised."""
+
     def __init__(self, matrices: Iterable[Tensor], lr: float, weight_decay: float) -> None:
         super().__init__(matrices, {"lr": lr, "weight_decay": weight_decay})
 
@@ -24,15 +28,15 @@ class Muon(torch.optim.Optimizer):
         for matrix in group["params"]:
             if matrix.grad is None:
                 continue
-            mean = self.state[matrix].setdefault("momentum_buffer", torch.zeros_like(matrix))
-            mean.lerp_(matrix.grad, 1 - _MOMENTUM)
-            update = orthogonalised(matrix.grad.lerp(mean, _MOMENTUM))
+            momentum = self.state[matrix].setdefault("momentum_buffer", torch.zeros_like(matrix))
+            momentum.lerp_(matrix.grad, 1 - _MOMENTUM)
+            update = orthogonalised(matrix.grad.lerp(momentum, _MOMENTUM))
             matrix.mul_(1 - group["lr"] * group["weight_decay"])
             matrix.sub_(update, alpha=group["lr"] * _ADAMW_RMS * max(matrix.shape) ** 0.5)
 
 
 def orthogonalised(matrix: Tensor) -> Tensor:
-    """With the same singular vectors, and singular values of about 1."""
+    """Returns a matrix with the same singular vectors, and singular values of about 1."""
     if matrix.shape[0] > matrix.shape[1]:
         return orthogonalised(matrix.T).T
     linear, cubic, quintic = _NEWTON_SCHULZ

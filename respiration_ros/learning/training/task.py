@@ -1,5 +1,6 @@
-"""What the training loop needs from each network."""
+"""What the training loop needs from each network, and the split of its examples by person."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
@@ -10,41 +11,53 @@ import torch
 from respiration_ros.core.errors import RespirationError
 
 
-class Task(Protocol):
-    learning_rate: float
-    description: dict[str, str]  # stored in the ONNX file, for whoever runs it
+class Task(ABC):
+    """A network together with its loss and its data."""
 
-    @property
-    def model(self) -> torch.nn.Module: ...
+    model: torch.nn.Module
+    learning_rate: float  # at the peak of the schedule
+    description: dict[str, str]  # the metadata of the ONNX file, which is read at run time
+    uses_muon = False  # whether Muon, and not AdamW, updates the weight matrices
+    needs_float32 = False  # whether half precision must be avoided
 
+    @abstractmethod
     def loss(self, random: np.random.Generator) -> torch.Tensor:
-        """On a fresh batch."""
-        ...
+        """Returns the loss on a new batch."""
 
+    @abstractmethod
     def validate(self) -> dict[str, float]:
-        """On the people who are not trained on."""
-        ...
+        """Returns figures for the learning curve, measured on the people who are held out."""
 
+    @abstractmethod
     def example(self) -> torch.Tensor | tuple[torch.Tensor, ...]:
-        """One real input."""
-        ...
+        """Returns a batch of one typical input, with which the export is traced and checked."""
+
+    def seek(self, step: int) -> None:
+        """Makes the next batch the one that an uninterrupted run would have had at this step.
+
+        A task that draws each batch from the generator given to `loss` has nothing to do.
+        """
+        return
 
 
-class _OfPerson(Protocol):
+class _HasPerson(Protocol):
     @property
     def person(self) -> str: ...
 
 
-Example = TypeVar("Example", bound=_OfPerson)
+Example = TypeVar("Example", bound=_HasPerson)
 
 
 @dataclass(frozen=True)
 class Split:
+    """The names of the people who are trained on, and of those who are held out for validation."""
+
     trained: frozenset[str]
     held_out: frozenset[str]
 
     @staticmethod
-    def by_person(examples: Sequence[_OfPerson], share: float, seed: int) -> "Split":
+    def by_person(examples: Sequence[_HasPerson], share: float, seed: int) -> "Split":
+        """Holds out a random `share` of the people, but leaves at least one on each side."""
         people = sorted({example.person for example in examples})
         if len(people) < 2:
             raise RespirationError(
@@ -56,6 +69,7 @@ class Split:
         return Split(frozenset(order[count:]), frozenset(order[:count]))
 
     def apply(self, examples: Sequence[Example]) -> tuple[list[Example], list[Example]]:
+        """Returns the examples to train on, and those that are held out."""
         return (
             [example for example in examples if example.person in self.trained],
             [example for example in examples if example.person in self.held_out],

@@ -1,1 +1,5 @@
-"""The networks that Mozafari et al. 2024 compare with. Each maps a clip as `CnnLstm` does."""
+"""The networks that Mozafari et al. 2024 compare theirs with.
+
+Like `CnnLstm`, each maps clips (batch x 2 x time x height x width) to waveforms (batch x time).
+Start with `physnet.py`, which is the simplest.
+"""

@@ -1,4 +1,4 @@
-"""DeepPhys (Chen and McDuff 2018): the face's appearance says where its change is to be read."""
+"""DeepPhys (Chen and McDuff 2018), in which a face's appearance decides where motion is read."""
 
 import torch
 from torch import nn
@@ -16,7 +16,7 @@ def _two_convolutions(inputs: int, outputs: int) -> nn.Sequential:
 
 
 class DeepPhys(nn.Module):
-    """Gives the waveform's step between each two frames, and sums them."""
+    """Predicts the waveform's increment between each two frames, and sums the increments."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -34,11 +34,15 @@ class DeepPhys(nn.Module):
             for planes in (clips[:, 0], clips[:, 1, :1])
         )
         motion = (change[:, 1:] - change[:, :-1]).flatten(0, 1)[:, None]
-        for move, look, attend in zip(self.motion, self.appearance, self.attention, strict=True):
-            face = look(face)
-            mask = torch.sigmoid(attend(face))
+        for motion_layer, appearance_layer, attention_layer in zip(
+            self.motion, self.appearance, self.attention, strict=True
+        ):
+            face = appearance_layer(face)
+            mask = torch.sigmoid(attention_layer(face))
             mask = mask / (2 * mask.mean(dim=(2, 3), keepdim=True))
-            motion = move(motion) * mask.repeat_interleave(clips.shape[2] - 1, dim=0)
-            motion, face = (nn.functional.avg_pool2d(one, 2) for one in (motion, face))
-        steps = self.output(motion).float().reshape(len(clips), -1)
-        return nn.functional.pad(steps - steps.mean(dim=1, keepdim=True), (1, 0)).cumsum(dim=1)
+            motion = motion_layer(motion) * mask.repeat_interleave(clips.shape[2] - 1, dim=0)
+            motion, face = (nn.functional.avg_pool2d(maps, 2) for maps in (motion, face))
+        increments = self.output(motion).float().reshape(len(clips), -1)
+        return nn.functional.pad(increments - increments.mean(dim=1, keepdim=True), (1, 0)).cumsum(
+            dim=1
+        )

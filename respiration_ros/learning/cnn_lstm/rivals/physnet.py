@@ -1,4 +1,4 @@
-"""PhysNet (Yu et al. 2019), with the single pooling in time that Mozafari et al. left it."""
+"""PhysNet (Yu et al. 2019), which pools only once in time, as in Mozafari et al.'s version."""
 
 import torch
 from torch import nn
@@ -24,5 +24,5 @@ class PhysNet(nn.Module):
         self.output = nn.Linear(_FEATURES, 1)
 
     def forward(self, clips: torch.Tensor) -> torch.Tensor:
-        steps = self.layers(clips).mean(dim=(3, 4)).transpose(1, 2)
-        return self.output(steps)[..., 0].float()
+        sequence = self.layers(clips).mean(dim=(3, 4)).transpose(1, 2)
+        return self.output(sequence)[..., 0].float()

@@ -1,4 +1,4 @@
-"""ResNet-50 (He et al. 2016) without its classifier. Names are those of published weights."""
+"""ResNet-50 (He et al. 2016) without its classifier, with the published weights' layer names."""
 
 from pathlib import Path
 
@@ -28,7 +28,7 @@ class _Bottleneck(nn.Module):
 
 
 class ResNet50(nn.Module):
-    """batch x 3 x height x width, to batch x FEATURES."""
+    """Maps images (batch x 3 x height x width) to features (batch x FEATURES)."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -43,6 +43,7 @@ class ResNet50(nn.Module):
         return self.layer4(self.layer3(self.layer2(self.layer1(stem)))).mean(dim=(2, 3))
 
     def load(self, path: Path) -> None:
+        """Loads published weights from a safetensors file, or raises `RespirationError`."""
         try:
             stored = load_file(path)
             self.load_state_dict({name: stored[name] for name in self.state_dict()})

@@ -1,12 +1,15 @@
 import subprocess
 
 import numpy as np
-import onnx
 import pytest
 from support.clips import ROOT, clip, final_rate, run, the_clean_rate
 
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.runtime.network import Network, weights_path
+
+# ./run test always installs these; a robot's own workspace need not have them.
+onnx = pytest.importorskip("onnx")
+pytest.importorskip("torch")
 
 
 def test_the_first_releases_cnn_lstm_still_gets_frames_that_are_not_aligned(tmp_path, monkeypatch):

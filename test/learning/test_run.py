@@ -1,53 +1,19 @@
 import shutil
-import subprocess
-import sys
 
 import cv2
 import numpy as np
 import pytest
-import torch
 from support.clips import CHEST, clip, rate_of, scene, the_clean_rate, write_video
-from support.traces import traces
 
 from respiration_ros.core.records.subjects import Role
-from respiration_ros.core.runtime.network import Network, weights_path
+from respiration_ros.core.runtime.network import Network
 from respiration_ros.detection.heads import HeadFinder
 from respiration_ros.imaging.preparer import Preparer
-from respiration_ros.learning.cnn_lstm.network import CnnLstm
-from respiration_ros.learning.detr.network import Detr
 from respiration_ros.learning.fused import task as fused
-from respiration_ros.learning.fused.network import FusedNetwork
-from respiration_ros.learning.motion_cnn.network import MotionCnn
 from respiration_ros.learning.training import loop
-from respiration_ros.learning.training.export import load_parameters
-from respiration_ros.learning.yolo.network import Yolo
 from respiration_ros.pipeline import Settings
 from respiration_ros.simulation.people.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
-from respiration_ros.waveform.inputs import network_inputs
-
-MODELS = {"motion_cnn": MotionCnn, "cnn_lstm": CnnLstm, "yolo": lambda: Yolo(5), "detr": Detr}
-
-
-@pytest.mark.parametrize("kind", MODELS)
-def test_torch_and_onnx_runtime_agree_on_the_shipped_weights(kind):
-    torch.set_num_threads(1)  # with more, the last digits vary from run to run
-    model, network = MODELS[kind](), Network(kind)
-    load_parameters(model, weights_path(kind))
-    example = np.random.default_rng(0).random(network.input_shape, np.float32)
-    with torch.no_grad():
-        assert network.run(example) == pytest.approx(
-            model.eval()(torch.tensor(example)).numpy(), rel=1e-3, abs=1e-3
-        )
-
-
-def test_torch_and_onnx_runtime_agree_on_the_shipped_fused():
-    model, inputs = FusedNetwork(), network_inputs(traces())
-    load_parameters(model, weights_path("fused"))
-    example = [np.float32(one[None]) for one in (inputs.channels, inputs.features, inputs.scene)]
-    with torch.no_grad():
-        expected = model.eval()(*map(torch.tensor, example)).numpy()
-    assert Network("fused").run(*example) == pytest.approx(expected, rel=1e-3, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +39,7 @@ def test_training_exports_and_resumes(respiration, tmp_path, options):
 
 
 def test_fused_resumes_exactly_with_or_without_a_worker(respiration, tmp_path, monkeypatch):
-    monkeypatch.setattr(fused, "_LAGS", (0, 1, 2))
+    monkeypatch.setattr(fused, "_REUSE_LAGS", (0, 1, 2))
     command = ["train", "fused", "--examples", 2, "--steps", 5, "--output"]
     assert respiration(*command, tmp_path / "whole")[0] == 0
     shutil.copytree(tmp_path / "whole/traces", tmp_path / "cut/traces")
@@ -169,14 +135,5 @@ def test_a_users_classes_set_the_role(respiration, tmp_path):
     )
     picture = Preparer(Settings()).prepare(clip()[0])
     assert [
-        one.role for one in HeadFinder("yolo", str(tmp_path / "out/yolo.onnx")).find(picture)
+        found.role for found in HeadFinder("yolo", str(tmp_path / "out/yolo.onnx")).find(picture)
     ] == [Role.ATTENDANT]
-
-
-def test_running_never_imports_torch():
-    program = (
-        "import sys, respiration_ros.nodes.pipeline; from respiration_ros.pipeline import *; "
-        "next(analyze('sim:lepton', Settings(method='cnn_lstm', detector='yolo'))); "
-        "sys.exit('torch' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -1,4 +1,4 @@
-"""Measures the cells of `fused` in a run of pictures, without reading them."""
+"""Measures the traces that `fused` reads in a series of pictures, without running the network."""
 
 from collections.abc import Sequence
 
@@ -18,6 +18,8 @@ from respiration_ros.waveform.moving_regions import moving_regions
 
 
 class TraceRecorder:
+    """Keeps the recent motion of one subject's cells and of the whole scene's."""
+
     def __init__(self) -> None:
         self._sampler = Sampler()
         self._scene: SceneCells | None = None
@@ -25,30 +27,32 @@ class TraceRecorder:
         self.stamp = 0.0  # of the latest sample
 
     def add(self, picture: Picture, subject: Subject | None, not_background: Sequence[Box]) -> None:
+        """Measures a picture. The boxes in `not_background` are left out of the camera's motion."""
         if (sample := self._sampler.add(picture)) is None:
             return
         self.stamp, self._scene = sample.stamp, self._scene or SceneCells(sample)
         self._scene.leave_out(not_background)
-        step = self._scene.measure(sample)
+        scene_motion = self._scene.measure(sample)
         if subject and self._body and self._body.suits(sample, subject):
-            self._body.add(sample, subject, Surroundings(step))
+            self._body.add(sample, subject, Surroundings(scene_motion))
         else:
             self._body = BodyCells(sample, subject) if subject else None
 
-    def of_subject(self) -> Traces | None:
+    def subject_traces(self) -> Traces | None:
         return self._body.traces(self.stamp)[0] if self._body else None
 
-    def moving_regions(self, most: int, taken: Sequence[Box] = ()) -> list[Box]:
+    def moving_regions(self, max_count: int, taken: Sequence[Box] = ()) -> list[Box]:
+        """Returns the regions outside `taken` that the search for breathing places would pick."""
         if not (scene := self._scene):
             return []
-        return moving_regions(scene, scene.window(self.stamp), scene.covered_by(taken), most)
+        return moving_regions(scene, scene.window(self.stamp), scene.covered_by(taken), max_count)
 
-    def of_place(self, box: Box, taken: Sequence[Box] = ()) -> Traces | None:
+    def place_traces(self, box: Box, taken: Sequence[Box] = ()) -> Traces | None:
         if not self._scene:
             return None
         return PlaceCells(self._scene, box, taken).traces(self.stamp)[0]
 
 
-def step_times(traces: Traces, end_s: float) -> np.ndarray:
-    """The middle of each step."""
+def sample_times(traces: Traces, end_s: float) -> np.ndarray:
+    """Returns the time at the middle of each sample, in seconds, for traces that end at `end_s`."""
     return end_s - (np.arange(len(traces.has_frames))[::-1] + 0.5) / SAMPLE_RATE_HZ
