@@ -1,4 +1,4 @@
-"""Sub-pixel motion in each cell of a grid."""
+"""Measures the sub-pixel motion in each cell of a grid."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,44 +8,51 @@ import numpy as np
 
 from respiration_ros.core.records.box import Box
 from respiration_ros.motion.lucas_kanade import ShiftFit, as_matrices, damped_solve, fit_shifts
-from respiration_ros.motion.robust_fit import (
-    LinearModel,
-)
+from respiration_ros.motion.robust_fit import LinearModel
 from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.similarity import similarity_basis, similarity_model
 
-SLIGHT_PX = 0.05  # a shift that one step measures exactly
-_BLUR = cv2.getGaussianKernel(5, 1.0, cv2.CV_32F)  # a sigma of one shrunk pixel
-_SHADING_PX = 9  # anything smoother is lighting, not texture
-_SEARCHED_PX = 10
-_WORST_ERROR_PX = 10.0
-_MAX_TEXTURE_SNR = 30  # no cell weighs more than one with this much texture over its noise
-_LOST_SHIFT_PX = 0.5  # shrunk pixels; a residual like that of such a shift means a lost cell
-_OUTLIER = 3  # times a running mean
-_REDRAWN = 2.5  # times the usual residual
-_MIN_ALPHA = 0.05  # the running means have a time constant of 2 s
-_LOG_GAIN_LIMITS = (-1.5, 0.5)
-# Squared grey levels a pixel. A codec hides noise, but faint texture is no better for that.
-_LEAST_RESIDUAL, _UNCHANGED = 0.01, 1e-4
-# Gradient energy that noise alone gives, as a share of the squared difference of two samples.
+SMALL_SHIFT_PX = 0.05  # up to this, a single Lucas-Kanade fit measures a shift exactly
+# The gradient energy that noise alone gives, as a share of the squared difference of two samples.
 NOISE_GRADIENT = 0.13
+_BLUR = cv2.getGaussianKernel(5, 1.0, cv2.CV_32F)  # a sigma of one shrunk pixel
+_SHADING_PX = 9  # anything smoother than this is taken for lighting, not texture
+_SEARCH_RADIUS_PX = 10
+_MAX_ERROR_PX = 10.0
+_MAX_TEXTURE_SNR = 30  # more texture than this gives a cell no more weight
+_LOST_SHIFT_PX = 0.5  # a cell is lost if its residual is that of this shift, in shrunk pixels
+_OUTLIER_RATIO = 3  # times a running mean
+_REDRAWN_RATIO = 2.5  # times the usual residual
+_MIN_ALPHA = 0.05  # gives the running means a time constant of 2 s
+_LOG_IMPROVEMENT_LIMITS = (-1.5, 0.5)
+# These two are in squared grey levels per pixel. The residual has a floor because a codec hides
+# noise, which makes faint texture no easier to measure.
+_RESIDUAL_FLOOR = 0.01
+_MAX_UNCHANGED_DIFFERENCE = 1e-4
 _NO_OFFSET = np.zeros(2)
-_DIAGONAL = np.array([[1], [0], [1]])  # of a structure tensor
+_DIAGONAL = np.array([[1], [0], [1]])  # picks xx and yy from a structure tensor's xx, xy and yy
 
 
 @dataclass(frozen=True, eq=False)
 class CellMotion:
+    """How the cells of a grid have moved from one sample to the next."""
+
     shift: np.ndarray  # cells x 2, in image pixels
-    error: np.ndarray  # what no shift explains, as the shift in shrunk pixels that would cause it
-    residual: np.ndarray  # the same, as a sum of squares
-    change: np.ndarray  # the sum of squares before the fit
-    before: np.ndarray  # the patch at the previous sample
-    after: np.ndarray
-    offset: np.ndarray  # from the one to the other, roughly, in shrunk pixels
+    # The fit error of each cell: its residual, as the shift in shrunk pixels that would cause it.
+    error: np.ndarray
+    residual: np.ndarray  # for each cell, the sum of squares that no shift explains
+    squared_difference: np.ndarray  # for each cell, the sum of squares before the fit
+    before: np.ndarray  # the grid's smoothed patch at the previous sample
+    after: np.ndarray  # the same at this sample
+    offset: np.ndarray  # the coarse shift from `before` to `after`, in shrunk pixels
 
 
 class CellGrid:
-    """The crop lies on whole pixels: resampling a moving one would swamp the breathing."""
+    """A grid of cells over a box, with running estimates of each cell's texture and noise.
+
+    The box is shrunk by the whole factor `scale`, and "shrunk pixels" are those of the result. It
+    always lies on whole image pixels, since resampling a moving crop would swamp the breathing.
+    """
 
     def __init__(
         self,
@@ -56,183 +63,206 @@ class CellGrid:
         cell_px: int = 10,
         tolerated_px: float = 0.6,
     ) -> None:
-        """`grid` is columns and rows; `cell_px` is about the size that cells are shrunk to.
+        """Lays `grid` (columns, rows) over `box`, in a picture of `shape` (height, width).
 
-        A shift beyond `tolerated_px` shrunk pixels is taken out and measured again.
+        Cells are shrunk to about `cell_px` each way. When they share a shift of more than
+        `tolerated_px` shrunk pixels, that shift is taken out and the rest is measured again.
         """
         self.grid, self._tolerated_px = grid, tolerated_px
         sizes = np.array([box.width, box.height]) / grid
-        room = np.array(shape[1::-1])
+        limit = np.array(shape[1::-1])
         coarsest = max(1, round(min(np.sqrt(sizes.prod()) / cell_px, sizes.min() / 4)))
+        if coarsest > 3:
+            coarsest -= coarsest % 2  # even factors shrink faster
         # Cells are an even number of shrunk pixels; take a scale at which they still fill the box.
-        for scale in range(coarsest - coarsest % 2 * (coarsest > 3), 0, -1):
-            largest = room // (2 * scale * np.array(grid))
-            halves = np.minimum(np.maximum((sizes / scale / 2).round(), 2), largest)
-            self._cell = 2 * halves.astype(int)
+        for scale in range(coarsest, 0, -1):
+            largest = limit // (2 * scale * np.array(grid))
+            half_cell = np.minimum(np.maximum((sizes / scale / 2).round(), 2), largest)
+            self._cell = 2 * half_cell.astype(int)
             self.scale = scale
             if (self._cell * scale >= 0.86 * sizes).all():
                 break
         extent = self._cell * grid * self.scale
-        corner = np.clip((box.centre - extent / 2).round(), 0, room - extent)
+        corner = np.clip((box.centre - extent / 2).round(), 0, limit - extent)
         self.box = Box(*map(int, corner), *map(int, extent))
-        self.centres = self.cell_centres(1)
+        self.centres = self.cell_centres()
         count = len(self.centres)
-        # How a true shift shows in each cell: along an edge, for one, it does not.
+        # Each cell measures its response times the true shift. A shift along an edge gives 0.
         self.response = np.zeros((count, 2, 2))
         self._offsets = (self.centres - self.box.centre) / (self.box.size / 2)
         self.model = self._similarity_model()
-        self.texture = np.zeros(count)  # gradient energy over that of noise
-        self.counted = np.ones(count)  # how much, toward the whole grid's shift
-        self.detail: np.ndarray | None = None
+        self.texture = np.zeros(count)  # the gradient energy over that of noise alone
+        self.prior_weight = np.ones(count)  # in fits of the whole grid; set by its owner
+        self._detail: np.ndarray | None = None  # the latest patch without its shading
         self._patch = np.empty(0)
         self._cell_px = (int(self._cell[0]), int(self._cell[1]))
         self._cell_pixels = int(self._cell.prod())
-        # Running means of the fits' fields.
+        # These are running means of the fields of ShiftFit with the same names.
         self._structure = np.zeros((3, count))
         self._energy, self._residual = np.zeros((2, count))
-        self._steps = 0
+        self._fit_count = 0
 
     @property
     def structure_tensor(self) -> np.ndarray:
-        """Cells x 2 x 2: the structure tensor over its trace, which says how the texture runs."""
+        """Each cell's structure tensor, scaled to a trace of 1 (cells x 2 x 2)."""
         return np.moveaxis(as_matrices(self._structure) / (self._energy + 1e-12), -1, 0)
 
     @property
     def cell_size(self) -> np.ndarray:
-        """Width and height, in image pixels."""
+        """A cell's width and height, in image pixels."""
         return np.asarray(self._cell * self.scale)
 
-    def cell_centres(self, split: int) -> np.ndarray:
-        """In image pixels, row by row, with each cell split in `split` each way."""
-        rows, columns = (
-            np.indices((self.grid[1] * split, self.grid[0] * split)).reshape(2, -1) + 0.5
-        )
-        return np.c_[columns, rows] * self.cell_size / split + (self.box.x, self.box.y)
+    def cell_centres(self, subdivision: int = 1) -> np.ndarray:
+        """Returns the centres (cells x 2) in image pixels, row by row.
 
-    def cell_boxes(self, split: int) -> tuple[Box, ...]:
-        return _tiles(self.box, *(self.cell_size // split).tolist())
+        Each cell is first divided into `subdivision` parts each way.
+        """
+        shape = (self.grid[1] * subdivision, self.grid[0] * subdivision)
+        rows, columns = np.indices(shape).reshape(2, -1) + 0.5
+        return np.c_[columns, rows] * self.cell_size / subdivision + (self.box.x, self.box.y)
 
-    def redrawn_share(self, step: CellMotion) -> float:
-        """Of the cells, that changed in a way that no shift explains."""
-        return float(np.count_nonzero(step.residual > _REDRAWN * self._residual) / len(step.error))
+    def cell_boxes(self, subdivision: int = 1) -> tuple[Box, ...]:
+        """Returns the cells' boxes, in the order of `cell_centres`."""
+        return _tiles(self.box, *(self.cell_size // subdivision).tolist())
 
-    def unchanged_share(self, step: CellMotion) -> float:
-        """Of the cells, in which no pixel differs, as where a codec has skipped a block."""
-        return float(
-            np.count_nonzero(step.change < _UNCHANGED * self._cell_pixels) / len(step.error)
-        )
+    def redrawn_share(self, motion: CellMotion) -> float:
+        """Returns the share of the cells that changed in a way that no shift explains."""
+        is_redrawn = motion.residual > _REDRAWN_RATIO * self._residual
+        return float(np.count_nonzero(is_redrawn) / len(is_redrawn))
+
+    def unchanged_share(self, motion: CellMotion) -> float:
+        """Returns the share of the cells in which no pixel changed, as when a codec skips them."""
+        is_unchanged = motion.squared_difference < _MAX_UNCHANGED_DIFFERENCE * self._cell_pixels
+        return float(np.count_nonzero(is_unchanged) / len(is_unchanged))
 
     def measure(self, sample: Sample, expected: np.ndarray | None = None) -> CellMotion | None:
-        """None on the first sample. `expected` is the whole grid's shift, in image pixels."""
-        before, earlier = self._patch, self.detail
-        detail = self._cut(sample)
-        if earlier is None:
-            return None
+        """Returns the cells' motion since the previous sample, or None on the first.
 
-        # One step is exact only for small shifts, so the two are lined up first.
-        offset = _NO_OFFSET
-        if expected is not None and max(map(abs, expected.tolist())) > SLIGHT_PX * self.scale:
-            offset = expected / self.scale
+        `expected` is a guess at the whole grid's shift (x and y), in image pixels.
+        """
+        patch_before, detail_before = self._patch, self._detail
+        detail = self._take_patch(sample)
+        if detail_before is None:
+            return None
+        offset, fit = self._align_and_fit(detail_before, detail, expected)
+        floor = _RESIDUAL_FLOOR * self._cell_pixels if sample.is_integer else 0.0
+        residual = fit.residual + floor
+        self._update_running_means(fit, residual)
+        shift = fit.shift.T if offset is _NO_OFFSET else fit.shift.T + self.response @ offset
+        return CellMotion(
+            shift=shift * self.scale,
+            error=np.minimum(np.sqrt(residual / (self._energy + 1e-12)), _MAX_ERROR_PX),
+            residual=residual,
+            squared_difference=fit.squared_difference,
+            before=patch_before,
+            after=self._patch,
+            offset=offset,
+        )
+
+    def move_to(self, corner: np.ndarray, sample: Sample) -> None:
+        """Moves the grid's top left as near to `corner` as the picture allows.
+
+        The next increment is measured from `sample`.
+        """
+        box = self.box
+        limit = (sample.shape[1] - box.width, sample.shape[0] - box.height)
+        shift = np.clip(corner.round(), 0, limit) - (box.x, box.y)
+        if shift.any() or self._detail is None:
+            self.box, self.centres = box.shifted(shift), self.centres + shift
+            self._take_patch(sample)
+
+    def _align_and_fit(
+        self, before: np.ndarray, after: np.ndarray, expected: np.ndarray | None
+    ) -> tuple[np.ndarray, ShiftFit]:
+        """Returns the offset that lines the two patches up, and the fit of the shifts that remain.
+
+        The patches are lined up first because a Lucas-Kanade fit is exact only for small shifts.
+        """
 
         def fit_at(offset: np.ndarray) -> ShiftFit:
-            aligned = earlier if offset is _NO_OFFSET else moved(earlier, offset)
-            return fit_shifts(aligned, detail, self._cell_px)
+            aligned = before if offset is _NO_OFFSET else shift_patch(before, offset)
+            return fit_shifts(aligned, after, self._cell_px)
 
+        offset = _NO_OFFSET
+        if expected is not None and max(map(abs, expected.tolist())) > SMALL_SHIFT_PX * self.scale:
+            offset = expected / self.scale
         fit = fit_at(offset)
         if self._has_lost_track(fit):
-            tried = _best_match(earlier, detail)
-            if self._fits_better(other := fit_at(tried), fit):
-                offset, fit = tried, other
+            candidate = _best_match(before, after)
+            if self._fits_better(candidate_fit := fit_at(candidate), fit):
+                offset, fit = candidate, candidate_fit
         for _ in range(2):
             if cv2.norm(fit.shift, cv2.NORM_INF) < self._tolerated_px:
                 break
             common = self._common_shift(fit)
             if max(map(abs, common.tolist())) < self._tolerated_px:
                 break
-            tried = offset + common.clip(-3, 3)
-            if not self._fits_better(other := fit_at(tried), fit):
+            candidate = offset + common.clip(-3, 3)
+            if not self._fits_better(candidate_fit := fit_at(candidate), fit):
                 break
-            offset, fit = tried, other
+            offset, fit = candidate, candidate_fit
+        return offset, fit
 
-        whole_numbers = sample.planes[0].dtype.kind != "f"
-        residual = fit.residual + whole_numbers * _LEAST_RESIDUAL * self._cell_pixels
-        self._update_running_means(fit, residual)
-        shift = fit.shift.T if offset is _NO_OFFSET else fit.shift.T + self.response @ offset
-        return CellMotion(
-            shift=shift * self.scale,
-            error=np.minimum(np.sqrt(residual / (self._energy + 1e-12)), _WORST_ERROR_PX),
-            residual=residual,
-            change=fit.change,
-            before=before,
-            after=self._patch,
-            offset=offset,
-        )
-
-    def move_to(self, corner: np.ndarray, sample: Sample) -> None:
-        """As near as the picture allows. The next step is measured from `sample`."""
-        box = self.box
-        room = (sample.shape[1] - box.width, sample.shape[0] - box.height)
-        shift = np.clip(corner.round(), 0, room) - (box.x, box.y)
-        if shift.any() or self.detail is None:
-            self.box, self.centres = box.shifted(shift), self.centres + shift
-            self._cut(sample)
-
-    def _cut(self, sample: Sample) -> np.ndarray:
+    def _take_patch(self, sample: Sample) -> np.ndarray:
+        """Keeps the grid's patch of `sample`, smoothed, and returns it without its shading."""
         patch = sample.patch(self.box, self.scale)
-        # Without its level, a 16-bit picture keeps its precision in float32.
+        # Subtracting its level lets a 16-bit picture keep its precision in float32.
         level = 0.0 if sample.planes[0].itemsize == 1 else float(patch[0, 0])
         smooth = cv2.sepFilter2D(patch - level if level else patch, -1, _BLUR, _BLUR)
         detail: np.ndarray = smooth - cv2.blur(smooth, (_SHADING_PX, _SHADING_PX))
-        self._patch, self.detail = smooth + level if level else smooth, detail
+        self._patch, self._detail = smooth + level if level else smooth, detail
         return detail
 
     def _similarity_model(self) -> LinearModel:
-        """About the grid's middle."""
+        """Returns the model of a similarity about the grid's centre."""
         return similarity_model(similarity_basis(self._offsets, self.response).astype(float))
 
     @property
     def _cell_weights(self) -> np.ndarray:
-        return (np.minimum(self.texture, _MAX_TEXTURE_SNR) + 0.1) * self.counted
+        return (np.minimum(self.texture, _MAX_TEXTURE_SNR) + 0.1) * self.prior_weight
 
     def _has_lost_track(self, fit: ShiftFit) -> bool:
-        """Most of the texture has moved farther than one step can reach."""
-        lost = fit.residual > _LOST_SHIFT_PX**2 * self._energy + _OUTLIER * self._residual
-        if self._steps <= 2 or not np.count_nonzero(lost):
+        """Whether most of the texture has moved farther than a single fit can measure."""
+        lost = fit.residual > _LOST_SHIFT_PX**2 * self._energy + _OUTLIER_RATIO * self._residual
+        if self._fit_count <= 2 or not np.count_nonzero(lost):
             return False
         weights = self._cell_weights
         return bool(weights @ lost > 0.5 * weights.sum())
 
     def _fits_better(self, candidate: ShiftFit, current: ShiftFit) -> bool:
-        """Sums each cell's log ratio of the residuals, whatever its texture.
+        """Whether `candidate` lowers the cells' residuals, by the sum of their log ratios.
 
-        A cell that gets worse counts for up to three that get better, so that a sleeve does not
-        drag a plain shirt along.
+        Texture gives no extra weight here, and a cell that gets worse counts for up to three that
+        get better, so that a patterned sleeve does not drag the grid off a plain shirt.
         """
-        gain = np.log((current.residual + 1e-12) / (candidate.residual + 1e-12))
-        return bool(self.counted @ gain.clip(*_LOG_GAIN_LIMITS) > 0)
+        improvement = np.log((current.residual + 1e-12) / (candidate.residual + 1e-12))
+        return bool(self.prior_weight @ improvement.clip(*_LOG_IMPROVEMENT_LIMITS) > 0)
 
     def _common_shift(self, fit: ShiftFit) -> np.ndarray:
-        """The shift that most of the textured cells share."""
+        """Returns the shift that most of the textured cells share, in shrunk pixels."""
         weights = self._cell_weights / (fit.energy + self._energy + 20 * fit.residual + 1e-12)
         xx, xy, yy = (fit.structure @ weights).tolist()
-        # Each row of the structure tensor, times the weighted shift in x and in y.
+        # The right-hand side is the weighted sum of each structure tensor times its shift.
         products = fit.structure @ (fit.shift * weights).T
         rhs = products[:2, 0] + products[1:, 1]
         return cv2.solve(np.array([[xx + 1e-3, xy], [xy, yy + 1e-3]]), rhs)[1][:, 0]
 
     def _update_running_means(self, fit: ShiftFit, residual: np.ndarray) -> None:
-        """Exponential means of texture and noise, capped so that a passing hand changes little."""
-        self._steps += 1
-        alpha = max(1 / self._steps, _MIN_ALPHA)
-        if self._steps == 1:
+        """Updates the means of texture and noise. Caps keep a passing hand from changing them."""
+        self._fit_count += 1
+        alpha = max(1 / self._fit_count, _MIN_ALPHA)
+        if self._fit_count == 1:
             self._residual, self._structure, self._energy = residual, fit.structure, fit.energy
         self._residual = self._residual + alpha * (
-            np.minimum(residual, _OUTLIER * self._residual + 1e-3 * self._energy) - self._residual
+            np.minimum(residual, _OUTLIER_RATIO * self._residual + 1e-3 * self._energy)
+            - self._residual
         )
-        capped = np.minimum(1, (_OUTLIER * self._energy + self._residual) / (fit.energy + 1e-12))
+        capped = np.minimum(
+            1, (_OUTLIER_RATIO * self._energy + self._residual) / (fit.energy + 1e-12)
+        )
         self._structure = self._structure + alpha * (fit.structure * capped - self._structure)
         self._energy = energy = self._structure[0] + self._structure[2]
-        if self._steps < 10 or self._steps % 10 == 0:
+        if self._fit_count < 10 or self._fit_count % 10 == 0:
             noise = NOISE_GRADIENT * self._residual + 1e-12
             self.texture = energy / (2 * noise)
             signal = as_matrices(self._structure - np.minimum(noise, energy / 2) * _DIAGONAL)
@@ -247,19 +277,22 @@ def _tiles(box: Box, width: int, height: int) -> tuple[Box, ...]:
 
 
 def _best_match(before: np.ndarray, after: np.ndarray) -> np.ndarray:
-    """The shift in whole pixels, by cross-correlation."""
-    reach = min(_SEARCHED_PX, min(before.shape) // 4)
+    """Returns the shift in whole pixels by cross-correlation, or zero unless clearly better."""
+    reach = min(_SEARCH_RADIUS_PX, min(before.shape) // 4)
     match = cv2.matchTemplate(after, before[reach:-reach, reach:-reach], cv2.TM_CCORR_NORMED)
-    _, best, _, place = cv2.minMaxLoc(match)
-    return (np.array(place, float) - reach) * (best > match[reach, reach] + 0.1)
+    _, best, _, location = cv2.minMaxLoc(match)
+    return np.array(location, float) - reach if best > match[reach, reach] + 0.1 else np.zeros(2)
 
 
-def moved(patch: np.ndarray, shift: np.ndarray) -> np.ndarray:
-    """By a windowed sinc: OpenCV's own warps round a shift to a 32nd of a pixel, and blur."""
+def shift_patch(patch: np.ndarray, shift: np.ndarray) -> np.ndarray:
+    """Returns `patch` moved by `shift` (x and y, in pixels), interpolated by a windowed sinc.
+
+    OpenCV's own warps would round the shift to a 32nd of a pixel, and blur the patch.
+    """
     if not shift.any():
         return patch
     reach = int(np.abs(shift).max()) + 3
-    at = np.arange(-reach, reach + 1) + shift[:, None]
-    taps = np.sinc(at) * np.cos(np.pi / 6 * at.clip(-3, 3)) ** 2
+    distance = np.arange(-reach, reach + 1) + shift[:, None]
+    taps = np.sinc(distance) * np.cos(np.pi / 6 * distance.clip(-3, 3)) ** 2
     across, down = taps / taps.sum(axis=1, keepdims=True)
     return cv2.sepFilter2D(patch, -1, across, down, borderType=cv2.BORDER_REPLICATE)

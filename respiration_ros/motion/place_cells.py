@@ -1,4 +1,4 @@
-"""Measures a place by its own part of the whole picture's cells."""
+"""Measures a place, which is a region that may breathe, by the whole picture's cells around it."""
 
 from collections.abc import Sequence
 
@@ -12,20 +12,23 @@ from respiration_ros.motion.traces import TRUNK_SIDE, Traces
 
 
 def _cells_around(scene: SceneCells, place: Box) -> np.ndarray:
-    """The indices of the square of cells that a place is measured by."""
+    """Returns the indices of the TRUNK_SIDE x TRUNK_SIDE cells around the place's centre."""
     cells = scene.cells
     first = (place.centre - (cells.box.x, cells.box.y)) / cells.cell_size - TRUNK_SIDE / 2
     left, top = np.clip(first.round(), 0, np.subtract(cells.grid, TRUNK_SIDE)).astype(int)
-    every = np.arange(len(cells.centres)).reshape(cells.grid[::-1])
-    return every[top : top + TRUNK_SIDE, left : left + TRUNK_SIDE].ravel()
+    indices = np.arange(len(cells.centres)).reshape(cells.grid[::-1])
+    return indices[top : top + TRUNK_SIDE, left : left + TRUNK_SIDE].ravel()
 
 
 def place_traces(
-    scene: SceneCells, steps: HistoryWindow, chosen: np.ndarray | slice, taken: np.ndarray
+    scene: SceneCells, window: HistoryWindow, chosen: np.ndarray | slice, taken: np.ndarray
 ) -> Traces:
-    """Of the `chosen` cells. The history is the whole picture's, so a new place has a past."""
-    cells, count = scene.cells, len(steps.change)
-    camera, shares, shift, error = scene.columns(steps)
+    """Returns the traces of the `chosen` cells of the whole picture, over `window`.
+
+    `taken` marks, among all the cells, those that are somebody else's and so not usable.
+    """
+    cells, count = scene.cells, len(window.increments)
+    camera, scene_state, shift, error = scene.unpack(window)
     extent = float(TRUNK_SIDE) * cells.cell_size
     centre = cells.centres[chosen].mean(axis=0)
     return Traces(
@@ -35,8 +38,8 @@ def place_traces(
         head_error=np.zeros(count, np.float32),
         heat=np.zeros((count, 0), np.float32),
         camera=SceneMotion(camera.T).camera_at(centre, np.sqrt(extent.prod()) / 2).T,
-        scene=shares.copy(),
-        has_frames=steps.has_frames,
+        scene=scene_state.copy(),
+        has_frames=window.has_frames,
         response=cells.response[chosen],
         structure_tensor=cells.structure_tensor[chosen],
         usable=~taken[chosen],
@@ -50,16 +53,22 @@ def place_traces(
 
 
 class PlaceCells:
+    """A square of the whole picture's cells, which stands in for the grid on a trunk.
+
+    It shares the whole picture's history, so a place that has just been found already has a past.
+    """
+
     def __init__(self, scene: SceneCells, box: Box, others: Sequence[Box] = ()) -> None:
-        """The cells that touch `others` are left out."""
+        """Chooses the cells around `box`. Those that touch any of `others` are left out."""
         self._scene, self.box, self._others = scene, box, others
         self._chosen = _cells_around(scene, box)
 
     @property
     def cell_boxes(self) -> list[Box]:
-        boxes = self._scene.cells.cell_boxes(1)
+        boxes = self._scene.cells.cell_boxes()
         return [boxes[index] for index in self._chosen]
 
     def traces(self, stamp: float) -> tuple[Traces, HistoryWindow]:
-        steps, taken = self._scene.window(stamp), self._scene.covered_by(self._others)
-        return place_traces(self._scene, steps, self._chosen, taken), steps
+        """Returns up to WINDOW_S of traces before `stamp`, and the window they come from."""
+        window, taken = self._scene.window(stamp), self._scene.covered_by(self._others)
+        return place_traces(self._scene, window, self._chosen, taken), window

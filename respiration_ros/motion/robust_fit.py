@@ -7,24 +7,25 @@ import numpy as np
 
 
 class LinearModel:
-    """Four parameters, of which each cell measures a linear combination along each of its axes.
+    """A model in which each cell measures linear combinations of four parameters, one per axis.
 
     The methods take one sample, or a stack of them with time as the first axis.
     """
 
     def __init__(self, basis: np.ndarray, ridge: float = 0.0) -> None:
-        """`basis` is cells x axes x 4: what each cell reads when one parameter is 1.
+        """`basis` is cells x axes x 4: what each cell measures when one parameter is 1.
 
-        `ridge` is a share of the total weight. It holds at zero what the cells cannot show.
+        `ridge` is a share of the total weight. It holds at zero any parameter that the cells
+        cannot show.
         """
         self.basis, self._design = basis, basis.T.reshape(4, -1)
         self._identity = np.eye(4, dtype=np.float32)
-        # What a cell of weight 1 adds to the normal equations.
+        # This is what a cell of weight 1 adds to the normal equations.
         outer = (basis[..., None] * basis[..., None, :]).sum(axis=1)
         self._normal = (outer + ridge * self._identity).reshape(-1, 16)
 
     def fit(self, observed: np.ndarray, weight: np.ndarray) -> np.ndarray:
-        """The 4 parameters, from `observed` (axes x cells) and `weight` (cells)."""
+        """Returns the 4 parameters that fit `observed` (axes x cells) with `weight` (cells)."""
         normal = (weight @ self._normal).reshape(-1, 4, 4) + 1e-9 * self._identity
         rhs = (weight[..., None, :] * observed).reshape(len(normal), -1) @ self._design.T
         if weight.ndim == 1:
@@ -33,11 +34,11 @@ class LinearModel:
         return np.linalg.solve(normal, rhs[..., None])[..., 0]
 
     def residual(self, observed: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        """What the parameters leave unexplained, in the shape of `observed`."""
+        """Returns what the parameters leave unexplained, in the shape of `observed`."""
         return np.asarray(observed - (parameters @ self._design).reshape(observed.shape))
 
     def squared_residual(self, observed: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        """For each cell, summed over its axes."""
+        """Returns each cell's squared residual, summed over its axes."""
         return np.asarray(np.square(self.residual(observed, parameters)).sum(axis=-2))
 
 
@@ -56,10 +57,16 @@ def robust_fit(
 
 
 def cauchy_weights(squared_residual: np.ndarray, scale: float) -> np.ndarray:
-    """0 to 1. A residual of the size `scale` gets half the weight."""
+    """Returns weights from 0 to 1. A residual of the size `scale` gets a half."""
     return np.asarray(1 / (1 + squared_residual / (scale**2 + 1e-24)))
 
 
 def geman_mcclure_weights(squared_residual: np.ndarray, scale: float) -> np.ndarray:
-    """0 to 1. A residual of the size `scale` gets a quarter of the weight."""
+    """Returns weights from 0 to 1. A residual of the size `scale` gets a quarter."""
     return np.asarray(np.square(cauchy_weights(squared_residual, scale)))
+
+
+def soft_cutoff(values: np.ndarray, half_at: float) -> np.ndarray:
+    """Returns weights from 0 to 1, which fall with the fourth power and are a half at `half_at`."""
+    squared = np.square(values / np.float32(half_at))
+    return np.asarray(1 / (1 + squared * squared))

@@ -1,4 +1,4 @@
-"""The frames of one sampling step. Only the parts that somebody asks for are averaged."""
+"""The frames that make up one sample of the 10 Hz time grid."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,13 +10,16 @@ import numpy as np
 from respiration_ros.core.records.box import Box
 from respiration_ros.core.records.frames import Modality
 
-# What rounding to whole numbers adds is lost in a mean of this many pixels each way.
-_ROUNDING_HIDDEN_BY = 2
+# Halving a frame of integers rounds it. That error is negligible if the result is then averaged
+# over at least this many pixels each way.
+_MIN_SCALE_AFTER_ROUNDING = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    stamp: float
+    """The frames of one sample. To save time, only the parts that are asked for are averaged."""
+
+    stamp: float  # the mean of the frames' stamps, in seconds
     planes: Sequence[np.ndarray]  # each frame's intensity
     modality: Modality
 
@@ -24,15 +27,20 @@ class Sample:
     def shape(self) -> tuple[int, ...]:
         return self.planes[0].shape
 
+    @property
+    def is_integer(self) -> bool:
+        """Whether the pixels are whole numbers, as they are behind a codec."""
+        return self.planes[0].dtype.kind != "f"
+
     @cached_property
     def image(self) -> np.ndarray:
         """The frames' mean, as float32."""
         return _mean(self.planes)
 
     def patch(self, box: Box, scale: int) -> np.ndarray:
-        """A part of `image`, shrunk by `scale`, which must divide the box's sides."""
+        """Returns a part of `image`, shrunk by `scale`, which must divide the box's sides."""
         crops = [box.crop(plane) for plane in self.planes]
-        if scale % 2 == 0 and scale >= 2 * _ROUNDING_HIDDEN_BY:
+        if scale % 2 == 0 and scale >= 2 * _MIN_SCALE_AFTER_ROUNDING:
             crops, scale = [_shrunk(crop, 2) for crop in crops], scale // 2
         patch = _mean(crops)
         while scale % 2 == 0:  # halving is several times faster than any other factor

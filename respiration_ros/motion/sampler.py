@@ -11,10 +11,12 @@ from respiration_ros.core.records.frames import Picture
 from respiration_ros.imaging.repeats import mean_change, thumbnail
 from respiration_ros.motion.sample import Sample
 
-_SUSPECT_FACTOR = 4.0  # times the usual change
+_SUSPECT_FACTOR = 4.0  # a frame that changes by this many times the usual may be corrupt
 
 
 class Sampler:
+    """Collects pictures until the next sample of the 10 Hz time grid is due."""
+
     def __init__(self) -> None:
         self._trigger = PeriodicTrigger(1 / SAMPLE_RATE_HZ)
         self._previous: np.ndarray | None = None
@@ -23,17 +25,19 @@ class Sampler:
         self._pending: list[Picture] = []
 
     def add(self, picture: Picture) -> Sample | None:
+        """Returns a sample of the pictures since the last one, or None if none is due yet."""
         if self._pending and picture.stamp - self._pending[0].stamp > 3 / SAMPLE_RATE_HZ:
             self._pending = []
         if not (picture.repeated or picture.frozen):
-            self._sift(picture)
+            self._keep_unless_corrupt(picture)
         if not self._pending or not self._trigger.due(picture.stamp):
             return None
         pictures, self._pending = self._pending, []
-        stamp = sum(one.stamp - picture.stamp for one in pictures) / len(pictures) + picture.stamp
-        return Sample(stamp, [one.intensity for one in pictures], picture.modality)
+        mean_offset_s = sum(kept.stamp - picture.stamp for kept in pictures) / len(pictures)
+        planes = [kept.intensity for kept in pictures]
+        return Sample(mean_offset_s + picture.stamp, planes, picture.modality)
 
-    def _sift(self, picture: Picture) -> None:
+    def _keep_unless_corrupt(self, picture: Picture) -> None:
         pixels = thumbnail(picture.intensity)
         if self._previous is None:
             self._keep(picture, pixels)
@@ -43,7 +47,7 @@ class Sampler:
         self._changes.append(change)
         suspect, self._suspect = self._suspect, None
         if suspect is None and usual and change > _SUSPECT_FACTOR * usual:
-            # Corrupt, or a real jump: the next frame tells which.
+            # The frame is corrupt if the next one changes back, and otherwise a real jump.
             self._suspect = picture, pixels
             return
         if suspect is not None and change > 0.5 * mean_change(suspect[1], self._previous):

@@ -1,4 +1,4 @@
-"""The papers' Butterworth filter, without delay."""
+"""The papers' Butterworth band-pass filter, applied with zero phase."""
 
 from functools import cache
 
@@ -10,7 +10,7 @@ from respiration_ros.papers.trace import MIN_SAMPLES
 
 
 def band_passed(wave: np.ndarray, order: int, band_hz: tuple[float, float]) -> np.ndarray:
-    """Forward and backward, with the wave mirrored at both ends."""
+    """Filters forward and backward, with mirrored ends. Too short a wave is returned as it is."""
     if len(wave) < MIN_SAMPLES:
         return wave
     return np.asarray(

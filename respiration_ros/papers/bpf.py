@@ -12,6 +12,8 @@ from respiration_ros.papers.trace import Trace
 
 
 class Bpf:
+    """Keeps the range of the intensities around one subject's nostrils."""
+
     def __init__(self) -> None:
         self._trace = Trace()
 
@@ -24,7 +26,7 @@ class Bpf:
 
 
 def _nostrils(subject: Subject, shape: tuple[int, ...]) -> Box:
-    """The paper's 7 x 5 cm, just below the nose's tip."""
+    """Returns the paper's region of 7 x 5 cm, just below the nose's tip."""
     turns = quarter_turns(subject.face, subject.chest)
     down = np.array([(0, 1), (-1, 0), (0, -1), (1, 0)][turns])
     half = subject.nose.size / 2 * (1 - 2 / 7 * np.abs(down))

@@ -1,4 +1,4 @@
-"""The methods by name. Each entry loads what it needs once, and gives a maker of one subject's."""
+"""The papers' methods by name."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,6 +14,7 @@ from respiration_ros.papers.method import Method
 from respiration_ros.papers.motion_cnn import motion_cnn
 from respiration_ros.papers.rqi import Rqi
 
+# Each entry loads what its method needs once, and returns a factory of one instance per subject.
 METHODS: dict[str, Callable[[Settings], Callable[[], Method]]] = {
     "rqi": lambda _: Rqi,
     "bpf": lambda _: Bpf,

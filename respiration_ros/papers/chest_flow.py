@@ -19,6 +19,8 @@ _RATE_HZ = 4.0
 
 
 class ChestFlow:
+    """Keeps the last four crops of one subject's chest, and the sum of the flow in them."""
+
     def __init__(self) -> None:
         self._trace, self._trigger = Trace(), PeriodicTrigger(1 / _RATE_HZ)
         self._crops: deque[np.ndarray] = deque(maxlen=4)
@@ -37,7 +39,7 @@ class ChestFlow:
             if len(crops) == 4
             else 0.0
         )
-        self._trace.add_step(sample.stamp, flow)
+        self._trace.add_increment(sample.stamp, flow)
 
     def waveform(self, stamp: float) -> Waveform:
         return Waveform(band_passed(self._trace.levels(stamp)[:, 0], 2, LYRA_RULE.band_hz))

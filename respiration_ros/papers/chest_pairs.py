@@ -1,4 +1,4 @@
-"""Methods that turn each two successive crops of the chest into one step of the waveform."""
+"""Methods that turn each two successive crops of the chest into an increment of the waveform."""
 
 from collections.abc import Callable
 
@@ -17,19 +17,21 @@ _RATE_HZ = 5.0
 
 
 class ChestPairs:
-    def __init__(self, side: int, step: Callable[[np.ndarray, np.ndarray], float]) -> None:
-        self._side, self._step = side, step
+    """Keeps the last crop of one subject's chest, and the sum of the increments so far."""
+
+    def __init__(self, side: int, increment: Callable[[np.ndarray, np.ndarray], float]) -> None:
+        """`increment` takes the earlier and the later crop, each `side` pixels square."""
+        self._side, self._increment = side, increment
         self._trace, self._trigger = Trace(), PeriodicTrigger(1 / _RATE_HZ)
         self._last: tuple[Box, np.ndarray] | None = None
 
     def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
-        if self._trigger.due(sample.stamp):
-            crop, last = chest_crop(sample.image, subject, self._side), self._last
-            self._trace.add_step(
-                sample.stamp,
-                self._step(last[1], crop) if last and last[0] == subject.chest else 0.0,
-            )
-            self._last = subject.chest, crop
+        if not self._trigger.due(sample.stamp):
+            return
+        crop, last = chest_crop(sample.image, subject, self._side), self._last
+        increment = self._increment(last[1], crop) if last and last[0] == subject.chest else 0.0
+        self._trace.add_increment(sample.stamp, increment)
+        self._last = subject.chest, crop
 
     def waveform(self, stamp: float) -> Waveform:
         return without_moving_average(self._trace.levels(stamp)[:, 0])

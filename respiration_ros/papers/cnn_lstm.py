@@ -19,11 +19,13 @@ _RATE_HZ = 5.0
 
 
 class CnnLstmMethod:
+    """Keeps enough crops of one subject's face for a clip, and runs the network on them."""
+
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._length, self._side = network.input_shape[2], network.input_shape[-1]
+        self._clip_frames, self._side = network.input_shape[2], network.input_shape[-1]
         self._crops: deque[tuple[float, np.ndarray]] = deque(
-            maxlen=round(self._length * 1.1 * SAMPLE_RATE_HZ / _RATE_HZ)
+            maxlen=round(self._clip_frames * 1.1 * SAMPLE_RATE_HZ / _RATE_HZ)
         )
 
     def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
@@ -32,16 +34,18 @@ class CnnLstmMethod:
         self._crops.append((sample.stamp, surroundings.heat_polarity * face))
 
     def waveform(self, stamp: float) -> Waveform:
-        count = round(self._length * SAMPLE_RATE_HZ / _RATE_HZ)
+        count = round(self._clip_frames * SAMPLE_RATE_HZ / _RATE_HZ)
         times = stamp - np.arange(count)[::-1] / SAMPLE_RATE_HZ
-        stamps = np.array([at for at, _ in self._crops])
+        stamps = np.array([crop_stamp for crop_stamp, _ in self._crops])
         if not len(stamps) or stamps[0] > times[0] + 0.5:
             return Waveform(np.empty(0))
         nearest = np.abs(stamps - times[:, None]).argmin(axis=1)
         clip = np.array([self._crops[index][1] for index in nearest])
-        clip = clip.reshape(self._length, -1, self._side, self._side).mean(axis=1)
-        if self._network.description.get("aligned"):  # older weights learnt from head motion too
+        # The network's frames are at a lower rate, so each is the mean of neighbouring samples.
+        clip = clip.reshape(self._clip_frames, -1, self._side, self._side).mean(axis=1)
+        # Weights without this mark were trained on clips that still held the head's motion.
+        if self._network.description.get("aligned"):
             clip = aligned(clip)
         wave = self._network.run(standardised_clip(clip)[None])[0]
-        wave = np.interp(times, times.reshape(self._length, -1).mean(axis=1), wave)
+        wave = np.interp(times, times.reshape(self._clip_frames, -1).mean(axis=1), wave)
         return Waveform(band_passed(wave, 3, MOZAFARI_RULE.band_hz), has_scale=False)

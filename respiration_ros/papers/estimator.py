@@ -1,4 +1,4 @@
-"""The estimator for a paper's method: the rate is by the paper's rule."""
+"""The estimator for a paper's method, which takes the rate by the paper's rule."""
 
 from dataclasses import replace
 
@@ -12,30 +12,34 @@ from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.estimation.rate import Rate, tolerance_bpm
 from respiration_ros.papers.rules import rate_by_rule
 
-_FROM_COUNT = 0.85  # how far the rule may be from the count, as a share of the tolerance
+# The rule's rate may differ from the counted one by this share of the tolerance.
+_MAX_DISAGREEMENT = 0.85
 
 
 class PaperEstimator(Estimator):
+    """An Estimator that reports the rate of `rule`, if a count of the breaths agrees with it."""
+
     def __init__(self, apnea_s: float, rule: RateRule, *, depth_of_exhalations: bool) -> None:
         super().__init__(apnea_s)
         self._rule = rule
         self._log = BreathLog(depth_of_exhalations=depth_of_exhalations)
 
     def _breaths_in(self, evidence: Evidence) -> np.ndarray:
-        """All of the waveform, as the paper has it. `fused` only says when to believe it."""
+        """Returns the whole waveform, as in the paper. `fused` only says when to believe it."""
         return evidence.wave
 
     def _may_breathe(self, evidence: Evidence) -> bool:
-        """The method may have lost the breathing, so `fused` must be sure that there is none."""
+        """Whether `fused` is unsure that breathing has stopped; the method may have lost it."""
         probabilities = evidence.probabilities
         return not probabilities.is_still if probabilities else evidence.quality > 0
 
     def _reported_rate(
         self, counted: Rate | None, evidence: Evidence, breaths: list[Peak]
     ) -> Rate | None:
-        """A rule gives a rate for any window, so a count of the breaths must bear it out.
+        """Returns the rule's rate if a count of the breaths agrees with it, and otherwise None.
 
-        The count is of the waveform of `fused`, since a paper's window may hold only two breaths.
+        The check is needed because a rule gives a rate for any window. The count is of the waveform
+        of `fused`, since a paper's window may hold only two breaths.
         """
         rate_hz = evidence.sample_rate_hz
         if np.isfinite(evidence.fused_wave).any():
@@ -43,6 +47,6 @@ class PaperEstimator(Estimator):
             peaks = find_breaths(samples, rate_hz) if np.isfinite(samples).any() else []
             counted = self._counted(peaks, samples, evidence)
         bpm = rate_by_rule(self._rule, filled(evidence.wave), rate_hz, breaths)
-        if counted and abs(bpm - counted.bpm) <= _FROM_COUNT * tolerance_bpm(counted.bpm):
+        if counted and abs(bpm - counted.bpm) <= _MAX_DISAGREEMENT * tolerance_bpm(counted.bpm):
             return Rate(bpm, counted.confidence)
         return None

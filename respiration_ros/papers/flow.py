@@ -10,13 +10,15 @@ _SIDE = 96
 
 
 def chest_crop(image: np.ndarray, subject: Subject, side: int = _SIDE) -> np.ndarray:
+    """Returns the chest as a square of `side` pixels, turned so that the head is above it."""
     return upright_crop(
         image, subject.chest or subject.body, side, quarter_turns(subject.face, subject.chest)
     )
 
 
 def upward_flow(before: np.ndarray, after: np.ndarray) -> np.ndarray:
-    """Farneback's, on a scale of 0 to 255, which its constants assume."""
+    """Returns the upward component of Farneback's optical flow at each pixel, in pixels."""
+    # The algorithm's constants assume intensities from 0 to 255.
     low, gain = before.min(), 255 / (np.ptp(before) + 1e-6)
     flow = cv2.calcOpticalFlowFarneback(
         (before - low) * gain, (after - low) * gain, None, 0.5, 2, 15, 2, 5, 1.1, 0

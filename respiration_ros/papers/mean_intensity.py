@@ -9,6 +9,8 @@ from respiration_ros.papers.trace import Trace, without_moving_average
 
 
 class MeanIntensity:
+    """Keeps the mean of one subject's region, negated, since inhaling cools the face."""
+
     def __init__(self) -> None:
         self._trace = Trace()
 

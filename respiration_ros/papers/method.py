@@ -1,4 +1,4 @@
-"""What each of the papers' methods offers."""
+"""The interface that each of the papers' methods implements."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,15 +12,19 @@ from respiration_ros.motion.surroundings import Surroundings
 
 @dataclass(frozen=True, eq=False)
 class Waveform:
-    samples: np.ndarray
+    """A method's result for one window."""
+
+    samples: np.ndarray  # oldest first, at SAMPLE_RATE_HZ, in any unit
     has_scale: bool = True  # False if the scale is new in each window
 
 
 class Method(Protocol):
-    """Follows one subject."""
+    """Measures one subject's breathing."""
 
-    def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None: ...
+    def add(self, sample: Sample, subject: Subject, surroundings: Surroundings) -> None:
+        """Measures the subject's regions in the next sample."""
+        ...
 
     def waveform(self, stamp: float) -> Waveform:
-        """The window that ends at `stamp`, at SAMPLE_RATE_HZ. Asked for once a second."""
+        """Returns the window that ends at `stamp`. It is called once a second."""
         ...

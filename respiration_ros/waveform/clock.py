@@ -10,28 +10,31 @@ import numpy as np
 from respiration_ros.core.records.evidence import SAMPLE_RATE_HZ
 from respiration_ros.motion.traces import Traces
 
-_SECONDS = 9  # few enough that a clock does not drift against the frames
-_PROMINENCE = 2.5  # over the typical cell's, since a key frame changes every cell
+_MAX_SECONDS = 9  # few enough that a clock does not drift against the frames
+# A tick must be this many times as prominent as in the median cell, since a key frame, which may
+# also come once a second, changes every cell.
+_MIN_PROMINENCE = 2.5
 
 
 def without_clock(traces: Traces) -> Traces:
+    """Returns the traces with a clock's trunk cells made unusable and its heat cells zeroed."""
     return replace(
         traces,
-        usable=traces.usable & ~_ticks(traces.error),
-        heat=traces.heat * ~_ticks(np.abs(traces.heat)),
+        usable=traces.usable & ~_is_ticking(traces.error),
+        heat=traces.heat * ~_is_ticking(np.abs(traces.heat)),
     )
 
 
-def _ticks(change: np.ndarray) -> np.ndarray:
-    """For each cell of steps x cells: whether it changes at the same moment of every second."""
+def _is_ticking(change: np.ndarray) -> np.ndarray:
+    """Returns, for each cell, whether `change` (samples x cells) peaks at one phase of a second."""
     second, cells = round(SAMPLE_RATE_HZ), change.shape[1]
-    count = min((len(change) - 1) // second, _SECONDS) * second
+    count = min((len(change) - 1) // second, _MAX_SECONDS) * second
     if count <= 0 or not change.any():
         return np.zeros(cells, bool)
-    # A tick may fall into either of two steps.
+    # A tick may fall into either of two samples.
     peaks = np.maximum(change[-count:], change[-count - 1 : -1])
     by_phase = np.median(peaks.reshape(-1, second, cells).T, axis=-1)
     # A noiseless cell is judged by the others' noise.
     usual = np.median(by_phase, axis=-1) + 0.05 * peaks.mean()
     prominence = by_phase.max(axis=1) / (usual + 1e-12)
-    return np.asarray(prominence > _PROMINENCE * np.maximum(np.median(prominence, axis=-1), 1))
+    return np.asarray(prominence > _MIN_PROMINENCE * np.maximum(np.median(prominence), 1))

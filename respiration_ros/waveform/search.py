@@ -1,4 +1,4 @@
-"""Searches the whole picture for breathing that is nobody's yet. It remembers no place."""
+"""Searches the whole picture for breathing that has no track yet. It keeps no state."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -14,17 +14,21 @@ from respiration_ros.tracking.ownership import (
     shows_within,
 )
 from respiration_ros.waveform.breathing_level import SUSTAINED_SAMPLES, breathing_level
+from respiration_ros.waveform.inference import Inference, infer
 from respiration_ros.waveform.lighting import light_correlation
 from respiration_ros.waveform.moving_regions import moving_regions
 from respiration_ros.waveform.obstacles import is_moving
-from respiration_ros.waveform.reading import read
 
-_MOST_PLACES = 2
-_LIKE_BREATH = 0.5  # a correlation; lower than SAME_BREATH, as it only delays a finding
-_LAG_STEPS = 6  # bedding lags behind the belly
-_MAY_BREATHE = 0.4  # below this probability of no breath, a place keeps the search open
-_SAME_LIGHT = 0.6  # a correlation
-_AROUND = 1.5  # times a place's size: the cells whose light and whose breaths count
+_MAX_PLACES = 2
+# A place that correlates above this with a known breath is crosstalk. It is lower than SAME_BREATH
+# because a mistake here only delays a finding.
+_CROSSTALK_CORRELATION = 0.5
+_MAX_LAG_SAMPLES = 6  # bedding lags behind the belly
+# A place without clear breaths is still reported, which keeps the search open, if the probability
+# that breathing is absent is below this.
+_MAX_P_ABSENT = 0.4
+_LIGHT_CORRELATION = 0.6  # from this on, a waveform may be only the changing light
+_NEARBY_SCALE = 1.5  # the cells within this many times a place's size count as nearby
 
 
 def search(
@@ -35,40 +39,49 @@ def search(
     known: Sequence[BreathingTrace],
     lost: Mapping[Track, BreathingTrace],
 ) -> Iterator[Finding]:
-    """`taken` are the regions of those who breathe, and `known` their breaths.
+    """Runs the network on the likeliest places, and yields those that breathe or may do so.
 
-    `lost` has the earlier breaths of those whose cells show none now.
+    `taken` are the regions to leave out, and `known` the breaths that have an owner. `lost` has the
+    earlier breaths of the tracks whose cells show none now. A finding that matches one of those has
+    that track's key, and any other has the key 0.
     """
-    steps, known = scene.window(stamp), list(known)
-    if len(steps.change) < SUSTAINED_SAMPLES or steps.missing:
+    window, known = scene.window(stamp), list(known)
+    if len(window.increments) < SUSTAINED_SAMPLES or window.missing:
         return
-    for box in moving_regions(scene, steps, scene.covered_by(taken), _MOST_PLACES):
+    for box in moving_regions(scene, window, scene.covered_by(taken), _MAX_PLACES):
         cells = PlaceCells(scene, box, taken)
-        reading = read(network, cells.traces(stamp)[0])
-        if (level := breathing_level(reading)) < BreathingLevel.LIKELY:
-            if reading.probabilities.absent[-SUSTAINED_SAMPLES:].mean() < _MAY_BREATHE:
+        inference = infer(network, cells.traces(stamp)[0])
+        if (level := breathing_level(inference)) < BreathingLevel.LIKELY:
+            if inference.probabilities.absent[-SUSTAINED_SAMPLES:].mean() < _MAX_P_ABSENT:
                 yield Finding(0, level, box, from_search=True)
             continue
-        breathing = reading.breathing(cells.cell_boxes)
-        if not shows_within(breathing, box.scaled(_AROUND)):
-            # Moving shade has drawn the search here, and the network has read a breath beside it.
+        breathing = inference.breathing_trace(cells.cell_boxes)
+        if not shows_within(breathing, box.scaled(_NEARBY_SCALE)):
+            # Moving shade has drawn the search here, and the network has found a breath beside it.
             box = Box.holding_most(breathing.cells)
-        around = box.scaled(_AROUND)
-        if any(_is_same(breathing, one) for one in known) or not shows_within(breathing, around):
+        nearby = box.scaled(_NEARBY_SCALE)
+        is_crosstalk = any(_correlates(breathing, other, _CROSSTALK_CORRELATION) for other in known)
+        if is_crosstalk or not shows_within(breathing, nearby):
             continue
-        may_be_passing = is_moving(reading) and not any(
+        may_be_passer_by = is_moving(inference) and not any(
             track.is_in_plain_view_at(box) for track in lost
         )
-        if may_be_passing or (
-            light_correlation(reading.wave, scene.light(stamp), scene.covered_by([around]))
-            >= _SAME_LIGHT
-        ):
+        if may_be_passer_by or _may_be_light(inference, scene, stamp, nearby):
             level = BreathingLevel.LIKELY
         if level is BreathingLevel.SUSTAINED:
             known.append(breathing)
-        owners = (track.key for track, one in lost.items() if _is_same(breathing, one, SAME_BREATH))
+        owners = (
+            track.key
+            for track, earlier in lost.items()
+            if _correlates(breathing, earlier, SAME_BREATH)
+        )
         yield Finding(next(owners, 0), level, box, from_search=True)
 
 
-def _is_same(one: BreathingTrace, other: BreathingTrace, least: float = _LIKE_BREATH) -> bool:
-    return correlation(one, other, _LAG_STEPS) > least
+def _may_be_light(inference: Inference, scene: SceneCells, stamp: float, nearby: Box) -> bool:
+    light, cells = scene.brightness_increments(stamp), scene.covered_by([nearby])
+    return light_correlation(inference.wave, light, cells) >= _LIGHT_CORRELATION
+
+
+def _correlates(one: BreathingTrace, other: BreathingTrace, threshold: float) -> bool:
+    return correlation(one, other, _MAX_LAG_SAMPLES) > threshold

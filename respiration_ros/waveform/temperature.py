@@ -14,7 +14,7 @@ _SKIN_C = (20.0, 45.0)
 
 
 def skin_temperature(picture: Picture, face: Box) -> float:
-    """The head's maximum, once a median has taken out single hot pixels."""
+    """Returns the face's maximum in Celsius, ignoring single hot pixels, or NaN if unknown."""
     head = face.crop(picture.intensity)
     if picture.to_celsius is None or head.size == 0:
         return nan
@@ -24,12 +24,21 @@ def skin_temperature(picture: Picture, face: Box) -> float:
 
 
 def ambient_temperature(picture: Picture, bodies: Sequence[Box]) -> float:
-    """The median of the background. The paper's fixed corner may have somebody in it."""
+    """Returns the background's median in Celsius, or NaN if unknown.
+
+    The paper uses a fixed corner of the picture, but somebody may be in it.
+    """
     if picture.to_celsius is None:
         return nan
-    step = max(1, min(picture.intensity.shape) // 40)
-    pixels = picture.intensity[::step, ::step]
-    places = np.indices(pixels.shape)[::-1].transpose(1, 2, 0) * step
-    free = ~np.any([body.scaled(1.2).contains(places) for body in (Box(), *bodies)], axis=0)
+    stride = max(1, min(picture.intensity.shape) // 40)
+    pixels = picture.intensity[::stride, ::stride]
+    positions = np.indices(pixels.shape)[::-1].transpose(1, 2, 0) * stride
+    is_background = ~np.any(
+        [body.scaled(1.2).contains(positions) for body in (Box(), *bodies)], axis=0
+    )
     scale, offset = picture.to_celsius
-    return float(np.median(pixels[free])) * scale + offset if free.mean() > 0.03 else nan
+    return (
+        float(np.median(pixels[is_background])) * scale + offset
+        if is_background.mean() > 0.03
+        else nan
+    )
