@@ -14,7 +14,7 @@ TRUNK = Box(40, 40, 80, 80)
 
 
 def posed(index, x=0.0, y=0.0, turn=0.0, zoom=0.0):
-    """The texture after a similarity about the trunk's centre."""
+    """Returns the texture after a similarity about the trunk's centre."""
     inverse = np.linalg.inv([[1 + zoom, turn], [-turn, 1 + zoom]])
     centre = TRUNK.centre[::-1] - 0.5
     image = affine_transform(
@@ -27,15 +27,15 @@ def follow(samples, boxes):
     follower, fits = Follower(TRUNK, samples[0], 8), []
     for sample, box in zip(samples[1:], boxes[1:], strict=True):
         fits.append(follower.measure(sample, box, np.zeros(2))[1])
-        follower.settle(sample)
+        follower.reset_if_strayed(sample)
     return follower, np.cumsum(fits, axis=0)
 
 
 def test_a_breath_survives_a_journey_of_the_trunks_own_width():
     across, lift = 1.3 * np.arange(60), 0.3 * np.sin(np.arange(60) / 5)
     samples = [posed(at, x, y) for at, (x, y) in enumerate(zip(across, lift, strict=True))]
-    looks = [TRUNK.shifted(np.array([across[at - at % 10], 0])) for at in range(60)]
-    follower, path = follow(samples, looks)
+    detected = [TRUNK.shifted(np.array([across[at - at % 10], 0])) for at in range(60)]
+    follower, path = follow(samples, detected)
     assert follower.box.x == pytest.approx(TRUNK.x + across[-1], abs=2)
     assert np.abs(path[:, 1] - lift[1:]).max() < 0.1
 
@@ -53,7 +53,7 @@ def test_the_detectors_jitter_leaves_the_cells_where_they_are():
     assert follower.box == TRUNK and np.abs(path).max() < 0.01
 
 
-def test_a_detection_elsewhere_moves_the_cells_and_adds_no_step():
+def test_a_detection_elsewhere_moves_the_cells_and_adds_no_motion():
     elsewhere = Box(130, 50, 80, 80)
     follower, path = follow([posed(at) for at in range(20)], [TRUNK] * 10 + [elsewhere] * 10)
     assert follower.box == elsewhere and np.abs(path).max() < 0.01

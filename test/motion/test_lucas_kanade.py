@@ -4,8 +4,6 @@ import pytest
 from respiration_ros.motion.lucas_kanade import DAMPING, fit_shifts
 
 DOWN, ACROSS = np.indices((96, 96), np.float32)
-
-
 CELL, MIDDLE = (32, 32), 4
 
 
@@ -16,7 +14,7 @@ def weave(x=0.0, y=0.0):
 def test_a_shift_is_found_whatever_the_gain():
     fit = fit_shifts(weave(), 1.1 * weave(0.1, -0.05), CELL)
     assert fit.shift[:, MIDDLE] * (1 + 2 * DAMPING) == pytest.approx([0.1, -0.05], rel=0.03)
-    assert fit.residual[MIDDLE] < 0.01 * fit.change[MIDDLE]
+    assert fit.residual[MIDDLE] < 0.01 * fit.squared_difference[MIDDLE]
 
 
 def test_stripes_show_no_motion_along_themselves():

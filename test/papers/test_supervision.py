@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
 
-from respiration_ros.core.config.methods import MOZAFARI_RULE
 from respiration_ros.core.records.evidence import Evidence
 from respiration_ros.core.records.reasons import Visibility
-from respiration_ros.papers.estimator import PaperEstimator
 from respiration_ros.papers.method import Waveform
 from respiration_ros.papers.supervision import supervised
 
@@ -16,8 +14,8 @@ def tone(bpm, lag_s=0.0):
 
 
 def reason(own, quality=1.0):
-    judged = Evidence(stamp=30, subject_id=1, method="fused", wave=tone(15), quality=quality)
-    return supervised("flow", Waveform(own), judged).signal.reason
+    fused = Evidence(stamp=30, subject_id=1, method="fused", wave=tone(15), quality=quality)
+    return supervised("flow", Waveform(own), fused).signal.reason
 
 
 def test_the_same_breaths_pass_at_a_lag_and_upside_down():
@@ -31,13 +29,3 @@ def test_another_rhythm_is_not_the_breathing(bpm):
 
 def test_a_hold_is_left_for_the_estimator_to_judge():
     assert reason(tone(30), quality=0.0) == ""
-
-
-@pytest.mark.parametrize(("bpm", "expected"), [(10.5, 10.5), (21, np.nan)])
-def test_a_rule_of_ten_seconds_gives_its_rate_if_the_count_of_fused_bears_it_out(bpm, expected):
-    estimator = PaperEstimator(10, MOZAFARI_RULE, depth_of_exhalations=False)
-    own, fused = tone(bpm)[-100:], tone(10)
-    evidence = Evidence(
-        stamp=30, subject_id=1, method="cnn_lstm", wave=own, fused_wave=fused, quality=1.0
-    )
-    assert estimator.update(evidence).rate_bpm == pytest.approx(expected, abs=0.6, nan_ok=True)

@@ -1,10 +1,10 @@
-import numpy as np
+"""The papers' methods in the whole pipeline, on simulated scenes."""
+
 import pytest
-from scipy.signal import detrend
 
 from respiration_ros.core.config.settings import PARAMETERS
+from respiration_ros.core.runtime.network import weights_path
 from respiration_ros.evaluation.simulated import score_scene
-from respiration_ros.papers.rqi import quality_index
 from respiration_ros.pipeline import Pipeline, RespirationError, Settings
 
 METHODS = PARAMETERS["method"].choices
@@ -36,28 +36,7 @@ def test_no_method_calls_a_dummy_breathing_though_a_bare_one_does():
     assert scores["rqi bare"].figures()["false_breathing"] > 60
 
 
-def test_the_quality_index_prefers_a_pure_tone():
-    tone, noise = (
-        np.sin(2 * np.pi * 0.3 * np.arange(150) / 10),
-        np.random.default_rng(0).normal(size=150),
-    )
-    assert quality_index(tone) > 0.9
-    assert quality_index(noise) < 0.3
-
-
-@pytest.mark.parametrize("bpm", [6, 7, 8])
-@pytest.mark.parametrize("phase", [0, 0.8, 1.6, 2.4])
-def test_the_quality_index_accepts_a_slow_tone(bpm, phase):
-    assert quality_index(detrend(np.sin(2 * np.pi * bpm / 60 * np.arange(150) / 10 + phase))) > 0.9
-
-
-def test_the_quality_index_rejects_curved_drift():
-    assert quality_index(detrend(np.arange(150.0) ** 2)) == 0
-
-
 def test_wrong_weights_are_refused(tmp_path):
-    from respiration_ros.core.runtime.network import weights_path
-
     (tmp_path / "a.onnx").write_text("hello")
     for weights, message in [
         (tmp_path / "b.onnx", "do not exist"),

@@ -15,15 +15,15 @@ CENTRES = SCENE.cells.centres
 BELLY = np.array([250, 170])
 
 
-def places(motion, taken=None):
-    """`motion` is steps x cells, downward, on top of noise."""
+def places(motion, taken=False):
+    """Returns the places found in a downward `motion` (samples x cells) on top of noise."""
     shift = np.random.default_rng(0).normal(0, 0.003, (*motion.shape, 2))
     shift[..., 1] += motion
-    change = np.c_[np.zeros((120, 7)), shift.reshape(120, -1), np.full(motion.shape, 0.1)]
-    steps = replace(
-        SCENE.window(0), change=change.astype(np.float32), has_frames=np.ones(120, bool)
+    increments = np.c_[np.zeros((120, 7)), shift.reshape(120, -1), np.full(motion.shape, 0.1)]
+    window = replace(
+        SCENE.window(0), increments=increments.astype(np.float32), has_frames=np.ones(120, bool)
     )
-    return moving_regions(SCENE, steps, np.zeros(len(CENTRES), bool) | bool(taken), 2)
+    return moving_regions(SCENE, window, np.full(len(CENTRES), taken), 2)
 
 
 def breath():
@@ -41,3 +41,8 @@ def test_a_small_breath_comes_before_larger_shade_that_stirs_half_the_picture():
 @pytest.mark.parametrize(("size", "taken"), [(0, False), (1, True)])
 def test_noise_and_somebody_elses_cells_are_no_place(size, taken):
     assert not places(size * breath(), taken)
+
+
+def test_a_breath_alone_is_one_place():
+    (place,) = places(breath())
+    assert place.contains(BELLY)
