@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from support.tracks import Room, person, picture, texture
+from support.tracks import Room, person, picture, subjects_at, texture
 
 from respiration_ros.core.records.box import Box
 from respiration_ros.core.records.reasons import View
@@ -12,6 +12,7 @@ from respiration_ros.core.records.tracks import (
     Findings,
     TrackState,
 )
+from respiration_ros.papers.anchors import anchored
 from respiration_ros.pipeline import Settings, Zone
 from respiration_ros.tracking.stage import TrackingStage
 
@@ -249,3 +250,9 @@ def test_a_carer_who_hides_all_the_points_does_not_take_the_sleeper_along(detect
         detector.detections = [person(60)] if frame <= 30 else []
         room.tracks = room.stage.update(shown) or room.tracks
     assert [one.state for one in room.tracks.tracks] == [TrackState.HIDDEN]
+
+
+def test_the_extractor_keeps_its_crop_until_the_person_has_left_it():
+    first = subjects_at(0, 20)
+    assert anchored(subjects_at(1, 23), first) == replace(first, stamp=1)
+    assert anchored(subjects_at(1, 30), first) == subjects_at(1, 30)
