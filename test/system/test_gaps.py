@@ -15,6 +15,7 @@ from respiration_ros.simulation.scenes.catalogue import named_scene
 def test_an_apnea_outlasts_30_s_without_images(settings):
     vitals = run([frame for frame in long_hold() if not 32 < frame.stamp < 62], settings)
     assert {one.state for one in vitals if 31 <= one.stamp <= 32} == {State.APNEA}
+    assert vitals[-3].stamp > 62
     assert {(one.state, one.subject_id) for one in vitals[-3:]} == {(State.APNEA, 1)}
 
 
@@ -27,16 +28,18 @@ def test_somebody_else_after_a_gap_gets_another_id_and_the_first_is_hidden():
 
 def test_a_third_of_the_frames_is_enough():
     random = np.random.default_rng(0)
-    assert final_rate(run([one for one in clip(fps=15) if random.random() < 1 / 3])) == (
-        the_clean_rate()
-    )
+    kept = [frame for frame in clip(fps=15) if random.random() < 1 / 3]
+    assert final_rate(run(kept)) == the_clean_rate()
 
 
 def test_no_subject_is_not_said_at_a_start_or_a_loop_with_somebody_in_view():
-    assert State.NO_SUBJECT not in {one.state for one in run(long_hold()[:50] * 2, Settings())}
+    vitals = run(long_hold()[:50] * 2, Settings())
+    assert {one.state for one in vitals} == {State.WARMING_UP}
+    # The person is found in both passes, and gets a new id when the stamps go back.
+    assert {one.subject_id for one in vitals} >= {1, 2}
 
 
-def test_nor_before_somebody_under_a_blanket_could_have_been_found():
+def test_no_subject_is_not_said_before_somebody_under_a_blanket_could_have_been_found():
     vitals = run(
         Renderer(replace(named_scene("under_blanket"), duration_s=22)).frames(), Settings()
     )
@@ -46,7 +49,7 @@ def test_nor_before_somebody_under_a_blanket_could_have_been_found():
 
 def test_a_picture_that_never_changes_is_not_called_empty():
     image = next(Renderer(replace(scene(1), people=())).frames()).image
-    last = run([Frame(at / 5, image) for at in range(100)], Settings())[-1]
+    last = run([Frame(index / 5, image) for index in range(100)], Settings())[-1]
     assert (last.state, last.reason) == (State.UNRELIABLE, "frozen image")
 
 

@@ -1,3 +1,5 @@
+"""What the product must not load or leave behind when it runs."""
+
 import os
 import subprocess
 import sys

@@ -1,4 +1,4 @@
-"""Real recordings, where they are at hand."""
+"""The whole pipeline on real recordings, which is skipped where they are missing."""
 
 import numpy as np
 import pytest
@@ -13,21 +13,21 @@ from respiration_ros.tracking.stage import TrackingStage
 pytestmark = needs_recordings
 
 
-def ids_at_each_look(name, seconds=20):
+def ids_in_each_detection_cycle(name, max_cycles=20):
     settings = Settings(source=str(DATA / name), fps=0 if name.endswith(("mp4", "avi")) else 9)
-    preparer, stage, looks = Preparer(settings), TrackingStage(settings), []
+    preparer, stage, cycles = Preparer(settings), TrackingStage(settings), []
     for frame in open_source(settings).frames():
         if (picture := preparer.prepare(frame)) and (tracks := stage.update(picture)):
-            looks.append([one.id for one in tracks.subjects.subjects])
-        if len(looks) == seconds:
+            cycles.append([track.id for track in tracks.subjects.subjects])
+        if len(cycles) == max_cycles:
             break
-    return looks
+    return cycles
 
 
 @pytest.mark.parametrize("name", ["bottles", "cat_toy", "vibrating_camera"])
 def test_things_are_never_subjects(name):
-    looks = ids_at_each_look(f"clips/nobody_{name}.mp4")
-    assert looks and not any(looks)
+    cycles = ids_in_each_detection_cycle(f"clips/nobody_{name}.mp4")
+    assert cycles and not any(cycles)
 
 
 @pytest.mark.parametrize(
@@ -42,13 +42,13 @@ def test_things_are_never_subjects(name):
     ],
 )
 def test_one_adult_is_found_within_3_s_and_keeps_one_id(name):
-    looks = ids_at_each_look(f"clips/{name}")
-    assert looks[3:] and all(ids == [1] for ids in looks[3:])
+    cycles = ids_in_each_detection_cycle(f"clips/{name}")
+    assert cycles[3:] and all(ids == [1] for ids in cycles[3:])
 
 
 @needs_second_opinion
 def test_a_passenger_whose_face_is_not_found_is_a_subject_too():
-    assert ids_at_each_look("clips/car_three_people.mp4", 6)[-1] == [1, 2, 3]
+    assert ids_in_each_detection_cycle("clips/car_three_people.mp4", 6)[-1] == [1, 2, 3]
 
 
 @needs_second_opinion
@@ -56,17 +56,17 @@ def test_a_child_who_lies_face_down_and_still_is_found_and_raises_an_alert():
     first = next(iter(open_source(Settings(source=str(DATA / "infants/013.mp4"))).frames()))
     still, random = first.image[::2, ::2, 1], np.random.default_rng(0)
     pipeline, occupancies = Pipeline(Settings(unmonitored_s=30)), []
-    for step in range(180):
+    for index in range(180):
         image = (still + random.normal(0, 1, still.shape)).clip(0, 255).round().astype(np.uint8)
-        if pipeline.process(Frame(step / 5, image)):
+        if pipeline.process(Frame(index / 5, image)):
             occupancies.append(pipeline.status.zones[0].occupancy)
     assert set(occupancies[3:]) == {Occupancy.OCCUPIED}
-    kinds = {one.kind for one in pipeline.status.active_alerts}
+    kinds = {alert.kind for alert in pipeline.status.active_alerts}
     assert kinds & {AlertKind.NO_BREATH_FOUND, AlertKind.UNMONITORED}
 
 
 @pytest.mark.long
-def test_spirometer_blocks():
+def test_rates_agree_with_a_spirometer():
     tasks = plan.recording_tasks(
         DATA / "thermal_spirometer/reference.csv", [], Settings(), ["fused"]
     )
@@ -83,7 +83,7 @@ def test_spirometer_blocks():
         ("blanket_10s.avi", "0,0,1,1", 15.9),
     ],
 )
-def test_clips(name, roi, rate):
+def test_the_median_rate_of_a_clip_is_right(name, roi, rate):
     assert np.median(rates(analyze(DATA / "clips" / name, Settings(roi=roi)))) == pytest.approx(
         rate, abs=0.7
     )
@@ -96,7 +96,7 @@ def test_a_watched_rail_does_not_take_over_the_infant_beside_it():
 
 def test_a_sleeping_infant_is_found_and_measured():
     tasks = plan.suite_tasks(DATA / "suite.csv", Settings(), ["fused"], 20)
-    figures = next(one for one in tasks if "011" in one.name).run()["fused"].figures()
+    figures = next(task for task in tasks if "011" in task.name).run()["fused"].figures()
     assert figures["right"] >= 0.85 and figures["false_alarm_s"] == 0
 
 
