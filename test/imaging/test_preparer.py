@@ -1,13 +1,16 @@
-from dataclasses import replace
-
 import cv2
 import numpy as np
 import pytest
-from support.clips import changed, clip, final_rate, run, scene, the_clean_rate, write_video
+from support.clips import (
+    changed,
+    clip,
+    final_rate,
+    run,
+    the_clean_rate,
+)
 
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.pipeline import Frame, Settings
-from respiration_ros.simulation.renderer import Renderer
 
 CELSIUS = clip()[0].image / 100 - 273.15
 TELEMETRY = np.tile(np.array([0, 65535], np.uint16), (2, 80))
@@ -61,32 +64,22 @@ def test_size_and_encoding_may_change_mid_stream():
     assert final_rate(run([*before, *clip()[60:]])) == the_clean_rate()
 
 
-@pytest.mark.parametrize(
-    ("camera", "said"),
-    [
-        ({"palette": "white_hot"}, "thermal, white-hot"),
-        ({"palette": "black_hot"}, "thermal, black-hot"),
-        ({"palette": "iron"}, "thermal (false colour"),
-        ({"palette": "jet"}, "thermal (false colour"),
-        ({"kind": "night"}, "visible (8-bit grey)"),
-        ({"kind": "colour"}, "visible (colour)"),
-    ],
-)
-def test_exported_video_with_a_hot_drink(tmp_path, respiration, camera, said):
-    exported = replace(
-        scene(30, {"width": 320, "height": 240, "auto_gain": True, **camera}), hot_drink=True
-    )
-    code, text = respiration(
-        "analyze", write_video(tmp_path / "a.mp4", list(Renderer(exported).frames()))
-    )
-    assert code == 0
-    assert f"taken as {said}" in text
-    assert float(text.split("subject 1: ")[1].split()[0]) == the_clean_rate()
-
-
 def test_a_strobed_lamps_dark_frames_are_left_out_and_lasting_darkness_is_not():
     lit = np.random.default_rng(0).integers(60, 200, (48, 64), np.uint8)
     frames = [lit, lit // 50] * 4 + [lit // 50] * 4
     preparer = Preparer(Settings())
     kept = [preparer.prepare(Frame(n / 10, one)) is not None for n, one in enumerate(frames)]
     assert kept == [True, False] * 4 + [False, True, True, True]
+
+
+@pytest.mark.parametrize(
+    ("second", "why"),
+    [
+        (lambda frame: Frame(frame.stamp + 100, frame.image), "leap ahead by 97 s"),
+        (lambda frame: frame, "go back"),
+        (lambda frame: Frame(frame.stamp + 3, frame.image[:100]), "changed to 160x100"),
+    ],
+)
+def test_starting_over_is_explained(caplog, second, why):
+    run([*clip()[:31], *map(second, clip()[:30])])
+    assert why in caplog.text

@@ -8,7 +8,7 @@ from respiration_ros.sources.camera import Mode, _request_format, current_mode
 
 
 class Webcam:
-    """As OpenCV's V4L2 backend: it takes the nearest mode, once it has been given both sides."""
+    """Imitates OpenCV's V4L2 backend, which takes the nearest mode once it has both sides."""
 
     sizes = ((640, 480), (1024, 768), (1280, 720), (1920, 1080))
 

@@ -62,7 +62,7 @@ def test_every_abstract_encoding_keeps_the_picture(number, channels):
 
 @pytest.mark.parametrize(("encoding", "stride"), [("nv21", 8), ("nv21", 12), ("nv24", 8)])
 def test_semi_planar_encodings_keep_their_colours(encoding, stride):
-    # An orange: in video's range with V first, and in the full range with U first.
+    # The colour is orange. NV21 has it in video's range with V first, NV24 in the full range.
     luma, pair, rows = (136, (177, 72), 4) if encoding == "nv21" else (140, (66, 185), 16)
     data = bytes([luma] * 8 * stride + [*pair] * (rows * stride // 2))
     for step in (stride, len(data) // 8):
@@ -137,6 +137,8 @@ def test_any_message_is_decoded_or_refused_in_words(encoding, width, height, ste
     try:
         image = decode(bytes(length), encoding, width, height, step=step)
     except RespirationError:
+        fits = encoding in PLAIN and 0 < width * np.dtype(PLAIN[encoding]).itemsize <= step
+        assert not (fits and height and length == step * height)
         return
     assert image.shape[:2] == (height, width)
     assert length == step * height

@@ -10,7 +10,7 @@ R1, R2, B, F, OFFSET = 21106.77, 0.012545, 1501.0, 1.0, -7340
 
 
 def fff(celsius, stamp):
-    """One frame of a black body at no distance, whose counts follow Planck's law alone."""
+    """Returns a frame of a black body at no distance, whose counts follow Planck's law alone."""
     counts = R1 / (R2 * (np.exp(B / (celsius + 273.15)) - F)) - OFFSET
     raw = struct.pack("<3H26x", 2, *celsius.shape[::-1]) + counts.round().astype("<u2").tobytes()
     info = bytearray(b"\2" + bytes(0x470))

@@ -1,16 +1,22 @@
 """Network streams, from servers of the test's own on the loopback address."""
 
 import re
+import shutil
 import socket
 import struct
+import subprocess
 import threading
+import time
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import count, islice
+from threading import Event, Thread
 
+import av
 import cv2
+import numpy as np
 import pytest
 from support.bags import encoded_packets
-from support.clips import FPS, clip
+from support.clips import FPS, clip, rate_of, the_clean_rate, write_video
 
 from respiration_ros.pipeline import RespirationError, Settings
 from respiration_ros.sources.opening import open_source
@@ -36,7 +42,7 @@ def first_frames(url, count, **settings):
 def rtsp_whose_udp_never_arrives(connection):
     while request := connection.recv(4096).decode():
         method, number = request.split()[0], re.search(r"CSeq: (\d+)", request)[1]
-        headers, body = f"CSeq: {number}\r\nSession: 1\r\n", SDP * (method == "DESCRIBE")
+        headers, body = f"CSeq: {number}\r\nSession: 1\r\n", SDP if method == "DESCRIBE" else ""
         if method == "SETUP":
             transport = re.search(r"Transport: (.*)\r", request)[1]
             headers += f"Transport: {transport}\r\n"
@@ -83,3 +89,70 @@ def test_one_damaged_jpeg_does_not_end_an_mjpeg_stream(caplog):
         frames = first_frames(f"http://{address}/video", 90, fps=FPS)
     assert frames[-1].stamp - frames[0].stamp == pytest.approx(90 / FPS)
     assert "damaged frames" in caplog.text
+
+
+def test_a_stream_is_read_with_its_own_timing(tmp_path):
+    data = write_video(tmp_path / "a.ts", clip(kind="colour")).read_bytes()
+    with socket.create_server(("127.0.0.1", 0)) as server:
+
+        def serve():
+            with server.accept()[0] as connection:
+                connection.sendall(data)
+
+        threading.Thread(target=serve, daemon=True).start()
+        assert rate_of(f"tcp://127.0.0.1:{server.getsockname()[1]}") == the_clean_rate()
+
+
+MEDIAMTX_CONFIGURATION = """
+rtspAddress: %s
+rtspTransports: [tcp]
+rtmp: false
+hls: false
+webrtc: false
+srt: false
+paths: {live: }
+"""
+
+
+def send(url, stopping):
+    """Publishes frames in real time, as a camera does."""
+    frames, began = clip(kind="colour"), time.monotonic()
+    with av.open(url, "w", format="rtsp", options={"rtsp_transport": "tcp"}) as container:
+        options = {"tune": "zerolatency", "g": str(FPS)}
+        stream = container.add_stream("libx264", FPS, options, width=160, height=120)
+        for index in count():
+            if stopping.wait(began + index / FPS - time.monotonic()):
+                return
+            picture = av.VideoFrame.from_ndarray(frames[index % len(frames)].image)
+            picture.pts = index
+            container.mux(stream.encode(picture))
+
+
+@pytest.fixture
+def camera(tmp_path):
+    """Yields the URL of a live stream from a real RTSP server, MediaMTX."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        address = f"127.0.0.1:{free.getsockname()[1]}"
+    (tmp_path / "mediamtx.yml").write_text(MEDIAMTX_CONFIGURATION % address)
+    url, stopping = f"rtsp://{address}/live", Event()
+    sender = Thread(target=send, args=(url, stopping))
+    with subprocess.Popen(["mediamtx"], cwd=tmp_path, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert any("listener opened" in line for line in server.stdout)
+            sender.start()
+            assert any("is publishing" in line for line in server.stdout)
+            yield url
+        finally:
+            stopping.set()
+            with suppress(RuntimeError):
+                sender.join()
+            server.kill()
+
+
+@pytest.mark.skipif(not shutil.which("mediamtx"), reason="mediamtx is not installed")
+def test_stamps_do_not_lead_the_clock(camera):
+    frames = islice(open_source(Settings(source=camera)).frames(), 4 * FPS)
+    leads = [frame.stamp - time.monotonic() for frame in frames]
+    assert len(leads) == 4 * FPS
+    # The driver gives the first frame the present time, so any later gain is a lead.
+    assert np.max(leads) - leads[0] < 1

@@ -30,7 +30,8 @@ def image_message(
 ):
     data = np.frombuffer(bytes(data), np.uint8)
     time = store.types["builtin_interfaces/msg/Time"](int(stamp), round(stamp % 1 * 1e9))
-    header = store.types["std_msgs/msg/Header"](*([0] if store is ROS1 else []), time, "camera")
+    sequence_number = [0] if store is ROS1 else []
+    header = store.types["std_msgs/msg/Header"](*sequence_number, time, "camera")
     step = len(data) // height if step is None else step
     return store.types[IMAGE](header, height, width, encoding, int(big_endian), step, data)
 
@@ -38,7 +39,7 @@ def image_message(
 def write_bag(
     path, frames, storage="mcap", topics=("/camera/image",), stamp=None, compression=None
 ):
-    """`stamp` gives the header's from the frame's, which is the time of recording."""
+    """Records each frame at its own stamp. The function `stamp` maps that to the header's stamp."""
     if storage == "ros1":
         store, writer, serialize = ROS1, rosbag1.Writer(path), ROS1.serialize_ros1
     else:
@@ -68,7 +69,7 @@ def write_bag(
 
 
 def encoded_packets(frames, encoder, **options):
-    """Each after its frame's number. A key frame comes every 20, with B-frames between."""
+    """Yields (frame number, packet). Every 20th frame is a key frame, with B-frames between."""
     codec = av.CodecContext.create(encoder, "w")
     codec.height, codec.width = frames[0].image.shape[:2]
     codec.pix_fmt, codec.time_base = "yuv420p", Fraction(1, 10)
@@ -81,7 +82,7 @@ def encoded_packets(frames, encoder, **options):
 
 
 def video_messages(frames, kind, encoder):
-    """As recorded, in the order of decoding, and stamped by their pictures."""
+    """Yields messages in the order of decoding, each with the stamp of its own picture."""
     name = {"libx264": "h264", "libx265": "h265"}[encoder]
     for index, packet in encoded_packets(frames, encoder):
         header = image_message(b"", "", 1, 1, stamp=1000 + frames[index].stamp).header
