@@ -32,17 +32,14 @@ class Renderer:
             for index, name in enumerate(scene.movers)
         ]
         self._layers: list[Drawable] = []
-        self.actors = (
-            []
-            if scene.still
-            else [Actor(scene, index, self._path) for index in range(len(scene.people))]
-        )
+        actor_count = 0 if scene.still else len(scene.people)
+        self.actors = [Actor(scene, index, self._path) for index in range(actor_count)]
         # Layers go from far to near. Blankets and pets lie over the first person only, and when
         # there is footage, that person is in it and is not one of the actors.
         underneath = 0 if scene.footage else 1
-        self._layers += (
-            [AnimatedStill(scene, scene.still)] if scene.still else self.actors[:underneath]
-        )
+        if scene.still:
+            self._layers.append(AnimatedStill(scene, scene.still))
+        self._layers += self.actors[:underneath]
         self._layers += [DrawnBlanket(scene, index) for index in range(len(scene.blankets))]
         self._layers += [DrawnPet(scene, index) for index in range(len(scene.pets))]
         self._layers += self.actors[underneath:]

@@ -178,8 +178,8 @@ TROUBLES = {
             with_camera(scene, auto_gain=True, noise_filter=random.uniform(0.6, 0.92)), random
         ),
     ),
-    # The rest are modelled only in synthetic traces. The renderer can draw all but the heartbeat,
-    # but through fields of a Scene that no trouble sets.
+    # The rest are modelled only in synthetic traces. In rendered video, every living person is
+    # restless, nobody has a heartbeat, and some named scenes have versions of the others.
     "restlessness": Trouble("The body and its clothes drift slightly"),
     "heartbeat": Trouble("The pulse moves the chest and the head"),
     "swaying": Trouble("The body sways at the pace of a breath"),

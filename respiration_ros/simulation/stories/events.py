@@ -147,10 +147,8 @@ def _put_down(draft: Draft, start: float) -> float:
     """A carer brings the main person in, so the place is empty until this event."""
     side, pose = draft.nearer_side(), draft.pose
     carer = draft.carer(side * draft.random.uniform(1.2, 1.8))
-    across, during = (
-        draft.x_outside(replace(pose, angle_deg=90), side) - pose.x,
-        draft.walking_span(start),
-    )
+    across = draft.x_outside(replace(pose, angle_deg=90), side) - pose.x
+    during = draft.walking_span(start)
     arrival = (Move(during, pose.x, pose.y, pose.angle_deg),)
     draft.change_person(0, x=pose.x + across, moves=arrival, present=(start, np.inf))
     arrival = (Move(during, carer.x, carer.y),)

@@ -72,12 +72,10 @@ class Curtain:
         canvas.shade(pleats, light=0.2, kelvin=0.5)
         self._cloth, self._x = Sprite(canvas, height), _random_position(scene, random)[0]
         x, y = self._cloth.coordinates()
-        amplitude_px = height * np.exp(random.uniform(-6.5, -3.7)) * y / length
+        swing_px = height * np.exp(random.uniform(-6.5, -3.7)) * y / length
         phase = random.uniform(2, 14) * x + random.uniform(0, 5) * y
         self._waves = [
-            np.dstack([amplitude_px * wave(phase), 0.2 * amplitude_px * wave(phase + 1)]).astype(
-                np.float32
-            )
+            np.dstack([swing_px * wave(phase), 0.2 * swing_px * wave(phase + 1)]).astype(np.float32)
             for wave in (np.cos, np.sin)
         ]
         self._gusts = [wobble(random, 0.1, 0.7, tones=4) for _ in self._waves]
