@@ -26,4 +26,4 @@ jobs:
       - name: Test the launch file and the graph, and record and play a bag
         run: >-
           docker run --rm --shm-size 512m --workdir /ws/src/respiration_ros respiration_ros
-          bash -c 'ros2 bag --help && /ws/venv/bin/python -m pytest -p no:cacheprovider test/nodes'
+          bash -c 'ros2 bag --help && /ws/venv/bin/python -m pytest -p no:cacheprovider test/nodes test/system/graph'

@@ -24,7 +24,7 @@ from respiration_ros.core.errors import RespirationError
 from respiration_ros.core.records.frames import Frame
 from respiration_ros.output.alerts import AlertLog
 from respiration_ros.output.destination import check_destination
-from respiration_ros.output.several import Outputs
+from respiration_ros.output.outputs import Outputs
 from respiration_ros.output.tables import Sink
 from respiration_ros.output.text import NOTICE, SIMULATED, RunSummary, alert_words
 from respiration_ros.pipeline import FrameResult, Pipeline

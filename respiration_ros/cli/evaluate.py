@@ -137,7 +137,7 @@ def run(arguments: Namespace) -> None:
             raise RespirationError("--stories scores one method and one detector. Give one.")
         run_stories(arguments, settings.updated({"detector": detectors[0], "method": methods[0]}))
         return
-    tasks = _tasks(arguments, settings.updated({"detector": detectors[0]}))
+    jobs = _scoring_jobs(arguments, settings.updated({"detector": detectors[0]}))
     if arguments.alerts:
         _count_alerts(arguments, settings.updated({"detector": detectors[0]}))
         return
@@ -148,15 +148,15 @@ def run(arguments: Namespace) -> None:
         arguments.people,
         arguments.suite,
     ]
-    inputs += [path for task in tasks["suite"] for path in task.files]
+    inputs += [path for job in jobs["suite"] for path in job.files]
     for path in filter(None, (arguments.json, arguments.report, arguments.markdown)):
         check_destination(path, inputs)
-    if len(detectors) > 1 and any(tasks.values()):
+    if len(detectors) > 1 and any(jobs.values()):
         raise RespirationError("Several detectors are compared only with --boxes. Give one.")
 
-    results = {kind: plan.run_tasks(tasks[kind], arguments.jobs) for kind in tasks if tasks[kind]}
+    results = {kind: plan.run_jobs(jobs[kind], arguments.jobs) for kind in jobs if jobs[kind]}
     rows = {kind: plan.rows_of(results[kind]) for kind in results}
-    groups = {kind: plan.by_group(tasks[kind], results[kind]) for kind in results}
+    groups = {kind: plan.by_group(jobs[kind], results[kind]) for kind in results}
     for kind in results:
         group_rows = plan.rows_of(groups[kind], total=False)
         print(f"{kind.capitalize()} (rates in breaths a minute)", end="\n\n")
@@ -228,7 +228,7 @@ def _chosen(parameter: str, names: list[str] | None, settings: Settings) -> list
     )
 
 
-def _tasks(arguments: Namespace, settings: Settings) -> dict[str, list[plan.ScoringJob]]:
+def _scoring_jobs(arguments: Namespace, settings: Settings) -> dict[str, list[plan.ScoringJob]]:
     """Checks the options, and returns the scoring jobs by kind of input."""
     methods = _chosen("method", arguments.methods, settings)
     methods += [name + BARE for name in methods if arguments.bare and traits_of(name).rule]
@@ -250,16 +250,16 @@ def _tasks(arguments: Namespace, settings: Settings) -> dict[str, list[plan.Scor
     ):
         scenes = ["all"]
     return {
-        "simulated": plan.scene_tasks(scenes, arguments.seeds, settings, methods, warm_up_s),
+        "simulated": plan.scene_jobs(scenes, arguments.seeds, settings, methods, warm_up_s),
         "recorded": [
-            task
+            job
             for path in arguments.reference
-            for task in plan.recording_tasks(path, sources, settings, methods, warm_up_s)
+            for job in plan.recording_jobs(path, sources, settings, methods, warm_up_s)
         ],
-        "suite": plan.suite_tasks(arguments.suite, settings, methods, warm_up_s)
+        "suite": plan.suite_jobs(arguments.suite, settings, methods, warm_up_s)
         if arguments.suite
         else [],
-        "waveforms": plan.waveform_tasks(arguments.waveforms) if arguments.waveforms else [],
+        "waveforms": plan.waveform_jobs(arguments.waveforms) if arguments.waveforms else [],
     }
 
 

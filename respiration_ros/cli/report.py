@@ -7,7 +7,7 @@ from pathlib import Path
 from respiration_ros.cli.outputs import add_export_options, chosen_sinks, export_formats, page_sink
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.output.destination import check_destination
-from respiration_ros.output.several import Outputs
+from respiration_ros.output.outputs import Outputs
 from respiration_ros.output.text import NOTICE, SIMULATED, printable
 from respiration_ros.report.clock import duration_text, parse_start_time
 from respiration_ros.report.night import Night, Origin

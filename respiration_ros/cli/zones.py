@@ -150,7 +150,7 @@ def _drawn(picture: Picture, board: Board, settings: Settings, new_zones: list[Z
     from respiration_ros.display.overlay import Overlay  # the fonts are slow to load
     from respiration_ros.display.status_layer import draw_zone
 
-    image = Overlay(settings.anonymize).view(picture, board, picture.stamp)[0]
+    image = Overlay(settings.anonymize).annotate(picture, board, picture.stamp)[0]
     for group, colour in ((settings.zones, _GIVEN_ZONE_COLOUR), (new_zones, _NEW_ZONE_COLOUR)):
         for zone in group:
             draw_zone(

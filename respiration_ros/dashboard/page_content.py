@@ -76,7 +76,7 @@ class PageContent:
             now - self._drawn.drawn_at > _MIN_REDRAW_INTERVAL_S
             or self._drawn.is_anonymized != anonymize
         ):
-            image = self._overlays[anonymize].view(picture, self.board, picture.stamp)[0]
+            image = self._overlays[anonymize].annotate(picture, self.board, picture.stamp)[0]
             quality = [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY]
             data = cv2.imencode(".jpg", cv2.cvtColor(image, cv2.COLOR_RGB2BGR), quality)[1]
             self._drawn = _Jpeg(data.tobytes(), anonymize, now)

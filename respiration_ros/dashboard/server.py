@@ -15,7 +15,7 @@ from typing import Any, Protocol
 
 from aiohttp import web
 
-from respiration_ros.core.config.dashboard_token import drawn_token, given_token
+from respiration_ros.core.config.dashboard_token import given_token, random_token
 from respiration_ros.core.config.zones import Zone, parse_zones
 from respiration_ros.core.errors import RespirationError
 from respiration_ros.dashboard.access import Access, is_loopback
@@ -63,7 +63,7 @@ class Server:
 
     def __init__(self, backend: Backend, address: str, port: int) -> None:
         """Starts serving, or raises RespirationError. Port 0 takes any free one."""
-        token = "" if is_loopback(address) else given_token() or drawn_token()
+        token = "" if is_loopback(address) else given_token() or random_token()
         self._backend, self._access, self._requested_at = backend, Access(address, token), -inf
         listener = _listen(address, port)
         host = socket.gethostname() if address in ("0.0.0.0", "::") else address

@@ -59,7 +59,7 @@ def clipped_detection(
     role: Role = Role.MONITORED,
 ) -> Detection:
     """Adds a body around face and chest, and clips all to `shape`. A tiny chest is left out."""
-    body = Box.holding(face.scaled(1.35), chest.scaled(1.2))
+    body = Box.union(face.scaled(1.35), chest.scaled(1.2))
     body, face, nose, chest = (box.clipped(shape) for box in (body, face, nose, chest))
     if min(chest.width, chest.height) < _MIN_CHEST_PX:
         chest = Box()

@@ -12,7 +12,7 @@ from scipy.special import expit
 
 from respiration_ros.detection.litert import LiteRtNetwork
 from respiration_ros.detection.suppression import group_by_iou
-from respiration_ros.imaging.window import Window
+from respiration_ros.imaging.rotated_crop import RotatedCrop
 
 _PROPOSER_PX, _LANDMARKER_PX = 224, 256
 _ANCHORS_PER_CELL = {8: 2, 16: 2, 32: 6}  # by stride
@@ -70,10 +70,10 @@ class BlazePose:
         self._landmarker = LiteRtNetwork("pose_landmark_full.tflite", (0, 1, 3))
         self._anchors = np.concatenate([_anchors(*layer) for layer in _ANCHORS_PER_CELL.items()])
 
-    def propose(self, image: np.ndarray, window: Window | None = None) -> list[Proposal]:
+    def propose(self, image: np.ndarray, window: RotatedCrop | None = None) -> list[Proposal]:
         """Returns a proposal for each person in the window, or else in the image, best first."""
-        window = window or Window(np.array(image.shape[1::-1]) / 2, max(image.shape[:2]))
-        crop = window.cut(image, _PROPOSER_PX) * np.float32(2 / 255) - 1
+        window = window or RotatedCrop(np.array(image.shape[1::-1]) / 2, max(image.shape[:2]))
+        crop = window.crop(image, _PROPOSER_PX) * np.float32(2 / 255) - 1
         raw, logits = self._proposer.run(crop)
         likely = logits[:, 0] > 0
         # Each anchor gives a box's centre and size, and then four key points.
@@ -94,10 +94,10 @@ class BlazePose:
 
         If the crop is `mirrored`, the left and right landmarks change places.
         """
-        window = Window(
+        window = RotatedCrop(
             proposal.points[0], _CROP_RADII * proposal.radius_px, proposal.angle, mirrored
         )
-        crop = window.cut(image, _LANDMARKER_PX, cv2.BORDER_REPLICATE) * np.float32(1 / 255)
+        crop = window.crop(image, _LANDMARKER_PX, cv2.BORDER_REPLICATE) * np.float32(1 / 255)
         raw, (presence,), heatmaps = self._landmarker.run(crop)
         if presence < 0.5:
             return None

@@ -14,7 +14,7 @@ from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.grouping import group_into_people
 from respiration_ros.imaging.eight_bit import shrunk
 from respiration_ros.imaging.network_input import letterboxed
-from respiration_ros.imaging.window import Window
+from respiration_ros.imaging.rotated_crop import RotatedCrop
 
 # A chest or a body needs only this score, once a head says that somebody is there.
 _MIN_PART_SCORE = 0.2
@@ -91,9 +91,9 @@ class HeadNetwork:
         # The crop stays within the picture, so a head that the edge cuts is at the crop's edge too.
         half = np.roll([self._width, self._height], turns) / zoom / 2
         middle = face.centre.clip(*np.sort([half, grey.shape[::-1] - half], axis=0))
-        window = Window(middle, self._width / zoom, turns * pi / 2 + tilt, mirrored)
+        window = RotatedCrop(middle, self._width / zoom, turns * pi / 2 + tilt, mirrored)
         margin = (self._width - self._height) // 2
-        crop = window.cut(grey, self._width)[margin : margin + self._height]
+        crop = window.crop(grey, self._width)[margin : margin + self._height]
         centre = window.to_shares(face.centre) * self._width - (0, margin)
         return self._scores_at(self._run(crop), centre, zoom * face.size)
 

@@ -15,7 +15,7 @@ from respiration_ros.detection.blazepose import Pose, Proposal, shared_blazepose
 from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection
 from respiration_ros.detection.pose_check import CONVINCING, LIKELY, PLAUSIBLE, pose_evidence
 from respiration_ros.detection.pose_crops import PoseCrop, ToneMaps, search_crops
-from respiration_ros.imaging.window import Window
+from respiration_ros.imaging.rotated_crop import RotatedCrop
 
 # This many checks are averaged, so that one lucky check does not make a person.
 _CHECKS_AVERAGED = 2
@@ -130,7 +130,7 @@ class PoseDetector:
         else:
             self._search(self._tones.window_on(earlier.detection), earlier.tone)
 
-    def _search(self, window: Window, tone: str) -> None:
+    def _search(self, window: RotatedCrop, tone: str) -> None:
         image = self._tones[tone]
         for proposal in self._network.propose(image, window):
             if proposal.radius_px < _MIN_RADIUS * window.side or any(

@@ -7,7 +7,7 @@ farther, with the nose in the same place and the face's landmarks sharply locate
 import numpy as np
 
 from respiration_ros.detection.blazepose import BlazePose, Pose, Proposal
-from respiration_ros.imaging.window import Window
+from respiration_ros.imaging.rotated_crop import RotatedCrop
 
 # These levels of `pose_evidence` were chosen on real and on drawn people and objects.
 # People who are turned away or badly lit reach this, and hardly any objects but soft toys.
@@ -35,13 +35,13 @@ def pose_evidence(network: BlazePose, image: np.ndarray, proposal: Proposal, pos
         upper_bound = _best_mean(votes + [1.0] * (len(_CROPS) - done))
         if _best_mean(votes) >= CONVINCING or upper_bound < PLAUSIBLE:
             break
-        window = Window(centre, side * proposal.radius_px, proposal.angle + tilt, mirrored)
+        window = RotatedCrop(centre, side * proposal.radius_px, proposal.angle + tilt, mirrored)
         votes.append(_vote(network, image, window, proposal, pose))
     return _best_mean(votes)
 
 
 def _vote(
-    network: BlazePose, image: np.ndarray, window: Window, proposal: Proposal, pose: Pose
+    network: BlazePose, image: np.ndarray, window: RotatedCrop, proposal: Proposal, pose: Pose
 ) -> float:
     """Returns the certainty of the same pose in this window, or 0 if it is not found there."""
     for again in network.propose(image, window):

@@ -13,7 +13,7 @@ from respiration_ros.core.config.zones import Region, Zone
 from respiration_ros.core.records.frames import Modality, Picture
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.eight_bit import shrunk, stretched
-from respiration_ros.imaging.window import Window
+from respiration_ros.imaging.rotated_crop import RotatedCrop
 
 _MAX_SIDE_PX = 860
 # From this width on, small tiles show detail that is lost when the whole picture is shrunk.
@@ -31,9 +31,9 @@ class PoseCrop:
     tile: Region = (0, 0, 1, 1)
     tone: str = "plain"  # Grey and thermal pictures are also shown "inverted" or "sharpened".
 
-    def window(self, shape: tuple[int, ...]) -> Window:
+    def window(self, shape: tuple[int, ...]) -> RotatedCrop:
         corner, size = np.reshape(self.tile, (2, 2)) * shape[1::-1]
-        return Window(corner + size / 2, size.max(), self.turns * np.pi / 2)
+        return RotatedCrop(corner + size / 2, size.max(), self.turns * np.pi / 2)
 
 
 _SEARCH_CROPS = (
@@ -80,10 +80,10 @@ class ToneMaps:
             self._images[tone] = _tinted(toned) if toned.ndim == 2 else toned
         return self._images[tone]
 
-    def window_on(self, person: Detection) -> Window:
+    def window_on(self, person: Detection) -> RotatedCrop:
         """Returns a window in these images that shows the person's head and shoulders upright."""
         centre = 0.7 * person.face.centre + 0.3 * (person.chest or person.face).centre
-        return Window(centre / self.scale, 5 * person.face.size / self.scale, person.angle)
+        return RotatedCrop(centre / self.scale, 5 * person.face.size / self.scale, person.angle)
 
 
 def _tinted(grey: np.ndarray) -> np.ndarray:

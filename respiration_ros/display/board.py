@@ -44,7 +44,7 @@ class Entry:
         stamps = self.signal.stamp - np.arange(len(shown))[::-1] / rate_hz
         return stamps, np.clip((shown - (high + low) / 2) / half_range, -1.15, 1.15)
 
-    def swell(self, stamp: float) -> float:
+    def playback_value(self, stamp: float) -> float:
         """Returns the delayed value of `wave` to play at this stamp, or NaN if there is none."""
         # Each signal revises the past a little, and the jump that this makes is faded out.
         value, start = self._delayed_value(stamp), self.signal.stamp if self.signal else stamp

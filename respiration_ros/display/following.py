@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from respiration_ros.core.records.frames import Picture
 from respiration_ros.core.records.subjects import Subject, Subjects
-from respiration_ros.imaging.region_motion import SAME_THING, RegionMotion
+from respiration_ros.imaging.region_motion import MIN_MATCH, RegionMotion
 
 # The result of a detection cycle arrives a few pictures after the one that it describes.
 _REMEMBERED_PICTURES = 6
 
 
-class Following:
+class RegionFollower:
     """The last few pictures, and templates of the people from the latest detection cycle."""
 
     def __init__(self) -> None:
@@ -39,7 +39,7 @@ class Following:
                 for subject in subjects.subjects
                 if subject.confidence > 0
             }
-        moved = {id_: person.until(picture) for id_, person in self._people.items()}
+        moved = {id_: person.motion_to(picture) for id_, person in self._people.items()}
         return replace(
             subjects,
             subjects=tuple(moved.get(subject.id, subject) for subject in subjects.subjects),
@@ -56,12 +56,12 @@ class _FollowedPerson:
         self._subject = self._latest = subject
         self._templates, self._picture = RegionMotion(picture.intensity, subject), picture
 
-    def until(self, picture: Picture) -> Subject:
-        motion = self._templates.until(picture.intensity)
-        if min(motion.head_match, motion.trunk_match) < SAME_THING:
+    def motion_to(self, picture: Picture) -> Subject:
+        motion = self._templates.motion_to(picture.intensity)
+        if min(motion.head_match, motion.trunk_match) < MIN_MATCH:
             # The person has turned or moved too far for the templates, so new ones are taken from
             # the previous picture.
             self._start(self._latest, self._picture)
-            motion = self._templates.until(picture.intensity)
+            motion = self._templates.motion_to(picture.intensity)
         self._latest, self._picture = motion.applied(self._subject), picture
         return self._latest

@@ -11,7 +11,7 @@ from respiration_ros.core.records.subjects import Role, Subject, Subjects, Track
 from respiration_ros.core.records.vitals import State
 from respiration_ros.display import style
 from respiration_ros.display.board import Board, Entry
-from respiration_ros.display.following import Following
+from respiration_ros.display.following import RegionFollower
 from respiration_ros.display.lettering import width_of, write
 from respiration_ros.display.panel import Panel
 from respiration_ros.display.status_layer import draw_status
@@ -31,7 +31,7 @@ class Overlay:
 
     def __init__(self, anonymize: bool = False) -> None:
         self._anonymize = anonymize
-        self._panel, self._following = Panel(), Following()
+        self._panel, self._following = Panel(), RegionFollower()
         self._range: tuple[float, np.ndarray] | None = None
 
     def draw(self, picture: Picture, board: Board, stamp: float) -> np.ndarray:
@@ -39,13 +39,15 @@ class Overlay:
 
         `stamp` is the present time in seconds, which is later than the picture if the camera stops.
         """
-        canvas, entries = self.view(picture, board, stamp)
+        canvas, entries = self.annotate(picture, board, stamp)
         canvas = np.pad(canvas, ((0, max(_MIN_HEIGHT - len(canvas), 0)), (0, 0), (0, 0)))
         return np.hstack(
             [canvas, self._panel.draw(entries, board.about_nobody, stamp, len(canvas))]
         )
 
-    def view(self, picture: Picture, board: Board, stamp: float) -> tuple[np.ndarray, list[Entry]]:
+    def annotate(
+        self, picture: Picture, board: Board, stamp: float
+    ) -> tuple[np.ndarray, list[Entry]]:
         """Returns the annotated picture without the panel, and the entries that it shows."""
         rows, columns = picture.intensity.shape
         scale = min(float(np.clip(rows, _MIN_HEIGHT, _MAX_HEIGHT)) / rows, _MAX_WIDTH / columns)

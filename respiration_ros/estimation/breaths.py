@@ -45,7 +45,7 @@ class Peak:
         return self.probability > 0.5
 
 
-def filled(samples: np.ndarray) -> np.ndarray:
+def fill_gaps(samples: np.ndarray) -> np.ndarray:
     """Returns the samples with their gaps interpolated linearly. At least one must be finite."""
     known = np.flatnonzero(np.isfinite(samples))
     return np.interp(np.arange(len(samples)), known, samples[known])
@@ -58,7 +58,7 @@ def find_breaths(samples: np.ndarray, sample_rate_hz: float, min_swing: float = 
     prominence is below `min_swing`, in the same unit, is no breath. Unlikely peaks are returned
     too; `Peak.is_breath` tells them apart.
     """
-    scale = select_scale(filled(samples), sample_rate_hz)
+    scale = select_scale(fill_gaps(samples), sample_rate_hz)
     wave = scale.smooth
     # A drop is appended, so that an inhalation that is still going on is found as a peak too.
     tops, found = find_peaks(np.r_[wave, wave.min() - 1], prominence=0.05 * scale.depth.min())

@@ -5,16 +5,16 @@ from math import inf, isnan, nan
 import numpy as np
 
 from respiration_ros.core.records.evidence import (
+    HIGH_PROBABILITY,
     MAX_P_OBSCURED,
     RECENT_SAMPLES,
-    SURE,
     Evidence,
     Probabilities,
 )
 from respiration_ros.core.records.reasons import Reason, Rhythm, Visibility
 from respiration_ros.core.records.vitals import Breath, Pattern, Vitals
 from respiration_ros.estimation.breath_log import BreathLog
-from respiration_ros.estimation.breaths import Peak, filled, find_breaths
+from respiration_ros.estimation.breaths import Peak, fill_gaps, find_breaths
 from respiration_ros.estimation.rate import Rate, count_rate, since_last_hold
 from respiration_ros.estimation.states import Conditions, StateThresholds, decide_state
 from respiration_ros.estimation.stillness import (
@@ -35,14 +35,14 @@ class Estimator:
     """Estimates one subject's state, rate and depth, and remembers how they have breathed so far.
 
     Call `update` once a second. `apnea_s` is the time without breathing that makes an apnea.
-    papers/estimator.py overrides `_breaths_in`, `_may_breathe` and `_reported_rate`.
+    papers/estimator.py overrides `_weighted_wave`, `_may_breathe` and `_reported_rate`.
     """
 
     def __init__(self, apnea_s: float = 10.0, thresholds: StateThresholds | None = None) -> None:
         self.apnea_s = apnea_s
         self._thresholds = thresholds or StateThresholds()
         self.breaths: list[Breath] = []  # the breaths whose end the latest update found
-        self._log = BreathLog()
+        self._breath_log = BreathLog()
         self._trend = TemperatureTrend()
 
         # No rate is given until the network has shown breathing in enough windows in a row.
@@ -87,13 +87,15 @@ class Estimator:
             stamp=stamp,
             subject_id=evidence.subject_id,
             state=state,
-            reason=evidence.foreign_reason or (reason.value if reason else ""),
+            reason=evidence.external_reason or (reason.value if reason else ""),
             method=evidence.method,
             rate_bpm=rate.bpm if rate else nan,
             confidence=rate.confidence if rate else nan,
-            depth=self._log.depth.latest if rate else nan,
-            pattern=self._log.depth.pattern if rate else Pattern.UNKNOWN,
-            seconds_since_breath=nan if conditions.blocked_by else stamp - self._log.last_start,
+            depth=self._breath_log.depth.latest if rate else nan,
+            pattern=self._breath_log.depth.pattern if rate else Pattern.UNKNOWN,
+            seconds_since_breath=nan
+            if conditions.blocked_by
+            else stamp - self._breath_log.last_start,
             skin_temperature_c=evidence.skin_temperature_c,
             temperature_trend_k=self._trend.update(
                 evidence.skin_temperature_c, evidence.ambient_temperature_c
@@ -104,7 +106,7 @@ class Estimator:
         """Returns the inputs of the table of states, and the rate if there is one."""
         thresholds, rate_hz = self._thresholds, evidence.sample_rate_hz
         if evidence.blocked_by:
-            self._log.skip_to(evidence.stamp)
+            self._breath_log.skip_to(evidence.stamp)
             return Conditions(blocked_by=evidence.blocked_by), None
         if probabilities := evidence.probabilities:
             self._confirm_first_breath(probabilities)
@@ -113,7 +115,7 @@ class Estimator:
         age_s = evidence.stamp - self._first_sample_at
         warm_up_s = thresholds.warm_up_s if is_measured else thresholds.obstructed_warm_up_s
         is_warming_up = not self._rated_seconds and age_s < warm_up_s
-        samples = self._breaths_in(evidence)
+        samples = self._weighted_wave(evidence)
         if not is_measured or np.isfinite(samples).sum() < thresholds.min_signal_s * rate_hz:
             cause = None if is_measured else obstacle
             if not (cause or is_warming_up):
@@ -134,7 +136,9 @@ class Estimator:
             self._in_apnea = self._has_stopped(evidence, samples, noise)
         if self._in_apnea:
             self._awaits_rate, self._last_apnea_at = True, evidence.stamp
-            self._log.last_start = self._last_full_onset  # any ripples since were not breaths
+            self._breath_log.last_start = (
+                self._last_full_onset
+            )  # any ripples since were not breaths
         flat_s = min(thresholds.flat_s, len(samples) / rate_hz)
         is_flat = not (has_breathed or self._may_breathe(evidence)) and (
             excursion(samples, rate_hz, self._period_s, flat_s) < 2 * noise
@@ -175,7 +179,7 @@ class Estimator:
             return probabilities.measured(MAX_P_OBSCURED)
         return probabilities.measured(self._thresholds.max_obscured_before_breath)
 
-    def _breaths_in(self, evidence: Evidence) -> np.ndarray:
+    def _weighted_wave(self, evidence: Evidence) -> np.ndarray:
         """Returns the waveform to look for breaths in, with NaN where it was not measured.
 
         It is damped where the network finds breathing absent. The weights apply to the increments,
@@ -186,7 +190,7 @@ class Estimator:
             return wave
         min_weight = self._thresholds.absent_weight if self.has_seen_breath else 0.0
         weight = np.interp(probabilities.absent, self._thresholds.absent_ramp, (1, min_weight))
-        gapless = filled(wave)
+        gapless = fill_gaps(wave)
         damped = np.cumsum(np.diff(gapless, prepend=gapless[0]) * weight)
         return np.where(self._measured(probabilities) & np.isfinite(wave), damped, np.nan)
 
@@ -217,7 +221,7 @@ class Estimator:
         settled one, their larger recent breaths count too.
         """
         is_settled = self._confident_seconds > _SETTLING_SECONDS
-        return self._log.depth.baseline if is_settled else self._log.depth.reference
+        return self._breath_log.depth.baseline if is_settled else self._breath_log.depth.reference
 
     @property
     def _apnea_limit(self) -> float:
@@ -234,7 +238,9 @@ class Estimator:
         is_reliable = self._is_reliable(evidence)
         rate = None
         if is_reliable and not is_pausing:
-            rate = self._reported_rate(self._counted(peaks, samples, evidence), evidence, breaths)
+            rate = self._reported_rate(
+                self._count_rate(peaks, samples, evidence), evidence, breaths
+            )
         if rate:
             self._period_s = 60 / rate.bpm
         if is_reliable and (self._rated_seconds or rate):
@@ -251,11 +257,11 @@ class Estimator:
         quality = 1.0 if isnan(evidence.quality) else evidence.quality
         if not evidence.probabilities:
             return quality >= self._thresholds.min_rate_quality
-        min_quality = SURE if self._awaits_rate else self._thresholds.min_rate_quality
+        min_quality = HIGH_PROBABILITY if self._awaits_rate else self._thresholds.min_rate_quality
         return quality >= min_quality and self.has_seen_breath
 
     def _find_peaks(self, evidence: Evidence, samples: np.ndarray, noise: float) -> list[Peak]:
-        thresholds, depth = self._thresholds, self._log.depth
+        thresholds, depth = self._thresholds, self._breath_log.depth
         min_swing = np.fmax(noise, thresholds.panting_share * depth.baseline)
         return without_ripples(
             find_breaths(samples, evidence.sample_rate_hz, min_swing),
@@ -266,7 +272,9 @@ class Estimator:
             ),
         )
 
-    def _counted(self, peaks: list[Peak], samples: np.ndarray, evidence: Evidence) -> Rate | None:
+    def _count_rate(
+        self, peaks: list[Peak], samples: np.ndarray, evidence: Evidence
+    ) -> Rate | None:
         """Returns the counted rate with its confidence scaled by the quality; None if too low."""
         if not (rate := count_rate(peaks, np.isnan(samples), evidence.sample_rate_hz)):
             return None
@@ -294,7 +302,7 @@ class Estimator:
         return counted
 
     def _log_breaths(self, breaths: list[Peak], evidence: Evidence, *, has_rate: bool) -> None:
-        self._log.count(breaths, evidence.stamp, self._period_s if has_rate else 0.0)
+        self._breath_log.count(breaths, evidence.stamp, self._period_s if has_rate else 0.0)
         limit = self._apnea_limit
         starts = [evidence.stamp + breath.start for breath in breaths if breath.rise > limit]
         self._last_full_onset = float(np.fmax(self._last_full_onset, max(starts, default=nan)))
@@ -304,4 +312,4 @@ class Estimator:
         # the end of the latest apnea are left out.
         apnea_end, limit = self._last_apnea_at - evidence.stamp, self._apnea_limit
         genuine = [breath for breath in ended if breath.start > apnea_end or breath.rise > limit]
-        self.breaths = self._log.report(genuine, evidence)
+        self.breaths = self._breath_log.report(genuine, evidence)

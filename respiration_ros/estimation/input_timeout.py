@@ -29,14 +29,14 @@ class InputTimeout:
         self._expects_evidence = False
         self._reports = PeriodicTrigger(1.0)
 
-    def note_tracks(self, now: float, steady: float, *, has_subjects: bool) -> None:
+    def receive_tracks(self, now: float, steady: float, *, has_subjects: bool) -> None:
         """Records that tracks have arrived. Evidence is expected only while they have subjects."""
         self._tracks_at, self._tracks_at_steady = now, steady
         if not (self._expects_evidence and has_subjects):
             self._extractor_at = now
         self._expects_evidence = has_subjects
 
-    def note_extractor(self, now: float) -> None:
+    def receive_from_extractor(self, now: float) -> None:
         """Records that the extractor has sent evidence, or has reported a silent detector."""
         self._extractor_at = now
 

@@ -19,7 +19,9 @@ class StateThresholds:
     # If nothing can be measured, the warm-up gives way to `unreliable` after only this long.
     obstructed_warm_up_s: float = 15.0
 
-    min_rate_quality: float = 0.65  # a rate needs this quality; the first after an apnea needs SURE
+    min_rate_quality: float = (
+        0.65  # a rate needs this quality; the first after an apnea needs HIGH_PROBABILITY
+    )
     min_confidence: float = 0.4  # a rate with less confidence is not reported
     # A rest after an exhalation is a pause, which ends the rate, when it is longer than `rest_s`
     # plus `rest_periods` periods of the breathing, or longer than `max_rest_s`.

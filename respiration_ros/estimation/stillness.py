@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from respiration_ros.estimation.breaths import Peak, filled, find_breaths
+from respiration_ros.estimation.breaths import Peak, fill_gaps, find_breaths
 
 _MAX_GAP_S = 3.3  # gaps up to this long in all, such as a camera's shutter makes, are bridged
 _MIN_PANTING_COVERAGE = 0.65  # panting must fill this share of the time
@@ -24,7 +24,7 @@ def excursion(samples: np.ndarray, sample_rate_hz: float, period_s: float, secon
     unknown = np.isnan(samples[-count:])
     if len(samples) < count or unknown.sum() > min(_MAX_GAP_S * sample_rate_hz, 0.4 * count):
         return np.nan
-    wave = filled(samples)
+    wave = fill_gaps(samples)
     # Panting is far faster than the breaths before it, so a short period is tried as well. That
     # swing counts for less, because a heartbeat shows in it too.
     return max(
@@ -51,7 +51,7 @@ def noise_swing(samples: np.ndarray, noise: float) -> float:
     """
     if np.isnan(noise):
         # White noise's fourth difference has 70 times its variance; the median is 0.6745 sigma.
-        noise = np.median(np.abs(np.diff(filled(samples), 4))) / 0.6745 / np.sqrt(70)
+        noise = np.median(np.abs(np.diff(fill_gaps(samples), 4))) / 0.6745 / np.sqrt(70)
     return _NOISE_SWING_SIGMAS * float(noise)
 
 

@@ -15,7 +15,7 @@ from respiration_ros.imaging.eight_bit import shrunk
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.pipeline import Pipeline
 from respiration_ros.simulation.stories.places import COT
-from respiration_ros.simulation.stories.plots import OVER_FOOTAGE, story_over
+from respiration_ros.simulation.stories.plots import FOOTAGE_EVENTS, story_over_footage
 from respiration_ros.sources.opening import open_source
 
 MIN_RECORDING_S = 40.0  # long enough for the person to be found before an event
@@ -42,14 +42,16 @@ def score_filmed(recording: Recording, seeds: list[int]) -> list[StoryScore]:
     if not chest:
         return []
     # The name goes into the seed, so that each recording gets different timings.
-    offset = sum(recording.name.encode()) * len(OVER_FOOTAGE)
+    offset = sum(recording.name.encode()) * len(FOOTAGE_EVENTS)
     return [
         score_story(
-            story_over(footage, _FPS, chest, event, offset + 1000 * seed + n, recording.name),
+            story_over_footage(
+                footage, _FPS, chest, event, offset + 1000 * seed + n, recording.name
+            ),
             settings,
         )
         for seed in seeds
-        for n, event in enumerate(OVER_FOOTAGE)
+        for n, event in enumerate(FOOTAGE_EVENTS)
     ]
 
 
@@ -78,4 +80,4 @@ def _breathing_region(footage: list[np.ndarray], settings: Settings) -> Box:
         result = pipeline.run_stages(Frame(index / _FPS, image))
         if any(one.state is State.BREATHING for one in result.vitals):
             cells += [cell for evidence in result.evidence for cell in evidence.cells]
-    return Box.holding_most(cells)
+    return Box.robust_union(cells)

@@ -51,7 +51,7 @@ def scenes_named(names: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(scene for name in names for scene in sets[name]))
 
 
-def scene_tasks(
+def scene_jobs(
     names: Sequence[str],
     seeds: Sequence[int],
     settings: Settings,
@@ -71,7 +71,7 @@ def scene_tasks(
     ]
 
 
-def recording_tasks(
+def recording_jobs(
     reference_path: Path,
     sources: Sequence[str],
     settings: Settings,
@@ -103,7 +103,7 @@ def recording_tasks(
     ]
 
 
-def suite_tasks(
+def suite_jobs(
     path: Path, settings: Settings, methods: Sequence[str], warm_up_s: float = WARM_UP_S
 ) -> list[ScoringJob]:
     """Returns a job for each recording in a suite's CSV."""
@@ -118,31 +118,31 @@ def suite_tasks(
     ]
 
 
-def waveform_tasks(folder: Path) -> list[ScoringJob]:
+def waveform_jobs(folder: Path) -> list[ScoringJob]:
     """Returns a job for each annotated .npz waveform. All of them have the folder's name."""
     return [
         ScoringJob(folder.name, partial(score_waveform, path)) for path in waveform_files(folder)
     ]
 
 
-def run_all(runs: Sequence[Callable[[], Result]], jobs: int) -> list[Result]:
-    """Calls each of `runs` in up to `jobs` processes, and returns the results in order.
+def run_all(runs: Sequence[Callable[[], Result]], processes: int) -> list[Result]:
+    """Calls each of `runs` with `processes` at a time, and returns the results in order.
 
     The calls must be picklable. A progress bar is shown on a terminal.
     """
     progress = partial(tqdm, total=len(runs), unit="run", disable=None, leave=False)
-    if jobs == 1 or len(runs) < 2:
+    if processes == 1 or len(runs) < 2:
         return list(progress(map(_run, runs)))
-    with ProcessPoolExecutor(jobs, get_context("spawn"), use_one_thread) as pool:
+    with ProcessPoolExecutor(processes, get_context("spawn"), use_one_thread) as pool:
         return list(progress(pool.map(_run, runs)))
 
 
-def run_tasks(tasks: Sequence[ScoringJob], jobs: int) -> Results:
-    """Runs the tasks in up to `jobs` processes, and joins the scores of those with one name."""
-    scores = run_all([task.run for task in tasks], jobs)
+def run_jobs(jobs: Sequence[ScoringJob], processes: int) -> Results:
+    """Runs the jobs, `processes` at a time, and joins the scores of those with one name."""
+    scores = run_all([job.run for job in jobs], processes)
     grouped = defaultdict(list)
-    for task, by_method in zip(tasks, scores, strict=True):
-        grouped[task.name].append(by_method)
+    for job, by_method in zip(jobs, scores, strict=True):
+        grouped[job.name].append(by_method)
     return {name: combined(runs) for name, runs in grouped.items()}
 
 
@@ -154,12 +154,12 @@ def combined(runs: Sequence[dict[str, Score]]) -> dict[str, Score]:
     }
 
 
-def by_group(tasks: Sequence[ScoringJob], results: Results) -> Results:
-    """Joins the results of each group's members. Tasks without a group are left out."""
+def by_group(jobs: Sequence[ScoringJob], results: Results) -> Results:
+    """Joins the results of each group's members. Jobs without a group are left out."""
     members: dict[str, dict[str, dict[str, Score]]] = defaultdict(dict)
-    for task in tasks:
-        if task.group:
-            members[task.group][task.name] = results[task.name]
+    for job in jobs:
+        if job.group:
+            members[job.group][job.name] = results[job.name]
     return {group: combined(list(runs.values())) for group, runs in members.items()}
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from respiration_ros.core.records.box import Box
 from respiration_ros.imaging.template import Template
 
-SAME_THING = 0.6  # A template has been found again if its correlation is at least this.
+MIN_MATCH = 0.6  # A template has been found again if its correlation is at least this.
 
 
 class HasRegions(Protocol):
@@ -45,7 +45,7 @@ class Motion:
             return regions
         face, nose = regions.face.shifted(self.head_shift), regions.nose.shifted(self.head_shift)
         chest = regions.chest.shifted(self.trunk_shift)
-        body = Box.holding(regions.body.shifted(self.trunk_shift), face)
+        body = Box.union(regions.body.shifted(self.trunk_shift), face)
         record: Any = regions
         return replace(record, body=body, face=face, nose=nose, chest=chest)
 
@@ -57,7 +57,7 @@ class RegionMotion:
         self._head = Template(intensity, regions.face.scaled(1.15))
         self._trunk = Template(intensity, regions.chest or regions.body)
 
-    def until(self, intensity: np.ndarray, expected: np.ndarray | None = None) -> Motion:
+    def motion_to(self, intensity: np.ndarray, expected: np.ndarray | None = None) -> Motion:
         """Returns the motion from the templates' picture to this one, of height x width.
 
         The search is centred on the `expected` shift, (x, y) in pixels and zero by default. A part
@@ -67,8 +67,8 @@ class RegionMotion:
         head, head_match = self._head.find(intensity, expected)
         trunk, trunk_match = self._trunk.find(intensity, expected)
         return Motion(
-            head if head_match >= SAME_THING else expected,
+            head if head_match >= MIN_MATCH else expected,
             head_match,
-            trunk if trunk_match >= SAME_THING else expected,
+            trunk if trunk_match >= MIN_MATCH else expected,
             trunk_match,
         )

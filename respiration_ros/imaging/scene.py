@@ -41,7 +41,7 @@ class SceneMemory:
         self._stamp = picture.stamp
         self._changed_at = np.full(_RIM.shape, -inf)
         self._newly_changed = self._bodies = self._reference_bodies = np.zeros_like(_RIM)
-        self.is_another = False  # The picture shows a different scene from the reference.
+        self.is_new_scene = False  # The picture shows a different scene from the reference.
         self.is_turning = False  # It shows a different scene from the previous cycle's.
         self.is_calm = True  # Little has changed since the previous cycle.
         self.is_blurred = False  # Nearly all of the reference's detail has gone.
@@ -62,8 +62,8 @@ class SceneMemory:
         if self._reference is not earlier:
             changed = self.snapshot.changes_since(self._reference)
         background &= self._reference.textured & ~self._reference_bodies
-        share = _STILL_NEW_SCENE_SHARE if self.is_another else _NEW_SCENE_SHARE
-        self.is_another = _enough_changed(changed, background, share)
+        share = _STILL_NEW_SCENE_SHARE if self.is_new_scene else _NEW_SCENE_SHARE
+        self.is_new_scene = _enough_changed(changed, background, share)
         self.is_blurred = False
         if background.sum() >= _MIN_BLOCKS:
             self._check_detail(background)
@@ -75,13 +75,13 @@ class SceneMemory:
         if np.percentile(strength[background], _DETAIL_PERCENTILE) < threshold:
             # A cloth leaves no detail anywhere. Another room with bare walls has some elsewhere.
             self.is_blurred = bool(np.percentile(strength.ravel(), _DETAIL_PERCENTILE) < threshold)
-            self.is_another |= not self.is_blurred
+            self.is_new_scene |= not self.is_blurred
 
     def learn(self) -> None:
         """Makes the latest picture the reference."""
         self._reference, self._reference_bodies = self.snapshot, self._bodies
         self._learnt.append(self.snapshot)
-        self.is_another = False
+        self.is_new_scene = False
 
     def is_disturbed(self, region: Box) -> bool:
         """Whether a part of the region that had been at rest has just changed."""
@@ -98,7 +98,7 @@ class SceneMemory:
         changed = self.snapshot.changes_since(since)[self.snapshot.mask(region)]
         return bool(changed.sum() > _CHANGED_SHARE * len(changed))
 
-    def is_entered(self, region: Box, since: Snapshot, own: Box) -> bool:
+    def is_approached(self, region: Box, since: Snapshot, own: Box) -> bool:
         """Whether something has come into `region` from outside the picture `since` a snapshot.
 
         Nobody comes in without crossing the picture's edge, so changed blocks must connect the
@@ -111,7 +111,7 @@ class SceneMemory:
         """Whether recent changes alone connect `region` to the picture's edge outside `own`."""
         return self._connects_to_edge(self._trail, region, own)
 
-    def without(self, body: Box) -> list[Snapshot]:
+    def backgrounds_before(self, body: Box) -> list[Snapshot]:
         """Returns the remembered snapshots from before this body came, if it came recently.
 
         They are those in which most of its box looks different, so some may show another person.
@@ -136,7 +136,7 @@ class SceneMemory:
         changes = (self.snapshot.changes_since(background) & compared for background in backgrounds)
         return any(changed.sum() < _CHANGED_SHARE * inside.sum() for changed in changes)
 
-    def way_in(self, so_far: np.ndarray, own: Box) -> np.ndarray:
+    def entry_path(self, so_far: np.ndarray, own: Box) -> np.ndarray:
         """Returns the mask of the path of something that comes from outside `own`, while it moves.
 
         `so_far` is the previous cycle's result. A path starts at the picture's edge or at a new

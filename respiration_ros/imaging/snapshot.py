@@ -15,7 +15,7 @@ _MIN_SIMILARITY = 0.35  # A block has changed if its structural similarity is be
 _MIN_DETAIL_SHARE = 0.08
 TEXTURED = 2.0  # A block has detail if its `strength` is above this.
 # A camera that has shifted by less than this share of the picture still shows the same scene.
-LARGEST_SHIFT = 0.1
+MAX_SHIFT = 0.1
 
 
 class Snapshot:
@@ -71,7 +71,7 @@ class Snapshot:
         if changed.mean() < 0.1:
             return changed
         shift, _ = cv2.phaseCorrelate(earlier._detail, self._detail)
-        if (np.abs(shift) > LARGEST_SHIFT * np.array(_SIZE)).any():
+        if (np.abs(shift) > MAX_SHIFT * np.array(_SIZE)).any():
             return changed
         aligned = cv2.warpAffine(
             earlier._detail,

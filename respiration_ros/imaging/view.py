@@ -34,7 +34,7 @@ def view_of(picture: Picture, scene: SceneMemory, *, shows_somebody: bool) -> Vi
         return blank
     if picture.frozen:
         return View.FROZEN
-    return View.MOVED if scene.is_another and not shows_somebody else View.GOOD
+    return View.MOVED if scene.is_new_scene and not shows_somebody else View.GOOD
 
 
 def _blankness(intensity: np.ndarray) -> View:

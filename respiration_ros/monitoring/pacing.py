@@ -21,10 +21,10 @@ class StatusPacer:
         self._vitals_at = self._counted_to = steady
         self._sent_at = -inf
 
-    def note_vitals(self, steady: float) -> None:
+    def receive_vitals(self, steady: float) -> None:
         self._vitals_at = self._counted_to = steady
 
-    def note_sent(self, steady: float) -> None:
+    def mark_sent(self, steady: float) -> None:
         self._sent_at = steady
 
     def silent_seconds(self, steady: float, *, is_paused: bool) -> float:

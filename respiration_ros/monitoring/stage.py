@@ -16,7 +16,7 @@ from respiration_ros.monitoring.input_watch import InputWatch
 from respiration_ros.monitoring.occupancy import ZoneWatch
 from respiration_ros.monitoring.occupant import Occupant
 from respiration_ros.monitoring.saved_state import SavedState, SavedZone
-from respiration_ros.tracking.foreign import tracks_of_vitals
+from respiration_ros.tracking.external_subjects import tracks_of_vitals
 from respiration_ros.tracking.overlap import zone_of
 from respiration_ros.tracking.registry import RegistryEntry, TrackRegistry
 

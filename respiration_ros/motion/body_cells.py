@@ -54,7 +54,7 @@ class BodyCells:
             return [*trunk, *self._head.cells.cell_boxes(HEAT_SUBDIVISION)]
         return list(trunk)
 
-    def suits(self, sample: Sample, subject: Subject) -> bool:
+    def can_continue(self, sample: Sample, subject: Subject) -> bool:
         """Whether these grids can go on. They cannot once a face or heat has come or gone."""
         has_heat = sample.modality is not Modality.VISIBLE
         return (self._has_face, self._has_heat) == (bool(subject.face), has_heat)

@@ -28,7 +28,8 @@ def heat_increments(cells: CellGrid, motion: CellMotion) -> tuple[np.ndarray, np
     across = cv2.Sobel(middle, -1, 1, 0, planes[1], ksize=1, scale=0.5)
     down = cv2.Sobel(middle, -1, 0, 1, planes[2], ksize=1, scale=0.5)
     cv2.subtract(motion.after, before, planes[3])
-    cv2.magnitude(across, down, planes[4])
+    # cv2.magnitude rounds differently from run to run, by where its buffers lie.
+    np.hypot(across, down, out=planes[4])
     stacked = planes.reshape(-1, before.shape[1])
     means = cv2.resize(stacked, (HEAT_SIDE, 5 * HEAT_SIDE), interpolation=cv2.INTER_AREA)
     means = means.reshape(5, -1).astype(float)

@@ -61,7 +61,7 @@ class SceneCells:
             covered |= (apart < (box.width / 2, box.height / 2)).all(axis=1)
         return covered
 
-    def leave_out(self, bodies: Sequence[Box]) -> None:
+    def set_foreground(self, bodies: Sequence[Box]) -> None:
         """Sets the regions that are not background, and so do not show the camera's motion."""
         self._is_background = ~self.covered_by(bodies)
 

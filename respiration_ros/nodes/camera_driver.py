@@ -26,7 +26,7 @@ from respiration_ros.nodes.messages.image_output import serialized_image
 from respiration_ros.nodes.subscribers.image_input import FrameCallback
 from respiration_ros.output.text import SIMULATED, printable
 from respiration_ros.sources.opening import open_source
-from respiration_ros.sources.schedule import LATEST_S, Schedule
+from respiration_ros.sources.schedule import MAX_LATENESS_S, Schedule
 
 _RETRY_S = 1.0
 # A recording waits this long for the detector and the extractor to subscribe.
@@ -112,13 +112,13 @@ class CameraDriver(StageNode):
             if action is StampAction.DROP:
                 self.health.bad += 1
                 continue
-            if schedule is None or schedule.is_lost or action is StampAction.RESTART:
+            if schedule is None or schedule.cannot_catch_up or action is StampAction.RESTART:
                 if schedule:
-                    self._interrupt(stopping, overloaded=schedule.is_lost)
+                    self._interrupt(stopping, overloaded=schedule.cannot_catch_up)
                 schedule = Schedule(frame.stamp, time.monotonic(), live=self._source.live)
                 offset_s = self.now() - frame.stamp
             late_s = schedule.lateness(frame.stamp, time.monotonic())
-            if late_s > LATEST_S:
+            if late_s > MAX_LATENESS_S:
                 self.health.received += 1
                 self.health.dropped += 1
             elif not stopping.wait(-late_s):

@@ -26,7 +26,7 @@ from respiration_ros.nodes.base.stage_node import StageNode
 from respiration_ros.nodes.pipeline import make_nodes
 from respiration_ros.nodes.subscribers.board_input import board_topics
 from respiration_ros.output.from_messages import to_status, to_vitals
-from respiration_ros.output.text import NOTICE, alert_line, line
+from respiration_ros.output.text import NOTICE, alert_line, vitals_line
 
 _DESCRIPTION = (
     "Starts the ROS graph on a source, prints each person's vital signs and serves the live page."
@@ -81,7 +81,7 @@ class Demo:
                 vitals_table(self._board, vitals.stamp - self._first_stamp), refresh=True
             )
         else:
-            self._print(line(vitals, vitals.stamp - self._first_stamp))
+            self._print(vitals_line(vitals, vitals.stamp - self._first_stamp))
 
     def _on_status(self, message: Any) -> None:
         status = to_status(message)

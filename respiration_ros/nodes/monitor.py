@@ -121,7 +121,7 @@ class Monitor(StageNode):
             return
         self.health.received += 1
         self._frame_id = message.header.frame_id
-        self._pacer.note_vitals(time.monotonic())
+        self._pacer.receive_vitals(time.monotonic())
         with self.health.timed():
             self._stage.add_vitals(vitals)
             self._publish()
@@ -175,7 +175,7 @@ class Monitor(StageNode):
         if not (always or has_changed(status, before)):
             return
         self._last_sent = status
-        self._pacer.note_sent(time.monotonic())
+        self._pacer.mark_sent(time.monotonic())
         self._publisher.publish(build.status(status, self._frame_id))
         self.health.error = "; ".join(map(alert_words, status.active_alerts))
         for alert in status.changed_alerts(before):

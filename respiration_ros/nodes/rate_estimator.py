@@ -55,12 +55,14 @@ class RateEstimator(StageNode):
     def _on_tracks(self, tracks: Tracks, frame_id: str) -> None:
         self.health.received += 1
         self._frame_id = frame_id
-        self._timeout.note_tracks(self.now(), time.monotonic(), has_subjects=bool(tracks.monitored))
+        self._timeout.receive_tracks(
+            self.now(), time.monotonic(), has_subjects=bool(tracks.monitored)
+        )
         self._publish(self._stage.set_tracks(tracks))
 
     def _on_evidence(self, evidence: Evidence, frame_id: str) -> None:
         self._frame_id = frame_id
-        self._timeout.note_extractor(self.now())
+        self._timeout.receive_from_extractor(self.now())
         if evidence.sample_rate_hz >= 1:
             with self.health.timed():
                 self._publish([self._stage.update(evidence)])
@@ -71,7 +73,7 @@ class RateEstimator(StageNode):
 
     def _on_detector_timeout(self, stamp: float, frame_id: str) -> None:
         self._frame_id = frame_id
-        self._timeout.note_extractor(self.now())
+        self._timeout.receive_from_extractor(self.now())
         self._publish(self._stage.report_outage(stamp, Outage.DETECTOR))
 
     def _check_input(self) -> None:

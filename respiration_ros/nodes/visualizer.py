@@ -121,7 +121,9 @@ class Visualizer(StageNode):
                     self._markers.build(self._board, stamp, locator, self._positions, header)
                 )
             primary = entries[0] if entries else None
-            self._waveform_out.publish(Float32(data=primary.swell(stamp) if primary else nan))
+            self._waveform_out.publish(
+                Float32(data=primary.playback_value(stamp) if primary else nan)
+            )
             if is_new_second:
                 self._rate_out.publish(
                     Float32(data=primary.vitals.rate_bpm if primary and primary.vitals else nan)

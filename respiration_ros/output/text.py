@@ -24,7 +24,7 @@ def _subject_label(vitals: Vitals) -> str:
     return f"subject {vitals.subject_id}" + (f" ({printable(vitals.zone)})" if vitals.zone else "")
 
 
-def line(vitals: Vitals, time_s: float) -> str:
+def vitals_line(vitals: Vitals, time_s: float) -> str:
     """Describes vital signs in one line, which starts with `time_s`."""
     parts = [f"{time_s:6.1f} s", _subject_label(vitals), vitals.state.value]
     if vitals.state is State.BREATHING:
@@ -93,10 +93,11 @@ class RunSummary:
 
     def _lines_about_nobody(self, states: Counter[str]) -> list[str]:
         lines = []
-        for label, reports in states.items():
-            if label != State.WARMING_UP.value:
-                words = "nobody in view" if label == State.NO_SUBJECT.value else label
-                lines.append(f"{words} in {reports} of the reports")
+        for label, seconds in states.items():
+            if label == State.NO_SUBJECT.value:
+                lines.append(f"Nobody was in view for {seconds} s.")
+            elif label != State.WARMING_UP.value:
+                lines.append(f"For {seconds} s nobody was found, and the state was {label}.")
         if not lines and len(self._states) == 1:
-            return ["nobody was found, but it was too early to say that nobody is there"]
+            return ["Nobody was found, but it was too early to say that nobody is there."]
         return lines

@@ -7,7 +7,7 @@ import numpy as np
 from respiration_ros.core.config.methods import RateRule
 from respiration_ros.core.records.evidence import Evidence
 from respiration_ros.estimation.breath_log import BreathLog
-from respiration_ros.estimation.breaths import Peak, filled, find_breaths
+from respiration_ros.estimation.breaths import Peak, fill_gaps, find_breaths
 from respiration_ros.estimation.estimator import Estimator
 from respiration_ros.estimation.rate import Rate, tolerance_bpm
 from respiration_ros.papers.rules import rate_by_rule
@@ -22,9 +22,9 @@ class PaperEstimator(Estimator):
     def __init__(self, apnea_s: float, rule: RateRule, *, depth_of_exhalations: bool) -> None:
         super().__init__(apnea_s)
         self._rule = rule
-        self._log = BreathLog(depth_of_exhalations=depth_of_exhalations)
+        self._breath_log = BreathLog(depth_of_exhalations=depth_of_exhalations)
 
-    def _breaths_in(self, evidence: Evidence) -> np.ndarray:
+    def _weighted_wave(self, evidence: Evidence) -> np.ndarray:
         """Returns the whole waveform, as in the paper. `fused` only says when to believe it."""
         return evidence.wave
 
@@ -43,10 +43,10 @@ class PaperEstimator(Estimator):
         """
         rate_hz = evidence.sample_rate_hz
         if np.isfinite(evidence.fused_wave).any():
-            samples = super()._breaths_in(replace(evidence, wave=evidence.fused_wave))
+            samples = super()._weighted_wave(replace(evidence, wave=evidence.fused_wave))
             peaks = find_breaths(samples, rate_hz) if np.isfinite(samples).any() else []
-            counted = self._counted(peaks, samples, evidence)
-        bpm = rate_by_rule(self._rule, filled(evidence.wave), rate_hz, breaths)
+            counted = self._count_rate(peaks, samples, evidence)
+        bpm = rate_by_rule(self._rule, fill_gaps(evidence.wave), rate_hz, breaths)
         if counted and abs(bpm - counted.bpm) <= _MAX_DISAGREEMENT * tolerance_bpm(counted.bpm):
             return Rate(bpm, counted.confidence)
         return None

@@ -69,7 +69,7 @@ class PaperStage(WaveformStage):
     def _add_sample(self, sample: Sample) -> None:
         super()._add_sample(sample)
         for track, held in zip(self.tracks.monitored, self._anchored.subjects, strict=True):
-            region = Box.holding(track.body, held.body)
+            region = Box.union(track.body, held.body)
             if is_in_picture(region, sample) and (held.face or held.chest):
                 for name, method in self._methods[track.id].items():
                     with self._timing(name):

@@ -14,8 +14,8 @@ from respiration_ros.output import from_messages
 from respiration_ros.output.bag import TOPICS, typestore
 from respiration_ros.pipeline import FrameResult
 from respiration_ros.report.clock import CLOCK_SET_S
-from respiration_ros.sources.bag_files import open_bag_file, unpacked
-from respiration_ros.sources.bags import REPAIR, one_recording, storage_files
+from respiration_ros.sources.bag_files import decompressed, open_bag_file
+from respiration_ros.sources.bags import largest_recording, storage_files
 
 logger = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ class ResultsBag:
                 f"{path} is no bag. Give a rosbag2 folder, an .mcap or a .db3 file; for a video, "
                 "use `respiration analyze --report`."
             )
-        self._files = one_recording(files, path)
+        self._files = largest_recording(files, path)
         self._types = _choose_topics(self._files, path, namespace)
         self.remarks: list[str] = []
         if "Status" not in self._types.values():
@@ -89,7 +89,7 @@ class ResultsBag:
                 with open_bag_file(file) as opened:
                     for topic, recorded_ns, data in opened.messages(*self._types):
                         try:
-                            record = self._record(self._types[topic], unpacked(data))
+                            record = self._record(self._types[topic], decompressed(data))
                         except Exception:  # rosbags raises many kinds
                             malformed += 1
                             continue
@@ -149,7 +149,9 @@ def _choose_topics(files: list[Path], path: Path, wanted: str) -> dict[str, str]
             continue
         found |= {topic: kind[-1] for topic, kind in kinds.items() if kind[0] == "respiration_ros"}
     if len(faults) == len(files):
-        raise RespirationError(f"{path} is not a bag that can be read ({faults[0]}). {REPAIR}")
+        raise RespirationError(
+            f"{path} is not a bag that can be read ({faults[0]}). {REPAIR_ADVICE}"
+        )
     namespaces = sorted(
         {_namespace(topic) for topic, name in found.items() if name == "VitalSigns"}
     )

@@ -94,7 +94,7 @@ class Person:
     mask: bool = False  # a face mask, which the breath warms in place of the nostrils
     glasses: bool = False
     blanket: bool = False  # a blanket covers the body from the chest down, and moves with it
-    hidden: bool = False  # such a blanket covers the head too
+    head_covered: bool = False  # such a blanket covers the head too
 
     head_turns: bool = False  # the head turns aside and back, about every 14 s
     hands: bool = False  # a hand crosses the chest, about every 9 s
@@ -165,8 +165,10 @@ class Fault:
 class Encoding:
     """One pass through H.264."""
 
-    key_frames_s: float = 2.0  # the interval between key frames
-    bits_a_pixel: float = 0.0  # the cap on the bit rate, per pixel and frame; 0 uses `crf` instead
+    key_frame_interval_s: float = 2.0  # the interval between key frames
+    bits_per_pixel: float = (
+        0.0  # the cap on the bit rate, per pixel and frame; 0 uses `crf` instead
+    )
     crf: int = 23  # x264's constant rate factor; a lower one gives better quality
 
 

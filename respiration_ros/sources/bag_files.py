@@ -56,7 +56,7 @@ def open_bag_file(path: Path) -> Iterator[BagFile]:
             yield opened
 
 
-def unpacked(data: bytes) -> bytes:
+def decompressed(data: bytes) -> bytes:
     """Decompresses a message if the bag compressed it by itself, and otherwise returns it."""
     if data[:4] != _ZSTD_MAGIC:
         return data

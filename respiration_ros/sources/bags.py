@@ -22,7 +22,9 @@ from respiration_ros.sources.timing import by_better_clock
 logger = logging.getLogger(__name__)
 
 _STORAGE_NAME = re.compile(r"([^.].*\.(?:mcap|db3|bag))(?:\.zstd?|\.active)?", re.IGNORECASE)
-REPAIR = "If its recording was interrupted, try `mcap recover`, or for ROS 1 `rosbag reindex`."
+REPAIR_ADVICE = (
+    "If its recording was interrupted, try `mcap recover`, or for ROS 1 `rosbag reindex`."
+)
 
 
 def storage_files(path: Path) -> list[Path]:
@@ -39,7 +41,7 @@ def storage_files(path: Path) -> list[Path]:
 
 def open_bag(path: Path, settings: Settings) -> Source:
     """Opens the bag's only image topic, or the one that `settings.topic` names."""
-    files = one_recording(storage_files(path), path)
+    files = largest_recording(storage_files(path), path)
     topic, topic_type = _choose_topic(files, path, settings.topic)
 
     def frames() -> Iterator[Frame]:
@@ -70,7 +72,7 @@ def open_bag(path: Path, settings: Settings) -> Source:
     return Source(frames, None if settings.fps else _stated_duration(path))
 
 
-def one_recording(files: list[Path], path: Path) -> list[Path]:
+def largest_recording(files: list[Path], path: Path) -> list[Path]:
     """Returns the storage files of the largest recording in the bag at `path`.
 
     The splits of one recording have names that differ only in their numbers. A repair leaves a copy
@@ -120,7 +122,9 @@ def _choose_topic(files: list[Path], path: Path, wanted: str) -> tuple[str, Any]
     if found:
         raise unknown_name("image topic", wanted, sorted(found))
     if len(faults) == len(files):
-        raise RespirationError(f"{path} is not a bag that can be read ({faults[0]}). {REPAIR}")
+        raise RespirationError(
+            f"{path} is not a bag that can be read ({faults[0]}). {REPAIR_ADVICE}"
+        )
     raise RespirationError(
         f"{path} holds no images. Record the camera's topic too (record_images:=true)."
     )
@@ -128,7 +132,7 @@ def _choose_topic(files: list[Path], path: Path, wanted: str) -> tuple[str, Any]
 
 def _messages(files: list[Path], topic: str, topic_type: Any) -> Iterator[tuple[float, float, Any]]:
     """Yields (header stamp, time of recording, message), with both times in seconds."""
-    from respiration_ros.sources.bag_files import open_bag_file, unpacked
+    from respiration_ros.sources.bag_files import decompressed, open_bag_file
 
     for file in files:
         malformed = 0
@@ -137,7 +141,7 @@ def _messages(files: list[Path], topic: str, topic_type: Any) -> Iterator[tuple[
                 for _, recorded_ns, data in opened.messages(topic):
                     try:
                         message = deserialize(
-                            unpacked(data), topic_type.kind, is_ros1=topic_type.is_ros1
+                            decompressed(data), topic_type.kind, is_ros1=topic_type.is_ros1
                         )
                     except Exception:  # zstd and the deserialiser each have errors of their own.
                         malformed += 1

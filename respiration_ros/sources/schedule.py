@@ -1,6 +1,6 @@
 """Works out when a source's frames are due, so that late ones can be dropped."""
 
-LATEST_S = 0.5  # A frame that is later than this should be dropped.
+MAX_LATENESS_S = 0.5  # A frame that is later than this should be dropped.
 _MAX_CATCH_UP_S = 2.0
 # A camera's clock may run faster or slower than ours by this share. A quartz drifts far less.
 _MAX_CLOCK_DRIFT = 0.002
@@ -16,7 +16,9 @@ class Schedule:
     def __init__(self, stamp: float, now: float, *, live: bool) -> None:
         self._stamp, self._due, self._live = stamp, now, live
         self._late_since: float | None = None
-        self.is_lost = False  # Frames have been late for so long that dropping them does not help.
+        self.cannot_catch_up = (
+            False  # Frames have been late for so long that dropping them does not help.
+        )
 
     def lateness(self, stamp: float, now: float) -> float:
         """Returns how many seconds late the next frame is.
@@ -26,12 +28,12 @@ class Schedule:
         interval, self._stamp = stamp - self._stamp, stamp
         self._due += interval
         late_s = now - self._due
-        if late_s <= LATEST_S:
+        if late_s <= MAX_LATENESS_S:
             self._late_since = None
         elif self._late_since is None:
             self._late_since = now
         else:
-            self.is_lost = now - self._late_since > _MAX_CATCH_UP_S
+            self.cannot_catch_up = now - self._late_since > _MAX_CATCH_UP_S
         if not self._live:
             return late_s
         self._due += min(max(late_s, -_MAX_CLOCK_DRIFT * interval), _MAX_CLOCK_DRIFT * interval)

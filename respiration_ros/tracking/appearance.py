@@ -33,7 +33,7 @@ class Appearance:
 
     def match(self, intensity: np.ndarray, regions: Detection | None = None) -> Motion:
         """Searches for the templates near `regions`, or else near their original place."""
-        return self._templates.until(intensity, self.offset(regions or self.regions))
+        return self._templates.motion_to(intensity, self.offset(regions or self.regions))
 
     def is_in_place(self, intensity: np.ndarray) -> bool:
         """Whether the head or the trunk looks just as it did, and is where it was."""

@@ -6,12 +6,12 @@ from typing import TypeVar
 from respiration_ros.core.records.subjects import TrackKind
 from respiration_ros.core.records.tracks import Ambiguity, TrackState
 from respiration_ros.detection.detector import SAME_PERSON_IOU, Detection
-from respiration_ros.imaging.region_motion import SAME_THING
+from respiration_ros.imaging.region_motion import MIN_MATCH
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.tracking.appearance import UNCHANGED_CORRELATION
 from respiration_ros.tracking.overlap import (
+    IN_FRONT_SIZE_RATIO,
     MIN_OVERLAP,
-    NEARER,
     breathing_region,
     has_similar_face_size,
     overlap,
@@ -71,11 +71,11 @@ def _passes_gate(tracklet: Tracklet, detection: Detection, *, is_contested: bool
     regions, head_match = tracklet.regions, tracklet.motion.head_match
     is_near = regions.overlap(detection) > SAME_PERSON_IOU
     if not is_contested:
-        return is_near or head_match < SAME_THING
+        return is_near or head_match < MIN_MATCH
     if tracklet.has_stopped or tracklet.ambiguity is Ambiguity.DISPLACED:
         return regions.face.iou(detection.face) >= _SAME_FACE_IOU and tracklet.is_partly_recognised
     # Somebody in front is nearer to the camera, and so has a larger face that hides the track's.
-    is_in_front = detection.face.size >= NEARER * regions.face.size
+    is_in_front = detection.face.size >= IN_FRONT_SIZE_RATIO * regions.face.size
     return tracklet.is_travelling or (
         is_near and (not is_in_front or head_match >= UNCHANGED_CORRELATION)
     )
@@ -95,7 +95,7 @@ def owns_face(known: Tracklet, new: Tracklet, scene: SceneMemory) -> bool:
         return False
     # A face that has come in from the picture's edge is a visitor's.
     snapshot = known.reference_snapshot
-    return not (snapshot and scene.is_entered(new.regions.body, snapshot, known.full_body))
+    return not (snapshot and scene.is_approached(new.regions.body, snapshot, known.full_body))
 
 
 def shares_trunk(new: Tracklet, known: Sequence[Tracklet]) -> bool:

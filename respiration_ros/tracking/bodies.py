@@ -10,10 +10,10 @@ from respiration_ros.core.records.subjects import TrackKind
 from respiration_ros.core.records.tracks import TrackState
 from respiration_ros.detection.detector import Detection
 from respiration_ros.detection.opinion import Opinion
-from respiration_ros.imaging.region_motion import SAME_THING, RegionMotion
+from respiration_ros.imaging.region_motion import MIN_MATCH, RegionMotion
 from respiration_ros.imaging.scene import SceneMemory
 from respiration_ros.tracking.association import match_greedily
-from respiration_ros.tracking.overlap import NEARER, share_within
+from respiration_ros.tracking.overlap import IN_FRONT_SIZE_RATIO, share_within
 from respiration_ros.tracking.second_opinion import Query
 from respiration_ros.tracking.tracker import Tracker
 from respiration_ros.tracking.tracklet import FaceVerification, Tracklet
@@ -74,8 +74,8 @@ def confirm_bodies(
         # The query's picture is at least a second old, so the person must be found again in the
         # present one. Otherwise somebody who has moved on would leave a track behind.
         body = Detection(human.score, human.box, chest=human.box.scaled(_TRUNK_SCALE))
-        motion = RegionMotion(query.picture.intensity, body).until(picture.intensity)
-        is_still_there = human.category is Category.PERSON and motion.trunk_match >= SAME_THING
+        motion = RegionMotion(query.picture.intensity, body).motion_to(picture.intensity)
+        is_still_there = human.category is Category.PERSON and motion.trunk_match >= MIN_MATCH
         if is_still_there and (owner or tracker.has_room):
             tracker.confirm_body(owner, motion.applied(body), picture, scene)
         elif not owner:
@@ -93,7 +93,7 @@ def _match_humans(
         # A person's box may leave the head out.
         holds_chest = regions.face and share_within(regions.chest, human.box) > _PART_SHARE
         # Somebody in front is nearer to the camera, and so larger.
-        is_nearer = human.box.size > NEARER * _estimated_body(tracklet).size
+        is_nearer = human.box.size > IN_FRONT_SIZE_RATIO * _estimated_body(tracklet).size
         may_be_occluded = tracklet.ambiguity or tracklet.state is TrackState.HIDDEN
         if (holds_head and not (may_be_occluded and is_nearer)) or (
             holds_chest and not (may_be_occluded or is_nearer)

@@ -37,7 +37,7 @@ class Intrusion:
         `snapshot` shows the scene before any change to the body. Changes that begin within
         `full_body` are the person's own movements.
         """
-        was_moving, self._path = self._path.any(), scene.way_in(self._path, full_body)
+        was_moving, self._path = self._path.any(), scene.entry_path(self._path, full_body)
         if snapshot and self._path.any():
             if not (was_moving and self._arrivals):
                 self._arrivals.append(_Arrival(snapshot, self._path))

@@ -13,7 +13,7 @@ MIN_OVERLAP = 0.15
 # With more than this share of a body behind something, the rest may show no breath.
 MASKED_SHARE = 0.5
 # Somebody who appears this many times as large as another is in front of them.
-NEARER = 1.25
+IN_FRONT_SIZE_RATIO = 1.25
 # Outside this range, a face in the same place is much nearer or farther, and so somebody else's.
 _FACE_SIZE_RATIOS = (0.55, 1.8)
 # The shares of the chest that must lie within a zone. The gap between them gives hysteresis.
@@ -59,12 +59,12 @@ def breathing_region(regions: Regions) -> Box:
     Motion in it is neither the camera's nor somebody else's.
     """
     if not regions.face:
-        return Box.holding(regions.body, (regions.chest or regions.body).scaled(1.5))
+        return Box.union(regions.body, (regions.chest or regions.body).scaled(1.5))
     if not regions.chest:
         return regions.body
     chest = regions.chest.scaled(1.45)
     lap_x, lap_y = map(round, 2 * chest.centre - regions.face.centre)
-    return Box.holding(regions.body, chest, Box(lap_x, lap_y, 1, 1))
+    return Box.union(regions.body, chest, Box(lap_x, lap_y, 1, 1))
 
 
 def full_body_box(regions: Regions) -> Box:
@@ -72,10 +72,10 @@ def full_body_box(regions: Regions) -> Box:
     if not (regions.face and regions.chest):
         return breathing_region(regions)
     legs = regions.chest.shifted(2 * (regions.chest.centre - regions.face.centre))
-    return Box.holding(breathing_region(regions), legs)
+    return Box.union(breathing_region(regions), legs)
 
 
-def reach_of(track: Track) -> Box:
+def breathing_region_of(track: Track) -> Box:
     """Returns the breathing region of a track. That of a vacant watched zone is the whole zone."""
     if track.kind is not TrackKind.WATCHED:
         return breathing_region(track)
@@ -90,7 +90,7 @@ def head_of(track: Track) -> Box:
     return track.face.scaled(1.15) if track.state is TrackState.CONFIRMED else Box()
 
 
-def not_background(subject: Subject) -> Box:
+def foreground_box(subject: Subject) -> Box:
     """Returns the box to leave out when the camera's own motion is measured."""
     return subject.body if subject.kind is TrackKind.WATCHED else breathing_region(subject)
 

@@ -9,7 +9,7 @@ import numpy as np
 from respiration_ros.core.numerics.cross_correlation import peak_correlation
 from respiration_ros.core.records.box import Box
 from respiration_ros.core.records.tracks import Track
-from respiration_ros.tracking.overlap import reach_of
+from respiration_ros.tracking.overlap import breathing_region_of
 
 _MAX_COMPARED_SAMPLES, _MIN_VISIBLE_SAMPLES = 200, 20
 # Two waveforms that correlate better than this show the same breath.
@@ -57,7 +57,7 @@ def is_own(
     mattress can carry a breath a long way, so distance proves nothing. For a known person without
     a face, it must also show on their own body.
     """
-    region = reach_of(track).scaled(_TURNED_OVER_SCALE if track.changed_at < inf else 1)
+    region = breathing_region_of(track).scaled(_TURNED_OVER_SCALE if track.changed_at < inf else 1)
     if track.is_somebody and not track.face and not shows_within(breathing, region):
         return False
     return not any(
@@ -82,6 +82,6 @@ def _yields(one: Track, own: BreathingTrace, other: Track, theirs: BreathingTrac
 
 
 def _amplitude_on_body(track: Track, breathing: BreathingTrace) -> float:
-    body = Box.holding(track.extent, track.place)
+    body = Box.union(track.extent, track.place)
     on_body = sum(bool(body.contains(cell.centre)) for cell in breathing.cells)
     return breathing.size * on_body / max(len(breathing.cells), 1)

@@ -134,7 +134,7 @@ class PointFollower:
     def update(self, earlier: FlowImage, image: FlowImage, interval_s: float) -> np.ndarray:
         """Returns the body's shift (x, y) between the two images, in pixels of the picture."""
         in_motion = image.stamp - self.moved_at < _COASTING_S
-        predicted = self._velocity * interval_s * in_motion
+        predicted = self._velocity * interval_s if in_motion else np.zeros(2)
         self._follow(earlier, image, predicted)
         displacements = self._points - self._origins
         inliers = _largest_consensus(displacements)

@@ -54,7 +54,7 @@ class BoxSmoother:
             face=head["face"],
             nose=head["nose"],
             chest=trunk["chest"],
-            body=Box.holding(trunk["body"], head["face"], trunk["chest"]),
+            body=Box.union(trunk["body"], head["face"], trunk["chest"]),
         )
 
 

@@ -26,7 +26,7 @@ from respiration_ros.core.records.tracks import (
 from respiration_ros.detection.catalogue import DETECTORS, SECOND_OPINIONS
 from respiration_ros.detection.detector import Detection
 from respiration_ros.imaging.scene import SceneMemory
-from respiration_ros.imaging.snapshot import LARGEST_SHIFT
+from respiration_ros.imaging.snapshot import MAX_SHIFT
 from respiration_ros.imaging.stamps import RESTART_GAP_S
 from respiration_ros.imaging.view import view_of
 from respiration_ros.tracking.external_opinion import ExternalOpinion
@@ -287,7 +287,7 @@ class TrackingStage:
         shows_somebody = any(
             self._is_in_view(tracklet, faces, picture) for tracklet in self._tracker.known
         )
-        if not scene.is_another:  # A faint picture may still show a face or a breath.
+        if not scene.is_new_scene:  # A faint picture may still show a face or a breath.
             shows_somebody |= bool(faces) or any(
                 finding.level >= BreathingLevel.BREATHING
                 and scene.has_rested(finding.region, SUSTAINED_S)
@@ -328,7 +328,7 @@ class TrackingStage:
         Zones are fixed in the picture, so with zones the body must also be near where it was.
         """
         shift = np.abs(tracklet.motion.trunk_shift) / picture.intensity.shape[::-1]
-        if self._zones and shift.max() > LARGEST_SHIFT:
+        if self._zones and shift.max() > MAX_SHIFT:
             return False
         return tracklet.is_recognised or any(
             overlap(tracklet.regions, face) > 0.5 for face in faces if tracklet.regions.face

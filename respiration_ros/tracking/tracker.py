@@ -132,7 +132,7 @@ class Tracker:
         """
         if tracklet is None:
             tracklet = self.add(TrackKind.BODY, body, picture.stamp)
-            tracklet.backgrounds = scene.without(body.chest)
+            tracklet.backgrounds = scene.backgrounds_before(body.chest)
         tracklet.set_body(body, picture, scene.snapshot)
         tracklet.hits = max(tracklet.hits, self._thresholds.hits_to_keep)
         tracklet.state, tracklet.is_published = TrackState.CONFIRMED, True
@@ -356,7 +356,7 @@ class Tracker:
         elif existing:
             existing.merge_face(new)
         if not tracklet.is_somebody:
-            tracklet.backgrounds = scene.without(tracklet.regions.body)
+            tracklet.backgrounds = scene.backgrounds_before(tracklet.regions.body)
         tracklet.state, tracklet.id = TrackState.CONFIRMED, tracklet.id or next(self.ids)
         tracklet.seen_at = tracklet.last_hit_at = picture.stamp
 
@@ -428,7 +428,7 @@ class Tracker:
         is_overdue = stamp - tracklet.seen_at > self._thresholds.bedding_s
         if reference is None or is_easily_found or is_overdue:
             return False
-        return scene.is_entered(
+        return scene.is_approached(
             reference.regions.body, reference.snapshot, full_body_box(reference.regions)
         )
 
@@ -461,4 +461,6 @@ def _is_approached(tracklet: Tracklet, scene: SceneMemory) -> bool:
         return False
     if tracklet.reference_snapshot is None:
         return tracklet.ambiguity is not Ambiguity.NONE
-    return scene.is_entered(tracklet.regions.body, tracklet.reference_snapshot, tracklet.full_body)
+    return scene.is_approached(
+        tracklet.regions.body, tracklet.reference_snapshot, tracklet.full_body
+    )

@@ -18,7 +18,7 @@ from respiration_ros.core.records.frames import Picture
 from respiration_ros.core.records.subjects import Role, TrackKind
 from respiration_ros.core.records.tracks import Ambiguity, Track, TrackState
 from respiration_ros.detection.detector import Detection
-from respiration_ros.imaging.region_motion import SAME_THING, Motion
+from respiration_ros.imaging.region_motion import MIN_MATCH, Motion
 from respiration_ros.imaging.snapshot import Snapshot
 from respiration_ros.tracking.appearance import Appearance
 from respiration_ros.tracking.intrusion import Intrusion
@@ -151,13 +151,13 @@ class Tracklet:
         if self._breathing_templates and self.changed_at == inf:
             return True
         if self.kind is TrackKind.BODY and not self._breathing_templates:
-            return self.motion.trunk_match >= SAME_THING
-        return min(self.motion.head_match, self.motion.trunk_match) >= SAME_THING
+            return self.motion.trunk_match >= MIN_MATCH
+        return min(self.motion.head_match, self.motion.trunk_match) >= MIN_MATCH
 
     @property
     def is_partly_recognised(self) -> bool:
         """Whether at least one of the templates of the head and the trunk matches."""
-        return max(self.motion.head_match, self.motion.trunk_match) >= SAME_THING
+        return max(self.motion.head_match, self.motion.trunk_match) >= MIN_MATCH
 
     @property
     def full_body(self) -> Box:
@@ -209,7 +209,7 @@ class Tracklet:
         if sighting.offset(self.regions).any() and sighting.is_in_place(intensity):
             self.restore_position(sighting)
         self.motion = sighting.match(intensity, self.regions)
-        if min(self.motion.head_match, self.motion.trunk_match) >= SAME_THING:
+        if min(self.motion.head_match, self.motion.trunk_match) >= MIN_MATCH:
             self._last_displacement = np.zeros(2)
         # Once the body is beyond the edge, a template can match only the background around it.
         if self.is_partly_recognised and not self.is_outside(intensity.shape):
@@ -252,9 +252,9 @@ class Tracklet:
     def add_detection(self, detection: Detection, picture: Picture, snapshot: Snapshot) -> None:
         """Takes the boxes of a detection that was associated with it, and renews its templates."""
         motion, sighting = self.motion, self._last_sighting
-        if self.is_somebody and motion.head_match >= SAME_THING:
+        if self.is_somebody and motion.head_match >= MIN_MATCH:
             # The head must have moved both in the picture and against the trunk, if that is found.
-            trunk_shift = motion.trunk_shift if motion.trunk_match >= SAME_THING else np.zeros(2)
+            trunk_shift = motion.trunk_shift if motion.trunk_match >= MIN_MATCH else np.zeros(2)
             shifts = (motion.head_shift, motion.head_shift - trunk_shift)
             distance = min(np.hypot(*shift) for shift in shifts)
             self._has_own_movement = bool(distance > _MIN_OWN_MOVEMENT * detection.face.size)
@@ -356,8 +356,8 @@ class Tracklet:
         """Moves head and trunk to where they matched. An unmatched part moves with the other."""
         motion = self.motion
         head, trunk = motion.head_shift, motion.trunk_shift
-        head = head if motion.head_match >= SAME_THING else trunk
-        trunk = trunk if motion.trunk_match >= SAME_THING else head
+        head = head if motion.head_match >= MIN_MATCH else trunk
+        trunk = trunk if motion.trunk_match >= MIN_MATCH else head
         completed = replace(motion, head_shift=head, trunk_shift=trunk)
         self.regions, self.place = completed.applied(sighting.regions), self.place.shifted(trunk)
         self._smoother.move(completed)

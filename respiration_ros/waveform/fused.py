@@ -9,10 +9,10 @@ import numpy as np
 from respiration_ros.core.config.methods import DEFAULT_METHOD
 from respiration_ros.core.records.box import Box
 from respiration_ros.core.records.evidence import (
+    HIGH_PROBABILITY,
     MIN_P_VISIBLE,
     RECENT_SAMPLES,
     SAMPLE_RATE_HZ,
-    SURE,
     WINDOW_S,
     Evidence,
 )
@@ -73,7 +73,7 @@ class Fused:
         self._surroundings = surroundings
         if min(sample.shape) < MIN_PICTURE_PX or track.kind is TrackKind.PLACE:
             self._body = None
-        elif self._body and self._body.suits(sample, track):
+        elif self._body and self._body.can_continue(sample, track):
             self._body.add(sample, track, surroundings)
         else:
             self._body = BodyCells(sample, track)
@@ -103,10 +103,10 @@ class Fused:
             reaches_beyond_body = source is place or not track.face
             if reaches_beyond_body and track.has_stopped and _shows_breath(inference):
                 # A fan beside the body may be all that still moves, and must not end an apnea.
-                body = Box.holding(_trunk_of(track), track.place)
+                body = Box.union(_trunk_of(track), track.place)
                 inference = infer(self._network, _within(traces, source.cell_boxes, body))
             candidates.append((inference, source, window.end))
-            if _breathing_score(inference) > SURE:
+            if _breathing_score(inference) > HIGH_PROBABILITY:
                 break
         if not candidates:
             return
@@ -145,8 +145,12 @@ class Fused:
             noise=noise,
             view=view,
             visibility=visibility,
-            obstacle=self._obstacle(stamp, track) if quality < SURE else Visibility.CLEAR,
-            cells=latest.breathing.cells if latest and latest.breathing and quality > SURE else (),
+            obstacle=self._obstacle(stamp, track)
+            if quality < HIGH_PROBABILITY
+            else Visibility.CLEAR,
+            cells=latest.breathing.cells
+            if latest and latest.breathing and quality > HIGH_PROBABILITY
+            else (),
         )
 
     def _obstacle(self, stamp: float, track: Track) -> Visibility:
@@ -190,7 +194,7 @@ class Fused:
         if (stamp - track.changed_at) * SAMPLE_RATE_HZ >= RECENT_SAMPLES:
             recent_belief = inference.probabilities.belief[-RECENT_SAMPLES:]
             quality = min(quality, recent_belief[-1], recent_belief.mean())
-        if quality >= SURE:
+        if quality >= HIGH_PROBABILITY:
             return Visibility.CLEAR
         return Visibility.MOVEMENT if is_moving(inference, RECENT_SAMPLES) else Visibility.COVERED
 

@@ -51,8 +51,8 @@ def moving_regions(
     while len(places) < max_count and score.any():
         row, column = np.unravel_index(score.argmax(), grid)
         distance = np.maximum(np.abs(down - row), np.abs(across - column))
-        core = Box.holding(*boxes[(distance <= 2) & (score > _CORE_SHARE * score.max())])
-        places.append(Box.holding(core, boxes.item(row, column).scaled(2)).intersection(cells.box))
+        core = Box.union(*boxes[(distance <= 2) & (score > _CORE_SHARE * score.max())])
+        places.append(Box.union(core, boxes.item(row, column).scaled(2)).intersection(cells.box))
         score[distance < TRUNK_SIDE // 2] = 0
     return places
 

@@ -58,7 +58,7 @@ def search(
         breathing = inference.breathing_trace(cells.cell_boxes)
         if not shows_within(breathing, box.scaled(_NEARBY_SCALE)):
             # Moving shade has drawn the search here, and the network has found a breath beside it.
-            box = Box.holding_most(breathing.cells)
+            box = Box.robust_union(breathing.cells)
         nearby = box.scaled(_NEARBY_SCALE)
         is_crosstalk = any(_correlates(breathing, other, _CROSSTALK_CORRELATION) for other in known)
         if is_crosstalk or not shows_within(breathing, nearby):

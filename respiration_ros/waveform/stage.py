@@ -28,7 +28,12 @@ from respiration_ros.motion.sample import Sample
 from respiration_ros.motion.sampler import Sampler
 from respiration_ros.motion.scene_cells import MIN_PICTURE_PX, SceneCells
 from respiration_ros.motion.surroundings import SceneMotion, Surroundings
-from respiration_ros.tracking.overlap import NEARER, head_of, not_background, reach_of
+from respiration_ros.tracking.overlap import (
+    IN_FRONT_SIZE_RATIO,
+    breathing_region_of,
+    foreground_box,
+    head_of,
+)
 from respiration_ros.tracking.ownership import BreathingTrace, is_own
 from respiration_ros.waveform.breathing_level import breathing_level
 from respiration_ros.waveform.fused import Fused
@@ -138,7 +143,9 @@ class WaveformStage:
             for other in self.tracks.tracks
             if other.key != track.key
             and other.state is TrackState.CONFIRMED
-            and not (track.face.size > NEARER * other.face.size and other.role is track.role)
+            and not (
+                track.face.size > IN_FRONT_SIZE_RATIO * other.face.size and other.role is track.role
+            )
         )
         others += self.tracks.not_human
         # Below a face the cells lie on the trunk alone, where an intruder may be its own arm.
@@ -156,7 +163,7 @@ class WaveformStage:
 
     def _leave_bodies_out(self) -> None:
         if self._scene:
-            self._scene.leave_out(list(map(not_background, self.tracks.subjects.subjects)))
+            self._scene.set_foreground(list(map(foreground_box, self.tracks.subjects.subjects)))
 
     def _update_crosstalk(self, stamp: float) -> None:
         """Keeps in `_crosstalk_at` the tracks that have lately shown somebody else's breaths."""
@@ -183,7 +190,7 @@ class WaveformStage:
                 )
                 region = latest.region
                 if track.kind in (TrackKind.WATCHED, TrackKind.BODY) and latest.breathing:
-                    region = Box.holding_most(latest.breathing.cells) or region
+                    region = Box.robust_union(latest.breathing.cells) or region
                 findings.append(Finding(track.key, level, region))
                 if level >= BreathingLevel.BREATHING:
                     self._breathed_at[track.key] = stamp
@@ -201,7 +208,7 @@ class WaveformStage:
             since_breath_s = stamp - self._breathed_at.get(track.key, stamp)
             is_lost = since_breath_s > _LOST_AFTER_S or track.state is TrackState.HIDDEN
             if track.ambiguity or not is_lost:
-                taken.append(reach_of(track))
+                taken.append(breathing_region_of(track))
                 if latest and latest.breathing and not has_crosstalk:
                     known.append(latest.breathing)
             else:
@@ -251,7 +258,7 @@ def _outline(other: Track, beside: Track) -> Box:
     if other.kind is TrackKind.BODY and beside.kind is TrackKind.PLACE:
         # The box of a whole body also holds whatever lies beside it, such as a cat.
         return other.extent.scaled(0.5)
-    return other.extent if beside.face and other.face else reach_of(other)
+    return other.extent if beside.face and other.face else breathing_region_of(other)
 
 
 def is_in_picture(region: Box, sample: Sample) -> bool:

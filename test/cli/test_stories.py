@@ -16,7 +16,7 @@ def test_the_command_scores_simulated_stories(respiration, tmp_path):
 
 
 def test_the_command_lays_events_over_a_suites_recording(respiration, tmp_path, monkeypatch):
-    monkeypatch.setattr("respiration_ros.evaluation.filmed_stories.OVER_FOOTAGE", ("knock",))
+    monkeypatch.setattr("respiration_ros.evaluation.filmed_stories.FOOTAGE_EVENTS", ("knock",))
     camera = Camera(kind="night", width=160, height=120, fps=10)
     write_video(tmp_path / "a.mp4", list(Renderer(Scene(camera=camera, duration_s=41)).frames()))
     suite = tmp_path / "suite.csv"

@@ -5,7 +5,7 @@ from PIL import Image
 
 from respiration_ros.detection.blazepose import shared_blazepose
 from respiration_ros.detection.pose_check import CONVINCING, PLAUSIBLE, pose_evidence
-from respiration_ros.imaging.window import Window
+from respiration_ros.imaging.rotated_crop import RotatedCrop
 
 NOSE = np.array([267, 220])  # of the portrait, model-labelled
 
@@ -20,7 +20,7 @@ def portrait():
 @pytest.mark.parametrize("mirrored", [False, True])
 def test_the_nose_of_a_real_portrait_is_found(portrait, mirrored):
     network = shared_blazepose()
-    proposal = network.propose(portrait, Window(np.array([256, 300]), 700, 0.2, mirrored))[0]
+    proposal = network.propose(portrait, RotatedCrop(np.array([256, 300]), 700, 0.2, mirrored))[0]
     assert np.linalg.norm(network.pose(portrait, proposal, mirrored).nose - NOSE) < 20
 
 

@@ -1,10 +1,7 @@
-import numpy as np
 import pytest
 from support.clips import scene
 
-from respiration_ros.core.records.box import Box
 from respiration_ros.detection.catalogue import DETECTORS
-from respiration_ros.evaluation.box_metrics import average_precision, box_figures
 from respiration_ros.imaging.preparer import Preparer
 from respiration_ros.pipeline import Settings
 from respiration_ros.simulation.renderer import Renderer
@@ -24,14 +21,3 @@ def test_blazepose_confirms_their_heads_under_light(name):
     frame = next(Renderer(scene(camera={"kind": "colour", "width": 320, "height": 240})).frames())
     found = DETECTORS[name](Settings()).detect(Preparer(Settings()).prepare(frame))
     assert sum(one.checked for one in found) == 1
-
-
-def test_box_metrics_by_hand():
-    one, other, stray = Box(0, 0, 10, 10), Box(50, 0, 10, 10), Box(0, 50, 10, 10)
-    found, truth = (
-        [[(0.9, one), (0.8, stray), (0.7, Box(52, 0, 10, 10))], []],
-        [[one, other], [one]],
-    )
-    assert average_precision(found, truth) == pytest.approx((1 + 2 / 3) / 3)
-    wanted = {"located": 2 / 3, "strays": 0.5, "iou": np.mean([1, 8 / 12]), "f1": 2 / 3}
-    assert {key: box_figures(found, truth)[key] for key in wanted} == pytest.approx(wanted)

@@ -18,6 +18,6 @@ def test_the_played_waveform_has_no_jump_where_a_signal_revises_the_past():
         times = second - np.arange(300)[::-1] / 10
         revision = 0.3 * (-1) ** second * (times > second - 4)
         board.add_signal(Signal(second, 1, "fused", 10, np.sin(times) + revision, noise=0.01))
-        played += [board.entries()[0].swell(second + tenth / 10) for tenth in range(10)]
+        played += [board.entries()[0].playback_value(second + tenth / 10) for tenth in range(10)]
     assert np.ptp(played) > 1
     assert np.abs(np.diff(played)).max() < 0.2

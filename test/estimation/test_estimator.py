@@ -115,7 +115,7 @@ def test_depth_is_against_the_persons_own_baseline():
 @needs_recordings
 @pytest.mark.long
 def test_intensive_care_waveforms():
-    scores = plan.run_tasks(plan.waveform_tasks(DATA / "waveforms"), 1)["waveforms"]
+    scores = plan.run_jobs(plan.waveform_jobs(DATA / "waveforms"), 1)["waveforms"]
     figures = scores["estimator"].figures()
     assert figures["mae"] <= 0.6 and figures["coverage"] >= 0.9
     assert figures["confident_within_2"] >= 0.95

@@ -7,9 +7,9 @@ def outages(*, has_subjects=None, has_evidence=False, ros_time=lambda at: at, cl
     for tick in range(1, 21):
         steady, now = tick / 4, ros_time(tick / 4)
         if tick % 4 == 0 and has_subjects is not None:
-            timeout.note_tracks(now, steady, has_subjects=has_subjects)
+            timeout.receive_tracks(now, steady, has_subjects=has_subjects)
         if tick % 4 == 0 and has_evidence:
-            timeout.note_extractor(now)
+            timeout.receive_from_extractor(now)
         if outage := timeout.check(now, steady, clock_died=clock_died):
             found[steady] = outage
     return found

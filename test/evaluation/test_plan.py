@@ -1,7 +1,7 @@
 import pytest
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.evaluation.plan import recording_tasks, scenes_named
+from respiration_ros.evaluation.plan import recording_jobs, scenes_named
 from respiration_ros.pipeline import Settings
 from respiration_ros.simulation.scenes.catalogue import SCENES
 
@@ -11,7 +11,7 @@ def test_files_of_one_name_keep_their_own_references(tmp_path):
         'file,start_s,end_s,rate_bpm,roi\na/v.mp4,0,9,10,"0,0,1,1"\na/v.mp4,9,20,11,\nb/v.mp4,0,9,20,',
     )
     sources = [str(tmp_path / "b/v.mp4"), str(tmp_path / "a/v.mp4")]
-    tasks = recording_tasks(tmp_path / "r.csv", sources, Settings(), ["fused"])
+    tasks = recording_jobs(tmp_path / "r.csv", sources, Settings(), ["fused"])
     assert [(task.name, len(task.run.args[0].reference.intervals)) for task in tasks] == [
         ("b/v.mp4", 1),
         ("a/v.mp4", 2),

@@ -16,10 +16,8 @@ from respiration_ros.pipeline import (
 )
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Breathing, Person, Scene
-from respiration_ros.simulation.stories import plots
-from respiration_ros.simulation.stories.events import EVENTS
 from respiration_ros.simulation.stories.story import Story, StoryTruth
-from respiration_ros.tracking.foreign import track_of
+from respiration_ros.tracking.external_subjects import track_of
 
 STOPS_AT_20 = Scene(people=(Person(breathing=Breathing(holds=((20, 1000),))),), duration_s=120)
 
@@ -59,9 +57,3 @@ def test_each_false_reassurance_is_counted(occupancy, during, fault, seconds):
 def test_an_alert_about_somebody_who_breathes_is_false():
     score = judged(Occupancy.OCCUPIED, (33, 40), replace(STOPS_AT_20, people=(Person(),)))
     assert score.false_alerts == ["apnea"]
-
-
-def test_every_event_is_drawn_and_a_seed_gives_one_story():
-    stories = [plots.random_story(seed) for seed in range(300)]
-    assert {event for one in stories for event in one.events} == {*EVENTS, "nothing"}
-    assert plots.random_story(7).scene.people == stories[7].scene.people

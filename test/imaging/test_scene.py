@@ -27,16 +27,16 @@ def test_a_changed_region_is_disturbed_and_later_has_rested():
 
 
 @pytest.mark.parametrize(
-    ("covered", "own", "is_entered"),
+    ("covered", "own", "is_approached"),
     [(ARM, REGION, True), (REGION, REGION, False), (ARM, ARM.scaled(1.5), False)],
     ids=["from the edge", "in place", "across the person's own part of the edge"],
 )
-def test_only_a_change_that_reaches_the_edge_has_come_in(covered, own, is_entered):
+def test_only_a_change_that_reaches_the_edge_has_come_in(covered, own, is_approached):
     scene = SceneMemory(picture(0))
     before = scene.snapshot
     scene.update(picture(1, covered), [])
-    assert scene.is_entered(REGION, before, own) is is_entered
-    assert scene.is_reached(REGION, own) is is_entered
+    assert scene.is_approached(REGION, before, own) is is_approached
+    assert scene.is_reached(REGION, own) is is_approached
 
 
 @pytest.mark.parametrize(
@@ -50,8 +50,8 @@ def test_a_body_has_left_if_it_has_a_trail_and_the_background_is_back(
     scene = SceneMemory(picture(0))
     scene.learn()
     scene.update(picture(1, REGION), [])
-    backgrounds = scene.without(REGION)
-    assert len(backgrounds) == 1 and scene.without(ELSEWHERE) == []
+    backgrounds = scene.backgrounds_before(REGION)
+    assert len(backgrounds) == 1 and scene.backgrounds_before(ELSEWHERE) == []
     scene.update(picture(10, on_the_way), [])
     scene.update(picture(11, at_last), [])
     assert scene.is_vacated(REGION, backgrounds, []) is is_vacated

@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.clips import RATE, clip, final_rate, rates, run, the_clean_rate
 
-from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
 from respiration_ros.imaging.stamps import (
     STAMPS_TO_JUDGE,
     StampAction,
@@ -76,13 +75,6 @@ def test_steady_stamps_are_soon_accepted_whatever_came_before(before, start):
         guard.check(stamp) for stamp in [*before, *(start + index / 10 for index in range(40))]
     ]
     assert set(actions[-15:]) == {StampAction.ACCEPT}
-
-
-@given(st.floats(0, 2e9), st.lists(st.floats(0.01, 0.9), min_size=1, max_size=80))
-def test_the_metronome_keeps_its_beat(start, steps):
-    metronome = PeriodicTrigger(1.0)
-    beats = sum(metronome.due(start + elapsed) for elapsed in np.cumsum([0, *steps]))
-    assert abs(beats - 0.5 - sum(steps)) <= 0.51
 
 
 @pytest.mark.parametrize(

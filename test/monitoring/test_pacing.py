@@ -11,7 +11,7 @@ def test_silence_is_counted_in_full_and_once_when_it_has_lasted():
     pacer = StatusPacer(0)
     counted = [pacer.silent_seconds(at, is_paused=False) for at in (1, 1.5, 1.75, 2)]
     assert counted == [0, 0, 1.75, 0.25]
-    pacer.note_vitals(2)
+    pacer.receive_vitals(2)
     assert pacer.silent_seconds(3, is_paused=False) == 0
 
 
@@ -25,10 +25,10 @@ def test_a_paused_clock_or_a_stalled_process_is_not_silence(at, is_paused):
 def test_the_status_is_due_each_second_but_is_not_repeated_in_a_pause():
     pacer = StatusPacer(0)
     assert pacer.is_due(0, is_paused=False)
-    pacer.note_sent(0)
+    pacer.mark_sent(0)
     assert [pacer.is_due(at, is_paused=False) for at in (0.75, 0.99)] == [False, True]
     assert not pacer.is_due(1, is_paused=True)
-    pacer.note_vitals(0.5)
+    pacer.receive_vitals(0.5)
     assert pacer.is_due(1, is_paused=True)
 
 

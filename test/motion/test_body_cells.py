@@ -18,6 +18,6 @@ def test_there_are_heat_cells_except_in_visible_light():
 
 def test_the_cells_go_on_until_the_face_or_the_heat_is_gone():
     cells = BodyCells(GREY, PERSON)
-    assert cells.suits(GREY, replace(PERSON, face=Box(10, 5, 30, 30)))
-    assert not cells.suits(GREY, replace(PERSON, face=Box()))
-    assert not cells.suits(COLOUR, PERSON)
+    assert cells.can_continue(GREY, replace(PERSON, face=Box(10, 5, 30, 30)))
+    assert not cells.can_continue(GREY, replace(PERSON, face=Box()))
+    assert not cells.can_continue(COLOUR, PERSON)

@@ -10,7 +10,7 @@ from sensor_msgs.msg import Image
 from support.clips import CHEST
 
 from respiration_ros.core.records.message_time import stamp_of
-from respiration_ros.sources.schedule import LATEST_S
+from respiration_ros.sources.schedule import MAX_LATENESS_S
 
 
 def test_a_stalled_driver_drops_what_is_late_and_says_so(graph):
@@ -25,7 +25,7 @@ def test_a_stalled_driver_drops_what_is_late_and_says_so(graph):
     graph.wait(lambda: "overloaded: dropping frames" in graph.messages_of("camera_driver"))
     graph.wait(lambda: len(images) > 2 and int(graph.status("camera_driver")["dropped"]) >= 6)
     # One frame may have been on its way.
-    assert stamp_of(images[1]) > resumed - 2 * LATEST_S
+    assert stamp_of(images[1]) > resumed - 2 * MAX_LATENESS_S
 
 
 def test_a_source_that_cannot_be_read_in_real_time_is_named(graph, tmp_path):

@@ -16,6 +16,8 @@ def test_an_alert_names_only_what_it_has_and_stays_on_one_line(owner, words):
 def test_the_summary_says_nobody_only_after_warming_up():
     summary = RunSummary()
     summary.add(Vitals(stamp=0, state=State.WARMING_UP))
-    assert summary.lines() == ["nobody was found, but it was too early to say that nobody is there"]
+    assert summary.lines() == [
+        "Nobody was found, but it was too early to say that nobody is there."
+    ]
     summary.add(Vitals(stamp=1, state=State.NO_SUBJECT))
-    assert summary.lines() == ["nobody in view in 1 of the reports"]
+    assert summary.lines() == ["Nobody was in view for 1 s."]

@@ -6,7 +6,7 @@ from respiration_ros.core.records.subjects import Subject, TrackKind
 from respiration_ros.core.records.tracks import Tracks
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.pipeline import Settings, State, Vitals, Zone
-from respiration_ros.tracking.foreign import track_of
+from respiration_ros.tracking.external_subjects import track_of
 
 LEFT = track_of(Subject(1, confidence=1.0, body=Box(0, 0, 50, 90), face=Box(10, 0, 20, 20)))
 RIGHT = track_of(Subject(2, confidence=1.0, body=Box(100, 0, 50, 90), face=Box(110, 0, 20, 20)))

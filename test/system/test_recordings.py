@@ -67,10 +67,10 @@ def test_a_child_who_lies_face_down_and_still_is_found_and_raises_an_alert():
 
 @pytest.mark.long
 def test_rates_agree_with_a_spirometer():
-    tasks = plan.recording_tasks(
+    tasks = plan.recording_jobs(
         DATA / "thermal_spirometer/reference.csv", [], Settings(), ["fused"]
     )
-    figures = plan.combined(list(plan.run_tasks(tasks, 1).values()))["fused"].figures()
+    figures = plan.combined(list(plan.run_jobs(tasks, 1).values()))["fused"].figures()
     assert figures["coverage"] >= 11 / 12 and figures["mae"] <= 1.0
     assert figures["confident_within_2"] >= 0.95
 
@@ -95,7 +95,7 @@ def test_a_watched_rail_does_not_take_over_the_infant_beside_it():
 
 
 def test_a_sleeping_infant_is_found_and_measured():
-    tasks = plan.suite_tasks(DATA / "suite.csv", Settings(), ["fused"], 20)
+    tasks = plan.suite_jobs(DATA / "suite.csv", Settings(), ["fused"], 20)
     figures = next(task for task in tasks if "011" in task.name).run()["fused"].figures()
     assert figures["right"] >= 0.85 and figures["false_alarm_s"] == 0
 

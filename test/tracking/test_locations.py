@@ -12,7 +12,7 @@ from respiration_ros.imaging.lens import Lens
 from respiration_ros.pipeline import Pipeline
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Camera, Person, Scene
-from respiration_ros.tracking.foreign import track_of
+from respiration_ros.tracking.external_subjects import track_of
 from respiration_ros.tracking.locations import Locator
 
 PERSON = Subject(

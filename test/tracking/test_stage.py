@@ -1,7 +1,8 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
-from support.tracks import Room, person, picture, subjects_at, texture
+from support.tracks import Room, person, picture, texture
 
 from respiration_ros.core.records.box import Box
 from respiration_ros.core.records.reasons import View
@@ -12,7 +13,7 @@ from respiration_ros.core.records.tracks import (
     Findings,
     TrackState,
 )
-from respiration_ros.papers.anchors import anchored
+from respiration_ros.detection.catalogue import DETECTORS
 from respiration_ros.pipeline import Settings, Zone
 from respiration_ros.tracking.stage import TrackingStage
 
@@ -252,7 +253,10 @@ def test_a_carer_who_hides_all_the_points_does_not_take_the_sleeper_along(detect
     assert [one.state for one in room.tracks.tracks] == [TrackState.HIDDEN]
 
 
-def test_the_extractor_keeps_its_crop_until_the_person_has_left_it():
-    first = subjects_at(0, 20)
-    assert anchored(subjects_at(1, 23), first) == replace(first, stamp=1)
-    assert anchored(subjects_at(1, 30), first) == subjects_at(1, 30)
+def test_a_first_picture_that_is_a_repeat_does_not_break_the_point_tracker(monkeypatch):
+    detector = SimpleNamespace(detect=lambda *_: [replace(person(60), plausible=True)])
+    monkeypatch.setitem(DETECTORS, "pose", lambda _: detector)
+    stage = TrackingStage(Settings(detector="pose"))
+    stage.update(picture(0, 60, repeated=True))
+    stage.update(picture(0.2, None, 66))
+    assert stage.update(picture(1, 60)).tracks

@@ -8,7 +8,7 @@ from respiration_ros.waveform.stage import WaveformStage
 def person(key, face_px):
     x = 100 * key
     face, chest = Box(x, 0, face_px, face_px), Box(x, 50, 60, 60)
-    return Track(id=key, key=key, face=face, chest=chest, extent=Box.holding(face, chest))
+    return Track(id=key, key=key, face=face, chest=chest, extent=Box.union(face, chest))
 
 
 @pytest.mark.parametrize(("face_px", "is_left_out"), [(33, True), (31, False)])

@@ -110,7 +110,7 @@ def is_owned_by_ros(name: str) -> bool:
     return name.startswith(_OWNED_BY_ROS)
 
 
-def is_foreign(name: str) -> bool:
+def is_for_other_nodes(name: str) -> bool:
     """Whether a parameter is meant for other nodes: not ours, not ROS's and not a typing error."""
     return not (is_owned_by_ros(name) or near_miss(name.split(".")[0], [*PARAMETERS, "zones"]))
 
@@ -168,7 +168,7 @@ def _our_sections(
     if namespace is not None and is_for_ros:
         # A file that is ours alone may have been written for another namespace, and still applies.
         is_shared = len(ours) < len(sections) or any(
-            is_foreign(key) for _, entries in ours for key in entries
+            is_for_other_nodes(key) for _, entries in ours for key in entries
         )
         if is_shared:
             ours = [section for section in ours if _matches_namespace(section[0], namespace)]
@@ -186,7 +186,7 @@ def _merge_sections(document: dict[str, Any], namespace: str | None) -> dict[str
         values = named if _node_name(path) in (*NODE_NAMES, "dashboard") else shared
         for key, value in entries.items():
             name = key if "." in key else key.strip().lower()
-            if is_for_ros and is_foreign(name):
+            if is_for_ros and is_for_other_nodes(name):
                 continue
             _refuse_duplicates(value)
             if values.setdefault(name, value) != value:

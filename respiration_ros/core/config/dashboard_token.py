@@ -9,7 +9,7 @@ from respiration_ros.core.errors import RespirationError
 
 TOKEN_VARIABLE = "RESPIRATION_DASHBOARD_TOKEN"
 # The launch file passes its random token in this variable, so that it outlasts a node's restart.
-DRAWN_VARIABLE = "RESPIRATION_DRAWN_TOKEN"
+RANDOM_TOKEN_VARIABLE = "RESPIRATION_DRAWN_TOKEN"
 
 
 def given_token() -> str:
@@ -21,6 +21,6 @@ def given_token() -> str:
 
 
 @cache
-def drawn_token() -> str:
+def random_token() -> str:
     """Returns the launch file's random token, or else one that is made once for this process."""
-    return os.environ.get(DRAWN_VARIABLE) or secrets.token_urlsafe(16)
+    return os.environ.get(RANDOM_TOKEN_VARIABLE) or secrets.token_urlsafe(16)

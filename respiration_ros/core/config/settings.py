@@ -111,7 +111,7 @@ class Settings:
         "", "Your own ONNX file for yolo, detr or auto; empty takes the shipped one", _DETECTOR
     )
     detection_period_s: float = _parameter(
-        1.0, "Seconds between looks for people", _DETECTOR, limits=(0.1, 1.5)
+        1.0, "Seconds between runs of the detector", _DETECTOR, limits=(0.1, 1.5)
     )
     max_subjects: int = _parameter(
         8, "Most people followed at once", _DETECTOR, limits=(1, MAX_SUBJECTS)

@@ -34,7 +34,7 @@ class Box:
         return Box.from_corners(*map(float, points.min(axis=0)), *map(float, points.max(axis=0)))
 
     @staticmethod
-    def holding_most(boxes: Sequence[Box]) -> Box:
+    def robust_union(boxes: Sequence[Box]) -> Box:
         """Returns a box around most of these. It uses percentiles, so as to ignore outliers."""
         corners = [(box.x, box.y, box.right, box.bottom) for box in boxes]
         if not corners:
@@ -43,7 +43,7 @@ class Box:
         return Box.from_corners(*low[:2], *high[2:])
 
     @staticmethod
-    def holding(*boxes: Box) -> Box:
+    def union(*boxes: Box) -> Box:
         """Returns the smallest box around all of these that are not empty."""
         edges = [(box.x, box.y, box.right, box.bottom) for box in boxes if box]
         if not edges:

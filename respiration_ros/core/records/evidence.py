@@ -15,7 +15,7 @@ WINDOW_S = 45.0  # holds three breaths at the slowest rate, with some time to sp
 RECENT_SAMPLES = 30  # a movement or a camera's shutter that is shorter than this is bridged
 MIN_P_VISIBLE = 0.35  # above this probability of `visible`, a sample's waveform is used
 MAX_P_OBSCURED = 0.5  # below this probability of `obscured`, a still sample counts as measured
-SURE = 0.8  # a probability or a quality above this is taken as certain
+HIGH_PROBABILITY = 0.8  # a probability or a quality above this is taken as certain
 # These are the costs of giving a rate when breathing is absent and when it is obscured, where a
 # right rate gains 1. The second is low because counting rejects most poor waveforms anyway.
 _ABSENT_COST = 3.0
@@ -50,7 +50,7 @@ class Probabilities:
     @property
     def is_still(self) -> bool:
         """Whether breathing was almost certainly absent throughout the last 3 s."""
-        return bool(self.absent[-RECENT_SAMPLES:].min() > SURE)
+        return bool(self.absent[-RECENT_SAMPLES:].min() > HIGH_PROBABILITY)
 
     def measured(self, max_obscured: float = MAX_P_OBSCURED) -> np.ndarray:
         """Returns a mask of the samples that show breathing, or would have if there were any."""
@@ -81,7 +81,7 @@ class Evidence:
     ambient_temperature_c: float = nan
     # The last two are not part of the message.
     cells: tuple[Box, ...] = ()  # the cells that the waveform comes from, for display
-    foreign_reason: str = ""  # the `reason` of a signal from somebody else's node
+    external_reason: str = ""  # the `reason` of a signal from somebody else's node
 
     @staticmethod
     def from_signal(signal: Signal) -> "Evidence":
@@ -97,7 +97,7 @@ class Evidence:
             visibility=Visibility.UNCLEAR if signal.reason else Visibility.CLEAR,
             skin_temperature_c=signal.skin_temperature_c,
             ambient_temperature_c=signal.ambient_temperature_c,
-            foreign_reason=signal.reason,
+            external_reason=signal.reason,
         )
 
     @property

@@ -18,7 +18,7 @@ from respiration_ros.learning.synthetic.labelled_traces import LabelledTraces
 from respiration_ros.motion.traces import Traces
 from respiration_ros.sources.labelled import person_of
 from respiration_ros.sources.opening import open_source
-from respiration_ros.tracking.overlap import not_background
+from respiration_ros.tracking.overlap import foreground_box
 from respiration_ros.tracking.stage import TrackingStage
 
 _WINDOW_EVERY_S = 15.0
@@ -77,7 +77,7 @@ def _windows(settings: Settings) -> Iterator[tuple[float, Traces]]:
         if tracks := tracking.update(picture):
             in_view = (track for track in tracks.monitored if track.confidence != 0)
             subject = max(in_view, key=lambda track: track.body.area, default=None)
-        recorder.add(picture, subject, [not_background(subject)] if subject else [])
+        recorder.add(picture, subject, [foreground_box(subject)] if subject else [])
         is_due = trigger.due(picture.stamp - first_stamp + 1) and picture.stamp > first_stamp
         if is_due:
             places = map(recorder.place_traces, recorder.moving_regions(1))

@@ -24,7 +24,7 @@ from respiration_ros.simulation.motions import log_uniform
 from respiration_ros.simulation.people.breaths import true_breaths
 from respiration_ros.simulation.renderer import Renderer
 from respiration_ros.simulation.scene import Scene
-from respiration_ros.tracking.overlap import not_background
+from respiration_ros.tracking.overlap import foreground_box
 
 Random = np.random.Generator
 
@@ -59,7 +59,7 @@ def rendered_traces(seed: int, number: int) -> Iterator[LabelledTraces]:
         if picture := preparer.prepare(frame):
             if (stamp := picture.stamp) >= detected_at + 1:
                 subject, detected_at = detector.subject(stamp, picture.intensity.shape), stamp
-            recorder.add(picture, subject, [not_background(subject)] if is_foreground else [])
+            recorder.add(picture, subject, [foreground_box(subject)] if is_foreground else [])
     for traces, breathes in _regions(scene, renderer, recorder):
         if traces:
             yield _labelled(scene, recorder.stamp, str(number), traces, breathes=breathes)
@@ -81,7 +81,7 @@ def _regions(
         if alive:
             regions.append((recorder.place_traces(chest), True))
         if not scene.people[0].infant:
-            taken = [Box.holding(face, chest).scaled(1.7)]
+            taken = [Box.union(face, chest).scaled(1.7)]
             beside = recorder.moving_regions(1, taken)
             regions += [(recorder.place_traces(box, taken), False) for box in beside]
     return regions
@@ -140,5 +140,5 @@ class _NoisyDetector:
             box.scaled(size).shifted(offset * box.size).clipped(shape)
             for box, size, offset in zip((face, chest), self._sizes, self._offsets, strict=False)
         )
-        body = Box.holding(face.scaled(1.35), chest.scaled(1.2)).clipped(shape)
+        body = Box.union(face.scaled(1.35), chest.scaled(1.2)).clipped(shape)
         return Subject(1, confidence=1, body=body, face=face, nose=nose, chest=chest)

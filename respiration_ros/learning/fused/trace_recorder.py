@@ -26,14 +26,14 @@ class TraceRecorder:
         self._body: BodyCells | None = None
         self.stamp = 0.0  # of the latest sample
 
-    def add(self, picture: Picture, subject: Subject | None, not_background: Sequence[Box]) -> None:
-        """Measures a picture. The boxes in `not_background` are left out of the camera's motion."""
+    def add(self, picture: Picture, subject: Subject | None, foreground_box: Sequence[Box]) -> None:
+        """Measures a picture. The boxes in `foreground_box` are left out of the camera's motion."""
         if (sample := self._sampler.add(picture)) is None:
             return
         self.stamp, self._scene = sample.stamp, self._scene or SceneCells(sample)
-        self._scene.leave_out(not_background)
+        self._scene.set_foreground(foreground_box)
         scene_motion = self._scene.measure(sample)
-        if subject and self._body and self._body.suits(sample, subject):
+        if subject and self._body and self._body.can_continue(sample, subject):
             self._body.add(sample, subject, Surroundings(scene_motion))
         else:
             self._body = BodyCells(sample, subject) if subject else None

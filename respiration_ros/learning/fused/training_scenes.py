@@ -14,7 +14,15 @@ _DURATION_S = 42.0
 # A trouble gets one more chance of being drawn for each time that it is listed here.
 _HARDEST = ("riding", "arms", "h264", "hunting", "panning", "sighs", "speech", "speech", "close_up")
 _HARDEST_OF_THE_CABIN = ("swinging_toy", "panning", "sun", "hunting", "swaying_shade")
-_OF_ANY_AGE = (*troubles.OF_THE_CABIN, "riding", "shifting", "arms", "sighs", "h264_twice", "dots")
+_OF_ANY_AGE = (
+    *troubles.CABIN_TROUBLES,
+    "riding",
+    "shifting",
+    "arms",
+    "sighs",
+    "h264_twice",
+    "dots",
+)
 
 
 def training_scene(random: Random) -> Scene:
@@ -71,7 +79,7 @@ def _with_infant(random: Random) -> Scene:
     scene = list(kinds)[random.choice(len(kinds), p=list(kinds.values()))](random)
     child = scene.people[0]
     child = replace(child, chest_px=child.chest_px * log_uniform(random, 0.4, 1))
-    pool = troubles.OF_THE_NURSERY if random.random() < 0.6 else _OF_ANY_AGE
+    pool = troubles.NURSERY_TROUBLES if random.random() < 0.6 else _OF_ANY_AGE
     names = random.choice(pool, int(random.random() < 0.45)).tolist()
     return troubles.with_troubles(replace(scene, people=(child,)), names, random)
 
@@ -80,7 +88,7 @@ def _with_nobody(random: Random) -> Scene:
     kinds = (locked_cars.parked, _random_adult, random_scenes.sleeping_infant)
     scene = replace(kinds[random.choice(3, p=(0.4, 0.45, 0.15))](random), people=())
     count = random.choice([1, 1, 2, 3]) - bool(scene.camera.sun)
-    names = random.choice([*troubles.OF_THE_CABIN, *_HARDEST_OF_THE_CABIN], count).tolist()
+    names = random.choice([*troubles.CABIN_TROUBLES, *_HARDEST_OF_THE_CABIN], count).tolist()
     return troubles.with_troubles(scene, names, random)
 
 

@@ -16,7 +16,7 @@ from respiration_ros.learning.synthetic.sensor import SyntheticSensor
 from respiration_ros.learning.synthetic.troubles import CHANCES, MODELS, models_of
 from respiration_ros.motion.traces import Traces
 from respiration_ros.simulation.scene import Manner
-from respiration_ros.simulation.scenes.troubles import COMMUTE, OF_THE_NURSERY, TALKER
+from respiration_ros.simulation.scenes.troubles import COMMUTE, NURSERY_TROUBLES, TALKER
 
 Random = np.random.Generator
 _BREATHING_CHANCE = 0.74  # the chance that a window's subject breathes
@@ -138,7 +138,7 @@ def _add_troubles(
         if model in certain or sometimes(chance * factor):
             model(motion)
     if motion.in_cot and sometimes(0.15):
-        of_the_nursery = models_of(OF_THE_NURSERY)
+        of_the_nursery = models_of(NURSERY_TROUBLES)
         of_the_nursery[random.integers(len(of_the_nursery))](motion)
     if sometimes(0.4 if motion.in_cot else 0.05):
         MODELS["clock"](motion)

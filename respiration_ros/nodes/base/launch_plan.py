@@ -14,7 +14,11 @@ from typing import Any
 import yaml
 
 from respiration_ros.core.config.config_file import find_config, flat_parameters, read_parameters
-from respiration_ros.core.config.dashboard_token import DRAWN_VARIABLE, drawn_token, given_token
+from respiration_ros.core.config.dashboard_token import (
+    RANDOM_TOKEN_VARIABLE,
+    given_token,
+    random_token,
+)
 from respiration_ros.core.config.parameter import Parameter
 from respiration_ros.core.config.redaction import SOURCE_VARIABLE, redacted
 from respiration_ros.core.config.settings import PARAMETERS, Settings
@@ -95,7 +99,7 @@ class Plan:
         serves_page = self.dashboard and executable in ("pipeline", "dashboard")
         variables = self.secrets if reads_source else {}
         if serves_page:
-            variables[DRAWN_VARIABLE] = drawn_token()
+            variables[RANDOM_TOKEN_VARIABLE] = random_token()
         return variables
 
     def record_command(self, distro: str) -> list[str]:

@@ -16,7 +16,7 @@ from rclpy.parameter import Parameter as RosParameter
 
 from respiration_ros.core.config.config_file import (
     flat_parameters,
-    is_foreign,
+    is_for_other_nodes,
     is_owned_by_ros,
     split_parameters,
 )
@@ -44,7 +44,7 @@ class ParameterStore:
         self._node, self._role, self._check = node, role, check
         # rclpy would refuse 15 for 15.0 with a traceback, so we convert the values ourselves.
         overrides = parameter_overrides(node).items()
-        given = {name: value for name, value in overrides if not is_foreign(name)}
+        given = {name: value for name, value in overrides if not is_for_other_nodes(name)}
         self.settings = Settings().updated(split_parameters(given)[0])
         self.settings = replace(self.settings, source=revealed(self.settings.source, os.environ))
         self.initial_values = self._values = flat_parameters(self.settings)

@@ -77,7 +77,7 @@ class Markers:
 def _person_markers(
     entry: Entry, chest: np.ndarray, stamp: float, locator: Locator
 ) -> Iterator[Marker]:
-    subject, state, swell = entry.subject, style.state_of(entry.vitals), entry.swell(stamp)
+    subject, state, swell = entry.subject, style.state_of(entry.vitals), entry.playback_value(stamp)
     is_swelling = state is State.BREATHING and not isnan(swell)
     size = _DIAMETER_M * (1 + _SWELL * swell if is_swelling else 1)
     colour = style.COLOURS[state]

@@ -18,7 +18,7 @@ from respiration_ros.core.records.tracks import Tracks
 from respiration_ros.nodes.base.stage_node import StageNode
 from respiration_ros.nodes.messages.private_messages import to_evidence, to_tracks
 from respiration_ros.output.from_messages import to_signal, to_subjects
-from respiration_ros.tracking.foreign import ForeignSubjects
+from respiration_ros.tracking.external_subjects import ExternalSubjects
 
 # For this long after a private message, public ones about the same subject are taken for copies.
 _COPY_WINDOW_S = 3.0
@@ -28,7 +28,7 @@ def subscribe_to_tracks(
     node: StageNode, resources: ExitStack, deliver: Callable[[Tracks, str], None]
 ) -> None:
     """Subscribes to `tracks` and `subjects`. `deliver` gets the tracks and their frame id."""
-    topics, external_subjects = _TopicPair(node, "tracks", "subjects"), ForeignSubjects()
+    topics, external_subjects = _TopicPair(node, "tracks", "subjects"), ExternalSubjects()
 
     def on_private(message: Any) -> None:
         topics.note_private()

@@ -59,13 +59,13 @@ def _configure(
     encoder.pix_fmt, encoder.thread_count = "yuv420p", 1
     encoder.framerate = Fraction(fps).limit_denominator(1001)
     encoder.time_base = 1 / encoder.framerate
-    interval = str(max(1, round(encoding.key_frames_s * fps)))
+    interval = str(max(1, round(encoding.key_frame_interval_s * fps)))
     options = {"preset": "veryfast", "g": interval, "keyint_min": interval, "sc_threshold": "0"}
     # With AVX-512, x264 otherwise gives other pixels from run to run.
     options["x264-params"] = "cpu-independent=1"
-    if encoding.bits_a_pixel:
+    if encoding.bits_per_pixel:
         # An IP camera sends no B-frames, and caps its bit rate.
-        bits = max(2000, round(encoding.bits_a_pixel * shape[0] * shape[1] * fps))
+        bits = max(2000, round(encoding.bits_per_pixel * shape[0] * shape[1] * fps))
         options |= {"tune": "zerolatency", "b": str(bits), "maxrate": str(bits)}
         options["bufsize"] = str(2 * bits)
     else:

@@ -100,7 +100,7 @@ class Actor:
             # The belt is anchored to the car, so the body slides under it.
             halfway = (placement + self._base_placement(time)) / 2
             self._belt.draw(image, halfway @ rigid(shift=(0, -0.4 * chest_px)))
-        if not person.hidden:
+        if not person.head_covered:
             self._draw_head(image, placement, time, chest_px)
         self._draw_occluders(image, placement, time)
 

@@ -68,14 +68,14 @@ def paint_body(
         canvas.shade_edges(np.maximum(upper, lower), 0.08, light=0.3, kelvin=0.8)
         paint_folds(canvas, fold_strength * upper, random)
         canvas.fill(canvas.ellipse(wrist[0], wrist[1] + 0.22, 0.16, 0.28), skin.toned(1, -2))
-    if person.blanket or person.hidden:
+    if person.blanket or person.head_covered:
         paint_blanket(canvas, person, random)
     return half_width
 
 
 def paint_blanket(canvas: Painter, person: Person, random: np.random.Generator) -> np.ndarray:
     """Paints a blanket over the body, or over the head too, and returns its mask."""
-    top = -0.8 if person.hidden else random.uniform(0.9, 1.3)
+    top = -0.8 if person.head_covered else random.uniform(0.9, 1.3)
     outline = [(-1.5, top), (0, top), (1.5, top), (1.6, top + 1), (1.6, 6.3), (-1.6, 6.3)]
     blanket = canvas.polygon([*outline, (-1.6, top + 1)], rounded=1)
     canvas.fill(blanket, Material(random_cloth(random).colour, random.uniform(24, 26.5)))

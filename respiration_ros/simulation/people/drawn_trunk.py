@@ -31,7 +31,7 @@ class DrawnTrunk:
         )
         if person.dress == "any":
             self.half_width = paint_posed_body(canvas, skin, random)
-            if person.blanket or person.hidden:
+            if person.blanket or person.head_covered:
                 blanket = body.paint_blanket(canvas, person, random)
                 paint_print(canvas, blanket * random.random(), random.uniform(0.2, 0.7), random)
         else:

@@ -84,7 +84,7 @@ def _attended(random: Random) -> Scene:
 
 
 def _under_blanket(random: Random) -> Scene:
-    child = _person(random, (22, 36), x=0.3, y=0.4, head=0.12, hidden=True, chest_px=0.5)
+    child = _person(random, (22, 36), x=0.3, y=0.4, head=0.12, head_covered=True, chest_px=0.5)
     return Scene(people=(child,), zones=(Zone("cot", (0.1, 0.25, 0.4, 0.7), watch=True),))
 
 
@@ -279,7 +279,7 @@ GROUPS: dict[str, dict[str, SceneBuilder]] = {
     "holds": _varied(_RANDOMISED, "hold", edits.with_hold),
     "dummies": _varied(_RANDOMISED, "dummy", edits.with_dummy),
     "empty_seats": _varied(
-        {name: _RANDOMISED[name] for name in (*troubles.OF_THE_CABIN, "several")},
+        {name: _RANDOMISED[name] for name in (*troubles.CABIN_TROUBLES, "several")},
         "empty",
         edits.with_empty_seat,
     ),

@@ -27,7 +27,7 @@ def left_child(random: Random) -> Scene:
         angle_deg=random.uniform(-25, 25),
         chest_px=random.uniform(0.3, 1.0),
         face_down=False,
-        hidden=False,
+        head_covered=False,
     )
     return replace(parked(random), people=(child,))
 
@@ -35,6 +35,8 @@ def left_child(random: Random) -> Scene:
 def left_newborn(random: Random) -> Scene:
     """Returns a parked car in which a newborn sleeps under a blanket that covers the head too."""
     scene = left_child(random)
-    child = replace(scene.people[0], head=random.uniform(0.12, 0.18), blanket=True, hidden=True)
+    child = replace(
+        scene.people[0], head=random.uniform(0.12, 0.18), blanket=True, head_covered=True
+    )
     breathing = replace(child.breathing, rate_bpm=30)
     return replace(scene, people=(replace(child, breathing=breathing),))

@@ -65,7 +65,7 @@ def sleeping_infant(random: Random) -> Scene:
         dress="any",
         face_down=random.random() < 0.5,
         blanket=cover_draw < 0.5,
-        hidden=cover_draw < 0.1,
+        head_covered=cover_draw < 0.1,
     )
     camera = Camera(kind="night", width=480, height=270, fps=10, noise=random.uniform(0.5, 1.5))
     things = int(random.integers(3))

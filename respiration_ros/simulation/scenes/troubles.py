@@ -52,21 +52,21 @@ def _with_mover(name: str) -> SceneChange:
     return lambda scene, _: replace(scene, movers=(*scene.movers, name))
 
 
-def compressed(passes: int, bits_a_pixel: tuple[float, float] = (0.08, 0.4)) -> SceneChange:
+def compressed(passes: int, bits_per_pixel: tuple[float, float] = (0.08, 0.4)) -> SceneChange:
     """Returns a change that sends a scene's video through H.264 `passes` times.
 
     It also turns automatic gain on, even for no passes, because the codec needs 8 bits.
-    `bits_a_pixel` is the range of the cap on the bit rate, for passes that have one: 0.1 is 2
+    `bits_per_pixel` is the range of the cap on the bit rate, for passes that have one: 0.1 is 2
     Mbit/s at 1280x720 and 20 frames a second.
     """
 
     def encoding(random: Random) -> Encoding:
         capped = random.random() < 0.6
-        key_frames_s = random.choice([1, 2, 2, 3, 4, 5] if capped else [2, 5, 10, 17])
-        cap = log_uniform(random, *bits_a_pixel)
+        key_frame_interval_s = random.choice([1, 2, 2, 3, 4, 5] if capped else [2, 5, 10, 17])
+        cap = log_uniform(random, *bits_per_pixel)
         return Encoding(
-            key_frames_s=key_frames_s,
-            bits_a_pixel=cap if capped else 0.0,
+            key_frame_interval_s=key_frame_interval_s,
+            bits_per_pixel=cap if capped else 0.0,
             crf=int(random.integers(18, 25)),
         )
 
@@ -199,12 +199,12 @@ RENDERED = {
 COMMUTE = ("riding", "looking", "arms")
 TALKER = ("speech", "looking")
 # Troubles of the surroundings and the camera, which can occur with nobody there.
-OF_THE_CABIN = (
+CABIN_TROUBLES = (
     *("sun", "panning", "hunting", "vibration", "fan", "curtain", "swinging_toy", "h264"),
     *("swaying_shade", "thread"),
 )
 # Troubles that are typical of a baby monitor.
-OF_THE_NURSERY = ("still_shade", "swaying_shade", "thread", "noise_filter")
+NURSERY_TROUBLES = ("still_shade", "swaying_shade", "thread", "noise_filter")
 
 
 def with_troubles(scene: Scene, names: Sequence[str], random: Random) -> Scene:

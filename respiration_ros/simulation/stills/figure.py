@@ -69,7 +69,7 @@ class Figure:
             self.draw_arm(values, placement @ at, unit * random.uniform(1, 1.8), random)
         face_box = true_regions(face @ rigid(shift=(self._face_x * unit, 0)), unit, 1)[0]
         chest = true_regions(trunk, unit, self._half_width)[1]
-        person = Box.holding(face_box.scaled(1.25), chest.scaled(1.15))
+        person = Box.union(face_box.scaled(1.25), chest.scaled(1.15))
         return {"person": person, "head": face_box, "chest": chest}
 
     def draw_arm(

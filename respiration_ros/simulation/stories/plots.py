@@ -32,7 +32,7 @@ _EVENTS_BY_PLACE = {
 # The person must still be breathing during these events.
 _NEED_BREATH = ("leaves", "swaps_seats", "place_taken", "put_down")
 # The events that can be laid over a recording, whose person cannot be made to move.
-OVER_FOOTAGE = (*_CARE_EVENTS, *_CAMERA_EVENTS, "bedfellow", "pet", "lights_out", "nothing")
+FOOTAGE_EVENTS = (*_CARE_EVENTS, *_CAMERA_EVENTS, "bedfellow", "pet", "lights_out", "nothing")
 
 _ORDINARY_SHARE = 0.5
 _ENDLESS_HOLD_S = 1000.0
@@ -74,10 +74,10 @@ def random_story(seed: int) -> Story:
     )
 
 
-def story_over(
+def story_over_footage(
     footage: Sequence[np.ndarray], fps: float, chest: Box, event: str, seed: int, name: str
 ) -> Story:
-    """Returns a story that lays one of the events OVER_FOOTAGE over a recording of an infant.
+    """Returns a story that lays one of the events FOOTAGE_EVENTS over a recording of an infant.
 
     `footage` is 8-bit images, height x width or x 3, at `fps`, and `chest` is where the infant is,
     in pixels. They stop breathing before, during or after the event: the footage is cut there, and

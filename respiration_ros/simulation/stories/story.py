@@ -68,7 +68,7 @@ class StoryTruth:
         if filmed := self._story.filmed:
             infants.insert(0, True)
             regions, moving = [(Box(), filmed[0]), *regions], [False, *moving]
-        bodies = [Box.holding(face, chest) for face, chest in regions]
+        bodies = [Box.union(face, chest) for face, chest in regions]
         blanketed = any(
             _within(time, blanket.during, BLANKET_PULL_S) for blanket in self._scene.blankets
         )

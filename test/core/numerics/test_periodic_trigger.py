@@ -1,4 +1,7 @@
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
 
@@ -16,3 +19,10 @@ from respiration_ros.core.numerics.periodic_trigger import PeriodicTrigger
 )
 def test_it_fires_once_a_period(stamps, fired):
     assert list(filter(PeriodicTrigger(1.0).due, stamps)) == fired
+
+
+@given(st.floats(0, 2e9), st.lists(st.floats(0.01, 0.9), min_size=1, max_size=80))
+def test_it_does_not_drift(start, intervals):
+    trigger = PeriodicTrigger(1.0)
+    firings = sum(trigger.due(start + elapsed) for elapsed in np.cumsum([0, *intervals]))
+    assert abs(firings - 0.5 - sum(intervals)) <= 0.51

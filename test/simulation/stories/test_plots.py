@@ -3,6 +3,7 @@ from math import inf
 import pytest
 
 from respiration_ros.simulation.scene import FaultKind
+from respiration_ros.simulation.stories.events import EVENTS
 from respiration_ros.simulation.stories.plots import random_story
 
 
@@ -43,3 +44,8 @@ def test_a_child_is_put_down_only_as_the_first_event(stories):
     assert {story.events.index("put_down") for story in stories if "put_down" in story.events} == {
         0
     }
+
+
+def test_every_event_is_drawn_and_a_seed_gives_one_story(stories):
+    assert {event for one in stories for event in one.events} == {*EVENTS, "nothing"}
+    assert random_story(7).scene.people == stories[7].scene.people

@@ -3,7 +3,7 @@ from contextlib import contextmanager
 import pytest
 
 from respiration_ros.core.errors import RespirationError
-from respiration_ros.output.several import Outputs
+from respiration_ros.output.outputs import Outputs
 from respiration_ros.output.tables import csv_sink
 from respiration_ros.pipeline import FrameResult
 

@@ -7,7 +7,7 @@ import numpy as np
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class RotatedCrop:
     """The square that a network is shown. `centre` (x, y) and `side` are in pixels of the image."""
 
     centre: np.ndarray
@@ -23,7 +23,9 @@ class Window:
         """Converts points (x, y) from pixels of the image to shares of the window."""
         return (points - self.centre) @ np.linalg.inv(self._axes()).T + 0.5
 
-    def cut(self, image: np.ndarray, side_px: int, border: int = cv2.BORDER_CONSTANT) -> np.ndarray:
+    def crop(
+        self, image: np.ndarray, side_px: int, border: int = cv2.BORDER_CONSTANT
+    ) -> np.ndarray:
         """Returns the crop as `side_px` x `side_px`. OpenCV's `border` mode fills the outside."""
         matrix = np.c_[self._axes() / side_px, self.to_image(np.full(2, 0.5 / side_px))]
         # Sampling a much larger picture without averaging it turns fine patterns into noise.

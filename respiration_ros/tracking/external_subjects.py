@@ -18,7 +18,7 @@ _MIN_MOVEMENT = 0.1
 _MAX_GAP_S = 3.0
 
 
-class ForeignSubjects:
+class ExternalSubjects:
     """Converts a stream of `Subjects` into `Tracks`, and remembers who was moving.
 
     Subjects have no life cycle, so somebody who was moving when last listed is taken to have gone.
