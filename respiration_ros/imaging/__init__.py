@@ -4,7 +4,7 @@ A `Frame` (a stamp, and pixels of any number type) goes in. A `Picture` (one upr
 intensity, with its modality and temperature scale) comes out. Start reading at `preparer.py`. The
 other modules are tools for later stages: `view`, `scene` and `snapshot` judge the whole picture,
 `template` and `region_motion` find a region again, `lens` and `depth` give geometry, and
-`alignment`, `eight_bit`, `network_input` and `window` prepare the inputs of networks.
+`alignment`, `eight_bit`, `network_input` and `rotated_crop` prepare the inputs of networks.
 
 To add a camera profile, which says what the values and rows of a camera's frames mean:
 

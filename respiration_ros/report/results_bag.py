@@ -15,7 +15,7 @@ from respiration_ros.output.bag import TOPICS, typestore
 from respiration_ros.pipeline import FrameResult
 from respiration_ros.report.clock import CLOCK_SET_S
 from respiration_ros.sources.bag_files import decompressed, open_bag_file
-from respiration_ros.sources.bags import largest_recording, storage_files
+from respiration_ros.sources.bags import REPAIR_ADVICE, largest_recording, storage_files
 
 logger = logging.getLogger(__name__)
 

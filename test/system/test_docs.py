@@ -40,6 +40,21 @@ def test_every_reason_has_a_cure():
     assert all(map(cure_for, words))
 
 
+def test_every_hazard_names_tests_that_exist():
+    hazards = (ROOT / "docs/hazards.md").read_text().split("\n### ")[1:]
+    assert hazards
+    for hazard in hazards:
+        cited = re.findall(r"\[`(test_\w+)`\]\(\.\./([^)]+)\)", hazard)
+        assert cited and all(f"def {name}(" in (ROOT / path).read_text() for name, path in cited)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_modules_that_a_page_names_exist(page):
+    named = re.findall(r"`(\w+/[\w/]+\.py)`", page.read_text())
+    folders = (ROOT, ROOT / "respiration_ros")
+    assert [name for name in named if not any((one / name).exists() for one in folders)] == []
+
+
 def test_only_the_tests_know_where_the_real_recordings_are():
     sources = [*ROOT.glob("respiration_ros/**/*.py"), *ROOT.glob("scripts/*.*"), ROOT / "run"]
     assert [path for path in PAGES + sources if "../shared" in path.read_text()] == []
