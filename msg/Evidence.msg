@@ -12,7 +12,7 @@ float32[] p_obscured  # The probability that there is breathing which the wave d
 float32 quality  # As in RespiratorySignal
 float32 noise  # As in RespiratorySignal
 string view  # What is wrong with the picture; empty if nothing is
-string visibility  # What rules out a verdict on this subject; empty if nothing does
+string visibility  # What rules out an estimate for this subject; empty if nothing does
 string obstacle  # The likeliest cause, should the newest samples be unmeasured
 float32 skin_temperature_c
 float32 ambient_temperature_c

@@ -9,7 +9,7 @@ string BREATHING=breathing
 string APNEA=apnea
 # The view is good, and no breath has been seen since the subject appeared
 string NO_BREATH_FOUND=no_breath_found
-# No verdict is possible; `reason` says why
+# It cannot tell; `reason` says why
 string UNRELIABLE=unreliable
 # Images arrive and nobody is in them
 string NO_SUBJECT=no_subject

@@ -96,12 +96,17 @@ class Pipeline:
     def arm(self, armed: bool = True) -> None:
         """Arms or disarms the monitor. While it is armed, anybody present raises `left_behind`."""
         self._monitor.armed = armed
-        self.status = self.status and self._monitor.status()
+        self._refresh_status()
 
     def acknowledge(self, alert_id: int | None = None) -> None:
         """Acknowledges one alert, or by default all. Those that have ended leave the list."""
         self._monitor.alerts.acknowledge(alert_id)
-        self.status = self.status and self._monitor.status()
+        self._refresh_status()
+
+    def _refresh_status(self) -> None:
+        # There is no status until the first vital signs have given the monitor a stamp.
+        if self.status is not None:
+            self.status = self._monitor.status()
 
     def run_stages(self, frame: Frame) -> FrameResult:
         """Like `process`, but returns every stage's output. It is not part of the public API."""

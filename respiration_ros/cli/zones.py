@@ -26,7 +26,7 @@ from respiration_ros.core.records.subjects import Subject, TrackKind
 from respiration_ros.core.records.vitals import Vitals
 from respiration_ros.display.board import Board
 from respiration_ros.output.destination import check_destination, completing
-from respiration_ros.output.mounting import mounting_verdict
+from respiration_ros.output.mounting import mounting_advice
 from respiration_ros.output.text import printable
 from respiration_ros.pipeline import Pipeline
 from respiration_ros.sources.opening import open_source
@@ -82,7 +82,7 @@ def run(arguments: Namespace) -> None:
         zone = zone_of(person, settings.zones, picture.intensity.shape)
         if zone is None:
             new_zones.append(zone := _zone_around(person, next(names), picture))
-        print(f"{printable(zone.name)}: {mounting_verdict(vitals[person.id])}")
+        print(f"{printable(zone.name)}: {mounting_advice(vitals[person.id])}")
     with completing(picture_path) as path:
         image = _drawn(picture, board, settings, new_zones)
         path.write_bytes(cv2.imencode(".png", image[..., ::-1])[1].tobytes())

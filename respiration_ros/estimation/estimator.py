@@ -133,7 +133,7 @@ class Estimator:
 
         has_breathed = self._rated_seconds >= _MIN_RATED_SECONDS
         if has_breathed:
-            self._in_apnea = self._has_stopped(evidence, samples, noise)
+            self._in_apnea = self._is_apnea(evidence, samples, noise)
         if self._in_apnea:
             self._awaits_rate, self._last_apnea_at = True, evidence.stamp
             self._breath_log.last_start = (
@@ -148,7 +148,7 @@ class Estimator:
             names_obstacle = obstacle is not Visibility.UNCLEAR and self._may_breathe(evidence)
             why_no_rate = obstacle if names_obstacle else None
         conditions = Conditions(
-            has_stopped=self._in_apnea,
+            is_apnea=self._in_apnea,
             is_flat=is_flat,
             is_warming_up=is_warming_up,
             why_no_rate=why_no_rate,
@@ -198,7 +198,7 @@ class Estimator:
         """Whether the quality leaves open that they breathe, however flat the waveform is."""
         return evidence.quality > self._thresholds.max_still_quality
 
-    def _has_stopped(self, evidence: Evidence, samples: np.ndarray, noise: float) -> bool:
+    def _is_apnea(self, evidence: Evidence, samples: np.ndarray, noise: float) -> bool:
         """Whether somebody who has breathed, and has no rate this second, is in an apnea."""
         thresholds, rate_hz = self._thresholds, evidence.sample_rate_hz
         usual_depth = self._usual_depth

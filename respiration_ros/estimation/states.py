@@ -19,9 +19,8 @@ class StateThresholds:
     # If nothing can be measured, the warm-up gives way to `unreliable` after only this long.
     obstructed_warm_up_s: float = 15.0
 
-    min_rate_quality: float = (
-        0.65  # a rate needs this quality; the first after an apnea needs HIGH_PROBABILITY
-    )
+    # A rate needs this quality. The first one after an apnea needs HIGH_PROBABILITY.
+    min_rate_quality: float = 0.65
     min_confidence: float = 0.4  # a rate with less confidence is not reported
     # A rest after an exhalation is a pause, which ends the rate, when it is longer than `rest_s`
     # plus `rest_periods` periods of the breathing, or longer than `max_rest_s`.
@@ -48,8 +47,8 @@ class StateThresholds:
     absent_weight: float = 0.3
 
     # An apnea begins when the swing has stayed below this share for `apnea_s`. Sleep medicine uses
-    # a tenth, but a real still chest can ripple by more, probably with the pulse. Keep it below
-    # `absent_weight`.
+    # a tenth, but a real still chest can ripple by more, probably with the pulse. A smaller peak
+    # is also not counted as a breath, except between larger ones or in panting.
     apnea_share: float = 0.2
     # A swing of this share ends an apnea. It is above `apnea_share`, to give hysteresis.
     resumed_share: float = 0.25
@@ -60,16 +59,17 @@ class StateThresholds:
     # `panting_period_ratio` times the usual period.
     panting_share: float = 0.05
     panting_period_ratio: float = 0.7
-    flat_s: float = 20.0  # `no_breath_found` needs the waveform to stay within the noise this long
+    # `no_breath_found` needs the waveform to swing by less than twice its noise for this long.
+    flat_s: float = 20.0
 
 
 @dataclass(frozen=True)
 class Conditions:
     """What the estimator has concluded from one second's evidence: the inputs of the table."""
 
-    blocked_by: Reason | None = None  # a problem with the view or subject that rules out a verdict
+    blocked_by: Reason | None = None  # what rules out any estimate, in the view or the subject
     has_rate: bool = False
-    has_stopped: bool = False  # they breathed, and then were seen not to for `apnea_s`
+    is_apnea: bool = False  # they breathed, and then were seen not to for `apnea_s`
     is_flat: bool = False  # they have never breathed, and a shallow breath would have shown
     is_warming_up: bool = False
     why_no_rate: Reason | None = None
@@ -80,7 +80,7 @@ def decide_state(conditions: Conditions) -> tuple[State, Reason | None]:
     table = (
         (conditions.blocked_by is not None, State.UNRELIABLE, conditions.blocked_by),
         (conditions.has_rate, State.BREATHING, None),
-        (conditions.has_stopped, State.APNEA, None),
+        (conditions.is_apnea, State.APNEA, None),
         (conditions.is_warming_up, State.WARMING_UP, conditions.why_no_rate),
         (conditions.is_flat, State.NO_BREATH_FOUND, None),
         (True, State.UNRELIABLE, conditions.why_no_rate),

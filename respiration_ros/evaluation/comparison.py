@@ -59,7 +59,7 @@ def _tables(title: str, results: Results) -> Iterator[str]:
     rated = {
         name: scores
         for name, scores in results.items()
-        if any(one.pairs for one in scores.values())
+        if any(one.errors for one in scores.values())
     }
     for caption, rows, cell in (
         (
@@ -86,10 +86,13 @@ def _tables(title: str, results: Results) -> Iterator[str]:
 
 
 def _error_cell(score: Score | None) -> str:
-    figures = (score or Score()).figures()
-    if isnan(figures["mae"]):
-        return "no rate" if figures["count"] else ""
-    return f"{figures['mae']:.2f} ({figures['coverage']:.0%})"
+    """Returns the scoreboard's error and coverage, which are of the same seconds as its shares."""
+    if not (score and score.errors):
+        return ""
+    figures = score.figures()
+    if isnan(figures["seconds_mae"]):
+        return "no rate"
+    return "{seconds_mae:.2f} ({seconds_coverage:.0%})".format(**figures)
 
 
 def _shares_cell(score: Score) -> str:

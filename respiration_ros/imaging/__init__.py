@@ -6,7 +6,9 @@ other modules are tools for later stages: `view`, `scene` and `snapshot` judge t
 `template` and `region_motion` find a region again, `lens` and `depth` give geometry, and
 `alignment`, `eight_bit`, `network_input` and `rotated_crop` prepare the inputs of networks.
 
-To add a camera profile, which says what the values and rows of a camera's frames mean:
+A camera profile says what the values and rows of a camera's frames mean. A radiometric camera whose
+counts are linear in temperature needs no code, since the profile `custom` takes its scale and
+offset as parameters. To add any other profile:
 
 - Add a `CameraProfile` to `_PROFILES` in `profiles.py`. If the camera sends rows of telemetry, add
   its sensor's size to `_SENSOR_HEIGHT_BY_WIDTH` there.

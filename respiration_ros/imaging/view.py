@@ -21,7 +21,7 @@ _DOTTED_TILE_SHARE = 0.9
 
 
 def view_of(picture: Picture, scene: SceneMemory, *, shows_somebody: bool) -> View:
-    """Returns the verdict on a picture, with which `scene` must already have been updated.
+    """Returns the View of a picture, with which `scene` must already have been updated.
 
     `shows_somebody` says that a person is seen where they were before. The picture then cannot be
     featureless, dotted or of another scene.

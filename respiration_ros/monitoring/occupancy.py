@@ -15,10 +15,10 @@ from respiration_ros.monitoring.occupant import Occupant
 _MIN_PRESENCE_S = 2.0
 
 
-class ZoneWatch:
+class ZoneMonitor:
     """Keeps the occupancy and the `left_behind` alert of one zone.
 
-    The watch with an empty name covers all that lies outside the zones.
+    The one with an empty name covers all that lies outside the zones.
     """
 
     def __init__(self, name: str, alerts: Alerts) -> None:

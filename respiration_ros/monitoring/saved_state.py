@@ -88,7 +88,7 @@ class SavedState:
     people: tuple[SavedPerson, ...] = ()
     follows_tracks: bool = False  # whether the monitor received tracks, and not only vital signs
     zones: dict[str, SavedZone] = field(default_factory=dict)
-    input_alert_id: int | None = None  # the active alert of the InputWatch
+    input_alert_id: int | None = None  # the active alert of the InputWatchdog
     blind_s: float = 0.0  # the age of the latest good view
     values: dict[str, SavedValue] = field(default_factory=dict)
 

@@ -12,8 +12,8 @@ from respiration_ros.core.records.subjects import Subject
 from respiration_ros.core.records.tracks import Track, Tracks, TrackState
 from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.monitoring.alerts import Alerts
-from respiration_ros.monitoring.input_watch import InputWatch
-from respiration_ros.monitoring.occupancy import ZoneWatch
+from respiration_ros.monitoring.input_watchdog import InputWatchdog
+from respiration_ros.monitoring.occupancy import ZoneMonitor
 from respiration_ros.monitoring.occupant import Occupant
 from respiration_ros.monitoring.saved_state import SavedState, SavedZone
 from respiration_ros.tracking.external_subjects import tracks_of_vitals
@@ -32,7 +32,8 @@ class MonitorStage:
     """Keeps everybody who is or was there, the zones' occupancy and the alerts.
 
     Pass in tracks and vital signs as they come, and then call `status`. Durations are measured on
-    the monitor's own clock, which advances with the stamps but never jumps or runs backward.
+    the monitor's own clock. It advances with the stamps but never runs backward, and a jump of the
+    stamps advances it by at most `_MAX_GAP_S`.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -53,8 +54,8 @@ class MonitorStage:
         self._registry = TrackRegistry()
         self._occupants: dict[RegistryEntry, Occupant] = {}
         self._departed: list[Occupant] = []  # people who have gone, while their alerts are listed
-        self._watches: dict[str, ZoneWatch] = {}
-        self._input = InputWatch(self.alerts)
+        self._zone_monitors: dict[str, ZoneMonitor] = {}
+        self._input = InputWatchdog(self.alerts)
         self._was_given_zones = False
         self._zone_names_in_tracks: set[str] = set()
         self.adjust(settings)
@@ -120,7 +121,7 @@ class MonitorStage:
         return Status(
             self._stamp,
             tuple(vitals for vitals in current if vitals.subject_id),
-            tuple(self._watches[name].status for name in zones),
+            tuple(self._zone_monitors[name].status for name in zones),
             tuple(self.alerts.listed.values()),
             self.armed,
             self.simulated,
@@ -135,9 +136,9 @@ class MonitorStage:
             people=tuple(person.saved(self._now) for person in present + self._departed),
             follows_tracks=self._tracks is not None,
             zones={
-                name: SavedZone(watch.alert_id, watch.alert_is_for is Category.ANIMAL)
-                for name, watch in self._watches.items()
-                if watch.alert_id is not None
+                name: SavedZone(monitor.alert_id, monitor.alert_is_for is Category.ANIMAL)
+                for name, monitor in self._zone_monitors.items()
+                if monitor.alert_id is not None
             },
             input_alert_id=self._input.alert_id,
             blind_s=self._now - self._input.good_view_at,
@@ -156,9 +157,9 @@ class MonitorStage:
             # Wait for real tracks, because the ids in vital signs would not tell who is who.
             self._tracks = Tracks(-inf)
         for name, zone in saved.zones.items():
-            watch = self._watches[name] = ZoneWatch(name, self.alerts)
-            watch.alert_id = zone.alert_id
-            watch.alert_is_for = Category.ANIMAL if zone.is_for_animal else Category.PERSON
+            monitor = self._zone_monitors[name] = ZoneMonitor(name, self.alerts)
+            monitor.alert_id = zone.alert_id
+            monitor.alert_is_for = Category.ANIMAL if zone.is_for_animal else Category.PERSON
         self._input.alert_id = saved.input_alert_id
         self._input.good_view_at = self._now - saved.blind_s
 
@@ -185,8 +186,9 @@ class MonitorStage:
     def _advance(self, stamp: float, *, is_working: bool) -> None:
         """Advances the monitor's clock to the stamp of some vital signs.
 
-        Those that report an outage are stamped by the node's clock, and not by the frames'. So a
-        jump of the stamps is real time only if the input worked both before and after it.
+        While the input works, vital signs carry the frames' stamps. During an outage they carry the
+        node's time, which may be far from those. So a jump of the stamps means that time has passed
+        only if the input worked both before and after it.
         """
         interval_s = stamp - self._stamp
         was_working, self._was_working = self._was_working, is_working
@@ -254,8 +256,8 @@ class MonitorStage:
         an alert of theirs, or their zone's `left_behind`, has been acknowledged.
         """
         for entry, occupant in list(self._occupants.items()):
-            watch = self._watches.get(occupant.track.zone)
-            left_behind = self.alerts.listed.get(watch.alert_id or 0) if watch else None
+            monitor = self._zone_monitors.get(occupant.track.zone)
+            left_behind = self.alerts.listed.get(monitor.alert_id or 0) if monitor else None
             is_acknowledged = occupant.acknowledged_kinds or (
                 left_behind and left_behind.acknowledged
             )
@@ -279,24 +281,26 @@ class MonitorStage:
             self._zone_names_in_tracks |= {occupant.track.zone for occupant in occupants} - {""}
         names = list(self._zones) or sorted(self._zone_names_in_tracks) or [""]
         # `armed` covers the whole picture, and a removed zone's alert stands until it is searched.
-        alerting = [name for name, watch in self._watches.items() if watch.alert_id is not None]
-        self._watches = {
-            name: self._watches.get(name) or ZoneWatch(name, self.alerts)
+        alerting = [
+            name for name, monitor in self._zone_monitors.items() if monitor.alert_id is not None
+        ]
+        self._zone_monitors = {
+            name: self._zone_monitors.get(name) or ZoneMonitor(name, self.alerts)
             for name in (*names, "", *alerting)
         }
         with_animals = self._zones_with_animals()
-        for name, watch in self._watches.items():
-            watch.set_zone(self._zones.get(name), self._now)
-            # The unnamed watch also takes those whose zone has no watch.
+        for name, monitor in self._zone_monitors.items():
+            monitor.set_zone(self._zones.get(name), self._now)
+            # The monitor without a name also takes those whose zone has no monitor.
             inside = [
                 occupant
                 for occupant in occupants
                 if occupant.track.zone == name
-                or (not name and occupant.track.zone not in self._watches)
+                or (not name and occupant.track.zone not in self._zone_monitors)
             ]
             is_searched = (name if name in self._zones else "") in self._searched
-            watch.has_animal = self.armed and name in with_animals
-            watch.update(
+            monitor.has_animal = self.armed and name in with_animals
+            monitor.update(
                 self._now,
                 inside,
                 has_good_view=has_good_view,

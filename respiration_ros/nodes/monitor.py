@@ -24,7 +24,7 @@ from respiration_ros.monitoring.saved_state import SavedValue
 from respiration_ros.monitoring.stage import MonitorStage
 from respiration_ros.monitoring.state_file import StateFile
 from respiration_ros.msg import Status, TrackArray, VitalSigns
-from respiration_ros.nodes.base.clock_watch import ClockWatch
+from respiration_ros.nodes.base.clock_watchdog import ClockWatchdog
 from respiration_ros.nodes.base.hosting import host
 from respiration_ros.nodes.base.qos import latched
 from respiration_ros.nodes.base.stage_node import StageNode
@@ -70,12 +70,12 @@ class Monitor(StageNode):
 
     def start(self, resources: ExitStack) -> None:
         self._frame_id, self._pacer = "", StatusPacer(time.monotonic())
-        self._ros_time, self._clock_watch = self.now(), ClockWatch(self)
+        self._ros_time, self._clock_watchdog = self.now(), ClockWatchdog(self)
         self._stage.wait(0, self.now())
         self._simulated = SimulatedInput(self, resources)
         subscribe_to_tracks(self, resources, self._on_tracks)
         self.subscribe(resources, VitalSigns, "vital_signs", self._on_vitals)
-        resources.callback(self._clock_watch.close)
+        resources.callback(self._clock_watchdog.close)
         self.run_periodically(resources, TICK_S, self._tick)
 
     def _restore(self) -> None:
@@ -129,7 +129,7 @@ class Monitor(StageNode):
     def _tick(self) -> None:
         now = time.monotonic()
         previous_ros_time, self._ros_time = self._ros_time, self.now()
-        is_paused = not self._clock_watch.has_died() and previous_ros_time == self._ros_time
+        is_paused = not self._clock_watchdog.has_died() and previous_ros_time == self._ros_time
         if silent_s := self._pacer.silent_seconds(now, is_paused=is_paused):
             self._stage.wait(silent_s, self._ros_time)
         self._publish(always=self._pacer.is_due(now, is_paused=is_paused))

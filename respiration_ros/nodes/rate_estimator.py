@@ -13,7 +13,7 @@ from respiration_ros.core.records.tracks import Tracks
 from respiration_ros.core.records.vitals import Vitals
 from respiration_ros.estimation.input_timeout import InputTimeout, Outage
 from respiration_ros.msg import Breath, VitalSigns
-from respiration_ros.nodes.base.clock_watch import ClockWatch
+from respiration_ros.nodes.base.clock_watchdog import ClockWatchdog
 from respiration_ros.nodes.base.hosting import host
 from respiration_ros.nodes.base.stage_node import StageNode
 from respiration_ros.nodes.messages.conversions import build
@@ -46,8 +46,8 @@ class RateEstimator(StageNode):
     def start(self, resources: ExitStack) -> None:
         self._frame_id = ""
         self._timeout = InputTimeout(self.now(), time.monotonic())
-        self._clock_watch = ClockWatch(self)
-        resources.callback(self._clock_watch.close)
+        self._clock_watchdog = ClockWatchdog(self)
+        resources.callback(self._clock_watchdog.close)
         subscribe_to_tracks(self, resources, self._on_tracks)
         subscribe_to_evidence(self, resources, self._on_evidence, self._on_detector_timeout)
         self.run_periodically(resources, 0.3, self._check_input)
@@ -77,7 +77,7 @@ class RateEstimator(StageNode):
         self._publish(self._stage.report_outage(stamp, Outage.DETECTOR))
 
     def _check_input(self) -> None:
-        now, clock_died = self.now(), self._clock_watch.has_died()
+        now, clock_died = self.now(), self._clock_watchdog.has_died()
         if outage := self._timeout.check(now, time.monotonic(), clock_died=clock_died):
             self._publish(self._stage.report_outage(now, outage))
 

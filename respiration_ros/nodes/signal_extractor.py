@@ -44,6 +44,7 @@ class SignalExtractor(StageNode):
         self._signal_out = self.create_publisher(msg.RespiratorySignal, "signal", 50)
         self._cells_out = self.create_publisher(UInt32MultiArray, "cells", 50)
         self._findings_out = self.create_publisher(msg.FindingArray, "findings", 10)
+        # The tracks are echoed here, so that a detector that restarts can take them up again.
         self._followed_out = self.create_publisher(msg.TrackArray, "followed", latched())
         self._timeout_out = self.create_publisher(Header, "detector_timeout", 10)
 

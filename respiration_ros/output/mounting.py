@@ -9,7 +9,7 @@ from respiration_ros.core.records.vitals import State, Vitals
 
 # Vital signs are reported once a second. Somebody who breathes slowly gets a rate within this many.
 _MIN_REPORTS = 15
-_JUDGED_REPORTS = 8  # The verdict is based on this many of the latest reports.
+_JUDGED_REPORTS = 8  # The advice is based on this many of the latest reports.
 _MIN_BREATHING_SHARE = 0.75
 _CURE_FOR_UNCLEAR = CURES[Visibility.UNCLEAR]
 _KEEP_STILL = "Have them keep still and quiet, and try again."
@@ -22,8 +22,8 @@ _MOUNTING_CURES = {
 }
 
 
-def mounting_verdict(reports: Sequence[Vitals]) -> str:
-    """Returns a verdict with advice, from one person's vital signs of each second, oldest first."""
+def mounting_advice(reports: Sequence[Vitals]) -> str:
+    """Returns advice from one person's vital signs of each second, oldest first."""
     latest = reports[-_JUDGED_REPORTS:]
     rates = [vitals.rate_bpm for vitals in latest if vitals.state is State.BREATHING]
     if rates and len(rates) >= _MIN_BREATHING_SHARE * len(latest):

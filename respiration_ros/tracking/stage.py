@@ -282,7 +282,7 @@ class TrackingStage:
         detections: list[Detection],
         findings: list[Finding],
     ) -> View:
-        """Returns the verdict on the picture, and deals with a camera that has moved."""
+        """Returns the View of the picture, and deals with a camera that has moved."""
         faces = [detection for detection in detections if detection.checked]
         shows_somebody = any(
             self._is_in_view(tracklet, faces, picture) for tracklet in self._tracker.known
@@ -315,7 +315,7 @@ class TrackingStage:
             self._turning_since = stamp
         if has_moved and not self._zones:
             is_turning = stamp - self._turning_since > _MIN_TURNING_S
-            self._tracker.end_tracks_left_behind(stamp, is_turning=is_turning)
+            self._tracker.end_tracks_out_of_view(stamp, is_turning=is_turning)
         is_intended_move = has_moved and (
             not self._zones or stamp - self._faces_in_new_scene_since > _ACCEPT_NEW_SCENE_S
         )

@@ -54,8 +54,8 @@ class TrackerThresholds:
     # A confirmed track with fewer hits, which gets no more although the picture there has not
     # changed, is a false positive.
     hits_to_keep: int = 5
-    # A tentative track lasts this long unseen. A confirmed one with fewer than `hits_to_keep` may
-    # go without a new hit for this long for each hit that it has.
+    # A tentative track is dropped after this long unseen. A confirmed one with fewer than
+    # `hits_to_keep` hits is dropped after `hits * tentative_s` without a new hit.
     tentative_s: float = 5.5
     max_tentative: int = 8
     # A track is occluded when more than this share of its chest lies within another's body.
@@ -141,7 +141,7 @@ class Tracker:
     def mark_gone(self, tracklet: Tracklet, stamp: float) -> None:
         tracklet.state, tracklet.seen_at = TrackState.GONE, stamp
 
-    def end_tracks_left_behind(self, stamp: float, *, is_turning: bool) -> None:
+    def end_tracks_out_of_view(self, stamp: float, *, is_turning: bool) -> None:
         """Ends the tracks that a robot's camera has turned away from.
 
         This is called when a camera without zones shows another scene. A fixed camera that has

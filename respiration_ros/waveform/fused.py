@@ -172,7 +172,7 @@ class Fused:
         self._max_masked = max(self._max_masked, self._masked)
 
     def _visibility(self, stamp: float, track: Track) -> Visibility:
-        """Returns what rules out a verdict on this track, or CLEAR.
+        """Returns what rules out an estimate for this track, or CLEAR.
 
         A still cover looks like a held breath. So once the body's appearance has changed, it counts
         as clear only while it shows breaths.

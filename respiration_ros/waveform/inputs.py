@@ -34,16 +34,18 @@ from respiration_ros.waveform.regression import (
 
 # Weights record the version of these inputs. Raise it with any change to their layout or meaning.
 INPUTS_VERSION = 1
-# The channels are cell motions, heat cells, and the similarities fitted to the camera, the trunk
-# and the head. A similarity's four channels are its sideways shift, upward shift, turn and zoom.
+# The channels are cell motions, heat cells, and the similarity transforms ("similarities") that are
+# fitted to the motion of the camera, the trunk and the head. Each transform has four channels: its
+# sideways shift, upward shift, rotation and zoom.
 MOTION, HEAT, FITS = slice(0, 56), slice(56, 68), slice(68, 80)
 CHANNELS = FITS.stop
 _CAMERA, _TRUNK, _HEAD = (slice(start, start + 4) for start in range(FITS.start, FITS.stop, 4))
 # Each channel is given in four variants:
 # 0. with the camera's motion and the trunk's vibration regressed out;
-# 1. motion channels less the trunk's similarity, heat channels less the head's, fits as they are;
-# 2. variant 0, less the trunk's sideways shift and its turn;
-# 3. variant 2, less the head's shift.
+# 1. with the trunk's transform subtracted from the motion channels, the head's transform regressed
+#    out of the heat channels, and the transforms themselves unchanged;
+# 2. variant 0, with the trunk's sideways shift and rotation regressed out too;
+# 3. variant 2, with the head's shift regressed out too.
 VARIANTS = 4
 CHANNEL_FEATURES = 36
 SCENE_FEATURES = 11

@@ -44,7 +44,8 @@ from respiration_ros.waveform.temperature import ambient_temperature, skin_tempe
 # After this long without a breath, a subject's own region is searched too, since the breathing may
 # have moved to where their cells are not.
 _LOST_AFTER_S = 2.5
-_URGENT_UNTIL_S = 10.0  # that search runs every second until an apnea would be due
+# That search runs every second until this long after the last breath, which is the default apnea_s.
+_URGENT_UNTIL_S = 10.0
 # These are the times between searches that find nothing, when nobody is known and when somebody is.
 _EMPTY_SEARCH_PERIOD_S = 4.0
 _OCCUPIED_SEARCH_PERIOD_S = 8.0

@@ -11,7 +11,7 @@ def test_each_row_of_the_table_overrides_those_below_it():
     for change, expected in [
         ({"is_flat": True}, (State.NO_BREATH_FOUND, None)),
         ({"is_warming_up": True}, (State.WARMING_UP, Rhythm.TOO_FEW)),
-        ({"has_stopped": True}, (State.APNEA, None)),
+        ({"is_apnea": True}, (State.APNEA, None)),
         ({"has_rate": True}, (State.BREATHING, None)),
         ({"blocked_by": View.BLACK}, (State.UNRELIABLE, View.BLACK)),
     ]:

@@ -7,7 +7,7 @@ from respiration_ros.core.records.subjects import TrackKind
 from respiration_ros.core.records.tracks import FIRST_SEARCH_S, Track, TrackState
 from respiration_ros.core.records.vitals import State, Vitals
 from respiration_ros.monitoring.alerts import Alerts
-from respiration_ros.monitoring.occupancy import ZoneWatch
+from respiration_ros.monitoring.occupancy import ZoneMonitor
 from respiration_ros.monitoring.occupant import Occupant
 from respiration_ros.tracking.registry import RegistryEntry
 
@@ -21,45 +21,45 @@ def occupant(verdict=State.UNRELIABLE, **fields):
     return person
 
 
-def watch_of(zone, alerts=None):
-    watch = ZoneWatch(zone.name, alerts or Alerts())
-    watch.set_zone(zone, 0)
-    return watch
+def monitor_of(zone, alerts=None):
+    monitor = ZoneMonitor(zone.name, alerts or Alerts())
+    monitor.set_zone(zone, 0)
+    return monitor
 
 
-def occupancy(watch, *inside, now=0, **flags):
-    watch.update(
+def occupancy(monitor, *inside, now=0, **flags):
+    monitor.update(
         now, inside, **{"has_good_view": True, "is_searched": True, "armed": False} | flags
     )
-    return watch.status.occupancy
+    return monitor.status.occupancy
 
 
 def test_empty_needs_a_good_view_and_a_search():
-    assert occupancy(watch_of(BED)) == "empty"
-    assert occupancy(watch_of(BED), has_good_view=False) == "unknown"
-    assert occupancy(watch_of(BED), is_searched=False) == "unknown"
+    assert occupancy(monitor_of(BED)) == "empty"
+    assert occupancy(monitor_of(BED), has_good_view=False) == "unknown"
+    assert occupancy(monitor_of(BED), is_searched=False) == "unknown"
 
 
 def test_the_person_of_whom_least_is_known_decides():
-    watch, breathing = watch_of(BED), occupant(State.BREATHING)
-    assert occupancy(watch, breathing) == "alive"
-    assert occupancy(watch, breathing, occupant()) == "occupied"
-    assert occupancy(watch, breathing, occupant(state=TrackState.HIDDEN)) == "unknown"
+    monitor, breathing = monitor_of(BED), occupant(State.BREATHING)
+    assert occupancy(monitor, breathing) == "alive"
+    assert occupancy(monitor, breathing, occupant()) == "occupied"
+    assert occupancy(monitor, breathing, occupant(state=TrackState.HIDDEN)) == "unknown"
 
 
 def test_a_watched_zone_is_empty_only_without_breath_or_after_somebody_has_left():
-    watch = watch_of(replace(BED, watch=True))
-    assert occupancy(watch, occupant(**WATCHED)) == "unknown"
-    assert occupancy(watch, occupant(State.NO_BREATH_FOUND, **WATCHED)) == "empty"
-    assert occupancy(watch, occupant()) == "occupied"
-    assert occupancy(watch, occupant(**WATCHED)) == "empty"
+    monitor = monitor_of(replace(BED, watch=True))
+    assert occupancy(monitor, occupant(**WATCHED)) == "unknown"
+    assert occupancy(monitor, occupant(State.NO_BREATH_FOUND, **WATCHED)) == "empty"
+    assert occupancy(monitor, occupant()) == "occupied"
+    assert occupancy(monitor, occupant(**WATCHED)) == "empty"
 
 
 def test_a_changed_region_is_unknown_until_it_has_been_searched():
-    watch = watch_of(BED)
-    watch.set_zone(replace(BED, region=(0, 0, 0.5, 1)), 100)
-    assert occupancy(watch, now=99 + FIRST_SEARCH_S) == "unknown"
-    assert occupancy(watch, now=100 + FIRST_SEARCH_S) == "empty"
+    monitor = monitor_of(BED)
+    monitor.set_zone(replace(BED, region=(0, 0, 0.5, 1)), 100)
+    assert occupancy(monitor, now=99 + FIRST_SEARCH_S) == "unknown"
+    assert occupancy(monitor, now=100 + FIRST_SEARCH_S) == "empty"
 
 
 @pytest.mark.parametrize(
@@ -73,5 +73,5 @@ def test_a_changed_region_is_unknown_until_it_has_been_searched():
 )
 def test_left_behind_needs_a_sign_of_life_or_two_seconds(fields, now, details):
     alerts = Alerts()
-    occupancy(watch_of(BED, alerts), occupant(**fields), now=now, armed=True)
+    occupancy(monitor_of(BED, alerts), occupant(**fields), now=now, armed=True)
     assert [alert.detail for alert in alerts.listed.values()] == details

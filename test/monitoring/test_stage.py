@@ -79,7 +79,7 @@ def test_a_rate_must_stay_beyond_its_zones_limit_and_does_not_flap():
     assert cabin.run(15, (child, 6)).alerts == [("rate_high", 1, False), ("rate_low", 1, True)]
 
 
-def test_somebody_without_a_verdict_is_unmonitored_whatever_their_ids():
+def test_somebody_without_a_sign_of_life_is_unmonitored_whatever_their_ids():
     cabin = Cabin(unmonitored_s=30).run(20, (LEFT, "movement"))
     assert cabin.alerts == []
     again = replace(LEFT, id=5, key=5)

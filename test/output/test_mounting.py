@@ -2,7 +2,7 @@ import pytest
 
 from respiration_ros.core.records.reasons import Visibility
 from respiration_ros.core.records.vitals import State, Vitals
-from respiration_ros.output.mounting import mounting_verdict
+from respiration_ros.output.mounting import mounting_advice
 
 BREATHING = Vitals(stamp=0, state=State.BREATHING, rate_bpm=15)
 WAITING = Vitals(stamp=0, state=State.WARMING_UP)
@@ -22,4 +22,4 @@ MOVING = Vitals(stamp=0, state=State.UNRELIABLE, reason=Visibility.MOVEMENT.valu
     ],
 )
 def test_the_verdict_follows_the_latest_reports(reports, verdict):
-    assert mounting_verdict(reports).startswith(verdict)
+    assert mounting_advice(reports).startswith(verdict)

@@ -44,7 +44,7 @@ def test_only_a_lasting_loss_of_the_view_makes_a_track_ambiguous(view, is_lastin
 @pytest.mark.parametrize("is_turning", [False, True])
 def test_a_displaced_track_ends_only_if_the_camera_goes_on_turning(is_turning):
     known = tracklet(person(20), ambiguity=Ambiguity.DISPLACED)
-    tracker_with(known).end_tracks_left_behind(1, is_turning=is_turning)
+    tracker_with(known).end_tracks_out_of_view(1, is_turning=is_turning)
     assert (known.state is TrackState.GONE) == is_turning
 
 

@@ -1,4 +1,4 @@
-"""The advice that is shown to the user for each reason why there is no verdict."""
+"""The advice that is shown to the user for each reason why there is no estimate."""
 
 from respiration_ros.core.records.reasons import Reason, Rhythm, View, Visibility
 

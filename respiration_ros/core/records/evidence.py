@@ -85,7 +85,7 @@ class Evidence:
 
     @staticmethod
     def from_signal(signal: Signal) -> "Evidence":
-        """Converts a signal from somebody else's node or a bag. Any reason rules out a verdict."""
+        """Converts a signal from somebody else's node or a bag. Any reason makes it unusable."""
         return Evidence(
             stamp=signal.stamp,
             subject_id=signal.subject_id,
@@ -102,7 +102,7 @@ class Evidence:
 
     @property
     def blocked_by(self) -> View | Visibility | None:
-        """The problem with the view or the subject that rules out any verdict, or None."""
+        """The problem with the view or the subject that rules out any estimate, or None."""
         if self.view is not View.GOOD:
             return self.view
         return None if self.visibility is Visibility.CLEAR else self.visibility

@@ -1,4 +1,4 @@
-"""Why there is no verdict. Stages pass these enums on; their values are the words of `reason`."""
+"""Why there is no estimate. Stages pass these enums on, and users see their values."""
 
 from enum import Enum
 

@@ -42,7 +42,7 @@ class Breath:
 
 
 class State(str, Enum):
-    """The verdict on a subject's breathing. msg/VitalSigns.msg defines each value."""
+    """The state of a subject's breathing. msg/VitalSigns.msg defines each value."""
 
     WARMING_UP = "warming_up"
     BREATHING = "breathing"

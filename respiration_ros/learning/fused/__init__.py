@@ -4,11 +4,7 @@ The network reads up to 32 s of motion traces, and never sees pixels. It gives t
 probabilities that breathing is visible, absent or obscured. Start with `network.py` for the network
 and with `trainer.py` for its training.
 
-    respiration train fused --threads 2                   # repeats the shipped weights' recipe
-    respiration train fused --start shipped --steps 300   # fine-tunes the shipped weights
-    respiration analyze night.mp4 --weights training/fused/fused.onnx
-
-An interrupted training resumes when its command is repeated. `weights/fused.md` gives its cost.
+"Retraining `fused`" in docs/training.md has the commands, and `weights/fused.md` gives their cost.
 
 `windows.py` draws each training window from one of two sources:
 

@@ -4,7 +4,7 @@ A model adds to a `SyntheticMotion` something that moves besides the breath. Mod
 dummies as well as to people, so that the network takes none of them for a sign of life.
 
 To add one, name the trouble in the catalogue, and write a function under `register_model` at the
-end of this file.
+end of this file. Give it a `chance`, or it is never drawn.
 """
 
 from collections.abc import Callable, Collection

@@ -3,6 +3,9 @@
 A trouble is produced in up to two ways. Its `add_to_scene` puts it into rendered video, for scoring
 and for training. A function in `learning/synthetic/troubles.py`, registered under the same name,
 models it in synthetic traces, from which `fused` mostly learns.
+
+The rendered training scenes draw any trouble for an adult. To have one drawn for empty seats too,
+list it in `CABIN_TROUBLES`, and for infants in that or in `NURSERY_TROUBLES`.
 """
 
 from collections.abc import Callable, Sequence

@@ -15,7 +15,7 @@ _TIMEOUT_WITHOUT_PUBLISHER_S = 2.6
 _TIMEOUT_WITH_PUBLISHER_S = 5.0
 
 
-class ClockWatch:
+class ClockWatchdog:
     """Watches a node's clock, which follows /clock under `use_sim_time`.
 
     A paused player or simulator goes on sending the same time, while a dead one sends nothing.

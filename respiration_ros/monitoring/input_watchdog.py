@@ -7,7 +7,7 @@ _MAX_DOWN_S = 5.0  # a camera or a node that is silent for this long raises the 
 _MAX_START_S = 15.0  # at the start the limit is longer, because the nodes are still loading
 
 
-class InputWatch:
+class InputWatchdog:
     """Keeps the one `unmonitored` alert that is about the input and not about a person.
 
     Times are the monitor's own, in seconds from 0 at its start.

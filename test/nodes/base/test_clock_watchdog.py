@@ -2,13 +2,13 @@ from unittest.mock import Mock
 
 import pytest
 
-from respiration_ros.nodes.base.clock_watch import ClockWatch
+from respiration_ros.nodes.base.clock_watchdog import ClockWatchdog
 
 
 def watched_node(publishers):
     node = Mock(count_publishers=lambda _: publishers)
     node.get_clock().now().nanoseconds = 7
-    watch = ClockWatch(node)
+    watch = ClockWatchdog(node)
     assert not watch.has_died()
     return node, watch
 
