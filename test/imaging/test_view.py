@@ -1,4 +1,4 @@
-"""The verdict on a picture that follows a known scene."""
+"""The View of a picture that follows a known scene."""
 
 import numpy as np
 import pytest

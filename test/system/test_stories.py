@@ -93,16 +93,25 @@ def test_a_covered_child_is_never_empty_and_is_unmonitored_on_time():
     ("scene", "reason", "from_s"),
     [
         (with_fault(FaultKind.KNOCK), "camera moved", 24),
-        (with_fault(FaultKind.CLOTH), "featureless image", 24),
         (with_fault(FaultKind.HELD, running_clock=True), "frozen image", 27),
         (with_fault(FaultKind.LOOP, running_clock=True), "frozen image", 27),
     ],
-    ids=["knock", "cloth", "held", "loop"],
+    ids=["knock", "held", "loop"],
 )
 def test_a_lost_view_is_named_and_raises_an_alert(scene, reason, from_s):
     by_second = statuses(scene)
     assert reasons(since(from_s, by_second)) == {reason}
     assert occupancies(since(from_s, by_second)) == {Occupancy.UNKNOWN}
+    assert kinds(by_second[49]) == {AlertKind.UNMONITORED}
+
+
+@pytest.mark.parametrize("seed", [5, 3005, 4005])
+def test_a_cloth_over_the_lens_is_never_reassuring_and_raises_an_alert(seed):
+    by_second = statuses(replace(with_fault(FaultKind.CLOTH), seed=seed))
+    assert occupancies([by_second[22]]) == {Occupancy.ALIVE}
+    assert occupancies(since(23, by_second)) == {Occupancy.UNKNOWN}
+    # The seed decides how dark the cloth is and how much shading it has, and so what it looks like.
+    assert reasons(since(25, by_second)) <= {"featureless image", "image all black", "covered"}
     assert kinds(by_second[49]) == {AlertKind.UNMONITORED}
 
 
