@@ -13,5 +13,6 @@ The thresholds of an apnea are in two places, and `Estimator._is_apnea` applies 
   `apnea_share` < `resumed_share` < `absent_weight`.
 
 `apnea_share` also decides which small peaks count as breaths, so a change can move the rates. The
-manual gives its value as "a fifth", in docs/messages.md, docs/methods.md and docs/hazards.md.
+manual gives its value as "a fifth", in docs/messages.md, docs/methods.md and docs/hazards.md,
+and msg/VitalSigns.msg as "down by 80%".
 """

@@ -46,7 +46,7 @@ class Estimator:
         self._trend = TemperatureTrend()
 
         # No rate is given until the network has shown breathing in enough windows in a row.
-        self.has_seen_breath = False
+        self.is_breath_confirmed = False
         self._convincing_windows = 0
         self._needed_windows = float(self._thresholds.min_first_breath_windows)
 
@@ -156,9 +156,9 @@ class Estimator:
         return conditions, None
 
     def _confirm_first_breath(self, probabilities: Probabilities) -> None:
-        """Sets `has_seen_breath` once enough windows in a row have shown breathing."""
+        """Sets `is_breath_confirmed` once enough windows in a row have shown breathing."""
         thresholds = self._thresholds
-        if self.has_seen_breath:
+        if self.is_breath_confirmed:
             return
         breathing_samples = (probabilities.belief > thresholds.first_breath_probability).sum()
         is_convincing = breathing_samples >= thresholds.first_breath_samples
@@ -168,14 +168,14 @@ class Estimator:
                 self._needed_windows + 0.5, thresholds.max_first_breath_windows
             )
         # The newest samples must show breathing too: evidence that is fading confirms nothing.
-        self.has_seen_breath = (
+        self.is_breath_confirmed = (
             self._convincing_windows >= self._needed_windows
             and probabilities.quality > thresholds.first_breath_probability
         )
 
     def _measured(self, probabilities: Probabilities) -> np.ndarray:
         """Returns the mask of measured samples, which is stricter before the first breath."""
-        if self.has_seen_breath:
+        if self.is_breath_confirmed:
             return probabilities.measured(MAX_P_OBSCURED)
         return probabilities.measured(self._thresholds.max_obscured_before_breath)
 
@@ -188,7 +188,7 @@ class Estimator:
         wave, probabilities = evidence.wave, evidence.probabilities
         if probabilities is None or not np.isfinite(wave).any():
             return wave
-        min_weight = self._thresholds.absent_weight if self.has_seen_breath else 0.0
+        min_weight = self._thresholds.absent_weight if self.is_breath_confirmed else 0.0
         weight = np.interp(probabilities.absent, self._thresholds.absent_ramp, (1, min_weight))
         gapless = fill_gaps(wave)
         damped = np.cumsum(np.diff(gapless, prepend=gapless[0]) * weight)
@@ -258,7 +258,7 @@ class Estimator:
         if not evidence.probabilities:
             return quality >= self._thresholds.min_rate_quality
         min_quality = HIGH_PROBABILITY if self._awaits_rate else self._thresholds.min_rate_quality
-        return quality >= min_quality and self.has_seen_breath
+        return quality >= min_quality and self.is_breath_confirmed
 
     def _find_peaks(self, evidence: Evidence, samples: np.ndarray, noise: float) -> list[Peak]:
         thresholds, depth = self._thresholds, self._breath_log.depth

@@ -66,7 +66,7 @@ class EstimationStage:
         if (estimator := self._estimators.get(id_)) is None or not estimator.continues(evidence):
             estimator = self._estimators[id_] = self._make(evidence.method, self._apnea_s)
             # A place became a track through sustained breathing, so it needs no further proof.
-            estimator.has_seen_breath = any(
+            estimator.is_breath_confirmed = any(
                 track.id == id_ and track.kind is TrackKind.PLACE for track in self._tracks.tracks
             )
         return self._with_zone_and_attendant(estimator.update(evidence))

@@ -11,7 +11,8 @@ counts are linear in temperature needs no code, since the profile `custom` takes
 offset as parameters. To add any other profile:
 
 - Add a `CameraProfile` to `_PROFILES` in `profiles.py`. If the camera sends rows of telemetry, add
-  its sensor's size to `_SENSOR_HEIGHT_BY_WIDTH` there.
+  its sensor's size to `_SENSOR_HEIGHT_BY_WIDTH` there. That table holds one height for each width,
+  and at most `_MAX_TELEMETRY_ROWS` are cropped.
 - Add its name to the `choices` of `camera_profile` in `core/config/settings.py`. The ROS parameter
   and the command's option are made from those.
 - Add it to the parameter table in `docs/nodes.md`, which a test checks, and to "Profiles" in

@@ -7,7 +7,7 @@ from respiration_ros.core.config.settings import Settings
 from respiration_ros.core.config.zones import zones_of
 from respiration_ros.core.records.reasons import View
 from respiration_ros.core.records.scene_objects import Category
-from respiration_ros.core.records.status import Status
+from respiration_ros.core.records.status import AlertKind, Status
 from respiration_ros.core.records.subjects import Subject
 from respiration_ros.core.records.tracks import Track, Tracks, TrackState
 from respiration_ros.core.records.vitals import State, Vitals
@@ -26,6 +26,7 @@ _RELEASE_S = 60.0
 _MAX_GAP_S = 30.0  # a longer jump of the stamps counts as only this long
 # Somebody with a face who joins another person in a zone is spared the rate limits for this long.
 _VISIT_S = 60.0
+_RATE_KINDS = {AlertKind.RATE_LOW, AlertKind.RATE_HIGH}
 
 
 class MonitorStage:
@@ -241,8 +242,8 @@ class MonitorStage:
             and other.arrived_at < occupant.arrived_at
             for other in self._occupants.values()
         )
-        is_visiting = not occupant.track.face or self._now - occupant.arrived_at < _VISIT_S
-        if occupant.has_joined and is_visiting:
+        may_be_carer_or_pet = not occupant.track.face or self._now - occupant.arrived_at < _VISIT_S
+        if occupant.has_joined and may_be_carer_or_pet:
             return 0, 0
         return (
             (zone and zone.rate_low_bpm) or settings.rate_low_bpm,
@@ -253,12 +254,13 @@ class MonitorStage:
         """Releases people who have long been missing from a good view, and forgets those who left.
 
         Losing sight of somebody is no evidence against their alerts. So they are released only once
-        an alert of theirs, or their zone's `left_behind`, has been acknowledged.
+        an alert of theirs, or their zone's `left_behind`, has been acknowledged. An alert about the
+        rate does not count, since it was raised about somebody who was in view and breathing.
         """
         for entry, occupant in list(self._occupants.items()):
             monitor = self._zone_monitors.get(occupant.track.zone)
             left_behind = self.alerts.listed.get(monitor.alert_id or 0) if monitor else None
-            is_acknowledged = occupant.acknowledged_kinds or (
+            is_acknowledged = set(occupant.acknowledged_kinds) - _RATE_KINDS or (
                 left_behind and left_behind.acknowledged
             )
             unseen_s = self._now - max(occupant.seen_at, self._input.blind_at)
@@ -291,7 +293,7 @@ class MonitorStage:
         with_animals = self._zones_with_animals()
         for name, monitor in self._zone_monitors.items():
             monitor.set_zone(self._zones.get(name), self._now)
-            # The monitor without a name also takes those whose zone has no monitor.
+            # The unnamed ZoneMonitor also takes the people whose zone has none.
             inside = [
                 occupant
                 for occupant in occupants

@@ -146,8 +146,11 @@ class Tracker:
 
         This is called when a camera without zones shows another scene. A fixed camera that has
         been knocked must keep its people, so a track ends only on evidence that the camera moves
-        on purpose: the camera `is_turning` steadily, the person was seen to slide out of the
-        picture, or the person was found after an earlier move.
+        on purpose. That is so in three cases:
+
+        - The person was seen to slide out of the picture, for longer than a knock takes.
+        - An earlier move had displaced the track, and the camera `is_turning` steadily.
+        - The person was found after an earlier move, which displaced another track.
         """
         thresholds = self._thresholds
         has_moved_before = any(tracklet.ambiguity is Ambiguity.DISPLACED for tracklet in self.known)
@@ -389,7 +392,8 @@ class Tracker:
     def _check_for_exit(self, tracklet: Tracklet, picture: Picture, scene: SceneMemory) -> None:
         """Ends a hidden track if there is evidence that the person has left."""
         stamp, thresholds = picture.stamp, self._thresholds
-        # Only a visitor, whose arrival was seen, has backgrounds. The others may have moved since.
+        # A track whose arrival was seen has `backgrounds`, which are pictures of the scene from
+        # before it came. Those who were already there may have moved since, and are left out.
         residents = [
             breathing_region(other.regions)
             for other in self.known

@@ -49,7 +49,8 @@ _URGENT_UNTIL_S = 10.0
 # These are the times between searches that find nothing, when nobody is known and when somebody is.
 _EMPTY_SEARCH_PERIOD_S = 4.0
 _OCCUPIED_SEARCH_PERIOD_S = 8.0
-_CROSSTALK_S = 4.5  # a neighbour's breaths stay the newest in a waveform for this long
+# After a track last showed a neighbour's breaths, its waveform is not used for this long.
+_CROSSTALK_S = 4.5
 # The keys are the results of `heat_polarity`, and None until a face has been seen.
 _GREY_KINDS = {
     1: "thermal, white-hot",

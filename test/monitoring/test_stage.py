@@ -39,6 +39,16 @@ def test_the_alert_of_somebody_gone_needs_both_an_acknowledgement_and_a_good_vie
     assert cabin.run(62, State.NO_SUBJECT).alerts == []
 
 
+def test_an_acknowledged_rate_alert_does_not_release_somebody_who_is_hidden_later():
+    cabin = Cabin(rate_low_bpm=8).run(20, (LEFT, 6))
+    assert cabin.monitor.alerts.acknowledge() == 1
+    cabin.run(200, (replace(LEFT, state=TrackState.HIDDEN), "covered"))
+    assert cabin.alerts == [("rate_low", 1, True), ("unmonitored", 1, True)]
+    assert cabin.occupancy == ["unknown"]
+    cabin.monitor.alerts.acknowledge()
+    assert cabin.run(2, State.NO_SUBJECT).alerts == []
+
+
 def test_an_empty_watched_zone_raises_nothing_and_a_person_without_breath_does():
     cabin = Cabin(zones=SEATS, armed=True).run(100, (REAR, "too little texture"))
     assert (cabin.alerts, cabin.occupancy) == ([], ["empty", "unknown"])
