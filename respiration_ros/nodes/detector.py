@@ -35,10 +35,9 @@ from respiration_ros.nodes.subscribers.lens_input import LensInput
 from respiration_ros.tracking.external_opinion import ExternalOpinion
 from respiration_ros.tracking.stage import TrackingStage
 
-# A new detector waits this long for DDS to discover an extractor that is already running.
-_DISCOVERY_TIMEOUT_S = 2.0
-# If there is one, the detector waits this long in all for its message on `followed`.
-_DELIVERY_TIMEOUT_S = 6.0
+# A new detector waits up to this long for the tracks of an extractor that is already running. On a
+# busy machine, DDS can take seconds even to discover that there is one.
+_RESUME_TIMEOUT_S = 6.0
 
 
 class DetectorNode(StageNode):
@@ -139,12 +138,9 @@ class DetectorNode(StageNode):
 
     def _resume(self, picture: Picture, stopping: Event) -> None:
         """Gets the earlier tracks from the extractor, which goes on while the detector is down."""
-        began = time.monotonic()
-        while self._previous_tracks is None:
-            timeout_s = (
-                _DELIVERY_TIMEOUT_S if self.count_publishers("followed") else _DISCOVERY_TIMEOUT_S
-            )
-            if time.monotonic() - began > timeout_s or stopping.wait(0.02):
+        deadline = time.monotonic() + _RESUME_TIMEOUT_S
+        while self._previous_tracks is None and time.monotonic() < deadline:
+            if stopping.wait(0.02):
                 break
         self._may_resume = False
         if self._previous_tracks:
