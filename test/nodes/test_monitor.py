@@ -4,6 +4,7 @@ import random
 import re
 import signal
 import sys
+import time
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -106,6 +107,21 @@ def test_a_bad_file_stops_no_monitoring(graph, tmp_path, name, words):
     assert graph.log("monitor").count(words) == 1
 
 
+def start_the_manuals_subscriber(graph):
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/alerts.md").read_text(), re.DOTALL)[1]
+    remap = ["--ros-args", "-r", f"__ns:={graph.namespace}"]
+    graph.spawn("horn", [sys.executable, "-c", code, *remap])
+
+
+def test_the_manuals_subscriber_allows_for_discovery_and_then_reports_a_missing_monitor(graph):
+    started = time.monotonic()
+    start_the_manuals_subscriber(graph)
+    graph.wait(lambda: "the monitor is down" in graph.log("horn"))
+    graph.processes.pop("horn").kill()
+    # Fast DDS announces a participant every 3 s, and an announcement can be missed.
+    assert time.monotonic() - started > 6
+
+
 def test_an_alert_reaches_the_manuals_subscriber_which_comes_late(graph):
     def report(state):
         header = build.header(graph.node.get_clock().now().nanoseconds / 1e9, "camera")
@@ -123,9 +139,7 @@ def test_an_alert_reaches_the_manuals_subscriber_which_comes_late(graph):
     graph.start("monitor")
     graph.wait(lambda: report("apnea") == [("apnea", True)] and level() == DiagnosticStatus.ERROR)
 
-    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/alerts.md").read_text(), re.DOTALL)[1]
-    remap = ["--ros-args", "-r", f"__ns:={graph.namespace}"]
-    graph.spawn("horn", [sys.executable, "-c", code, *remap])
+    start_the_manuals_subscriber(graph)
     graph.wait(lambda: report("unreliable") and "apnea" in graph.log("horn"))
     assert "down" not in graph.log("horn")
 
