@@ -124,7 +124,9 @@ class Fused:
     def evidence(self, stamp: float, track: Track, view: View, *, is_own: bool) -> Evidence:
         """Returns the evidence as of the last `measure`. `is_own` is False during crosstalk."""
         if self._splicer.is_empty:
-            samples = round(min(stamp - self._began, WINDOW_S) * SAMPLE_RATE_HZ)
+            # In the graph, a new track can come from a picture that is still in the queue here.
+            age_s = max(stamp - self._began, 0.0)
+            samples = round(min(age_s, WINDOW_S) * SAMPLE_RATE_HZ)
             wave, probabilities, noise = np.full(samples, np.nan), None, nan
         else:
             wave, probabilities = self._splicer.until(round(stamp * SAMPLE_RATE_HZ))
