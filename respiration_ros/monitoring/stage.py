@@ -65,7 +65,9 @@ class MonitorStage:
         """Applies new settings, `armed` and the zones included, and keeps people and alerts."""
         self._settings, self.armed = settings, settings.armed
         self._zones = {zone.name: zone for zone in zones_of(settings.roi, settings.zones)}
-        self._was_given_zones |= bool(self._zones)
+        if self._zones:
+            # The detector may have named a new zone first. That name must not outlive the zone.
+            self._was_given_zones, self._zone_names_in_tracks = True, set()
 
     def set_tracks(self, tracks: Tracks) -> None:
         """Takes the result of a detection cycle.

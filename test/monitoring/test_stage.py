@@ -7,7 +7,7 @@ from respiration_ros.core.records.reasons import View
 from respiration_ros.core.records.scene_objects import Category, SceneObject
 from respiration_ros.core.records.subjects import Role
 from respiration_ros.core.records.tracks import Tracks, TrackState
-from respiration_ros.pipeline import State, Vitals, Zone, load_settings
+from respiration_ros.pipeline import Settings, State, Vitals, Zone, load_settings
 
 
 def test_an_apnea_outlasts_the_view_the_id_and_the_camera():
@@ -242,3 +242,11 @@ def test_an_adults_limits_are_those_of_news2(name, rate, kinds):
     given = load_settings(name)
     cabin = Cabin(rate_low_bpm=given.rate_low_bpm, rate_high_bpm=given.rate_high_bpm)
     assert [kind for kind, *_ in cabin.run(20, (LEFT, rate)).alerts] == kinds
+
+
+def test_a_removed_zone_is_forgotten_although_the_detector_knew_of_it_first():
+    cabin = Cabin().run(5, (replace(LEFT, zone="left"), 15))
+    cabin.monitor.adjust(Settings(zones=SEATS[:1]))
+    cabin.run(2, (replace(LEFT, zone="left"), 15)).monitor.adjust(Settings())
+    assert cabin.run(20, (LEFT, 15)).occupancy == ["alive"]
+    assert [zone.name for zone in cabin.monitor.status().zones] == [""]
