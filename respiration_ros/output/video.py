@@ -22,7 +22,8 @@ def video_writer(
     rate factor, where lower is better.
     """
     with av.open(str(path.absolute()), "w") as container:
-        options = {"crf": str(crf), "preset": "veryfast"}
+        # With AVX-512, x264 otherwise gives other pixels from run to run.
+        options = {"crf": str(crf), "preset": "veryfast", "x264-params": "cpu-independent=1"}
         stream = container.add_stream(
             "libx264", rate=Fraction(fps).limit_denominator(1001), options=options
         )

@@ -9,6 +9,7 @@ from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from respiration_ros.sources.encodings import encoding_of
+from support.clips import REPEATABLE
 
 ROS2 = get_typestore(Stores.ROS2_JAZZY)
 ROS1 = get_typestore(Stores.ROS1_NOETIC)
@@ -74,7 +75,7 @@ def encoded_packets(frames, encoder, **options):
     codec.height, codec.width = frames[0].image.shape[:2]
     codec.pix_fmt, codec.time_base = "yuv420p", Fraction(1, 10)
     x265 = "log-level=none:open-gop=0:repeat-headers=1"
-    codec.options = {"crf": "12", "g": "20", "x265-params": x265, **options}
+    codec.options = {"crf": "12", "g": "20", "x265-params": x265, **REPEATABLE, **options}
     for index, frame in enumerate([*frames, None]):
         if picture := frame and av.VideoFrame.from_ndarray(frame.image, "rgb24"):
             picture.pts = index

@@ -29,6 +29,9 @@ RATE = 17.0  # breaths a minute
 FPS = 10
 CHEST = "0.3,0.42,0.4,0.55"  # the region of the default person's chest
 WATCHING = Settings(roi=CHEST)
+# Without these options, x264's pixels depend on the number of cores, and with AVX-512 they differ
+# from run to run.
+REPEATABLE = {"threads": "1", "x264-params": "cpu-independent=1"}
 
 
 def scene(seconds=22.0, camera=None, seed=3, **person):
@@ -96,7 +99,7 @@ def write_video(
     """Encodes the frames at their stamps. `options` are those of the container."""
     with av.open(str(path), "w", options=options) as container:
         container.metadata.update(tags)
-        stream = container.add_stream(codec, rate=rate, options={"crf": "12"})
+        stream = container.add_stream(codec, rate=rate, options={"crf": "12", **REPEATABLE})
         stream.codec_context.height, stream.codec_context.width = frames[0].image.shape[:2]
         stream.codec_context.pix_fmt = pix_fmt
         stream.codec_context.time_base = tick = Fraction(1, FPS if path.suffix == ".avi" else 1000)
