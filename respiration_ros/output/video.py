@@ -9,6 +9,8 @@ import av
 import cv2
 import numpy as np
 
+from respiration_ros.core.runtime.x264 import REPEATABLE_X264
+
 _TICK = Fraction(1, 1000)
 
 
@@ -22,8 +24,7 @@ def video_writer(
     rate factor, where lower is better.
     """
     with av.open(str(path.absolute()), "w") as container:
-        # With AVX-512, x264 otherwise gives other pixels from run to run.
-        options = {"crf": str(crf), "preset": "veryfast", "x264-params": "cpu-independent=1"}
+        options = {"crf": str(crf), "preset": "veryfast", **REPEATABLE_X264}
         stream = container.add_stream(
             "libx264", rate=Fraction(fps).limit_denominator(1001), options=options
         )

@@ -9,6 +9,7 @@ import av
 import numpy as np
 import pytest
 
+from respiration_ros.core.runtime.x264 import REPEATABLE_X264
 from respiration_ros.detection.installed import installed
 from respiration_ros.pipeline import Frame, Pipeline, Settings, State, analyze
 from respiration_ros.simulation.renderer import Renderer
@@ -29,9 +30,8 @@ RATE = 17.0  # breaths a minute
 FPS = 10
 CHEST = "0.3,0.42,0.4,0.55"  # the region of the default person's chest
 WATCHING = Settings(roi=CHEST)
-# Without these options, x264's pixels depend on the number of cores, and with AVX-512 they differ
-# from run to run.
-REPEATABLE = {"threads": "1", "x264-params": "cpu-independent=1"}
+# With more than one thread, x264's pixels depend on the number of cores.
+REPEATABLE = {"threads": "1", **REPEATABLE_X264}
 
 
 def scene(seconds=22.0, camera=None, seed=3, **person):

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from respiration_ros.core.records.frames import Frame
+from respiration_ros.core.runtime.x264 import REPEATABLE_X264
 from respiration_ros.simulation.scene import Encoding
 
 # Video keeps brightness between 16 and 235. This table stretches it back to 0 to 255.
@@ -61,8 +62,7 @@ def _configure(
     encoder.time_base = 1 / encoder.framerate
     interval = str(max(1, round(encoding.key_frame_interval_s * fps)))
     options = {"preset": "veryfast", "g": interval, "keyint_min": interval, "sc_threshold": "0"}
-    # With AVX-512, x264 otherwise gives other pixels from run to run.
-    options["x264-params"] = "cpu-independent=1"
+    options |= REPEATABLE_X264
     if encoding.bits_per_pixel:
         # An IP camera sends no B-frames, and caps its bit rate.
         bits = max(2000, round(encoding.bits_per_pixel * shape[0] * shape[1] * fps))
