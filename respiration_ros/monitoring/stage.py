@@ -57,8 +57,8 @@ class MonitorStage:
         self._departed: list[Occupant] = []  # people who have gone, while their alerts are listed
         self._zone_monitors: dict[str, ZoneMonitor] = {}
         self._input = InputWatchdog(self.alerts)
-        self._was_given_zones = False
-        self._zone_names_in_tracks: set[str] = set()
+        # The zones' names as the tracks give them. It is None once the settings have had zones.
+        self._zone_names_in_tracks: set[str] | None = set()
         self.adjust(settings)
 
     def adjust(self, settings: Settings) -> None:
@@ -66,8 +66,7 @@ class MonitorStage:
         self._settings, self.armed = settings, settings.armed
         self._zones = {zone.name: zone for zone in zones_of(settings.roi, settings.zones)}
         if self._zones:
-            # The detector may have named a new zone first. That name must not outlive the zone.
-            self._was_given_zones, self._zone_names_in_tracks = True, set()
+            self._zone_names_in_tracks = None
 
     def set_tracks(self, tracks: Tracks) -> None:
         """Takes the result of a detection cycle.
@@ -280,10 +279,8 @@ class MonitorStage:
     def _update_zones(self, *, has_good_view: bool) -> list[str]:
         """Updates every zone's occupancy and alert. Returns the names of the zones to report."""
         occupants = list(self._occupants.values())
-        # A monitor that was started by itself may not have been given the zones.
-        if not self._was_given_zones:
-            self._zone_names_in_tracks |= {occupant.track.zone for occupant in occupants} - {""}
-        names = list(self._zones) or sorted(self._zone_names_in_tracks) or [""]
+        self._learn_zone_names([occupant.track for occupant in occupants])
+        names = list(self._zones) or sorted(self._zone_names_in_tracks or {""})
         # `armed` covers the whole picture, and a removed zone's alert stands until it is searched.
         alerting = [
             name for name, monitor in self._zone_monitors.items() if monitor.alert_id is not None
@@ -312,6 +309,18 @@ class MonitorStage:
                 armed=self.armed,
             )
         return names
+
+    def _learn_zone_names(self, tracks: list[Track]) -> None:
+        """Collects the zones' names, for a monitor that was started by itself without them."""
+        if (names := self._zone_names_in_tracks) is None:
+            return
+        # Somebody in sight is monitored outside every zone only if the detector has no zones left.
+        if any(
+            track.is_monitored and track.state is TrackState.CONFIRMED and not track.zone
+            for track in tracks
+        ):
+            names.clear()
+        names.update(track.zone for track in tracks if track.zone)
 
     def _zones_with_animals(self) -> set[str]:
         if (tracks := self._tracks) is None:

@@ -250,3 +250,13 @@ def test_a_removed_zone_is_forgotten_although_the_detector_knew_of_it_first():
     cabin.run(2, (replace(LEFT, zone="left"), 15)).monitor.adjust(Settings())
     assert cabin.run(20, (LEFT, 15)).occupancy == ["alive"]
     assert [zone.name for zone in cabin.monitor.status().zones] == [""]
+
+
+def test_a_monitor_without_zones_keeps_the_names_in_the_tracks_while_the_detector_has_zones():
+    cabin = Cabin().run(5, (replace(LEFT, zone="left"), 15))
+    cabin.run(5, (replace(LEFT, role=Role.ATTENDANT), 15))
+    assert [zone.name for zone in cabin.monitor.status().zones] == ["left"]
+
+    # The detector's zones are removed, so the same person is monitored outside any zone.
+    assert cabin.run(20, (LEFT, 15)).occupancy == ["alive"]
+    assert [zone.name for zone in cabin.monitor.status().zones] == [""]
